@@ -1,0 +1,1 @@
+"""Numbers in, numbers out: the transform, the MASP product, pitch and harmonicity."""

@@ -1,0 +1,91 @@
+"""What the tracker hands out: one row of measurements for each 10 ms of sound."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+FRAME_RATE = 100
+PARTIALS = 8  # followed by their phase, for the tuner
+
+# A row holds these float64 columns, then the two spectra as float32, so a call allocates one array.
+TIME, FREQUENCY, CONFIDENCE, HARMONICITY, LEVEL, STEADY, FUNDAMENTAL, INHARMONICITY = range(8)
+PHASES = 8
+AMPLITUDES = PHASES + PARTIALS
+COLUMNS = AMPLITUDES + PARTIALS
+
+
+class Frames:
+    """Consecutive frames. Each field has one entry, or one row, per frame.
+
+    The fields up to `steady_frequency` are public. Those after it serve the window and may change.
+    """
+
+    __slots__ = ("_rows",)
+
+    def __init__(self, rows: NDArray[np.float64]) -> None:
+        self._rows = rows
+
+    def __len__(self) -> int:
+        return len(self._rows)
+
+    def __repr__(self) -> str:
+        return f"<Frames: {len(self)}>"
+
+    @property
+    def time(self) -> NDArray[np.float64]:
+        """Seconds from the first sample to the instant that the frame describes."""
+        return self._rows[:, TIME]
+
+    @property
+    def frequency(self) -> NDArray[np.float64]:
+        """Perceived pitch in Hz; NaN for none."""
+        return self._rows[:, FREQUENCY]
+
+    @property
+    def confidence(self) -> NDArray[np.float64]:
+        """From 0 to 1."""
+        return self._rows[:, CONFIDENCE]
+
+    @property
+    def harmonicity(self) -> NDArray[np.float64]:
+        """H of equation 12; NaN in silence."""
+        return self._rows[:, HARMONICITY]
+
+    @property
+    def level_db(self) -> NDArray[np.float64]:
+        """RMS level in dBFS, never below -140."""
+        return self._rows[:, LEVEL]
+
+    @property
+    def spectrum(self) -> NDArray[np.float32]:
+        """Constant-Q power, frames x bins. A sinusoid of amplitude A peaks at A squared."""
+        return self._rows[:, COLUMNS:].view(np.float32)[:, : self._rows.shape[1] - COLUMNS]
+
+    @property
+    def masp(self) -> NDArray[np.float32]:
+        """The MASP spectrum, frames x bins. A row sums to log(1 + the sum of its spectrum), by equation 6."""
+        return self._rows[:, COLUMNS:].view(np.float32)[:, self._rows.shape[1] - COLUMNS :]
+
+    @property
+    def steady_frequency(self) -> NDArray[np.float64]:
+        """The tuner's reading in Hz: the held note's first partial, integrated since it settled; NaN for none."""
+        return self._rows[:, STEADY]
+
+    @property
+    def fundamental_db(self) -> NDArray[np.float64]:
+        """Level at the pitch itself against the strongest partial, at most 0; NaN with no pitch."""
+        return self._rows[:, FUNDAMENTAL]
+
+    @property
+    def inharmonicity(self) -> NDArray[np.float64]:
+        """B of the held note, whose partials lie at k f sqrt(1 + B k^2); NaN until it can be measured."""
+        return self._rows[:, INHARMONICITY]
+
+    @property
+    def partial_phase(self) -> NDArray[np.float64]:
+        """Phase of each partial at `time`, in cycles from 0 to 1, frames x PARTIALS; NaN where there is none."""
+        return self._rows[:, PHASES:AMPLITUDES]
+
+    @property
+    def partial_amplitude(self) -> NDArray[np.float64]:
+        """Amplitude of each partial, frames x PARTIALS; 0 where there is none."""
+        return self._rows[:, AMPLITUDES:COLUMNS]

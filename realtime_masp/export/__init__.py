@@ -1,0 +1,1 @@
+"""What leaves the program: CSV, MIDI, OSC and takes."""

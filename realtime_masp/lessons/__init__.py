@@ -1,0 +1,1 @@
+"""Stimuli and rival pitch models, without Qt."""

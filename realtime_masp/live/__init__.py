@@ -1,0 +1,1 @@
+"""The running session: worker, frame history and device recovery."""

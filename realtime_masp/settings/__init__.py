@@ -1,0 +1,1 @@
+"""Typed, immutable settings, and the files that hold them."""
