@@ -1,0 +1,29 @@
+"""Dresses Qt's own controls in a theme."""
+
+from dataclasses import asdict
+from pathlib import Path
+from string import Template
+
+from PyQt6.QtCore import QDir
+from PyQt6.QtWidgets import QApplication
+
+from realtime_masp.ui.theme import Theme, colour, font, palette
+
+_ASSETS = Path(__file__).with_name("assets")
+
+
+def apply_theme(app: QApplication, theme: Theme) -> None:
+    if app.property("theme") == theme.name:
+        return  # restyling visits every widget
+    if app.property("theme") is None:
+        app.setStyle("Fusion")
+        app.setFont(font())
+        QDir.setSearchPaths("assets", [str(_ASSETS)])
+    app.setProperty("theme", theme.name)
+    app.setPalette(palette(theme))
+    tints = {
+        f"{job}_tint": "rgba({}, {}, {}, {})".format(*colour(getattr(theme, job), 0.16).getRgb())
+        for job in ("accent", "warning", "danger")
+    }
+    sheet = Template((_ASSETS / "style.qss").read_text(encoding="utf-8"))
+    app.setStyleSheet(sheet.substitute(asdict(theme), **tints))

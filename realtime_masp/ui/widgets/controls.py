@@ -1,0 +1,208 @@
+"""Controls that cannot be made without a tooltip and an accessible name, and that show text as text.
+
+Each calls back only for the user's changes. `show_value` sets one from the program, silently.
+"""
+
+import html
+from collections.abc import Callable, Iterable
+from typing import Any, TypeVar
+
+from PyQt6.QtCore import QEvent, QLocale, QSignalBlocker, Qt
+from PyQt6.QtGui import QKeyEvent, QValidator, QWheelEvent
+from PyQt6.QtWidgets import QComboBox, QDoubleSpinBox, QFrame, QLabel, QPushButton, QSlider, QWidget
+
+from realtime_masp.ui.widgets.keys import bind_key, key_name
+
+AnyWidget = TypeVar("AnyWidget", bound=QWidget)
+_ARROWS = (Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Up, Qt.Key.Key_Down)
+
+
+def describe(widget: AnyWidget, name: str, tip: str, key: str | None = None) -> AnyWidget:
+    """Give any widget its accessible name and its tooltip. Both are plain text."""
+    widget.setAccessibleName(name)
+    widget.setAccessibleDescription(tip)
+    hint = f" <b>{html.escape(key_name(key))}</b>" if key else ""
+    widget.setToolTip(f"<qt>{html.escape(tip)}{hint}</qt>")
+    return widget
+
+
+def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
+    """A label that never reads its text as markup. Roles: muted, caption, title, warning."""
+    result = QLabel()
+    result.setTextFormat(Qt.TextFormat.PlainText)
+    result.setText(text)
+    result.setProperty("role", role)
+    result.setWordWrap(wrap)
+    return result
+
+
+def panel(role: str = "panel") -> QFrame:
+    """A surface to lay controls on: a rounded "panel", or a bar at the "top", "bottom" or right "side"."""
+    result = QFrame()
+    result.setProperty("role", role)
+    return result
+
+
+def _claims(event: QEvent | None, keys: Iterable[Qt.Key]) -> bool:
+    """Let a control that was reached by Tab keep the keys that work it, though the view binds them too."""
+    if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+        plain = not event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
+        if plain and event.key() in keys:
+            event.accept()
+            return True
+    return False
+
+
+class Button(QPushButton):
+    """A push button. A click leaves the focus alone, so that the view's keys go on working."""
+
+    def __init__(self, text: str, tip: str, on_click: Callable[[], object], *, key: str | None = None) -> None:
+        super().__init__(text.replace("&", "&&"))
+        describe(self, text, tip, key)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.clicked.connect(lambda: on_click())
+        if key:
+            bind_key(self, key, tip, self.click).setAutoRepeat(False)
+
+    def event(self, event: QEvent | None) -> bool:
+        return _claims(event, [Qt.Key.Key_Space]) or super().event(event)
+
+
+class Toggle(Button):
+    """A button that stays down."""
+
+    def __init__(self, text: str, tip: str, on_toggle: Callable[[bool], object], *, key: str | None = None) -> None:
+        super().__init__(text, tip, lambda: on_toggle(self.isChecked()), key=key)
+        self.setCheckable(True)
+
+    def show_value(self, value: bool) -> None:
+        self.setChecked(value)
+
+
+class Choice(QComboBox):
+    """A drop-down list of (text, value) options. Its key opens it."""
+
+    def __init__(
+        self,
+        name: str,
+        tip: str,
+        options: Iterable[tuple[str, Any]],
+        on_choose: Callable[[Any], object],
+        *,
+        key: str | None = None,
+    ) -> None:
+        super().__init__()
+        describe(self, name, tip, key)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setMaxVisibleItems(24)
+        self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+        self.setMinimumContentsLength(8)
+        self._values: list[Any] = []  # kept here, as Qt would convert and compare them its own way
+        self.set_options(options)
+        self.activated.connect(lambda index: on_choose(self._values[index]))
+        if key:
+            bind_key(self, key, tip, self.showPopup)
+
+    def set_options(self, options: Iterable[tuple[str, Any]]) -> None:
+        pairs = list(options)
+        self._values = [value for _, value in pairs]
+        self.clear()
+        self.addItems([text for text, _ in pairs])
+
+    def value(self) -> Any:  # noqa: ANN401
+        return self._values[self.currentIndex()] if self.currentIndex() >= 0 else None
+
+    def show_value(self, value: object) -> None:
+        self.setCurrentIndex(self._values.index(value) if value in self._values else -1)
+
+    def showPopup(self) -> None:
+        if view := self.view():
+            view.setMinimumWidth(min(view.sizeHintForColumn(0) + 28, 600))
+        super().showPopup()
+
+    def event(self, event: QEvent | None) -> bool:
+        return _claims(event, [*_ARROWS, Qt.Key.Key_Space]) or super().event(event)
+
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        if event:
+            event.ignore()  # scrolling a panel must not change what passes under the pointer
+
+
+class NumberBox(QDoubleSpinBox):
+    """A number that may be typed with a point or a comma, in any locale. Its key starts typing; Enter ends it."""
+
+    def __init__(
+        self,
+        name: str,
+        tip: str,
+        limits: tuple[float, float],
+        on_change: Callable[[float], object],
+        *,
+        step: float = 1,
+        decimals: int = 0,
+        unit: str = "",
+        key: str | None = None,
+    ) -> None:
+        super().__init__()
+        describe(self, name, tip, key)
+        self.setLocale(QLocale.c())
+        self.setDecimals(decimals)
+        self.setRange(*limits)
+        self.setSingleStep(step)
+        self.setSuffix(f" {unit}" if unit else "")
+        self.setKeyboardTracking(False)  # 4 and 44 are not values on the way to 442
+        self.setCorrectionMode(QDoubleSpinBox.CorrectionMode.CorrectToPreviousValue)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.valueChanged.connect(on_change)
+        if key:
+            bind_key(self, key, tip, lambda: self.setFocus(Qt.FocusReason.TabFocusReason))
+
+    def show_value(self, value: float) -> None:
+        if value != self.value():
+            with QSignalBlocker(self):
+                self.setValue(value)
+
+    def validate(self, text: str | None, position: int) -> tuple[QValidator.State, str, int]:
+        return super().validate((text or "").replace(",", ".").replace("−", "-"), position)
+
+    def keyPressEvent(self, event: QKeyEvent | None) -> None:
+        super().keyPressEvent(event)
+        if event and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+            self.clearFocus()  # hands the letter keys back to the view
+
+    def wheelEvent(self, event: QWheelEvent | None) -> None:
+        if self.hasFocus():
+            super().wheelEvent(event)
+        elif event:
+            event.ignore()
+
+
+class Slider(QSlider):
+    """A slider over real numbers."""
+
+    def __init__(
+        self,
+        name: str,
+        tip: str,
+        limits: tuple[float, float],
+        on_change: Callable[[float], object],
+        *,
+        step: float = 1,
+        vertical: bool = False,
+    ) -> None:
+        super().__init__(Qt.Orientation.Vertical if vertical else Qt.Orientation.Horizontal)
+        describe(self, name, tip)
+        self._low, self._step = limits[0], step
+        self.setRange(0, round((limits[1] - limits[0]) / step))
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.valueChanged.connect(lambda _: on_change(self.number()))
+
+    def number(self) -> float:
+        return round(self._low + self.value() * self._step, 9)
+
+    def show_value(self, value: float) -> None:
+        with QSignalBlocker(self):
+            self.setValue(round((value - self._low) / self._step))
+
+    def event(self, event: QEvent | None) -> bool:
+        return _claims(event, _ARROWS) or super().event(event)

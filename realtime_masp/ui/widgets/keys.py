@@ -1,0 +1,35 @@
+"""Keys, and the descriptions from which the list of them is made."""
+
+from collections.abc import Callable
+
+from PyQt6.QtGui import QKeySequence, QShortcut
+from PyQt6.QtWidgets import QWidget
+
+
+def bind_key(owner: QWidget, key: str | list[str], description: str, action: Callable[[], object]) -> QShortcut:
+    """Run `action` on a key (or any of several) while `owner` is visible and enabled.
+
+    Keys with the same description share a line in the list of keys; an empty one leaves the key out.
+    """
+    shortcut = QShortcut(owner)
+    shortcut.setKeys([QKeySequence(each) for each in ([key] if isinstance(key, str) else key)])
+    shortcut.setWhatsThis(description)
+    shortcut.activated.connect(action)
+    return shortcut
+
+
+def key_name(key: str | QKeySequence) -> str:
+    """The key as this platform writes it."""
+    return QKeySequence(key).toString(QKeySequence.SequenceFormat.NativeText)
+
+
+def keys_under(owner: QWidget, *, without: QWidget | None = None) -> dict[str, list[str]]:
+    """The keys of each action bound in `owner` or its children, leaving out those inside `without`."""
+    left_out = set(without.findChildren(QShortcut)) if without else set()
+    keys: dict[str, list[str]] = {}
+    for shortcut in owner.findChildren(QShortcut):
+        if shortcut.whatsThis() and shortcut not in left_out:
+            names = keys.setdefault(shortcut.whatsThis(), [])
+            if (name := key_name(shortcut.key())) not in names:
+                names.append(name)
+    return keys
