@@ -66,7 +66,7 @@ class Tuning(Section):
     stretch: str = Field(
         "",
         max_length=MAX_PATH_LENGTH,
-        description="Name of a piano's stretch curve saved by the Tuner, or the path of its .json file. Empty for none.",
+        description="A piano's stretch curve: its name as saved in the Tuner, or its .json file. Empty for none.",
     )
 
 
@@ -78,6 +78,9 @@ class Tuner(Section):
     )
     lock: Annotated[str, _spelled(f"({LOCK_PATTERN})?", "A0, F#3 or C4+50")] = Field(
         "", description="Sounding note to measure against, such as A0 or C4+50. Empty follows the nearest."
+    )
+    follow: Literal["strings", "notes"] = Field(
+        "strings", description="With a stringed instrument, measure against the nearest open string, or any note."
     )
     drone_db: float = Field(-20.0, ge=-60, le=-10, description="Level of the reference tone, in dBFS.")
     drone_timbre: Literal["sine", "reed"] = Field(

@@ -1,0 +1,90 @@
+"""Instruments: the presets of instruments.toml and the user's own, with their strings and ranges."""
+
+import difflib
+import re
+import tomllib
+from functools import cache
+from importlib.resources import files
+
+from realtime_masp.settings.config import Config
+
+from realtime_masp.errors import UserError
+from realtime_masp.music.notes import A4, note_to_hz, parse_note
+from realtime_masp.music.temperaments import PURE_FIFTH_CENTS
+from realtime_masp.settings.tuning import Instrument
+
+# A new or slack string starts well below its note, yet the octave below must stay out of range.
+SLACK_SEMITONES = 7
+SHARP_SEMITONES = 2
+FINGERBOARD_SEMITONES = 24
+
+_TITLES = {
+    "guitar-drop-d": "Guitar, drop D",
+    "guitar-dadgad": "Guitar, DADGAD",
+    "guitar-open-g": "Guitar, open G",
+    "guitar-7-string": "Guitar, seven strings",
+    "bass-5-string": "Bass, five strings",
+    "double-bass": "Double bass",
+}
+
+
+@cache
+def _presets() -> dict[str, Instrument]:
+    table = tomllib.loads(files(__package__).joinpath("instruments.toml").read_text(encoding="utf-8"))
+    return {name: Instrument(**fields) for name, fields in table.items()}
+
+
+def all_instruments(config: Config) -> dict[str, Instrument]:
+    """The presets, then the user's own. One of the user's replaces a preset of the same name."""
+    return _presets() | config.instruments
+
+
+def instrument_title(name: str) -> str:
+    return _TITLES.get(name, name[:1].upper() + name[1:])
+
+
+def instrument_name(config: Config) -> str:
+    """The chosen instrument's key in `all_instruments`, however its case and spaces were typed."""
+    known, name = all_instruments(config), config.tuning.instrument
+    if name in known:
+        return name
+    plain = {_plain(key): key for key in known}
+    if _plain(name) in plain:
+        return plain[_plain(name)]
+    close = difflib.get_close_matches(_plain(name), plain, n=1)
+    fix = f"Did you mean {plain[close[0]]!r}?" if close else f"Choose {', '.join(_presets())}, or one of your own."
+    raise UserError(f"There is no instrument {name!r}. {fix}")
+
+
+def chosen_instrument(config: Config) -> Instrument:
+    return all_instruments(config)[instrument_name(config)]
+
+
+def note_range(instrument: Instrument) -> tuple[int, int]:
+    """Lowest and highest note that it plays."""
+    notes = [parse_note(note) for note in (*instrument.strings, instrument.lowest, instrument.highest) if note]
+    return min(notes), max(notes) + (0 if instrument.highest else FINGERBOARD_SEMITONES)
+
+
+def pitch_range_hz(config: Config) -> tuple[float, float]:
+    """Where to look for a pitch: the analysis range, narrowed to the instrument's."""
+    lowest, highest = note_range(chosen_instrument(config))
+    analysis, a4_hz = config.analysis, config.tuning.a4_hz
+    low_hz = max(analysis.min_hz, note_to_hz(lowest - SLACK_SEMITONES, a4_hz))
+    high_hz = min(analysis.max_hz, note_to_hz(highest + SHARP_SEMITONES, a4_hz))
+    if low_hz >= high_hz:
+        raise UserError(
+            f"The instrument {config.tuning.instrument!r} plays nothing between analysis.min_hz ({analysis.min_hz:g}) "
+            f"and analysis.max_hz ({analysis.max_hz:g}). Widen that range, or choose another instrument."
+        )
+    return low_hz, high_hz
+
+
+def pure_fifths_cents(note: int) -> float:
+    """How far from equal temperament a note lies when reached from A by pure fifths and octaves."""
+    fifths_from_a = ((note - A4) * 7 + 6) % 12 - 6
+    return fifths_from_a * (PURE_FIFTH_CENTS - 700)
+
+
+def _plain(name: str) -> str:
+    return re.sub(r"[\s_,-]+", "-", name.strip().casefold())

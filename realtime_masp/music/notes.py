@@ -1,0 +1,90 @@
+"""Note names. A note is a MIDI number: C4 is 60, and A4 is 69."""
+
+import math
+import re
+from typing import NamedTuple
+
+from realtime_masp.errors import UserError
+from realtime_masp.settings.tuning import NOTE_PATTERN, PITCH_CLASS_PATTERN, Accidentals, Naming
+
+A4 = 69
+_NATURALS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
+_ALTERATIONS = {"": 0, "#": 1, "♯": 1, "b": -1, "♭": -1}
+_LETTERS = {pitch_class: letter for letter, pitch_class in _NATURALS.items()}
+_SYLLABLES = {"C": "Do", "D": "Re", "E": "Mi", "F": "Fa", "G": "Sol", "A": "La", "B": "Si"}
+_GERMAN: dict[Accidentals, tuple[str, ...]] = {
+    "usual": ("C", "Cis", "D", "Es", "E", "F", "Fis", "G", "As", "A", "B", "H"),
+    "sharps": ("C", "Cis", "D", "Dis", "E", "F", "Fis", "G", "Gis", "A", "B", "H"),
+    "flats": ("C", "Des", "D", "Es", "E", "F", "Ges", "G", "As", "A", "B", "H"),
+}
+_SIGNS = str.maketrans({"#": "♯", "b": "♭", "'": "′", "-": "−"})
+
+
+class Spelling(NamedTuple):
+    """A name in the parts that a display sets in different sizes."""
+
+    letter: str
+    accidental: str
+    octave: str
+    offset: str = ""  # cents from the named note, such as "+50", where a scale has other than twelve notes
+
+    def __str__(self) -> str:
+        return "".join(self)
+
+    def engraved(self) -> "Spelling":
+        """With real sharp, flat, prime and minus signs in place of ASCII."""
+        return Spelling(self.letter, *(part.translate(_SIGNS) for part in self[1:]))
+
+
+def parse_note(text: str) -> int:
+    """MIDI number of an English name such as C#4 or Bb3."""
+    match = re.fullmatch(NOTE_PATTERN, text.strip())
+    if not match:
+        raise UserError(f"{text[:40]!r} is not a note. Write it in English, like E2, F#3 or Bb4.")
+    letter, accidental, octave = match.groups()
+    return 12 * (int(octave) + 1) + _NATURALS[letter.upper()] + _ALTERATIONS[accidental]
+
+
+def parse_pitch_class(text: str) -> int:
+    """Semitones above C of an English name without an octave, such as F# or Bb."""
+    match = re.fullmatch(PITCH_CLASS_PATTERN, text.strip())
+    if not match:
+        raise UserError(f"{text[:40]!r} is not a note. Write it in English, like C, F# or Bb.")
+    letter, accidental = match.groups()
+    return (_NATURALS[letter.upper()] + _ALTERATIONS[accidental]) % 12
+
+
+def is_natural(note: int) -> bool:
+    return note % 12 in _LETTERS
+
+
+def spell(note: int, names: Naming = "english", accidentals: Accidentals = "usual") -> Spelling:
+    """The note's name, in ASCII."""
+    octave, pitch_class = note // 12 - 1, note % 12
+    if names == "german":
+        return Spelling(_GERMAN[accidentals][pitch_class], "", str(octave))
+    if is_natural(note):
+        letter, accidental = _LETTERS[pitch_class], ""
+    elif accidentals == "flats":
+        letter, accidental = _LETTERS[pitch_class + 1], "b"
+    else:
+        letter, accidental = _LETTERS[pitch_class - 1], "#"
+    if names == "helmholtz":
+        if octave >= 3:
+            return Spelling(letter.lower(), accidental, "'" * (octave - 3))
+        return Spelling(letter, accidental, "," * (2 - octave))
+    return Spelling(_SYLLABLES[letter] if names == "solfege" else letter, accidental, str(octave))
+
+
+def note_to_hz(note: float, a4_hz: float = 440.0) -> float:
+    """Frequency in equal temperament."""
+    return a4_hz * 2 ** ((note - A4) / 12)
+
+
+def hz_to_note(hz: float, a4_hz: float = 440.0) -> float:
+    """MIDI number, with its fraction, in equal temperament."""
+    return A4 + 12 * math.log2(hz / a4_hz)
+
+
+def ratio_to_cents(ratio: float) -> float:
+    return 1200 * math.log2(ratio)

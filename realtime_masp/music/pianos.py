@@ -1,0 +1,127 @@
+"""Pianos' stretch curves, saved under a name in the user's config folder."""
+
+import json
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Annotated, Self
+from urllib.parse import quote, unquote
+
+from pydantic import Field, ValidationError
+
+from realtime_masp.errors import UserError
+from realtime_masp.music.notes import parse_note, spell
+from realtime_masp.music.stretch import KEYS, stretch_cents
+from realtime_masp.settings.folders import config_folder
+from realtime_masp.settings.section import Section
+from realtime_masp.settings.text import read_text, write_atomically
+from realtime_masp.settings.tuning import Note
+
+FORMAT_KEY = "realtime_masp_piano"
+FORMAT_VERSION = 1
+MAX_NAME_LENGTH = 50
+MIN_NOTES = 3  # bass, middle and treble
+MIN_B, MAX_B = 1e-5, 0.1  # well beyond a concert grand's bass and a spinet's top
+MAX_STRETCH_CENTS = 100
+
+# The prefix keeps a name such as "CON" or "." from meaning something to the file system.
+_PREFIX, _SUFFIX = "piano-", ".json"
+_UNSAFE_IN_A_FILE_NAME = re.compile(r'[<>:"/\\|?*%]')
+
+_Cents = Annotated[float, Field(ge=-MAX_STRETCH_CENTS, le=MAX_STRETCH_CENTS)]
+
+
+class Piano(Section):
+    """The curve is kept beside the measurements, so that a piano is tuned alike by every later version."""
+
+    inharmonicity: dict[Note, Annotated[float, Field(ge=MIN_B, le=MAX_B)]]
+    cents: tuple[_Cents, ...] = Field(min_length=len(KEYS), max_length=len(KEYS))  # A0 to C8
+
+    @classmethod
+    def from_measurements(cls, measured: Mapping[int, float]) -> Self:
+        """From B by MIDI note."""
+        if len(measured) < MIN_NOTES:
+            raise UserError(f"A stretch curve needs at least {MIN_NOTES} notes. Measure more, from bass to treble.")
+        cents = stretch_cents(measured).round(3)
+        if abs(cents).max() > MAX_STRETCH_CENTS:
+            raise UserError("These measurements ask for over a semitone of stretch. Measure the odd notes again.")
+        names = {str(spell(note)): float(f"{b:.4g}") for note, b in sorted(measured.items())}
+        return cls(inharmonicity=names, cents=tuple(cents.tolist()))
+
+    def measurements(self) -> dict[int, float]:
+        return {parse_note(name): b for name, b in self.inharmonicity.items()}
+
+    def cents_by_note(self) -> dict[int, float]:
+        return dict(zip(KEYS.tolist(), self.cents, strict=True))
+
+
+def saved_pianos() -> list[str]:
+    files = _folder().glob(f"{_PREFIX}*{_SUFFIX}")
+    return sorted((unquote(path.name[len(_PREFIX) : -len(_SUFFIX)]) for path in files), key=str.casefold)
+
+
+def piano_is_saved(name: str) -> bool:
+    return _is_a_name(name) and _path(name).is_file()
+
+
+def save_piano(name: str, piano: Piano, *, replace: bool = False) -> None:
+    if not _is_a_name(name):
+        raise UserError(f"A piano needs a name of 1 to {MAX_NAME_LENGTH} printable characters, such as Hall upright.")
+    if piano_is_saved(name):
+        if not replace:
+            raise UserError(f"There is already a piano called {name!r}. Choose another name, or replace it.")
+        _refuse_newer(_path(name))
+    write_atomically(_path(name), json.dumps({FORMAT_KEY: FORMAT_VERSION, **piano.model_dump()}, indent=1) + "\n")
+
+
+def load_piano(name: str) -> Piano:
+    """By the name that it was saved under, or by the path of its file."""
+    if piano_is_saved(name):
+        path = _path(name)
+    elif name.lower().endswith(_SUFFIX):
+        path = Path(name)
+    else:
+        saved = ", ".join(map(repr, saved_pianos()))
+        fix = f"Choose {saved}" if saved else "Measure one in the Tuner"
+        raise UserError(f'There is no saved piano {name[:60]!r}. {fix}, or set tuning.stretch to "".')
+    _refuse_newer(path)
+    fields = _read_fields(path)
+    if fields.pop(FORMAT_KEY, None) != FORMAT_VERSION:
+        raise UserError(f"{path}: is not a stretch curve of this program. Choose one that the Tuner saved.")
+    try:
+        return Piano.model_validate(fields)
+    except ValidationError as error:
+        first = error.errors()[0]
+        where = ".".join(map(str, first["loc"]))
+        raise UserError(f"{path}: {where!r} is wrong: {first['msg']}. Mend it, or measure the piano again.") from None
+
+
+def _read_fields(path: Path) -> dict[str, object]:
+    text = read_text(path)
+    try:
+        fields = json.loads(text)
+    except (ValueError, RecursionError) as error:
+        line = getattr(error, "lineno", 1)
+        raise UserError(f"{path}, line {line}: is not valid JSON. Mend it, or measure the piano again.") from None
+    return fields if isinstance(fields, dict) else {}
+
+
+def _refuse_newer(path: Path) -> None:
+    try:
+        version = _read_fields(path).get(FORMAT_KEY)
+    except UserError:
+        return  # damaged, not newer
+    if isinstance(version, int) and version > FORMAT_VERSION:
+        raise UserError(f"{path}: was saved by a newer realtime-masp (format {version}). Upgrade to use or replace it.")
+
+
+def _is_a_name(name: str) -> bool:
+    return 0 < len(name) <= MAX_NAME_LENGTH and name.isprintable() and name == name.strip()
+
+
+def _folder() -> Path:
+    return config_folder() / "pianos"
+
+
+def _path(name: str) -> Path:
+    return _folder() / (_PREFIX + _UNSAFE_IN_A_FILE_NAME.sub(lambda match: quote(match[0], safe=""), name) + _SUFFIX)
