@@ -1,0 +1,23 @@
+"""The one shape of all sound that the program makes or reads from a file."""
+
+from typing import Protocol
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+class Signal(Protocol):
+    """Mono sound, pulled block by block.
+
+    `read` is called from one background thread. A signal that can be changed while it plays takes the change
+    from other threads by swapping an immutable value.
+    """
+
+    @property
+    def rate(self) -> int:
+        """Samples per second."""
+        ...
+
+    def read(self, count: int) -> NDArray[np.float32]:
+        """The next `count` samples. Fewer than that means the end."""
+        ...

@@ -1,0 +1,92 @@
+"""The last two minutes of frames. The worker writes; any thread reads."""
+
+import math
+import threading
+
+import numpy as np
+from numpy.typing import NDArray
+
+from realtime_masp.dsp.frames import AMPLITUDES, COLUMNS, CONFIDENCE, FRAME_RATE, LEVEL, TIME, Frames
+from realtime_masp.live.status import SILENCE_DB
+
+HISTORY_S = 120
+
+
+def blank_rows(start: int, stop: int, bins: int) -> NDArray[np.float64]:
+    """Rows for the frames from `start` to `stop`, in which nothing was heard."""
+    rows = np.zeros((max(stop - start, 0), COLUMNS + bins))
+    rows[:, :AMPLITUDES] = np.nan
+    rows[:, TIME] = np.arange(start, stop) / FRAME_RATE
+    rows[:, CONFIDENCE] = 0
+    rows[:, LEVEL] = SILENCE_DB
+    return rows
+
+
+class History:
+    """A ring of frames. Frame i describes session time i / 100.
+
+    `count` is the number of frames ever written. `frequencies` is empty until the first tracker is made.
+    `generation` changes when the history is cleared, for new bins or a seek; `count` goes on.
+    """
+
+    def __init__(self, seconds: float = HISTORY_S) -> None:
+        self.capacity = round(seconds * FRAME_RATE)
+        self.count = 0
+        self.generation = 0
+        self.frequencies: NDArray[np.float64] = np.empty(0)
+        self._rows = np.empty((self.capacity, COLUMNS))
+        self._arrivals_s = np.full(self.capacity, np.nan)
+        self._cleared_at = 0
+        self._lock = threading.Lock()
+
+    @property
+    def first(self) -> int:
+        """Index of the oldest frame that is still held."""
+        return max(self._cleared_at, self.count - self.capacity)
+
+    def read(self, start: int, stop: int, *, spectra: bool = False) -> Frames:
+        """A copy of exactly the frames from `start` up to `stop`. Those not held, or not yet heard, are blank."""
+        with self._lock:
+            width = self._rows.shape[1] if spectra else COLUMNS
+            low, high = max(start, self.first), min(stop, self.count)
+            whole = (low, high) == (start, stop) and start < stop
+            rows = np.empty((stop - start, width)) if whole else blank_rows(start, stop, width - COLUMNS)
+            for index, slots in self._runs(low, high):
+                held = self._rows[slots, :width]
+                rows[index - start : index - start + len(held)] = held
+        return Frames(rows)
+
+    def arrival_s(self, index: int) -> float:
+        """`time.perf_counter` of the callback that completed a frame; NaN if the frame is not held."""
+        with self._lock:
+            return float(self._arrivals_s[index % self.capacity]) if self.first <= index < self.count else math.nan
+
+    def append(self, rows: NDArray[np.float64], arrival_s: float) -> None:
+        """Add frames, in the layout of `dsp.frames`."""
+        with self._lock:
+            stop = self.count + len(rows)
+            for index, slots in self._runs(max(self.count, stop - self.capacity), stop):
+                offset = index - self.count
+                self._rows[slots] = rows[offset : offset + slots.stop - slots.start]
+                self._arrivals_s[slots] = arrival_s
+            self.count = stop
+
+    def clear(self, frequencies: NDArray[np.float64] | None = None) -> None:
+        """Forget all frames, and take new bins if they are given."""
+        with self._lock:
+            if frequencies is not None:
+                self.frequencies = frequencies
+                # Filled, so that memory is claimed now and does not creep for two minutes.
+                self._rows = np.full((self.capacity, COLUMNS + len(frequencies)), 0.0)
+            self._cleared_at = self.count
+            self.generation += 1
+
+    def _runs(self, start: int, stop: int) -> list[tuple[int, slice]]:
+        """The one or two unbroken stretches of the ring that hold these frames, each with its first index."""
+        runs = []
+        while start < stop:
+            slot = start % self.capacity
+            length = min(stop - start, self.capacity - slot)
+            runs.append((start, slice(slot, slot + length)))
+            start += length
+        return runs

@@ -1,0 +1,33 @@
+"""What a session says about itself."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Literal
+
+Kind = Literal["microphone", "file", "signal"]
+State = Literal["preparing", "running", "muted", "too quiet", "clipping", "reconnecting", "ended", "failed"]
+
+SILENCE_DB = -140.0
+
+
+@dataclass(frozen=True)
+class Status:
+    """A snapshot. Channels count from 1; `rate`, `channels` and `channel` are 0 until the source is open."""
+
+    kind: Kind = "microphone"
+    name: str = ""
+    rate: int = 0
+    channels: int = 0
+    channel: int = 0
+    state: State = "preparing"
+    message: str = ""  # plain words with what to do; empty when all is well
+    dropped: int = 0  # samples that were lost or skipped, over the whole session
+    delay_ms: float = 0.0  # from a sound to its frame in the history
+    peak_db: float = SILENCE_DB
+    recording: Path | None = None
+    position_s: float | None = None  # of a file
+    duration_s: float | None = None  # of a file
+    playing: bool = True
+    audible: bool = True  # the choice made with set_audible
+    output_problem: str | None = None  # why sound that should be heard is not
+    export_problem: str | None = None  # why the take, the CSV or OSC stopped

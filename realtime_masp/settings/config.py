@@ -1,0 +1,44 @@
+"""All settings, as one immutable value."""
+
+from collections.abc import Mapping
+from typing import Any, Self
+
+from pydantic import Field, ValidationError
+
+from realtime_masp.settings.analysis import Analysis
+from realtime_masp.settings.display import Display
+from realtime_masp.settings.input import Input
+from realtime_masp.settings.mistakes import explain
+from realtime_masp.settings.section import Section
+from realtime_masp.settings.tuning import Instruments, Tuner, Tuning
+
+
+class Config(Section):
+    """Every setting, by the tables of config.toml: `Config(analysis={"b": 0.25})`.
+
+    A bad value raises a ValueError whose one line names the key and its range.
+    """
+
+    input: Input = Input()
+    analysis: Analysis = Analysis()
+    tuning: Tuning = Tuning()
+    tuner: Tuner = Tuner()
+    display: Display = Display()
+    instruments: Instruments = Field(default_factory=dict)
+
+    def __init__(self, /, **tables: Any) -> None:
+        try:
+            super().__init__(**tables)
+        except ValidationError as error:
+            raise explain(error, type(self)) from None
+
+    def with_values(self, values: Mapping[str, Any]) -> Self:
+        """A copy with some values changed, given by dotted key: `{"analysis.b": 0.25}`."""
+        tables = self.model_dump()
+        for key, value in values.items():
+            table, dot, name = key.partition(".")
+            if dot and isinstance(tables.get(table), dict):
+                tables[table][name] = value
+            else:
+                tables[table] = {name: value} if dot else value
+        return type(self)(**tables)

@@ -1,0 +1,28 @@
+"""Settings of the live input."""
+
+from pydantic import Field, field_validator
+
+from realtime_masp.settings.section import Section
+
+MAX_CHANNELS = 256  # four times the largest common audio interface
+
+
+class Input(Section):
+    """Which microphone is heard."""
+
+    device: str = Field(
+        "", max_length=256, description="Name of the input device, or a part of it. Empty for the system's default."
+    )
+    channel: int = Field(
+        0, ge=0, le=MAX_CHANNELS, description="Channel, counted from 1. At 0, the one that carries the signal is found."
+    )
+
+    @field_validator("device", mode="before")
+    @classmethod
+    def _none_is_the_default_device(cls, value: object) -> object:
+        return "" if value is None else value
+
+    @field_validator("channel", mode="before")
+    @classmethod
+    def _none_is_automatic(cls, value: object) -> object:
+        return 0 if value is None else value

@@ -1,0 +1,97 @@
+"""Small text files, read however an editor saved them and written so that a crash cannot damage them."""
+
+import codecs
+import os
+import re
+import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from realtime_masp.errors import UserError
+
+MAX_TEXT_BYTES = 1_000_000  # a hundred times the fully commented config.toml
+
+# UTF-32 comes first, because its little-endian mark begins with UTF-16's.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
+
+
+def read_text(path: Path | str) -> str:
+    """The file's text with plain newlines, from UTF-8, UTF-16, UTF-32 or the Western Windows code page."""
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(MAX_TEXT_BYTES + 1)
+    except OSError as error:
+        raise UserError(f"{path}: cannot be read: {reason(error)}. Check the path.") from error
+    if len(data) > MAX_TEXT_BYTES:
+        raise UserError(f"{path}: is larger than the limit of {MAX_TEXT_BYTES // 10**6} MB. Is it the right file?")
+    text = _decode(data)
+    if "\0" in text:
+        raise UserError(f"{path}: is not a text file. Save it as plain text.")
+    # A DOS editor ends a file with Ctrl-Z.
+    return text.lstrip("\ufeff").removesuffix("\x1a").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding, errors="replace")
+    # Unmarked UTF-16 shows in mostly Latin text as a zero in every other byte.
+    for zeros, encoding in ((data[1::2], "utf-16-le"), (data[::2], "utf-16-be")):
+        if zeros.count(0) > len(zeros) / 2:
+            return data.decode(encoding, errors="replace")
+    for encoding in ("utf-8", "cp1252"):
+        with suppress(UnicodeDecodeError):
+            return data.decode(encoding)
+    return data.decode("latin-1")
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """Gives a draft file's path. The draft takes the place of `path` only if the block ends without an error."""
+    if path.exists() and not path.is_file():
+        yield path  # a pipe or a device cannot be replaced, only written to
+        return
+    target = path.resolve()  # keeps a link pointing at the file
+    draft = target.with_name(f".{secrets.token_hex(6)}.part")
+    try:
+        yield draft
+        draft.replace(target)
+    finally:
+        with suppress(OSError):
+            draft.unlink()
+
+
+def write_atomically(path: Path | str, text: str) -> None:
+    """Write UTF-8 text so that the file is always wholly old or wholly new. Makes its folder if need be."""
+    path = Path(path)
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with replacing(path) as draft, draft.open("w", encoding="utf-8", errors="replace", newline="\n") as file:
+            file.write(text)
+            file.flush()
+            os.fsync(file.fileno())
+    except OSError as error:
+        raise unwritable(path, error) from error
+
+
+def unwritable(path: Path | str, error: OSError) -> UserError:
+    """The error to show when a file cannot be written."""
+    return UserError(f"{path}: cannot be written: {reason(error)}. Check that its folder exists and has room.")
+
+
+def reason(error: OSError) -> str:
+    """The operating system's words for a failure, to go inside a sentence."""
+    words = error.strerror or str(error)
+    return words[:1].lower() + words[1:]
+
+
+def printable(text: str) -> str:
+    """One line that is safe to show in a terminal: control characters are spelled out."""
+    return _UNPRINTABLE.sub(lambda match: ascii(match[0])[1:-1], text)
