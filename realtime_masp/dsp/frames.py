@@ -16,16 +16,16 @@ COLUMNS = AMPLITUDES + PARTIALS
 class Frames:
     """Consecutive frames. Each field has one entry, or one row, per frame.
 
-    The fields up to `steady_frequency` are public. Those after it serve the window and may change.
+    The fields up to `steady_frequency` are public. Those after it, and `rows`, serve the window and may change.
     """
 
-    __slots__ = ("_rows",)
+    __slots__ = ("rows",)
 
     def __init__(self, rows: NDArray[np.float64]) -> None:
-        self._rows = rows
+        self.rows = rows
 
     def __len__(self) -> int:
-        return len(self._rows)
+        return len(self.rows)
 
     def __repr__(self) -> str:
         return f"<Frames: {len(self)}>"
@@ -33,59 +33,59 @@ class Frames:
     @property
     def time(self) -> NDArray[np.float64]:
         """Seconds from the first sample to the instant that the frame describes."""
-        return self._rows[:, TIME]
+        return self.rows[:, TIME]
 
     @property
     def frequency(self) -> NDArray[np.float64]:
         """Perceived pitch in Hz; NaN for none."""
-        return self._rows[:, FREQUENCY]
+        return self.rows[:, FREQUENCY]
 
     @property
     def confidence(self) -> NDArray[np.float64]:
         """From 0 to 1."""
-        return self._rows[:, CONFIDENCE]
+        return self.rows[:, CONFIDENCE]
 
     @property
     def harmonicity(self) -> NDArray[np.float64]:
         """H of equation 12; NaN in silence."""
-        return self._rows[:, HARMONICITY]
+        return self.rows[:, HARMONICITY]
 
     @property
     def level_db(self) -> NDArray[np.float64]:
         """RMS level in dBFS, never below -140."""
-        return self._rows[:, LEVEL]
+        return self.rows[:, LEVEL]
 
     @property
     def spectrum(self) -> NDArray[np.float32]:
         """Constant-Q power, frames x bins. A sinusoid of amplitude A peaks at A squared."""
-        return self._rows[:, COLUMNS:].view(np.float32)[:, : self._rows.shape[1] - COLUMNS]
+        return self.rows[:, COLUMNS:].view(np.float32)[:, : self.rows.shape[1] - COLUMNS]
 
     @property
     def masp(self) -> NDArray[np.float32]:
         """The MASP spectrum, frames x bins. A row sums to log(1 + the sum of its spectrum), by equation 6."""
-        return self._rows[:, COLUMNS:].view(np.float32)[:, self._rows.shape[1] - COLUMNS :]
+        return self.rows[:, COLUMNS:].view(np.float32)[:, self.rows.shape[1] - COLUMNS :]
 
     @property
     def steady_frequency(self) -> NDArray[np.float64]:
         """The tuner's reading in Hz: the held note's first partial, integrated since it settled; NaN for none."""
-        return self._rows[:, STEADY]
+        return self.rows[:, STEADY]
 
     @property
     def fundamental_db(self) -> NDArray[np.float64]:
         """Level at the pitch itself against the strongest partial, at most 0; NaN with no pitch."""
-        return self._rows[:, FUNDAMENTAL]
+        return self.rows[:, FUNDAMENTAL]
 
     @property
     def inharmonicity(self) -> NDArray[np.float64]:
         """B of the held note, whose partials lie at k f sqrt(1 + B k^2); NaN until it can be measured."""
-        return self._rows[:, INHARMONICITY]
+        return self.rows[:, INHARMONICITY]
 
     @property
     def partial_phase(self) -> NDArray[np.float64]:
         """Phase of each partial at `time`, in cycles from 0 to 1, frames x PARTIALS; NaN where there is none."""
-        return self._rows[:, PHASES:AMPLITUDES]
+        return self.rows[:, PHASES:AMPLITUDES]
 
     @property
     def partial_amplitude(self) -> NDArray[np.float64]:
         """Amplitude of each partial, frames x PARTIALS; 0 where there is none."""
-        return self._rows[:, AMPLITUDES:COLUMNS]
+        return self.rows[:, AMPLITUDES:COLUMNS]

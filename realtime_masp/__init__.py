@@ -1,0 +1,27 @@
+"""Live pitch and harmonicity from the Mean Averaging Smoothed Product spectrum.
+
+Only the names in `__all__` are public. They load on first use, so that importing the package is instant.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from realtime_masp.dsp.consonance import chord_harmonicity
+    from realtime_masp.dsp.tracker import Tracker
+    from realtime_masp.settings.config import Config
+
+__all__ = ["Config", "Tracker", "chord_harmonicity"]
+
+_HOMES = {"Config": "settings.config", "Tracker": "dsp.tracker", "chord_harmonicity": "dsp.consonance"}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    value = globals()[name] = getattr(import_module(f"{__name__}.{_HOMES[name]}"), name)
+    return value
+
+
+def __dir__() -> list[str]:
+    return sorted({*globals(), *__all__})

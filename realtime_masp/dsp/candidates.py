@@ -1,0 +1,128 @@
+"""The peaks of the MASP spectrum that go forward as candidates for the pitch."""
+
+import numpy as np
+
+from realtime_masp.dsp import masp
+from realtime_masp.dsp.evidence import LASTING_PROMINENCE, LEVEL, PROMINENCE
+from realtime_masp.dsp.native import Floats, State, inner, kernel, layout
+from realtime_masp.dsp.simd import LANES, larger, largest, load, splat, store
+from realtime_masp.dsp.vector_math import exp2, log2
+
+CANDIDATES = 8
+HIGHEST = 4  # places kept for the highest peaks
+REACH_OCTAVES = 1 / 12  # how far from a hint its peak may lie
+LASTING_RATE = 0.15
+
+SHORTLIST = layout(
+    first_bin="i8",
+    last_bin="i8",
+    count="i8",
+    peaks="i8",
+    peak_bin=("u4", masp.MAX_BINS // 2 + LANES),
+    peak_height=("f4", masp.MAX_BINS // 2 + LANES),  # 0 once taken
+    lasting=("f4", masp.MAX_BINS + LANES),
+    around=("f4", (3, LANES)),  # the product before, at and after each candidate's bin
+    bin=("f4", LANES),
+    # One lane per candidate, the highest peak first.
+    hz=("f4", LANES),
+    height=("f4", LANES),  # log2 of the product
+)
+
+
+def design(state: State, bins_hz: np.ndarray, low_hz: float, high_hz: float) -> None:
+    """Allow the peaks that can stand for a pitch from `low_hz` to `high_hz`."""
+    state["first_bin"] = max(1, np.searchsorted(bins_hz, low_hz) - 1)
+    state["last_bin"] = min(len(bins_hz) - 2, np.searchsorted(bins_hz, high_hz))
+
+
+@inner
+def _argmax(values: Floats, count: int) -> int:
+    """The values after `count`, up to a whole vector, must be no greater."""
+    tops = load(values, 0)
+    for i in range(LANES, count, LANES):
+        tops = larger(tops, load(values, i))
+    top, i = largest(tops), 0
+    while i + LANES < count and largest(load(values, i)) < top:
+        i += LANES
+    while i + 1 < count and values[np.uint64(i)] < top:
+        i += 1
+    return i
+
+
+@inner
+def _take(state: State, product: Floats, peak: int) -> None:
+    if state.peak_height[peak] > 0 and state.count < CANDIDATES:
+        place = state.peak_bin[peak]
+        for side in range(3):
+            state.around[side, state.count] = product[place - 1 + side]
+        state.bin[state.count] = place
+        state.peak_height[peak] = 0
+        state.count += 1
+
+
+@kernel
+def _take_near(state: State, product: State, place: float) -> None:
+    low, size = 0, state.peaks
+    while size > 1:
+        half = size // 2
+        low += half * (state.peak_bin[np.uint64(low + half)] <= place)
+        size -= half
+    low += low + 1 < state.peaks and state.peak_bin[low + 1] - place < abs(place - state.peak_bin[low])
+    if abs(state.peak_bin[low] - place) < REACH_OCTAVES * product.bins_per_octave:
+        _take(state, product.product, low)
+
+
+@kernel
+def _take_highest(state: State, product: State, up_to: int) -> None:
+    for _ in range(up_to - state.count):
+        _take(state, product.product, _argmax(state.peak_height, state.peaks))
+
+
+@inner
+def _clearest_partial(partials: State, evidence: State, row: int, level_weight: float) -> int:
+    best, best_score = 0, -np.inf
+    for i in range(partials.count):
+        band = partials.band[i]
+        score = evidence.bands[row, band] + level_weight * evidence.bands[LEVEL, band]
+        if score > best_score:
+            best, best_score = i, score
+    return best
+
+
+@kernel
+def shortlist(state: State, product: State, partials: State, evidence: State) -> None:
+    """Take the highest peaks, and those that the product underrates.
+
+    A note at the top of the range has one or two partials, so few factors; rumble beneath it has many. The peaks at
+    the clearest partials therefore go forward too, and so does the peak that has stood highest of late.
+    """
+    heights, peaks = product.product, 0
+    for i in range(state.first_bin, state.last_bin + 1):
+        here = heights[np.uint64(i)]
+        state.peak_bin[np.uint64(peaks)], state.peak_height[np.uint64(peaks)] = i, here
+        peaks += (here > heights[np.uint64(i - 1)]) & (here >= heights[np.uint64(i + 1)])
+    store(state.peak_height, peaks, splat(0.0))
+    state.peaks, state.count = peaks, 0
+    store(state.bin, 0, splat(state.first_bin))
+    for side in range(3):
+        store(state.around[side], 0, splat(masp.START))
+
+    if peaks:
+        _take_highest(state, product, HIGHEST)
+        scale = LASTING_RATE / state.around[1, 0]
+        span = state.last_bin + 1 - state.first_bin
+        for i in range(0, span, LANES):
+            lasting = load(state.lasting, i) * (1 - LASTING_RATE) + load(heights, state.first_bin + i) * scale
+            store(state.lasting, i, lasting)
+        store(state.lasting, span, splat(0.0))
+        _take_near(state, product, np.float64(state.first_bin + _argmax(state.lasting, span)))
+        for row, level_weight in ((LASTING_PROMINENCE, 0.0), (PROMINENCE, 0.5)):
+            octave = partials.octave[_clearest_partial(partials, evidence, row, level_weight)]
+            _take_near(state, product, (octave - product.lowest_octave) * product.bins_per_octave)
+        _take_highest(state, product, CANDIDATES)
+
+    # A product of Gaussians is a parabola in logs.
+    before, at, after = log2(load(state.around[0], 0)), log2(load(state.around[1], 0)), log2(load(state.around[2], 0))
+    step = (after - before) * 0.5 / larger(at + at - before - after, 1e-4)
+    store(state.hz, 0, exp2((load(state.bin, 0) + step) / product.bins_per_octave + product.lowest_octave))
+    store(state.height, 0, at + (after - before) * step * 0.25 - np.log2(masp.START))

@@ -1,0 +1,141 @@
+"""The constant-Q transform: each band is one short inner product, at the lowest rate that holds it.
+
+Bands lie half their own bandwidth apart, which loses nothing; the finer bins that the tracker hands out are
+interpolated between them. A frame is computed afresh from the pyramid, so no error can build up.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from realtime_masp.dsp.grid import MAX_BINS
+from realtime_masp.dsp.native import Floats, State, aligned_zeros, inner, kernel, layout
+from realtime_masp.dsp.pyramid import AHEAD, CAPACITY, CLEAN_BAND, LEVELS, RATES
+from realtime_masp.dsp.simd import LANES, load, splat, sqrt, store, total
+
+MAX_BANDS = 640
+BANDS_PER_WIDTH = 2  # a width is 1 / the window's length
+
+TRANSFORM = layout(
+    bands="i8",
+    bins="i8",
+    hz=("f4", MAX_BANDS),
+    width_hz=("f4", MAX_BANDS),
+    level=("u4", MAX_BANDS),
+    back=("u4", MAX_BANDS),  # from the end of the level to the window's first sample
+    first_tap=("u4", MAX_BANDS),  # in the table, where vectors of real and imaginary parts alternate
+    turn_real=("f4", MAX_BANDS),  # the band's own advance in one sample
+    turn_imag=("f4", MAX_BANDS),
+    real=("f4", MAX_BANDS),
+    imag=("f4", MAX_BANDS),
+    power=("f4", MAX_BANDS),
+    amplitude=("f4", MAX_BANDS),
+    bin_band=("u4", MAX_BINS),  # the first of the four bands that a bin is interpolated from
+    bin_weights=("f4", (MAX_BINS, 4)),
+)
+
+
+def window_s(hz: NDArray[np.float64], *, q: float, max_window_s: float) -> NDArray[np.float64]:
+    """Length of the Hann window: q cycles, bending smoothly into the cap in the bass."""
+    return 1 / np.hypot(hz / q, 1 / max_window_s)
+
+
+def design(state: State, bins_hz: NDArray[np.float64], *, q: float, max_window_s: float) -> Floats:
+    """Set up `state`, and return the table of windowed complex exponentials."""
+    # The integral of window_s over frequency counts widths.
+    place = BANDS_PER_WIDTH * q * np.arcsinh(bins_hz * max_window_s / q)
+    steps = np.arange(np.floor(place[0]) - 1, np.floor(place[-1]) + 3)
+    hz = q / max_window_s * np.sinh(steps / (BANDS_PER_WIDTH * q))
+    seconds = window_s(hz, q=q, max_window_s=max_window_s)
+    level = np.clip(np.floor(np.log2(CLEAN_BAND * RATES[0] / np.maximum(hz, 1))), 0, LEVELS - 1).astype(int)
+    length, cycles = seconds * RATES[level], hz / RATES[level]
+    # Short windows are centred on the frame's time; longer ones end with the newest sample.
+    middle = np.maximum(AHEAD[level] + 1, length / 2)
+    back = np.floor(middle + length / 2).astype(int)
+    taps = LANES * np.ceil(length / LANES).astype(int)
+    first = np.concatenate([[0], np.cumsum(taps)])
+
+    band = np.repeat(np.arange(len(hz)), taps)
+    offset = np.arange(first[-1]) - (first[:-1] + back - middle)[band]
+    window = np.cos(np.pi * np.clip(offset / length[band], -0.5, 0.5).astype(np.float32)) ** 2
+    window[window < 1e-9] = 0
+    window *= (2 / np.add.reduceat(window, first[:-1]))[band]
+    angle = (-2 * np.pi * (offset * cycles[band] % 1)).astype(np.float32)
+    table = aligned_zeros(2 * len(band))
+    pairs = table.reshape(-1, 2, LANES)
+    pairs[:, 0], pairs[:, 1] = (window * np.cos(angle)).reshape(-1, LANES), (window * np.sin(angle)).reshape(-1, LANES)
+
+    state["bands"], state["bins"] = len(hz), len(bins_hz)
+    place -= steps[0]
+    columns = {
+        "hz": hz,
+        "width_hz": 1 / seconds,
+        "level": level,
+        "back": back,
+        "first_tap": 2 * first,
+        "turn_real": np.cos(2 * np.pi * cycles),
+        "turn_imag": np.sin(2 * np.pi * cycles),
+        "bin_band": np.floor(place) - 1,
+        "bin_weights": _cubic_weights(place % 1),
+    }
+    for name, values in columns.items():
+        state[name][: len(values)] = values
+    return table
+
+
+def _cubic_weights(t: NDArray[np.float64]) -> NDArray[np.float64]:
+    """Lagrange's weights for points at -1, 0, 1 and 2."""
+    a, b, c = t + 1, t - 1, t - 2
+    return np.stack([-t * b * c / 6, a * b * c / 2, -a * t * c / 2, a * t * b / 6], axis=1)
+
+
+@inner
+def _inner_product(state: State, table: Floats, pyramid: State, band: int, earlier: int) -> tuple[float, float]:
+    level = state.level[band]
+    position = level * CAPACITY + pyramid.end[level] - state.back[band] - earlier
+    real = imag = splat(0.0)
+    for tap in range(state.first_tap[band], state.first_tap[band + 1], 2 * LANES):
+        x = load(pyramid.samples, position)
+        real += x * load(table, tap)
+        imag += x * load(table, tap + LANES)
+        position += LANES
+    return total(real), total(imag)
+
+
+@kernel
+def transform(state: State, table: Floats, pyramid: State) -> None:
+    """Compute every band of the present frame."""
+    for band in range(state.bands):
+        state.real[band], state.imag[band] = _inner_product(state, table, pyramid, band, 0)
+    for band in range(0, state.bands, LANES):
+        real, imag = load(state.real, band), load(state.imag, band)
+        power = real * real + imag * imag
+        store(state.power, band, power)
+        store(state.amplitude, band, sqrt(power))
+
+
+@inner
+def offset_hz(state: State, table: Floats, pyramid: State, band: int) -> float:
+    """How far the sound in a band lies from its centre, from the turn of its phase in one sample."""
+    old_real, old_imag = _inner_product(state, table, pyramid, band, 1)
+    real = state.real[band] * old_real + state.imag[band] * old_imag
+    imag = state.imag[band] * old_real - state.real[band] * old_imag
+    along = real * state.turn_real[band] + imag * state.turn_imag[band]
+    if along <= 0:
+        return np.inf
+    tangent = (imag * state.turn_real[band] - real * state.turn_imag[band]) / along
+    # Near 0 this is the arctangent to fifth order. Far from it, it stays large, which is all that matters there.
+    square = tangent * tangent
+    return tangent * (15 + 4 * square) / (15 + 9 * square) * RATES[state.level[band]] * (0.5 / np.pi)
+
+
+@kernel
+def power_spectrum(state: State, spectrum: Floats) -> float:
+    """Write the power in each bin, and return the sum."""
+    whole = np.float32(0)
+    for i in range(state.bins):
+        amplitude, band = np.float32(0), np.uint64(state.bin_band[i])
+        for j in range(4):
+            amplitude += state.bin_weights[i, j] * state.amplitude[band + np.uint64(j)]
+        spectrum[i] = amplitude * amplitude
+        whole += amplitude * amplitude
+    return whole

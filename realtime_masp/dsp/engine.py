@@ -1,0 +1,151 @@
+"""One frame, stage by stage, and the single compiled entry point that runs the stages over a block."""
+
+import hashlib
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+
+import numba
+import numpy as np
+from numpy.typing import NDArray
+
+from realtime_masp.dsp import frames as column
+from realtime_masp.dsp.candidates import SHORTLIST, shortlist
+from realtime_masp.dsp.constant_q import TRANSFORM, power_spectrum, transform
+from realtime_masp.dsp.evidence import EVIDENCE, LEVEL, gather_evidence
+from realtime_masp.dsp.features import FEATURES, describe_candidates, describe_frame
+from realtime_masp.dsp.harmonicity import harmonicity
+from realtime_masp.dsp.held_note import HELD_NOTE, follow_note
+from realtime_masp.dsp.loudness import LOUDNESS, measure_loudness
+from realtime_masp.dsp.masp import PRODUCT, multiply, redraw, scale_by_loudness
+from realtime_masp.dsp.native import OPTIONS, Floats, State, inner, layout
+from realtime_masp.dsp.partials import PARTIALS, find_partials
+from realtime_masp.dsp.periodicity import PERIODICITY, extend_bands, measure_periodicity
+from realtime_masp.dsp.phases import KEPT, PHASES, follow_phases
+from realtime_masp.dsp.polish import POLISH, polish
+from realtime_masp.dsp.probe import PROBE
+from realtime_masp.dsp.pyramid import LOOK_AHEAD_HOPS, PYRAMID, extend, make_room
+from realtime_masp.dsp.resampler import RESAMPLER, gather, resample
+from realtime_masp.dsp.steady import STEADY, read_steady
+
+ENGINE = layout(
+    resampler=RESAMPLER,
+    pyramid=PYRAMID,
+    loudness=LOUDNESS,
+    transform=TRANSFORM,
+    partials=PARTIALS,
+    product=PRODUCT,
+    harmonicity=PRODUCT,
+    periodicity=PERIODICITY,
+    evidence=EVIDENCE,
+    shortlist=SHORTLIST,
+    features=FEATURES,
+    probes=PROBE,
+    polish=POLISH,
+    note=HELD_NOTE,
+    phases=PHASES,
+    steady=STEADY,
+    hops="i8",
+    transform_table="i8",  # where it starts in the tables, after the resampler's
+    gate="f8",
+    low_hz="f8",
+    high_hz="f8",
+    clock="f8",  # true Hz per measured Hz
+    highest_peak="?",
+)
+
+Run = Callable[[NDArray[np.void], Floats, Floats, NDArray[np.float64]], None]
+
+
+@inner
+def _choose_pitch(s: State) -> tuple[float, float]:
+    """Hz, or NaN, and the confidence."""
+    gather_evidence(s.evidence, s.transform, s.partials.strongest, s.product)
+    shortlist(s.shortlist, s.product, s.partials, s.evidence)
+    measure_periodicity(s.periodicity)
+    describe_candidates(s.features, s.shortlist, s.partials, s.evidence, s.product, s.periodicity, s.loudness.power)
+    describe_frame(s.features, s.loudness, s.partials, s.periodicity)
+    hz, confidence = np.float64(s.features.hz[0]), min(max(1.03 - 2.0 ** s.features.candidate[15, 0], 0.0), 1.0)
+    if confidence < 0.7 or s.shortlist.count == 0 or s.loudness.power <= s.gate:
+        return np.nan, confidence
+    hz = polish(s.polish, s.probes, s.pyramid, hz)
+    return hz if s.low_hz <= hz <= s.high_hz else np.nan, confidence
+
+
+@inner
+def _read_tuner(s: State, hz: float, row: NDArray[np.float64]) -> None:
+    row[column.STEADY] = row[column.INHARMONICITY] = np.nan
+    for k in range(column.PARTIALS):
+        row[column.PHASES + k], row[column.AMPLITUDES + k] = np.nan, 0.0
+    note, phases = s.note, s.phases
+    follow_note(note, hz, s.loudness.power)
+    if note.age == 0:
+        return
+    follow_phases(phases, s.probes, s.pyramid, note.hz, note.age == 1)
+    if note.gap:
+        return
+    for k in range(column.PARTIALS):
+        if phases.heard[k]:
+            cycles = phases.cycles[phases.newest % KEPT, k] - phases.hz[k] * phases.middle_s
+            row[column.PHASES + k], row[column.AMPLITUDES + k] = cycles - np.floor(cycles), np.sqrt(phases.power[k])
+    if note.settled:
+        read_steady(s.steady, phases, note.hz)
+        row[column.STEADY], row[column.INHARMONICITY] = s.steady.hz * s.clock, s.steady.stiffness
+
+
+@inner
+def _frame(s: State, table: Floats, row: NDArray[np.float64], spectra: Floats) -> None:
+    partials, bins = s.partials, s.transform.bins
+    transform(s.transform, table, s.pyramid)
+    find_partials(partials, s.transform, table, s.pyramid)
+    redraw(s.product, partials.octave, partials.weight, partials.count)
+    multiply(s.product)
+    scale_by_loudness(s.product, power_spectrum(s.transform, spectra), spectra[bins:])
+    hz, confidence = _choose_pitch(s)
+    row[column.TIME] = (s.hops - LOOK_AHEAD_HOPS) / column.FRAME_RATE
+    row[column.FREQUENCY], row[column.CONFIDENCE] = hz * s.clock, confidence
+    row[column.LEVEL] = 10 * np.log10(s.loudness.power)
+    row[column.HARMONICITY] = harmonicity(s.harmonicity, partials) if s.loudness.power > s.gate else np.nan
+    row[column.FUNDAMENTAL] = np.nan
+    if not np.isnan(hz):
+        place = (np.log2(hz) - s.product.lowest_octave) * s.product.bins_per_octave + s.features.offsets[0]
+        row[column.FUNDAMENTAL] = min(0.0, 10 * np.log10(2.0) * s.evidence.bands[LEVEL, s.features.band_of[int(place)]])
+    _read_tuner(s, hz, row)
+
+
+def _entry_point(sources: str) -> Callable[..., None]:
+    def run(state: NDArray[np.void], tables: Floats, samples: Floats, rows: NDArray[np.float64]) -> None:
+        """Feed `samples` in and fill `rows`, of which there must be one for each frame that they complete."""
+        # Numba's cache watches this file alone. It also keys on closure variables, so this one covers the others.
+        len(sources)
+        s, start, done = state[0], 0, 0
+        while True:
+            start, ready = gather(s.resampler, samples, start)
+            if not ready:
+                return
+            make_room(s.pyramid)
+            resample(s.resampler, tables, s.pyramid.samples[0], s.pyramid.end[0])
+            extend(s.pyramid)
+            extend_bands(s.periodicity, s.pyramid)
+            measure_loudness(s.loudness, s.pyramid)
+            s.hops += 1
+            if s.hops >= LOOK_AHEAD_HOPS and done < len(rows):
+                row = rows[done]
+                _frame(s, tables[s.transform_table :], row, row[column.COLUMNS :].view(np.float32))
+                done += 1
+
+    return run
+
+
+@cache
+def compiled() -> Run:
+    """The entry point, loaded from Numba's disk cache, or compiled and saved there if that can be written."""
+    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
+    run = _entry_point(digest.hexdigest())
+    floats = numba.types.Array(numba.float32, 1, "C", readonly=True)
+    signature = numba.void(numba.from_dtype(ENGINE)[::1], floats, floats, numba.float64[:, ::1])
+    options = {**OPTIONS, "_nrt": True}
+    try:
+        return numba.njit(signature, cache=True, **options)(run)
+    except (RuntimeError, OSError):  # no folder for the cache, or a full disk
+        return numba.njit(signature, **options)(run)

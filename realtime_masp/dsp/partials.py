@@ -1,0 +1,58 @@
+"""The peaks of the constant-Q frame, each with its frequency taken from its phase."""
+
+import numpy as np
+
+from realtime_masp.dsp.constant_q import MAX_BANDS, offset_hz
+from realtime_masp.dsp.native import Floats, State, kernel, layout
+from realtime_masp.dsp.simd import LANES, larger, largest, load, splat, sqrt, store
+from realtime_masp.dsp.vector_math import first_lanes, log2
+
+MAX_PARTIALS = MAX_BANDS // 2 + LANES
+WEAKEST = 10 ** (-54 / 20)  # of the strongest; fainter peaks change nothing
+# A peak whose phase points further away than this is a side lobe of another partial.
+MAX_OFFSET_WIDTHS = 1.0
+LOWEST_HZ = 20.0
+
+PARTIALS = layout(
+    count="i8",
+    strongest="f8",
+    band=("u4", MAX_PARTIALS),
+    hz=("f4", MAX_PARTIALS),
+    octave=("f4", MAX_PARTIALS),  # log2 of hz
+    amplitude=("f4", MAX_PARTIALS),
+    share=("f4", MAX_PARTIALS),  # amplitude against the strongest; 0 after the last partial
+    weight=("f4", MAX_PARTIALS),  # in the spectrum that the MASP product is taken of
+    loudness=("f4", MAX_PARTIALS),  # in the spectrum that H is taken of
+)
+
+
+@kernel
+def find_partials(state: State, transform: State, table: Floats, pyramid: State) -> None:
+    amplitude, tops = transform.amplitude, splat(0.0)
+    for band in range(0, transform.bands, LANES):
+        tops = larger(tops, load(amplitude, band))
+    state.strongest = max(largest(tops), 1e-12)
+
+    # Without branches, since peaks in noise cannot be predicted.
+    peaks, weakest = 0, np.float32(state.strongest * WEAKEST)
+    for band in range(1, transform.bands - 1):
+        state.band[np.uint64(peaks)] = band
+        peaks += (amplitude[band] > max(amplitude[band - 1], weakest)) & (amplitude[band] >= amplitude[band + 1])
+
+    count = 0
+    for peak in range(peaks):
+        band = state.band[peak]
+        offset = offset_hz(transform, table, pyramid, band)
+        hz = transform.hz[band] + offset
+        if abs(offset) < MAX_OFFSET_WIDTHS * transform.width_hz[band] and hz > LOWEST_HZ:
+            state.band[count], state.hz[count], state.amplitude[count] = band, hz, amplitude[band]
+            count += 1
+    state.count = count
+
+    store(state.hz, count, splat(LOWEST_HZ))
+    for i in range(0, count, LANES):
+        share = load(state.amplitude, i) * first_lanes(count - i) / state.strongest
+        store(state.octave, i, log2(load(state.hz, i)))
+        store(state.share, i, share)
+        store(state.weight, i, share)
+        store(state.loudness, i, share * sqrt(share))

@@ -1,0 +1,87 @@
+"""The unwrapped phase of each partial of the held note, frame after frame."""
+
+import numpy as np
+
+from realtime_masp.dsp.frames import FRAME_RATE, PARTIALS
+from realtime_masp.dsp.native import State, inner, kernel, layout
+from realtime_masp.dsp.probe import HIGHEST_HZ, offset_hz, probe
+
+KEPT = 128  # frames
+WINDOW_S = 0.03
+FEWEST_PERIODS = 4  # with these, the points halfway between partials hear only noise
+ABOVE_NOISE = 8.0  # in power; below it a phase can slip by a whole cycle
+FAINTEST = 1e-5  # of the strongest partial's power
+NOISE_RATE = 0.1
+STRETCH_RATE = 0.4
+MOST_STRETCH = 0.35  # of the spacing between partials
+# A new pluck of the same note breaks the phase. It shows as a rise in power, or as a turn that was not due.
+PLUCK_RISE, PLUCK_TURN_CYCLES = 2.0, 0.04
+
+PHASES = layout(
+    cycles=("f8", (KEPT, PARTIALS)),
+    seconds=("f8", KEPT),  # when each row held, from the note's start
+    newest="i8",
+    unbroken="i8",  # frames since the note began or was plucked again
+    window_s="f8",
+    middle_s="f8",
+    total_power="f8",
+    heard=("i8", PARTIALS),  # frames for which each partial has stood above the noise
+    stretch=("f8", PARTIALS),  # its distance from the harmonic, in multiples of the pitch
+    hz=("f8", PARTIALS),
+    power=("f8", PARTIALS),
+    noise=("f8", PARTIALS),
+)
+
+
+@inner
+def _start(state: State) -> None:
+    state.newest = state.unbroken = 0
+    state.total_power = np.inf
+    for k in range(PARTIALS):
+        state.heard[k], state.stretch[k], state.cycles[0, k] = 0, 0.0, 0.0
+
+
+@kernel
+def follow_phases(state: State, probes: State, pyramid: State, pitch_hz: float, new_note: bool) -> None:
+    if new_note:
+        _start(state)
+    for k in range(PARTIALS):
+        probes.hz[k] = (k + 1 + state.stretch[k]) * pitch_hz
+        probes.hz[PARTIALS + k] = (k + 1.5 + state.stretch[k]) * pitch_hz
+    periods = max(FEWEST_PERIODS, int(pitch_hz * WINDOW_S + 0.5))
+    probe(probes, pyramid, pitch_hz, periods, 1)
+    state.window_s, state.middle_s = periods / pitch_hz, probes.middle_s
+
+    before, now = state.newest % KEPT, (state.newest + 1) % KEPT
+    state.newest += 1
+    state.unbroken += 1
+    state.seconds[now] = state.newest / FRAME_RATE + probes.middle_s
+    elapsed = state.seconds[now] - state.seconds[before]
+    count, strongest, total_power, surprise = min(PARTIALS, int(HIGHEST_HZ / pitch_hz)), 0.0, 1e-30, 0.0
+    for k in range(PARTIALS):
+        state.power[k] = probes.real[k] ** 2 + probes.imag[k] ** 2 if k < count else 0.0
+        strongest = max(strongest, state.power[k])
+        total_power += state.power[k]
+
+    # Until the window lies wholly within the note, its phases are not the note's.
+    filling = state.unbroken - state.window_s * FRAME_RATE
+    for k in range(PARTIALS):
+        noise = 0.5 * (probes.power[PARTIALS + k] + probes.power[PARTIALS + max(k - 1, 0)])
+        state.noise[k] += (noise - state.noise[k]) * max(NOISE_RATE, 1 / max(filling, 1.0))
+        if state.power[k] <= max(ABOVE_NOISE * state.noise[k], FAINTEST * strongest):
+            state.heard[k] = 0
+            state.stretch[k] *= 1 - NOISE_RATE
+            continue
+        offset = offset_hz(probes, k)
+        hz = probes.hz[k] + offset
+        due = state.cycles[before, k] + 0.5 * (hz + state.hz[k]) * elapsed
+        turn = np.arctan2(probes.imag[k], probes.real[k]) / (2 * np.pi) - due
+        turn -= np.rint(turn)
+        state.cycles[now, k], state.hz[k] = due + turn, hz
+        surprise += state.power[k] * abs(turn) / (k + 1) * (state.heard[k] > 0)
+        state.stretch[k] = min(max(state.stretch[k] + STRETCH_RATE * offset / pitch_hz, -MOST_STRETCH), MOST_STRETCH)
+        state.heard[k] = state.heard[k] + 1 if filling > 0 and abs(offset) * state.window_s < 1 else 0
+
+    if total_power > PLUCK_RISE * state.total_power or surprise > PLUCK_TURN_CYCLES * total_power:
+        state.unbroken = 0
+    state.total_power = total_power

@@ -1,0 +1,78 @@
+"""Amplitude and phase at 16 chosen frequencies, in two windows a little apart.
+
+The windows are a whole number of periods long, so that each harmonic falls on a zero of its neighbours' response.
+"""
+
+import numpy as np
+
+from realtime_masp.dsp.native import State, inner, kernel, layout
+from realtime_masp.dsp.pyramid import AHEAD, RATES, level_with_period
+from realtime_masp.dsp.simd import LANES, load, splat, store
+from realtime_masp.dsp.vector_math import RAMP, cosine
+
+SHORTEST_PERIOD = 28.0  # in samples, which keeps eight partials within a level's clean band
+HIGHEST_HZ = 9600.0
+LONGEST = 1280
+
+PROBE = layout(
+    hz=("f4", LANES),  # set by the caller
+    # Of the later window, with phase at its middle.
+    real=("f4", LANES),
+    imag=("f4", LANES),
+    # The later window times the conjugate of the earlier, less the turn that `hz` itself makes between them.
+    turn_real=("f4", LANES),
+    turn_imag=("f4", LANES),
+    power=("f4", LANES),  # the mean of the two windows'
+    windowed=("f4", (2, LONGEST + LANES)),
+    apart_s="f8",
+    middle_s="f8",  # of the later window, from the frame's time
+)
+
+
+@kernel
+def probe(state: State, pyramid: State, pitch_hz: float, periods: int, periods_apart: int) -> None:
+    """The pair of Hann windows is centred on the frame's time if it fits, and else ends with the newest sample."""
+    level = level_with_period(pitch_hz, SHORTEST_PERIOD)
+    rate, samples = RATES[level], pyramid.samples[level]
+    length, apart = min(periods * rate / pitch_hz, LONGEST), int(periods_apart * rate / pitch_hz + 0.5)
+    count = int(length) + 1
+    back = max(0, int(AHEAD[level] - (count + apart) / 2 + 1))
+    start = pyramid.end[level] - back - count
+    half = (count - 1) / 2
+    state.apart_s, state.middle_s = apart / rate, (AHEAD[level] - back - half) / rate
+
+    earlier, later = state.windowed[0], state.windowed[1]
+    for n in range(0, count, LANES):
+        window = (1.0 + cosine((load(RAMP, 0) + (n - half)) / length)) * (2 / length)
+        store(earlier, n, load(samples, start - apart + n) * window)
+        store(later, n, load(samples, start + n) * window)
+
+    # Goertzel's recurrence, one frequency to a lane.
+    cycles = load(state.hz, 0) / rate
+    cos, sin = cosine(cycles), cosine(cycles - 0.25)
+    twice = cos + cos
+    old = older = new = newer = splat(0.0)
+    for n in range(count):
+        old, older = twice * old + (earlier[n] - older), old
+        new, newer = twice * new + (later[n] - newer), new
+    old_real, old_imag, real, imag = old - older * cos, older * sin, new - newer * cos, newer * sin
+
+    store(state.power, 0, (real * real + imag * imag + old_real * old_real + old_imag * old_imag) * 0.5)
+    turn = _turned_back(real * old_real + imag * old_imag, imag * old_real - real * old_imag, cycles * apart)
+    store(state.turn_real, 0, turn[0])
+    store(state.turn_imag, 0, turn[1])
+    middle = _turned_back(real, imag, cycles * half)
+    store(state.real, 0, middle[0])
+    store(state.imag, 0, middle[1])
+
+
+@inner
+def _turned_back(real: State, imag: State, cycles: State) -> tuple[State, State]:
+    cos, sin = cosine(cycles), cosine(cycles - 0.25)
+    return real * cos + imag * sin, imag * cos - real * sin
+
+
+@inner
+def offset_hz(state: State, lane: int) -> float:
+    """How far the sound lies above a lane's frequency."""
+    return np.arctan2(state.turn_imag[lane], state.turn_real[lane]) / (2 * np.pi * state.apart_s)

@@ -1,0 +1,158 @@
+"""A vector of 16 float32 lanes for Numba kernels.
+
+The kernels' loops are too short for LLVM's automatic vectoriser to pay off, so they say what they mean. LLVM maps a
+vector to one AVX-512, two AVX2 or four NEON registers. `load` and `store` check no bounds: arrays are padded for them.
+"""
+
+import operator
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+from llvmlite import ir
+from numba.core import cgutils, types
+from numba.core.typing.templates import AbstractTemplate, infer_global, signature
+from numba.extending import intrinsic, lower_builtin, models, register_model
+
+LANES = 16
+Vector: TypeAlias = Any
+
+_FLOATS = ir.VectorType(ir.FloatType(), LANES)
+_INTEGERS = ir.VectorType(ir.IntType(32), LANES)
+_FLAGS = ("contract", "nsz")
+
+
+class _VectorType(types.Type):
+    def __init__(self) -> None:
+        super().__init__(name=f"float32x{LANES}")
+
+
+class _VectorModel(models.PrimitiveModel):
+    def __init__(self, manager: Any, numba_type: Any) -> None:
+        super().__init__(manager, numba_type, _FLOATS)
+
+
+_vector = _VectorType()
+register_model(_VectorType)(_VectorModel)
+
+
+def _widened(context: Any, builder: Any, call: Any, values: Any) -> list[Any]:
+    """The arguments as vectors: a number fills every lane."""
+    vectors = []
+    for value, kind in zip(values, call.args, strict=True):
+        if kind != _vector:
+            number = context.cast(builder, value, kind, types.float32)
+            first = builder.insert_element(_FLOATS(ir.Undefined), number, ir.IntType(32)(0))
+            value = builder.shuffle_vector(first, first, _INTEGERS(None))
+        vectors.append(value)
+    return vectors
+
+
+def _define_operator(operation: Any, instruction: str) -> None:
+    class Typing(AbstractTemplate):
+        def generic(self, arguments: Any, _keywords: Any) -> Any:
+            return signature(_vector, *map(types.unliteral, arguments)) if _vector in arguments else None
+
+    def lower(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        return getattr(builder, instruction)(*_widened(context, builder, call, values), flags=_FLAGS)
+
+    infer_global(operation)(Typing)
+    for operands in ((_VectorType, _VectorType), (_VectorType, types.Number), (types.Number, _VectorType)):
+        lower_builtin(operation, *operands)(lower)
+
+
+for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truediv": "fdiv"}.items():
+    _define_operator(getattr(operator, _name), _instruction)
+    _define_operator(getattr(operator, f"i{_name}"), _instruction)
+
+
+def _address(context: Any, builder: Any, call: Any, values: Any) -> Any:
+    data = context.make_array(call.args[0])(context, builder, values[0]).data
+    return builder.bitcast(builder.gep(data, [values[1]]), _FLOATS.as_pointer())
+
+
+def _holds_floats(array: Any) -> bool:
+    return isinstance(array, types.Array) and array.dtype == types.float32 and array.layout == "C"
+
+
+def _load(_typing: Any, array: Any, _index: Any) -> Any:
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        return builder.load(_address(context, builder, call, values), align=4)
+
+    return (_vector(array, types.intp), emit) if _holds_floats(array) else None
+
+
+def _store(_typing: Any, array: Any, _index: Any, _value: Any) -> Any:
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        builder.store(values[2], _address(context, builder, call, values), align=4)
+        return context.get_dummy_value()
+
+    return (types.none(array, types.intp, _vector), emit) if _holds_floats(array) else None
+
+
+def _unary(emit: Callable[[Any, Any], Any], result: Any = _vector) -> Any:
+    def typed(_typing: Any, a: Any) -> Any:
+        return result(a), lambda context, builder, call, x: emit(builder, *_widened(context, builder, call, x))
+
+    return intrinsic(typed)
+
+
+def _binary(emit: Callable[[Any, Any, Any], Any]) -> Any:
+    def typed(_typing: Any, a: Any, b: Any) -> Any:
+        return _vector(a, b), lambda context, builder, call, x: emit(builder, *_widened(context, builder, call, x))
+
+    return intrinsic(typed)
+
+
+def _llvm(name: str) -> Callable[[Any, Any], Any]:
+    def emit(builder: Any, a: Any) -> Any:
+        kind = ir.FunctionType(_FLOATS, [_FLOATS])
+        return builder.call(cgutils.get_or_insert_function(builder.module, kind, f"llvm.{name}.v{LANES}f32"), [a])
+
+    return emit
+
+
+def _larger(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", a, b), a, b)
+
+
+def _smaller(builder: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered("<", a, b), a, b)
+
+
+def _folded(combine: Callable[[Any, Any, Any], Any]) -> Callable[[Any, Any], Any]:
+    def emit(builder: Any, a: Any) -> Any:
+        width = LANES
+        while width := width // 2:
+            half = ir.VectorType(ir.IntType(32), width)
+            low, high = (builder.shuffle_vector(a, a, half([*range(i, i + width)])) for i in (0, width))
+            a = combine(builder, low, high)
+        return builder.extract_element(a, ir.IntType(32)(0))
+
+    return emit
+
+
+_MANTISSA_BITS, _EXPONENT_BIAS = _INTEGERS([23] * LANES), _INTEGERS([127] * LANES)
+
+
+def _exponent(builder: Any, a: Any) -> Any:
+    biased = builder.lshr(builder.bitcast(a, _INTEGERS), _MANTISSA_BITS)
+    return builder.sitofp(builder.sub(biased, _EXPONENT_BIAS), _FLOATS)
+
+
+def _power_of_two(builder: Any, a: Any) -> Any:
+    biased = builder.add(builder.fptosi(a, _INTEGERS), _EXPONENT_BIAS)
+    return builder.bitcast(builder.shl(biased, _MANTISSA_BITS), _FLOATS)
+
+
+load: Any = intrinsic(_load)  # load(array, index): 16 values from a flat index on
+store: Any = intrinsic(_store)  # store(array, index, vector)
+splat = _unary(lambda _builder, a: a)
+sqrt = _unary(_llvm("sqrt"))
+absolute = _unary(_llvm("fabs"))
+floor = _unary(_llvm("floor"))
+exponent = _unary(_exponent)  # floor(log2(a)) of positive numbers
+power_of_two = _unary(_power_of_two)  # of whole numbers from -126 to 127
+larger = _binary(_larger)
+smaller = _binary(_smaller)
+total = _unary(_folded(lambda builder, a, b: builder.fadd(a, b)), types.float32)
+largest = _unary(_folded(_larger), types.float32)

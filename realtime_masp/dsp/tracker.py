@@ -1,0 +1,143 @@
+"""The tracker: samples in, frames out."""
+
+import numbers
+import threading
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from realtime_masp.dsp import candidates, constant_q, engine, features, grid, harmonicity, masp, pyramid, resampler
+from realtime_masp.dsp.frames import COLUMNS, FRAME_RATE, Frames
+from realtime_masp.dsp.native import Floats, aligned_zeros
+from realtime_masp.dsp.pyramid import LOOK_AHEAD_HOPS
+from realtime_masp.dsp.resampler import HOP
+from realtime_masp.errors import UserError
+from realtime_masp.music.instruments import pitch_range_hz
+from realtime_masp.settings.config import Config
+
+MIN_RATE, MAX_RATE = 8000, 192000
+_FLOAT32 = np.dtype(np.float32)
+_compiling = threading.Lock()
+
+
+def prepare() -> engine.Run:
+    """Compile the kernels, or load them from the disk cache. The first `Tracker` would otherwise wait for this."""
+    with _compiling:
+        return engine.compiled()
+
+
+class Tracker:
+    """Follows the pitch and harmonicity of one mono stream, 100 frames a second.
+
+    A tracker belongs to one thread at a time. Its results do not depend on how the stream is cut into blocks.
+
+    Args:
+        rate: samples per second, from 8000 to 192000.
+        config: settings; the defaults if left out.
+    """
+
+    def __init__(self, rate: float, config: Config | None = None) -> None:
+        if not isinstance(rate, numbers.Real) or not MIN_RATE <= rate <= MAX_RATE:
+            raise UserError(f"the sample rate is {rate!r}, but must be a number of Hz from {MIN_RATE} to {MAX_RATE}")
+        if not isinstance(config, Config | None):
+            raise UserError(f"config is a {type(config).__name__}, but must be a realtime_masp.Config")
+        self._rate, self._config = float(rate), config or Config()
+        self._run = prepare()
+        self._frequencies = grid.frequencies(self._config.analysis.bins_per_octave)
+        self._frequencies.flags.writeable = False
+        self._columns = COLUMNS + len(self._frequencies)
+        self._start()
+
+    @property
+    def frequencies(self) -> NDArray[np.float64]:
+        """Hz of the columns of `frames.spectrum` and `frames.masp`."""
+        return self._frequencies
+
+    def process(self, samples: ArrayLike) -> Frames:
+        """Take the next mono samples, where 1 is full scale, and return the frames that they complete; maybe none."""
+        if type(samples) is not np.ndarray or samples.dtype is not _FLOAT32 or samples.strides != (4,):
+            samples = _as_mono_floats(samples)
+        self._received += len(samples)
+        # The last output that the resampler can make, counted in hops.
+        hops = ((self._received - self._reach) * self._period - 1 + self._step) // self._hop_step
+        count = hops - self._hops
+        if count > 0:
+            self._hops = hops
+        else:
+            count = 0
+        rows = np.empty((count, self._columns))
+        self._run(self._state, self._tables, samples, rows)
+        return Frames(rows)
+
+    def flush(self) -> Frames:
+        """End the signal, and return its remaining frames. The tracker is then as new, and its time starts at 0."""
+        due = -(-self._received * self._period // self._hop_step) - (self._hops - LOOK_AHEAD_HOPS + 1)
+        frames = self.process(np.zeros(self.lookahead + round(self._rate / FRAME_RATE), np.float32))
+        self._start()
+        return Frames(frames.rows[:due])
+
+    # The rest serves the program's own window and worker, and may change.
+
+    @property
+    def lookahead(self) -> int:
+        """Samples after a frame's time that must arrive before it is complete."""
+        return (LOOK_AHEAD_HOPS * HOP - 1) * self._step // self._period + self._reach + 1
+
+    @property
+    def partial_spectrum(self) -> Floats:
+        """The newest frame's redrawn spectrum, F / mean(F), of which the MASP product is taken."""
+        return self._state[0]["product"]["drawn"][masp.MARGIN : masp.MARGIN + len(self._frequencies)].copy()
+
+    @property
+    def partials(self) -> tuple[Floats, Floats]:
+        """Hz and amplitude of the newest frame's spectral peaks."""
+        found = self._state[0]["partials"]
+        return found["hz"][: found["count"]].copy(), found["amplitude"][: found["count"]].copy()
+
+    def _start(self) -> None:
+        self._state, self._tables = _design(self._rate, self._config, self._frequencies)
+        sampler = self._state[0]["resampler"]
+        self._step, self._period, self._reach = int(sampler["step"]), int(sampler["period"]), int(sampler["taps"]) // 2
+        self._hop_step = HOP * self._step
+        self._received, self._hops = 0, LOOK_AHEAD_HOPS - 1
+
+
+def _as_mono_floats(samples: ArrayLike) -> Floats:
+    array = np.asarray(samples)
+    if array.ndim == 2 and array.shape[1] == 1:
+        array = array[:, 0]
+    if array.ndim != 1:
+        raise UserError(f"samples have shape {array.shape}, but must be mono; pass one channel, as in samples[:, 0]")
+    if array.dtype.kind != "f":
+        raise UserError(f"samples are {array.dtype}, but must be floats where 1 is full scale; divide int16 by 32768")
+    with np.errstate(over="ignore", under="ignore", invalid="ignore"):
+        return np.ascontiguousarray(array, _FLOAT32)
+
+
+def _design(rate: float, config: Config, bins_hz: NDArray[np.float64]) -> tuple[NDArray[np.void], Floats]:
+    """The state of a tracker that has heard nothing, and its constant tables."""
+    settings, state = config.analysis, aligned_zeros(1, engine.ENGINE)
+    s = state[0]
+    filters = resampler.design(s["resampler"], rate)
+    windows = constant_q.design(s["transform"], bins_hz, q=settings.q, max_window_s=settings.max_window_s)
+    tables = np.concatenate([filters, windows], out=aligned_zeros(len(filters) + len(windows)))
+    tables.flags.writeable = False
+    s["transform_table"] = len(filters)
+    pyramid.design(s["pyramid"])
+    masp.design(
+        s["product"],
+        lowest_hz=bins_hz[0],
+        bins=len(bins_hz),
+        bins_per_octave=settings.bins_per_octave,
+        sigma_cents=masp.PITCH_SIGMA_CENTS,
+        harmonics=settings.harmonics,
+        b=settings.b,
+    )
+    harmonicity.design(s["harmonicity"], bins_hz[-1])
+    s["low_hz"], s["high_hz"] = pitch_range_hz(config)
+    candidates.design(s["shortlist"], bins_hz, s["low_hz"], s["high_hz"])
+    features.design(s["features"], s["transform"], settings.bins_per_octave)
+    s["gate"] = 10 ** (settings.gate_db / 10)
+    s["clock"] = 1 + config.tuning.clock_ppm * 1e-6
+    s["highest_peak"] = settings.rule == "highest-peak"
+    return state, tables
