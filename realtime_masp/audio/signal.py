@@ -5,6 +5,10 @@ from typing import Protocol
 import numpy as np
 from numpy.typing import NDArray
 
+MIN_RATE, MAX_RATE = 8000, 192000  # what the tracker takes
+
+Samples = NDArray[np.float32]  # mono, or frames x channels
+
 
 class Signal(Protocol):
     """Mono sound, pulled block by block.
@@ -18,6 +22,6 @@ class Signal(Protocol):
         """Samples per second."""
         ...
 
-    def read(self, count: int) -> NDArray[np.float32]:
+    def read(self, count: int) -> Samples:
         """The next `count` samples. Fewer than that means the end."""
         ...

@@ -25,6 +25,7 @@ class Status:
     delay_ms: float = 0.0  # from a sound to its frame in the history
     peak_db: float = SILENCE_DB
     recording: Path | None = None
+    path: Path | None = None  # of a file
     position_s: float | None = None  # of a file
     duration_s: float | None = None  # of a file
     playing: bool = True

@@ -1,0 +1,139 @@
+"""Compressed files (FLAC, Ogg, Opus, MP3, M4A and others), through FFmpeg."""
+
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+import av
+import numpy as np
+
+from realtime_masp.audio.signal import Samples
+from realtime_masp.errors import UserError
+
+# Leaves out playlists, which would have FFmpeg open other files and addresses.
+_CONTAINERS = "aac,aiff,amr,asf,au,caf,flac,matroska,mov,mp3,ogg,w64,wav,wv"
+_SEEK_RUN_UP_S = 0.5  # a lossy decoder needs the packets before the one that is wanted
+_MAX_OGG_PAGE_BYTES = 65307
+_OGG_HEADER_BYTES = 27
+_OGG_LAST_PAGE = 0x04
+_LONGEST_HOLE_S = 10  # a longer jump is itself damage to the time stamp
+
+
+class FfmpegDecoder:
+    def __init__(self, path: Path) -> None:
+        self.damage: str | None = None
+        self._path = path
+        self._container: Any = None
+        try:
+            first = self._open()
+        except (av.FFmpegError, ValueError, OSError) as error:
+            self.close()
+            raise UserError(f"{path}: {_diagnose(path)}") from error
+        if first is None:
+            self.close()
+            raise UserError(f"{path}: holds no sound that can be decoded. Export it again as WAV or FLAC.")
+        # The first frame knows better than the header, which for HE-AAC gives half the rate.
+        self.rate: int = first.sample_rate
+        self.channels: int = first.layout.nb_channels
+        self._layout = first.layout
+        self._origin_s: float = first.time or 0.0
+        self._blocks = self._convert(first, from_s=None)
+        stream, kind = self._stream, self._container.format.name
+        seconds = stream.duration * stream.time_base if stream.duration else (self._container.duration or 0) / 1e6
+        self.length = round(seconds * self.rate) or None
+        # An MP3 has a start time only if it has the header that also gives its length; otherwise that is a guess.
+        self.length_is_exact = kind.startswith(("flac", "mov")) or (kind == "mp3" and bool(stream.start_time))
+        if kind == "ogg" and not _ogg_is_complete(path):
+            self.damage = "is cut off"
+
+    def read(self, count: int) -> Samples:
+        return next(self._blocks, np.empty((0, self.channels), np.float32))
+
+    def seek(self, position: int) -> None:
+        wanted_s = self._origin_s + position / self.rate
+        first = None
+        if position / self.rate > _SEEK_RUN_UP_S:
+            try:
+                self._container.seek(int((wanted_s - _SEEK_RUN_UP_S) / self._stream.time_base), stream=self._stream)
+                self._frames = self._decode()
+                first = next(self._frames, None)
+            except av.FFmpegError:
+                first = None
+        if first is None or first.time is None or first.time > wanted_s:
+            self.close()
+            first = self._open()
+        self._blocks = self._convert(first, from_s=wanted_s)
+
+    def close(self) -> None:
+        if self._container is not None:
+            self._container.close()
+
+    def _open(self) -> Any:
+        """Returns the first frame, or None."""
+        options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "file"}
+        self._container = av.open(f"file:{self._path.absolute()}", options=options, metadata_errors="replace")
+        if not self._container.streams.audio or self._container.streams.audio[0].codec_context is None:
+            return None
+        self._stream = self._container.streams.audio[0]
+        self._frames = self._decode()
+        return next(self._frames, None)
+
+    def _decode(self) -> Iterator[Any]:
+        """Every frame that can be decoded."""
+        failed = False
+        try:
+            for packet in self._container.demux(self._stream):
+                try:
+                    frames = packet.decode()
+                except av.FFmpegError:
+                    failed = True
+                    continue
+                # A bad packet with none after it is a tag, or a cut that the length will show.
+                if failed and frames:
+                    self.damage = "is damaged in places"
+                yield from frames
+        except (av.FFmpegError, IndexError):  # IndexError: a new stream begins in mid-file
+            self.damage = "cannot be read to its end"
+
+    def _convert(self, frame: Any, from_s: float | None) -> Iterator[Samples]:
+        """Float blocks from `frame` on, without what lies before `from_s`."""
+        clock_s = (frame.time if frame is not None else None) or 0.0
+        skip = round((from_s - clock_s) * self.rate) if from_s else 0
+        shape, resampler = None, None
+        while frame is not None:
+            if resampler is None or shape != (frame.format.name, frame.layout.name, frame.sample_rate):
+                shape = (frame.format.name, frame.layout.name, frame.sample_rate)
+                resampler = av.AudioResampler("flt", self._layout, self.rate)
+            blocks = [part.to_ndarray().reshape(-1, self.channels) for part in resampler.resample(frame)]
+            # Silence takes the place of packets that were lost, so that later times stay true.
+            lost_s = frame.time - clock_s if self.damage and frame.time is not None else 0.0
+            if frame.samples / frame.sample_rate / 2 < lost_s < _LONGEST_HOLE_S:
+                blocks.insert(0, np.zeros((round(lost_s * self.rate), self.channels), np.float32))
+            for block in blocks:
+                clock_s += len(block) / self.rate
+                if skip < len(block):
+                    yield block[max(skip, 0) :]
+                skip = max(skip - len(block), 0)
+            frame = next(self._frames, None)
+
+
+def _ogg_is_complete(path: Path) -> bool:
+    """Ogg states no length, but marks its last page."""
+    with path.open("rb") as file:
+        file.seek(max(0, path.stat().st_size - _MAX_OGG_PAGE_BYTES))
+        tail = file.read()
+    page = tail[max(tail.rfind(b"OggS"), 0) :]
+    if len(page) < _OGG_HEADER_BYTES or not page[5] & _OGG_LAST_PAGE:
+        return False
+    body = _OGG_HEADER_BYTES + page[_OGG_HEADER_BYTES - 1]
+    return len(page) >= body + sum(page[_OGG_HEADER_BYTES:body])
+
+
+def _diagnose(path: Path) -> str:
+    with path.open("rb") as file:
+        head = file.read(12)
+    if head[4:8] == b"ftyp":
+        return "is an M4A or MP4 without its index, so it was cut off or never finished. Copy it from the phone again."
+    if head[:4] in (b"RIFF", b"RF64", b"FORM", b"fLaC", b"OggS"):
+        return "has a damaged or unknown header. Export it again as WAV or FLAC."
+    return "is not a sound file that can be read. Give a WAV, AIFF, FLAC, Ogg, Opus, MP3 or M4A file."

@@ -1,0 +1,130 @@
+"""Sound files, read block by block. The content decides the format, never the name."""
+
+from pathlib import Path
+from typing import Protocol, Self
+
+import numpy as np
+
+from realtime_masp.audio.signal import MAX_RATE, MIN_RATE, Samples
+from realtime_masp.audio.wav import TAKE_VERSION, take_version
+from realtime_masp.errors import UserError
+from realtime_masp.settings.input import MAX_CHANNELS
+from realtime_masp.settings.text import reason
+
+# What a folder is searched for, and what a file dialog offers.
+SUFFIXES = (
+    *(".wav", ".wave", ".bwf", ".rf64", ".w64", ".aif", ".aiff", ".aifc", ".au", ".caf", ".flac"),
+    *(".ogg", ".oga", ".opus", ".mp3", ".m4a", ".mp4", ".aac", ".3gp", ".amr", ".webm", ".wma"),
+)
+CUT_OFF_S = 0.1  # a lossy codec's stated length can be out by a few of its packets
+READ_AHEAD = 32768  # samples of all channels together
+_PCM_MARKS = (b"RIFF", b"RIFX", b"RF64", b"riff", b"FORM", b".snd", b"caff")
+
+
+class Decoder(Protocol):
+    """What a decoding library must offer."""
+
+    rate: int
+    channels: int
+    length: int | None  # in frames, as the file states it
+    length_is_exact: bool
+    damage: str | None
+
+    def read(self, count: int) -> Samples:
+        """About `count` frames x channels, or none at the end."""
+        ...
+
+    def seek(self, position: int) -> None: ...
+
+    def close(self) -> None: ...
+
+
+class AudioFile:
+    """An open file. `warning` is set if it is damaged, which may show only once it is read to its end."""
+
+    def __init__(self, path: Path, decoder: Decoder) -> None:
+        self.path = path
+        self.rate = decoder.rate
+        self.channels = decoder.channels
+        self.position = 0
+        self._length = decoder.length
+        self._decoder = decoder
+        self._held = np.empty((0, self.channels), np.float32)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._decoder.close()
+
+    @property
+    def duration_s(self) -> float | None:
+        return None if self._length is None else self._length / self.rate
+
+    @property
+    def warning(self) -> str | None:
+        damage = self._decoder.damage
+        return f"{self.path}: {damage}; the {self.duration_s or 0:.2f} s that it holds are used." if damage else None
+
+    def read(self, count: int) -> Samples:
+        """The next `count` frames x channels. Fewer than that means the end."""
+        parts, have = [self._held], len(self._held)
+        while have < count:
+            parts.append(self._decoder.read(max(count - have, READ_AHEAD // self.channels)))
+            if len(parts[-1]) == 0:
+                self._note_end(self.position + have)
+                break
+            have += len(parts[-1])
+        samples = np.concatenate(parts) if len(parts) > 1 else self._held
+        self._held = samples[count:]
+        self.position += min(count, have)
+        return samples[:count]
+
+    def seek(self, position: int) -> None:
+        """Go to a frame."""
+        if position != self.position:
+            self._decoder.seek(position)
+            self.position, self._held = position, self._held[:0]
+
+    def _note_end(self, length: int) -> None:
+        if length == 0:
+            raise UserError(f"{self.path}: holds no sound. Was the recording saved?")
+        decoder = self._decoder
+        if decoder.length and decoder.length_is_exact and length < decoder.length - CUT_OFF_S * self.rate:
+            decoder.damage = "is cut off"
+        self._length = length
+
+
+def open_audio(path: Path) -> AudioFile:
+    """Raises UserError, with the file and the cause, for anything but sound within the limits."""
+    decoder = _open_decoder(path)
+    if not MIN_RATE <= decoder.rate <= MAX_RATE:
+        problem = f"its rate is {decoder.rate} Hz, but must be from {MIN_RATE} to {MAX_RATE}. Resample it."
+    elif decoder.channels > MAX_CHANNELS:
+        problem = f"has {decoder.channels} channels, but the limit is {MAX_CHANNELS}. Export the one that you need."
+    elif (take_version(path) or 0) > TAKE_VERSION:
+        problem = "is a take from a newer realtime-masp. Update the program."
+    else:
+        return AudioFile(path, decoder)
+    decoder.close()
+    raise UserError(f"{path}: {problem}")
+
+
+def _open_decoder(path: Path) -> Decoder:
+    try:
+        if path.exists() and not path.is_file():
+            raise UserError(f"{path}: is {'a folder' if path.is_dir() else 'a pipe or a device'}. Give a sound file.")
+        with path.open("rb") as file:
+            mark = file.read(4)
+    except OSError as error:
+        raise UserError(f"{path}: cannot be read: {reason(error)}. Check the path.") from error
+    if not mark:
+        raise UserError(f"{path}: is empty. Was the recording saved?")
+    if mark in _PCM_MARKS:
+        from realtime_masp.audio.pcm_decoder import open_pcm
+
+        if decoder := open_pcm(path):
+            return decoder
+    from realtime_masp.audio.ffmpeg_decoder import FfmpegDecoder
+
+    return FfmpegDecoder(path)

@@ -1,0 +1,100 @@
+"""The default output, behind a small reserve of sound. Every start and stop is faded, even an unplanned one."""
+
+import time
+from typing import Any
+
+import numpy as np
+
+from realtime_masp.audio.devices import Device
+from realtime_masp.audio.host import HOST, Endpoint
+from realtime_masp.audio.ring_buffer import RingBuffer
+from realtime_masp.audio.signal import Samples
+from realtime_masp.errors import UserError
+
+BLOCK_S = 0.01  # also the length of a fade
+RESERVE_S = 0.08  # outlasts a slow repaint; more would be felt as lag on a slider
+RESAMPLED_RESERVE_S = 0.2  # the resampler hands sound on in lumps
+MAX_BACKLOG_S = 0.4
+OPENING_PATIENCE_S = 1.0
+DRAIN_S = 0.2  # the fade must get through the device's own buffer before the stream is closed
+
+NO_OUTPUT = "There is no sound output, so this plays silently. Connect speakers or headphones."
+
+
+class Output(Endpoint):
+    """Plays the mono sound that one thread writes to it in real time. With no device, the sound is dropped."""
+
+    def __init__(self, rate: int) -> None:
+        super().__init__()
+        self.rate = rate
+        self._ring: RingBuffer | None = None
+        self._resampler: Any = None
+        self._reserve = 0
+        self._fade_in = np.empty(0, np.float32)
+        self._flowing = False
+        self._closing = False
+        self._made_at_s = time.monotonic()
+        HOST.attach(self)
+
+    @property
+    def is_opening(self) -> bool:
+        """Whether it is worth holding the sound back a moment longer, so that its beginning is heard."""
+        return not (self.callbacks or self.problem) and time.monotonic() - self._made_at_s < OPENING_PATIENCE_S
+
+    @property
+    def surplus_s(self) -> float:
+        """How far the writer is ahead of the sound card's clock."""
+        ring = self._ring
+        return (ring.unread - self._reserve) / ring.rate if ring and self._flowing and not self.problem else 0.0
+
+    def write(self, samples: Samples) -> None:
+        ring, resampler = self._ring, self._resampler
+        if ring is not None and not self.problem:
+            samples = np.clip(samples, -1, 1, dtype=np.float32)
+            ring.write(resampler.resample_chunk(samples) if resampler else samples)
+
+    def close(self) -> None:
+        self._closing = True
+        HOST.detach(self, after_s=DRAIN_S)
+
+    def open(self, sd: Any, devices: tuple[Device, ...]) -> Any:
+        if sd.default.device[1] < 0:
+            raise UserError(NO_OUTPUT)
+        info = sd.query_devices(kind="output")
+        channels, rate, resampler = min(info["max_output_channels"], 2), self.rate, None
+        try:
+            sd.check_output_settings(channels=channels, samplerate=rate, dtype="float32")
+        except sd.PortAudioError:
+            import soxr
+
+            rate = round(info["default_samplerate"])
+            resampler = soxr.ResampleStream(self.rate, rate, 1, dtype="float32")
+        block = round(rate * BLOCK_S)
+        self._fade_in = (np.sin(np.linspace(0, np.pi / 2, block)) ** 2).astype(np.float32)
+        self._reserve = round(rate * (RESAMPLED_RESERVE_S if resampler else RESERVE_S))
+        self._flowing = False
+        self._ring, self._resampler = RingBuffer(rate, 1, rate), resampler
+        return sd.OutputStream(
+            samplerate=rate, channels=channels, dtype="float32", blocksize=block, latency="high", callback=self._fill
+        )
+
+    def explain(self, cause: str) -> str:
+        return f"The sound output cannot be used ({cause}), so this plays silently. Check the system's sound settings."
+
+    def _fill(self, out: Samples, count: int, clock: Any, status: Any) -> None:
+        self.callbacks += 1
+        ring = self._ring
+        starting = not self._flowing
+        if ring is None or (starting and (self._closing or ring.unread < self._reserve)):
+            out.fill(0)
+            return
+        if starting and ring.unread > MAX_BACKLOG_S * ring.rate:
+            ring.position = ring.written - self._reserve
+        block = ring.read(count)[1][:, 0]
+        self._flowing = not self._closing and count <= ring.unread <= MAX_BACKLOG_S * ring.rate
+        if starting:
+            block *= self._fade_in[: len(block)]
+        if not self._flowing:
+            block *= self._fade_in[: len(block)][::-1]
+        out[: len(block)] = block[:, None]
+        out[len(block) :] = 0

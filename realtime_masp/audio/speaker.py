@@ -1,0 +1,56 @@
+"""Sound that is heard but not tracked, such as the tuner's drone."""
+
+import logging
+import threading
+import time
+
+from realtime_masp.audio.output import BLOCK_S, RESAMPLED_RESERVE_S, Output
+from realtime_masp.audio.pacer import Pacer
+from realtime_masp.audio.signal import Signal
+
+logger = logging.getLogger(__name__)
+
+
+class Speaker:
+    """Plays one signal at a time. No method blocks."""
+
+    def __init__(self) -> None:
+        self._output: Output | None = None
+
+    @property
+    def problem(self) -> str | None:
+        """Why the signal is not heard."""
+        output = self._output
+        return output.problem if output else None
+
+    def play(self, signal: Signal) -> None:
+        """Fade out what is playing, and play this."""
+        self.stop()
+        self._output = output = Output(signal.rate)
+        threading.Thread(target=self._feed, args=(signal, output), name="speaker", daemon=True).start()
+
+    def stop(self) -> None:
+        """Fade out."""
+        output, self._output = self._output, None
+        if output:
+            output.close()
+
+    def _feed(self, signal: Signal, output: Output) -> None:
+        count = round(signal.rate * BLOCK_S)
+        try:
+            # Also gives the last signal's thread the time to let go, should this be the same signal.
+            while output.is_opening:
+                time.sleep(BLOCK_S)
+            pacer = Pacer()
+            while output is self._output:
+                block = signal.read(count)
+                output.write(block)
+                if len(block) < count:
+                    time.sleep(RESAMPLED_RESERVE_S)  # lets the reserve play out
+                    break
+                pacer.wait(count / signal.rate, output)
+        except Exception as error:
+            logger.exception("A signal failed while it played")
+            output.problem = f"The sound stopped on an unexpected error: {error}"
+        finally:
+            output.close()

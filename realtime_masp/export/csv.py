@@ -1,0 +1,81 @@
+"""The pitch CSV. Its first three columns are CREPE's and PESTO's, and no pitch is 0 Hz, as in mir_eval."""
+
+import io
+import math
+import sys
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from realtime_masp.dsp.frames import FRAME_RATE, Frames
+from realtime_masp.export.sink import DiskSink
+from realtime_masp.music.scale import Scale
+from realtime_masp.settings.text import unwritable
+
+HEADER = "time,frequency,confidence,note,cents,harmonicity,level_db\n"
+STANDARD_OUTPUT = Path("-")
+
+
+def csv_lines(frames: Frames, first: int, scale: Scale) -> str:
+    """One line for each frame. `first` is the index of the first of them in the file."""
+    columns = (frames.frequency, frames.confidence, frames.harmonicity, frames.level_db)
+    lines = []
+    for index, (hz, confidence, h, level_db) in enumerate(zip(*(c.tolist() for c in columns), strict=True), first):
+        if hz > 0:
+            target = scale.nearest(hz)
+            note = f'"{target.name}"' if "," in target.name else target.name  # as in Helmholtz's C,
+            pitch = f"{hz:.4f},{confidence:.3f},{note},{scale.cents(hz, target):z.2f}"
+        else:
+            pitch = f"0,{confidence:.3f},,"
+        lines.append(f"{index / FRAME_RATE:.2f},{pitch},{'' if math.isnan(h) else f'{h:.4f}'},{level_db:z.1f}\n")
+    return "".join(lines)
+
+
+class CsvFile:
+    """A CSV that grows by whole lines, so that it can be read at any moment and after any failure."""
+
+    def __init__(self, path: Path, *, overwrite: bool) -> None:
+        self._file = (
+            io.FileIO(sys.stdout.fileno(), "w", closefd=False)
+            if path == STANDARD_OUTPUT
+            else io.FileIO(path, "w" if overwrite else "x")
+        )
+        self._frames = 0
+        self._size = 0
+        self._pending = HEADER
+
+    def write(self, batch: list[tuple[Frames, Scale]]) -> None:
+        text, self._pending = self._pending, ""
+        for frames, scale in batch:
+            text += csv_lines(frames, self._frames, scale)
+            self._frames += len(frames)
+        data, done = text.encode(), 0
+        try:
+            while done < len(data):
+                done += self._file.write(data[done:])
+        except OSError:
+            if self._file.closefd:
+                with suppress(OSError):
+                    self._file.truncate(self._size + data.rfind(b"\n", 0, done) + 1)
+            raise
+        self._size += done
+
+    def close(self) -> None:
+        self._file.close()
+
+
+class CsvSink(DiskSink):
+    """The CSV of a whole live session."""
+
+    def __init__(self, path: Path) -> None:
+        try:
+            self._csv = CsvFile(path, overwrite=True)
+        except OSError as error:
+            raise unwritable(path, error) from error
+        super().__init__(path)
+
+    def _store(self, items: list[Any]) -> None:
+        self._csv.write(items)
+
+    def _finish(self) -> None:
+        self._csv.close()

@@ -1,0 +1,79 @@
+"""Puts the worker's state into words. It runs when someone asks, so an unwatched session pays nothing for it."""
+
+from dataclasses import replace
+
+from realtime_masp.audio.microphone import Microphone
+from realtime_masp.audio.player import Player
+from realtime_masp.live.status import State, Status
+from realtime_masp.live.wishes import FileSource, Wishes
+from realtime_masp.live.worker import Feed, Worker
+
+PREPARING = "Preparing the analysis. This takes a while on the first start only."
+OPENING = "Opening the input."
+SLOW_TO_OPEN = "The input does not answer. Check the system's sound settings, or choose another source."
+RECONNECTING = "The input has stopped. Plug it in again, or choose another; listening resumes by itself."
+SLOW_TICKS = 30
+
+
+def report(worker: Worker) -> Status:
+    """Everything but the state of the exports."""
+    wishes, feed, output, fault = worker.wishes, worker.feed, worker.output, worker.faults.message
+    source = wishes.source
+    status = Status(
+        kind=source.kind if source else "microphone",
+        name=source.name if source else "",
+        message=PREPARING if source and not worker.is_prepared else "",
+        dropped=worker.dropped_before + (feed.dropped if feed else 0),
+        playing=wishes.playing,
+        audible=wishes.audible,
+        output_problem=output.problem if output else None,
+    )
+    if isinstance(source, FileSource):
+        # The length is known from before a seek, so a slider need not jump.
+        status = replace(status, path=source.path, position_s=source.start_s, duration_s=source.duration_s)
+    if feed is not None and feed.source is source:
+        status = _with_feed(status, feed, wishes)
+    return replace(status, state="failed", message=fault) if fault else status
+
+
+def _with_feed(status: Status, feed: Feed, wishes: Wishes) -> Status:
+    origin, stream = feed.origin, feed.stream
+    state, message = _state(feed, wishes)
+    status = replace(status, state=state, message=message)
+    if isinstance(origin, Microphone):
+        status = replace(status, name=origin.name)
+    if stream is None:
+        return status
+    ring = stream.ring
+    if isinstance(origin, Player) and status.path is not None:
+        position_s = origin.start_s + (ring.position - origin.lead_in) / ring.rate
+        position_s = max(position_s, origin.start_s)
+        status = replace(status, position_s=position_s, duration_s=max(origin.duration_s or 0, position_s))
+    latency_s = origin.latency_s if isinstance(origin, Microphone) else 0.0
+    return replace(
+        status,
+        rate=ring.rate,
+        channels=ring.channels,
+        channel=stream.channel,
+        delay_ms=1000 * (stream.delay_s + latency_s),
+        peak_db=stream.levels.peak_db,
+    )
+
+
+def _state(feed: Feed, wishes: Wishes) -> tuple[State, str]:
+    origin, stream = feed.origin, feed.stream
+    warning = (origin.warning or "") if isinstance(origin, Player) else ""
+    if feed.is_cut_off:
+        return "reconnecting", RECONNECTING
+    if origin.problem:
+        return "failed", origin.problem
+    if feed.has_ended:
+        return "ended", warning
+    if isinstance(origin, Microphone) and (stream is None or not origin.callbacks):
+        return ("failed", SLOW_TO_OPEN) if feed.silent_ticks > SLOW_TICKS else ("preparing", OPENING)
+    if stream is None or (isinstance(origin, Player) and stream.analyser.position < origin.lead_in):
+        return "preparing", ""
+    state, message = stream.levels.state(wishes.config.analysis.gate_db, is_microphone=isinstance(origin, Microphone))
+    if wishes.channel and wishes.channel > stream.ring.channels:
+        warning = f"There is no channel {wishes.channel}, so the one with the signal is used."
+    return state, message or warning

@@ -1,0 +1,182 @@
+"""A running analysis, for a window or a terminal to poll."""
+
+import time
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from realtime_masp.audio.host import HOST
+from realtime_masp.audio.signal import Samples, Signal
+from realtime_masp.export.sink import Sink
+from realtime_masp.export.take import Take
+from realtime_masp.live.analyser import Analyser
+from realtime_masp.live.history import History
+from realtime_masp.live.report import report
+from realtime_masp.live.status import Status
+from realtime_masp.live.wishes import FileSource, Filter, MicrophoneSource, SignalSource, Source, Wishes
+from realtime_masp.live.worker import Worker
+from realtime_masp.music.scale import Scale
+from realtime_masp.settings.config import Config
+
+CLOSE_PATIENCE_S = 2.0
+IDLE_RATE = 48000  # of the silence that `recent_samples` gives before any source is open
+
+
+class Session:
+    """For one controlling thread. Every method but `close` returns at once.
+
+    A source that cannot be used raises nothing: `status` says why. `sinks` get every frame, and are closed with
+    the session.
+    """
+
+    def __init__(self, config: Config, *, sinks: Sequence[Sink] = ()) -> None:
+        self.history = History()
+        self._sinks = tuple(sinks)
+        self._takes: list[Take] = []  # the latest, and any that are still being written
+        self._worker = Worker(Wishes(config, Scale.from_config(config)), self.history, self._sinks)
+        self._worker.thread.start()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    # Sources
+
+    def use_microphone(self, device: str | None = None, channel: int | None = None) -> None:
+        """Listen to a device, by name or the default one. It is waited for whenever it is absent."""
+        self.use(MicrophoneSource(device or None), channel)
+
+    def use_file(self, path: Path | str, channel: int | None = None) -> None:
+        """Play a file from its start, in real time."""
+        self.use(FileSource(Path(path)), channel)
+
+    def use_signal(self, signal: Signal, name: str) -> None:
+        self.use(SignalSource(signal, name))
+
+    def use(self, source: Source, channel: int | None = None) -> None:
+        self._wish(source=source, channel=channel or None, playing=True)
+
+    @property
+    def source(self) -> Source | None:
+        """What `use` takes to come back to the present source. A file resumes where it is now."""
+        source = self._worker.wishes.source
+        return self._at(source, self.status.position_s or 0.0) if isinstance(source, FileSource) else source
+
+    @property
+    def devices(self) -> list[str]:
+        """Names of the inputs, as last listed."""
+        HOST.start()
+        return [device.name for device in HOST.devices]
+
+    def refresh_devices(self) -> None:
+        """List the inputs again, in the background. That interrupts the sound for a moment, so not during a take."""
+        if self.status.recording is None:
+            HOST.rescan()
+
+    # Controls
+
+    def set_channel(self, channel: int | None) -> None:
+        """Channels count from 1. None has the one with the signal found."""
+        self._wish(channel=channel or None)
+
+    def set_audible(self, audible: bool) -> None:
+        self._wish(audible=audible)
+
+    def set_playing(self, playing: bool) -> None:
+        """Hold or resume a file or a signal. A file that has ended starts again."""
+        if playing and self.status.state == "ended":
+            self.seek(0)
+        self._wish(playing=playing)
+
+    def seek(self, seconds: float) -> None:
+        """Go to a place in the file. The history is refilled with what leads up to it."""
+        source = self._worker.wishes.source
+        if isinstance(source, FileSource):
+            self._wish(source=self._at(source, seconds))
+
+    def set_filter(self, function: Filter | None, *, monitor: bool = False) -> None:
+        """Pass each mono block through `function(block, rate)`. With `monitor`, a microphone is then heard too."""
+        self._wish(filter=function, monitor=monitor and function is not None)
+
+    def configure(self, config: Config) -> None:
+        """Apply settings. Raises UserError if their scale cannot be built."""
+        wishes = self._worker.wishes
+        same_scale = (config.tuning, config.instruments) == (wishes.config.tuning, wishes.config.instruments)
+        self._wish(config=config, scale=wishes.scale if same_scale else Scale.from_config(config))
+
+    def start_recording(self, path: Path | str, *, overwrite: bool = False) -> None:
+        """Begin a take, ending any other. Raises UserError if it exists or cannot be created."""
+        take = Take(Path(path), overwrite=overwrite)
+        self.stop_recording()
+        self._takes = [*(old for old in self._takes if old.is_open), take]
+        self._wish(take=take)
+
+    def stop_recording(self) -> None:
+        """The take is complete once `status.recording` is None."""
+        take = self._worker.wishes.take
+        self._wish(take=None)
+        if take is not None:
+            take.close()
+
+    def close(self) -> None:
+        """Stop, and complete all files. Gives up after two seconds, and may be called again."""
+        deadline_s = time.monotonic() + CLOSE_PATIENCE_S
+        self._wish(closing=True)
+        if self._worker.is_prepared:  # otherwise it may be compiling, and holds nothing
+            self._worker.thread.join(CLOSE_PATIENCE_S / 2)
+        sinks: list[Sink] = [*self._sinks, *self._takes]
+        for sink in sinks:
+            sink.close()
+        for sink in sinks:
+            sink.close(max(deadline_s - time.monotonic(), 0))
+
+    # Readings
+
+    @property
+    def status(self) -> Status:
+        take = self._takes[-1] if self._takes else None
+        problems = (sink.problem for sink in (take, *self._sinks) if sink is not None and sink.problem)
+        recording = take.path if take is not None and take.is_open else None
+        return replace(report(self._worker), recording=recording, export_problem=next(problems, None))
+
+    def recent_samples(self, count: int) -> tuple[Samples, int]:
+        """Exactly `count` of the newest samples, after the filter, and their rate. Beyond 4 s ago is silence."""
+        analyser = self._analyser
+        if analyser is None:
+            return np.zeros(count, np.float32), IDLE_RATE
+        return analyser.recent.latest(count)[:, 0], analyser.rate
+
+    @property
+    def partial_spectrum(self) -> NDArray[np.floating[Any]]:
+        """The newest frame's redrawn spectrum, on `history.frequencies`."""
+        analyser = self._analyser
+        return np.array(analyser.tracker.partial_spectrum) if analyser else np.zeros(len(self.history.frequencies))
+
+    @property
+    def partials(self) -> tuple[NDArray[np.floating[Any]], NDArray[np.floating[Any]]]:
+        """The newest frame's peaks: their frequencies in Hz, and their amplitudes."""
+        analyser = self._analyser
+        if analyser is None:
+            return np.empty(0), np.empty(0)
+        hz, amplitudes = analyser.tracker.partials
+        return np.array(hz), np.array(amplitudes)
+
+    @property
+    def _analyser(self) -> Analyser | None:
+        feed = self._worker.feed
+        stream = feed.stream if feed else None
+        return stream.analyser if stream else None
+
+    def _at(self, source: FileSource, seconds: float) -> FileSource:
+        duration_s = self.status.duration_s
+        return FileSource(source.path, max(min(seconds, duration_s or seconds), 0.0), duration_s)
+
+    def _wish(self, **changes: Any) -> None:
+        self._worker.wishes = replace(self._worker.wishes, **changes)
+        self._worker.wake()

@@ -1,0 +1,189 @@
+"""The thread that analyses. It owns the source, the tracker and the output, and keeps them as the wishes say."""
+
+import threading
+import time
+from collections.abc import Sequence
+from queue import Empty, SimpleQueue
+
+from realtime_masp.audio.microphone import Microphone
+from realtime_masp.audio.output import Output
+from realtime_masp.audio.player import Player
+from realtime_masp.export.sink import Sink
+from realtime_masp.live.faults import Faults
+from realtime_masp.live.history import History
+from realtime_masp.live.stream import Stream
+from realtime_masp.live.wishes import FileSource, MicrophoneSource, Source, Wishes
+
+TICK_S = 0.1
+OPENING_TICK_S = 0.01
+SILENT_TICKS = 5  # with no sound for so many, an input counts as lost. Counted, so a stall of our own is not
+
+
+class Feed:
+    """A source at work. Other threads may read it."""
+
+    def __init__(self, source: Source, origin: Microphone | Player) -> None:
+        self.source = source
+        self.origin = origin
+        self.stream: Stream | None = None
+        self.silent_ticks = 0
+        self.has_ended = False
+
+    @property
+    def is_cut_off(self) -> bool:
+        """Whether a microphone that was giving sound has stopped."""
+        if not isinstance(self.origin, Microphone) or self.stream is None:
+            return False
+        return bool(self.origin.problem) or (self.silent_ticks >= SILENT_TICKS and self.origin.callbacks > 0)
+
+    @property
+    def dropped(self) -> int:
+        overflowed = self.origin.overflowed if isinstance(self.origin, Microphone) else 0
+        return overflowed + (stream.dropped if (stream := self.stream) else 0)
+
+
+class Worker:
+    """Other threads swap `wishes` and call `wake`. They may read the other public attributes."""
+
+    def __init__(self, wishes: Wishes, history: History, sinks: Sequence[Sink]) -> None:
+        self.wishes = wishes
+        self.faults = Faults()
+        self.feed: Feed | None = None
+        self.output: Output | None = None
+        self.is_prepared = False
+        self.dropped_before = 0  # by feeds and streams that are gone
+        self._history = history
+        self._sinks = sinks
+        self._followed: Wishes | None = None
+        self._bell: SimpleQueue[None] = SimpleQueue()  # the one primitive whose `put` can never block a callback
+        self.thread = threading.Thread(target=self._run, name="worker", daemon=True)
+
+    def wake(self) -> None:
+        if self._bell.empty():
+            self._bell.put(None)
+
+    def _run(self) -> None:
+        while not self.wishes.closing:
+            try:
+                self._step(self._wait())
+            except Exception as error:
+                self.faults.report(error)
+                time.sleep(TICK_S)
+        try:
+            self._drop_feed()
+        except Exception as error:
+            self.faults.report(error)
+        self._use_output(None)
+
+    def _wait(self) -> bool:
+        """Returns whether a whole tick went by with nothing to do."""
+        opening = self.output is not None and self.output.is_opening
+        try:
+            self._bell.get(timeout=OPENING_TICK_S if opening else TICK_S)
+        except Empty:
+            return not opening
+        return False
+
+    def _step(self, ticked: bool) -> None:
+        if self.wishes.source is not None and not self.is_prepared:
+            from realtime_masp.dsp.tracker import prepare
+
+            prepare()
+            self.is_prepared = True
+        wishes = self.wishes
+        if wishes is not self._followed and not wishes.closing:
+            self._follow(wishes)
+            self._followed = wishes
+        if feed := self.feed:
+            self._serve(feed, self._followed or wishes, ticked)
+
+    def _follow(self, wishes: Wishes) -> None:
+        if wishes.source is None:
+            return
+        if self.feed is None or self.feed.source is not wishes.source:
+            self._drop_feed()
+            self.feed = Feed(wishes.source, self._open(wishes.source))
+        elif self.feed.stream and not self.feed.has_ended:
+            self.feed.stream.follow(wishes)
+
+    def _open(self, source: Source) -> Microphone | Player:
+        if isinstance(source, MicrophoneSource):
+            return Microphone(source.device, self.wake)
+        if isinstance(source, FileSource):
+            self._history.clear()
+            return Player(source.path, self.wake, start_s=source.start_s)
+        return Player(source.signal, self.wake)
+
+    def _drop_feed(self) -> None:
+        feed, self.feed = self.feed, None
+        if feed is not None:
+            feed.origin.close()
+            self._drop_stream(feed)
+            self.dropped_before += feed.dropped
+
+    def _drop_stream(self, feed: Feed) -> None:
+        stream, feed.stream = feed.stream, None
+        if stream is not None:
+            if not stream.is_finished:
+                stream.pump()
+            stream.finish()
+            self.dropped_before += stream.dropped
+
+    def _serve(self, feed: Feed, wishes: Wishes, ticked: bool) -> None:
+        origin = feed.origin
+        ended = isinstance(origin, Player) and origin.ended  # read first: the last samples come before it is set
+        stream = self._stream_of(feed, wishes)
+        if stream is not None and not feed.has_ended and stream.pump():
+            feed.silent_ticks = 0
+        elif ticked:
+            feed.silent_ticks += 1
+            if stream is not None and feed.is_cut_off:
+                stream.fill_gap()
+        if ended and (stream is None or not stream.ring.unread):
+            if stream is not None:
+                stream.finish()
+            feed.has_ended = True
+        elif ended:
+            self.wake()
+        self._route_sound(feed, wishes)
+
+    def _stream_of(self, feed: Feed, wishes: Wishes) -> Stream | None:
+        """A device that was opened again has a new ring, perhaps at another rate."""
+        ring, stream = feed.origin.ring, feed.stream
+        if ring is None or (stream is not None and stream.ring is ring):
+            return stream
+        if stream is not None:
+            stream.pump()
+            if not ring.written:  # until the new ring has sound, the old stream fills the gap
+                return stream
+            stream.fill_gap()
+            self._drop_stream(feed)
+        lead_in = feed.origin.lead_in if isinstance(feed.origin, Player) else 0
+        feed.stream = Stream(ring, lead_in, wishes, self._history, self._sinks, self.faults)
+        return feed.stream
+
+    def _route_sound(self, feed: Feed, wishes: Wishes) -> None:
+        origin, stream = feed.origin, feed.stream
+        if isinstance(origin, Microphone):
+            is_heard = wishes.monitor and wishes.filter is not None
+        else:  # stays open a moment after a pause or the end, to play out
+            is_heard = (wishes.playing and not feed.has_ended) or (
+                self.output is not None and feed.silent_ticks < SILENT_TICKS
+            )
+        if not (is_heard and wishes.audible):
+            self._use_output(None)
+        elif stream is not None:
+            self._use_output(stream.ring.rate)
+        if stream is not None:
+            stream.output = self.output
+        if isinstance(origin, Player):
+            origin.output = self.output
+            is_ready = stream is not None and not (self.output and self.output.is_opening)
+            origin.set_playing(wishes.playing and is_ready)
+
+    def _use_output(self, rate: int | None) -> None:
+        if self.output is not None and self.output.rate != rate:
+            self.output.close()
+            self.output = None
+        if self.output is None and rate is not None:
+            self.output = Output(rate)
