@@ -6,11 +6,10 @@ import tomllib
 from functools import cache
 from importlib.resources import files
 
-from realtime_masp.settings.config import Config
-
 from realtime_masp.errors import UserError
 from realtime_masp.music.notes import A4, note_to_hz, parse_note
 from realtime_masp.music.temperaments import PURE_FIFTH_CENTS
+from realtime_masp.settings.config import Config
 from realtime_masp.settings.tuning import Instrument
 
 # A new or slack string starts well below its note, yet the octave below must stay out of range.

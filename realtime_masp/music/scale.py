@@ -3,19 +3,21 @@
 import bisect
 import math
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Self
-
-from realtime_masp.settings.config import Config
 
 from realtime_masp.music.instruments import chosen_instrument, instrument_name, pure_fifths_cents
 from realtime_masp.music.notes import A4, Spelling, is_natural, parse_note, parse_pitch_class, ratio_to_cents, spell
-from realtime_masp.music.pianos import load_piano
+from realtime_masp.music.pianos import Piano, load_piano
 from realtime_masp.music.temperaments import TEMPERAMENTS, Temperament, find_temperament
+from realtime_masp.settings.config import Config
 from realtime_masp.settings.tuning import LOCK_PATTERN, Tuning
 
 # Targets reach from below C-1 to above hearing, in cents from A4, so that no pitch lacks a neighbour.
 _LOWEST_CENTS, _HIGHEST_CENTS = -7000, 7000
+_C0, _B8 = 12, 119
 # Twelve notes keep their usual names if they repeat this close to an octave, as stretched scales do.
 _OCTAVE_TOLERANCE_CENTS = 50
 
@@ -44,26 +46,25 @@ class Target:
         return str(spell(self.note)) + (f"{self.offset_cents:+d}" if self.offset_cents else "")
 
 
-def stretch_applies(config: Config) -> bool:
-    """A piano's curve stays chosen while a guitar is tuned, but must not bend the guitar's targets."""
-    return bool(config.tuning.stretch) and instrument_name(config) in ("piano", "chromatic")
-
-
 class Scale:
     """A temperament on a tonic, with A4 on the reference."""
 
     def __init__(
-        self, tuning: Tuning, temperament: Temperament, *, detuning_cents: dict[int, float] | None = None
+        self, tuning: Tuning, temperament: Temperament, *, piano: Piano | None = None, pure_strings: Iterable[int] = ()
     ) -> None:
-        """`detuning_cents` moves the targets named after certain notes: a piano's stretch, a violin's strings."""
+        """`piano` stretches all the targets. `pure_strings` are notes to be reached from A by pure fifths."""
         self.tuning = tuning
         self.temperament = temperament
+        self.piano = piano
+        pure_cents = {note: pure_fifths_cents(note) for note in pure_strings}
+        self.has_pure_fifths = bool(pure_cents)
         self._has_usual_names = (
             len(temperament.degrees_cents) == 12 and abs(temperament.period_cents - 1200) <= _OCTAVE_TOLERANCE_CENTS
         )
-        self._targets = sorted(self._make_targets(detuning_cents or {}), key=lambda target: target.hz)
+        targets = self._make_targets(piano.cents_by_note() if piano else pure_cents)
+        self._targets = sorted(targets, key=lambda target: target.hz)
         self._hz = [target.hz for target in self._targets]
-        self._borders_hz = [math.sqrt(low * high) for low, high in zip(self._hz, self._hz[1:], strict=False)]
+        self._borders_hz = [math.sqrt(low * high) for low, high in pairwise(self._hz)]
 
     @classmethod
     def from_config(cls, config: Config) -> Self:
@@ -71,13 +72,13 @@ class Scale:
         tuning = config.tuning
         temperament = find_temperament(tuning.temperament)
         instrument = chosen_instrument(config)
-        detuning_cents = {}
         # Players who choose a historical temperament tune their open strings to it, not to pure fifths.
         if instrument.pure_fifths and temperament == TEMPERAMENTS["equal"]:
-            detuning_cents = {note: pure_fifths_cents(note) for note in map(parse_note, instrument.strings)}
-        elif stretch_applies(config):
-            detuning_cents = load_piano(tuning.stretch).cents_by_note()
-        return cls(tuning, temperament, detuning_cents=detuning_cents)
+            return cls(tuning, temperament, pure_strings=map(parse_note, instrument.strings))
+        # A piano's curve stays chosen while a guitar is tuned, but must not bend the guitar's targets.
+        if tuning.stretch and instrument_name(config) in ("piano", "chromatic"):
+            return cls(tuning, temperament, piano=load_piano(tuning.stretch))
+        return cls(tuning, temperament)
 
     def nearest(self, hz: float) -> Target:
         return self._targets[bisect.bisect(self._borders_hz, hz)]
@@ -95,6 +96,12 @@ class Scale:
         match = re.fullmatch(LOCK_PATTERN, setting)
         wanted_cents = 100 * parse_note(match[1] if match else setting) + int(match["cents"] or 0 if match else 0)
         return min(self._targets, key=lambda target: abs(100 * target.note + target.offset_cents - wanted_cents))
+
+    def beside(self, target: Target, steps: int) -> Target:
+        """The target so many higher or lower, stopping at C0 and B8."""
+        playable = [each for each in self._targets if _C0 <= each.note <= _B8]
+        place = bisect.bisect_left([(each.hz, each.index) for each in playable], (target.hz, target.index))
+        return playable[min(max(place + steps, 0), len(playable) - 1)]
 
     def _steps_cents(self) -> dict[int, float]:
         """Cents from A4 of every step in reach, by index."""

@@ -82,12 +82,12 @@ class Tuner(Section):
     follow: Literal["strings", "notes"] = Field(
         "strings", description="With a stringed instrument, measure against the nearest open string, or any note."
     )
-    drone_db: float = Field(-20.0, ge=-60, le=-10, description="Level of the reference tone, in dBFS.")
+    drone_db: float = Field(-23.0, ge=-60, le=-20, description="Level of the reference tone, in dBFS.")
     drone_timbre: Literal["sine", "reed"] = Field(
         "reed", description="Sound of the reference tone. Small speakers cannot play a low sine."
     )
     panel: Literal["none", "tuning", "notes", "piano"] = Field(
-        "tuning", description="Which panel is open beside the tuner."
+        "none", description="Which panel is open beside the tuner."
     )
 
 

@@ -1,0 +1,1 @@
+"""What the Tuner view shows, worked out from frames without any Qt."""

@@ -1,0 +1,167 @@
+"""Decides, frame by frame, which sound is a note to be tuned, and which is talk, hum or the end of a decay."""
+
+import math
+from collections import deque
+from itertools import islice
+
+import numpy as np
+from numpy.typing import NDArray
+
+from realtime_masp.music.notes import ratio_to_cents
+from realtime_masp.music.tuner.frame import Frame, frames_in
+from realtime_masp.music.tuner.vibrato import SPANS_S, Vibrato, centre_cents, find_vibrato
+
+# A note goes on if its reading comes back this soon and this close.
+MAX_GAP_S = 0.25
+MAX_STEP_CENTS = 30.0
+
+# Talk does not stay on a pitch. A note keeps within so many cents for so long: a string at once, a voice more loosely.
+STRING_STEADINESS = (0.15, 15.0)
+VOICE_STEADINESS = (0.45, 60.0)
+
+ATTACK_DB = 6.0  # a rise of this much
+ATTACK_S = 0.12  # within this time is a pluck, a blow or a new breath
+FRESH_S = 1.0  # and a note that is found this soon after it was played on purpose
+DECAYED_DB = 10.0  # further below its peak, a note is dying, and what shows through it was there all along
+INAUDIBLE_DB = 30.0  # a sound this far under the last note is background, unless it has an attack
+PATIENCE_S = 1.0  # how long one that is not so far under must last
+DAMPING_DB = 6.0  # a fall of this much within ATTACK_S is a hand on the string, which bends the pitch
+
+MAINS_HZ = (50.0, 60.0, 100.0, 120.0)
+MAINS_CENTS = 6.0  # grids keep within about 0.2 %
+
+_MAX_JUMP_CENTS = 150.0  # between frames. The widest vibrato moves by half of this
+_BRIDGED_S = 0.04
+_VIBRATO_EVERY_S = 0.1
+
+
+class _Contour:
+    """The newest unbroken stretch of pitch, in cents above 1 Hz. A slip of a few frames is bridged."""
+
+    def __init__(self) -> None:
+        self._cents: deque[float] = deque(maxlen=frames_in(max(SPANS_S)))
+        self._slipped = 0
+
+    def add(self, hz: float) -> None:
+        cents = ratio_to_cents(hz) if hz > 0 else math.nan
+        if self._cents and not abs(cents - self._cents[-1]) < _MAX_JUMP_CENTS:
+            self._slipped += 1
+            if self._slipped <= frames_in(_BRIDGED_S):
+                self._cents.append(self._cents[-1])
+                return
+            self._cents.clear()
+        self._slipped = 0
+        if hz > 0:
+            self._cents.append(cents)
+
+    def __len__(self) -> int:
+        return len(self._cents)
+
+    def array(self) -> NDArray[np.float64]:
+        return np.array(self._cents)
+
+    def keeps_within(self, seconds: float, cents: float) -> bool:
+        newest = list(islice(reversed(self._cents), frames_in(seconds)))
+        return not self._slipped and len(newest) == frames_in(seconds) and max(newest) - min(newest) <= cents
+
+    def mean(self, seconds: float) -> float:
+        return sum(islice(reversed(self._cents), frames_in(seconds))) / frames_in(seconds)
+
+
+class _Loudness:
+    def __init__(self) -> None:
+        self._recent_db: deque[float] = deque(maxlen=frames_in(ATTACK_S))
+        self._before_attack_db = math.inf
+        self.frames_since_attack = frames_in(FRESH_S)
+        self.db = -math.inf
+
+    def add(self, level_db: float) -> None:
+        self.db = level_db
+        self._recent_db.append(level_db)
+        self.frames_since_attack += 1
+        if level_db - min(self._recent_db) >= ATTACK_DB:
+            if self.frames_since_attack > 1:
+                self._before_attack_db = min(self._recent_db)
+            self.frames_since_attack = 0
+
+    @property
+    def is_fresh(self) -> bool:
+        """Whether the sound of a recent attack still stands above what was there before it."""
+        return self.frames_since_attack < frames_in(FRESH_S) and self.db >= self._before_attack_db + ATTACK_DB / 2
+
+    @property
+    def is_damped(self) -> bool:
+        return max(self._recent_db) - self.db >= DAMPING_DB
+
+
+class Listener:
+    """Gives the pitch of the note being played, or nothing. The caller holds the last one."""
+
+    def __init__(self) -> None:
+        self.vibrato: Vibrato | None = None
+        self.notes = 0  # how many have begun
+        self._contour = _Contour()
+        self._loudness = _Loudness()
+        self._frames = 0
+        self._hz = math.nan
+        self._frames_since_reading = 0
+        self._peak_db = -math.inf
+
+    def hear(self, frame: Frame) -> float | None:
+        self._frames += 1
+        self._frames_since_reading += 1
+        self._contour.add(frame.pitch_hz)
+        self._loudness.add(frame.level_db)
+        if self._frames % frames_in(_VIBRATO_EVERY_S) == 0 or len(self._contour) < frames_in(min(SPANS_S)):
+            self.vibrato = find_vibrato(self._contour.array())
+
+        hz = self._measure(frame)
+        if hz is None:
+            return None
+        if not self._goes_on(hz):
+            if not (self._is_steady() and self._was_played(hz)):
+                return None
+            self.notes += 1
+            self._peak_db = frame.level_db
+        elif self._loudness.is_damped and self._loudness.frames_since_attack > frames_in(FRESH_S) / 2:
+            return None
+        self._hz, self._frames_since_reading = hz, 0
+        self._peak_db = max(self._peak_db, frame.level_db)
+        return hz
+
+    def _measure(self, frame: Frame) -> float | None:
+        if self.vibrato:
+            return 2 ** (centre_cents(self._contour.array(), self.vibrato) / 1200)
+        if frame.steady_hz > 0:
+            return frame.steady_hz
+        # A voice may waver too much for its phase to be followed. A dying string is better held than guessed.
+        if (self._loudness.is_fresh or not self._has_decayed()) and self._contour.keeps_within(*VOICE_STEADINESS):
+            return 2 ** (self._contour.mean(VOICE_STEADINESS[0]) / 1200)
+        return None
+
+    def _goes_on(self, hz: float) -> bool:
+        return self._frames_since_reading <= frames_in(MAX_GAP_S) and _apart_cents(hz, self._hz) <= MAX_STEP_CENTS
+
+    def _is_steady(self) -> bool:
+        contour = self._contour
+        return bool(self.vibrato) or contour.keeps_within(*STRING_STEADINESS) or contour.keeps_within(*VOICE_STEADINESS)
+
+    def _has_decayed(self) -> bool:
+        return self._loudness.db < self._peak_db - DECAYED_DB
+
+    def _was_played(self, hz: float) -> bool:
+        """Whether somebody began this sound, or it merely shows now that a louder one has died."""
+        if self._loudness.is_fresh:
+            return True
+        if any(_apart_cents(hz, mains_hz) <= MAINS_CENTS for mains_hz in MAINS_HZ):
+            return False
+        if not self._has_decayed():
+            return True  # slurred from the last note, or the first of all
+        multiple = max(hz / self._hz, self._hz / hz)
+        is_a_partial = round(multiple) > 1 and _apart_cents(multiple, round(multiple)) <= MAX_STEP_CENTS
+        is_audible = self._loudness.db > self._peak_db - INAUDIBLE_DB
+        return is_audible and not is_a_partial and len(self._contour) >= frames_in(PATIENCE_S)
+
+
+def _apart_cents(hz: float, other_hz: float) -> float:
+    return abs(ratio_to_cents(hz / other_hz))

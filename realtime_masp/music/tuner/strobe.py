@@ -1,0 +1,50 @@
+"""A strobe with one band for each partial, turned by that partial's phase against the target's."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from realtime_masp.music.tuner.frame import FRAMES_PER_S
+
+BANDS = 8
+# Every band is geared to turn as a partial at this frequency would, so a cent is one speed on every note.
+GEARED_TO_HZ = 440.0
+MAX_GEAR = 8.0  # more would show the noise of a bass note's phase as jitter
+MAX_TURNS_PER_FRAME = 0.07  # at 30 paints a second, a faster band would seem to run backwards
+VISIBLE_RANGE_DB = 50.0  # below the strongest partial
+_SETTLING = 0.04  # of a band's cents, per frame: a quarter of a second
+
+
+class Strobe:
+    def __init__(self) -> None:
+        self.turns = np.zeros(BANDS)  # 0 to 1. Rises while the partial is sharp
+        self.cents = np.full(BANDS, np.nan)  # of each partial from that multiple of the target
+        self.strength = np.zeros(BANDS)  # 0 for a missing partial, 1 for the strongest
+        self._phase = np.full(BANDS, np.nan)
+        self._frames = np.zeros(BANDS)
+        self._target_hz = 0.0
+
+    def turn(self, phase: NDArray[np.floating], amplitude: NDArray[np.floating], hz: float, target_hz: float) -> None:
+        """Take one frame of a note at about `hz`. Both frequencies are by the sound card's clock."""
+        if target_hz != self._target_hz:
+            self._target_hz = target_hz
+            self._frames[:] = 0
+        k = np.arange(1, BANDS + 1)
+        # Phase is known only within a cycle. The reading says how many whole cycles went by.
+        expected = k * hz / FRAMES_PER_S
+        advance = expected + (phase[:BANDS] - self._phase - expected + 0.5) % 1 - 0.5
+        self._phase = np.array(phase[:BANDS])
+        known = advance > 0
+        ratio = np.where(known, advance * FRAMES_PER_S / (k * target_hz), 1.0)
+        gained = (ratio - 1) * np.minimum(GEARED_TO_HZ, MAX_GEAR * k * target_hz) / FRAMES_PER_S
+        self.turns = (self.turns + gained.clip(-MAX_TURNS_PER_FRAME, MAX_TURNS_PER_FRAME)) % 1
+
+        self._frames = (self._frames + 1) * known
+        before = np.nan_to_num(self.cents)
+        share = np.maximum(_SETTLING, 1 / np.maximum(self._frames, 1))
+        self.cents = np.where(known, before + share * (1200 * np.log2(ratio) - before), np.nan)
+        below_db = -20 * np.log10((amplitude[:BANDS] + 1e-12) / (amplitude.max() + 1e-12))
+        self.strength += 0.2 * (np.where(known, 1 - below_db / VISIBLE_RANGE_DB, 0).clip(0, 1) - self.strength)
+
+    def rest(self) -> None:
+        """A frame went by without the note. The bands stay where they are."""
+        self._phase = np.full(BANDS, np.nan)

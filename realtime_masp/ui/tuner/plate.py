@@ -1,0 +1,146 @@
+"""The very large note, with the verdict on one side and the cents on the other."""
+
+import time
+from typing import NamedTuple
+
+from PyQt6.QtCore import QPointF, QRect, QRectF, Qt
+from PyQt6.QtGui import QColor, QFontMetricsF, QPainter, QPolygonF
+
+from realtime_masp.music.notes import Spelling
+from realtime_masp.music.scale import Target
+from realtime_masp.music.tuner.model import Reading
+from realtime_masp.ui.theme import font
+from realtime_masp.ui.tuner.dial import Dial, brightness, draw_text, draw_tick, mixed, signed
+from realtime_masp.ui.view import Context
+
+DIGITS_EVERY_S = 0.15  # faster, and they cannot be read
+_SIDE_SHARE = 0.29  # of the width, for each side
+
+
+class Shown(NamedTuple):
+    """Everything on the plate. It is repainted only when this changes."""
+
+    note: Spelling | None = None
+    verdict: str = ""
+    brightness: float = 0.0
+    remark: str = "Play a note"
+    cents: str = ""
+    hz: str = ""
+    target: str = ""
+
+
+def shown_for(reading: Reading | None, lock: Target | None, decimals: int) -> Shown:
+    if reading is None:
+        if lock is None:
+            return Shown()
+        return Shown(lock.spelling.engraved(), remark=f"Play {lock.label}", target=f"target {lock.hz:.2f} Hz")
+    if reading.is_drone:
+        remark = "hearing the drone"
+    elif reading.is_held:
+        remark = "last reading"
+    else:
+        remark = {"flat": "tune up", "sharp": "tune down", "in tune": ""}[reading.verdict]
+        if reading.heard.index != reading.target.index:
+            remark = f"{remark} from {reading.heard.label}" if remark else ""
+    return Shown(
+        reading.target.spelling.engraved(),
+        reading.verdict,
+        brightness(reading),
+        remark,
+        signed(reading.cents, decimals if abs(reading.cents) < 99.9 else 0),
+        f"{reading.hz:.{decimals + 1}f} Hz",
+        f"target {reading.target.hz:.{decimals + 1}f} Hz",
+    )
+
+
+class Plate(Dial):
+    """In tune, the whole plate turns to its opposite shade, which shows without colour and from far off."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__(context, "Note", "The target note, and how many cents the sound is from it.")
+        self.shown = Shown()
+        self._changed_s = 0.0
+        self.setMinimumHeight(110)
+
+    def show_reading(self, reading: Reading | None, lock: Target | None, decimals: int) -> None:
+        before, shown, now_s = self.shown, shown_for(reading, lock, decimals), time.monotonic()
+        if shown == before or (shown.note == before.note and now_s - self._changed_s < DIGITS_EVERY_S):
+            return
+        self.shown, self._changed_s = shown, now_s
+        if shown._replace(cents="", hz="") == before._replace(cents="", hz=""):
+            self.update(self._digits_area())
+        else:
+            self.setAccessibleDescription(f"{shown.note or ''} {shown.verdict}".strip() or shown.remark)
+            self.update()
+
+    def _digits_area(self) -> QRect:
+        side = round(self.width() * _SIDE_SHARE)
+        return QRect(self.width() - side, 0, side, self.height())
+
+    def draw(self, painter: QPainter) -> None:
+        theme, shown = self.theme, self.shown
+        width, height = self.width(), self.height()
+        side, unit = width * _SIDE_SHARE, min(height, width * 0.36)
+        face = QColor(theme.plot)
+        if shown.verdict == "in tune" and shown.brightness == 1:
+            face = QColor(theme.good)
+            ink = verdict_ink = small_ink = QColor(theme.plot)
+        else:
+            ink = mixed(theme.grid if shown.verdict else theme.faint, theme.text, shown.brightness)
+            verdict_ink = mixed(face, theme.good if shown.verdict == "in tune" else theme.warning, shown.brightness)
+            small_ink = mixed(face, theme.muted, min(1, 2 * shown.brightness) if shown.verdict else 1)
+        painter.setPen(QColor(theme.border))
+        painter.setBrush(face)
+        painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 10, 10)
+
+        def row(left: float, down: float) -> QRectF:
+            return QRectF(left + side * 0.07, height / 2 + down * unit - 1, side * 0.86, 2)
+
+        small_px = max(12, unit * 0.075)
+        if shown.note is None:
+            draw_text(painter, QRectF(self.rect()), shown.remark, unit * 0.16, theme.faint)
+            return
+        self._draw_note(painter, shown.note, QRectF(side, 0, width - 2 * side, height), ink)
+        if shown.verdict:
+            self._draw_sign(painter, row(0, -0.17).center(), unit * 0.32, verdict_ink)
+            draw_text(painter, row(0, 0.15), shown.verdict.upper(), unit * 0.17, verdict_ink, bold=True)
+            size_px = min(unit * 0.3, side * 0.86 / (3.7 if shown.cents[-2:-1] == "." else 4.3))
+            draw_text(painter, row(width - side, -0.15), shown.cents, size_px, ink, bold=True)
+            draw_text(painter, row(width - side, 0.06), "cents", small_px, small_ink)
+            draw_text(painter, row(width - side, 0.22), shown.hz, small_px * 1.15, ink)
+        draw_text(painter, row(0, 0.33 if shown.verdict else 0), shown.remark, small_px * 1.15, small_ink)
+        draw_text(painter, row(width - side, 0.34 if shown.verdict else 0), shown.target, small_px, small_ink)
+
+    def _draw_sign(self, painter: QPainter, centre: QPointF, size: float, ink: QColor) -> None:
+        """A check mark, or an arrowhead that points the way to tune."""
+        if self.shown.verdict == "in tune":
+            draw_tick(painter, centre, size, ink)
+            return
+        up = 1 if self.shown.verdict == "flat" else -1
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(ink)
+        corners = ((0, -0.42), (0.52, 0.42), (-0.52, 0.42))
+        painter.drawPolygon(QPolygonF([centre + QPointF(x, up * y) * size for x, y in corners]))
+
+    def _draw_note(self, painter: QPainter, note: Spelling, box: QRectF, ink: QColor) -> None:
+        """The letter, with its accidental above its octave. Helmholtz's primes and commas follow it instead."""
+        is_numbered = note.octave[-1:].isdigit()
+        upper, lower = (note.accidental, note.octave) if is_numbered else (note.accidental + note.octave, "")
+        if "," in upper:
+            upper, lower = note.accidental, note.octave
+        lower += f" {note.offset}" if note.offset else ""
+        small = 0.22 if note.offset else 0.4
+
+        def width(text: str, size_px: float) -> float:
+            return QFontMetricsF(font(size_px, bold=True)).horizontalAdvance(text)
+
+        whole = width(note.letter, 100) + max(width(upper, 46), width(lower, 100 * small))
+        has_tail = "g" in note.letter
+        size_px = min(box.height() * (0.85 if has_tail else 1.05), box.width() / whole * 98)
+        left = box.center().x() - whole * size_px / 200
+        baseline = box.center().y() + size_px * (0.2 if has_tail else 0.365)
+        beside = left + width(note.letter, size_px)
+        painter.setPen(ink)
+        for text, share, x, rise in ((note.letter, 1, left, 0), (upper, 0.46, beside, 0.4), (lower, small, beside, 0)):
+            painter.setFont(font(size_px * share, bold=True))
+            painter.drawText(QPointF(x, baseline - rise * size_px), text)

@@ -1,0 +1,92 @@
+"""The strobe's bands."""
+
+from functools import cache
+
+import numpy as np
+from numpy.typing import NDArray
+from PyQt6.QtCore import QRect, QRectF
+from PyQt6.QtGui import QColor, QImage, QPainter
+
+from realtime_masp.music.tuner.model import Reading
+from realtime_masp.music.tuner.strobe import BANDS, Strobe
+from realtime_masp.ui.theme import font
+from realtime_masp.ui.tuner.dial import LEFT, RIGHT, Dial, brightness, draw_text, mixed, signed
+from realtime_masp.ui.view import Context
+
+_STRIPES = 5  # across the width
+_DIGITS_EVERY_PAINTS = 8
+_MIN_STRENGTH_FOR_DIGITS = 0.15  # a fainter partial's cents are mostly noise
+
+
+class StrobeBands(Dial):
+    def __init__(self, context: Context, strobe: Strobe) -> None:
+        tip = (
+            "One band for each partial, the first at the bottom. It drifts left when flat, right when sharp, and "
+            "stands still in tune. A stiff string's upper partials are sharp by nature."
+        )
+        super().__init__(context, "Strobe", tip)
+        self._strobe = strobe
+        self._brightness = 0.0
+        self._digits = [""] * BANDS
+        self._turns = strobe.turns
+        self._calls = 0
+        self.setMinimumHeight(BANDS * 11 + 22)
+
+    def show_reading(self, reading: Reading | None) -> None:
+        strobe, bright = self._strobe, brightness(reading)
+        if bright != self._brightness or strobe.turns is not self._turns:
+            self._brightness, self._turns = bright, strobe.turns
+            self.update(self._area())
+        self._calls += 1
+        if self._calls % _DIGITS_EVERY_PAINTS == 0:
+            clear = (strobe.strength > _MIN_STRENGTH_FOR_DIGITS) & (abs(strobe.cents) < 99.9) & (bright > 0)
+            digits = [signed(cents) if show else "" for cents, show in zip(strobe.cents, clear, strict=True)]
+            if digits != self._digits:
+                self._digits = digits
+                self.update(QRect(self._area().right(), 0, self.width(), self.height()))
+
+    def _area(self) -> QRect:
+        text_px = self.caption_px()
+        top = round(1.8 * text_px)
+        return QRect(round(1.5 * text_px), top, self.width() - round(5.3 * text_px), self.height() - top)
+
+    def _row(self, band: int) -> QRectF:
+        area = self._area()
+        top, bottom = (round(area.top() + area.height() * (1 - edge / BANDS)) for edge in (band + 1, band))
+        return QRectF(area.left(), top, area.width(), bottom - top - 2)
+
+    def _digit_px(self) -> float:
+        return min(self.caption_px(), self._row(0).height() + 1)
+
+    def draw_background(self, painter: QPainter) -> None:
+        text_px, muted = self.caption_px(), self.theme.muted
+        heading = QRectF(0, 0, self.width(), 1.5 * text_px)
+        draw_text(painter, heading, "Strobe, by partial", text_px, muted, LEFT, bold=True)
+        draw_text(painter, heading, "cents", text_px, muted, RIGHT)
+        for band in range(BANDS):
+            row = self._row(band)
+            draw_text(
+                painter, QRectF(0, row.top(), row.left(), row.height()), f"{band + 1}", self._digit_px(), muted, LEFT
+            )
+
+    def draw(self, painter: QPainter) -> None:
+        theme, area = self.theme, self._area()
+        columns = max(1, round(area.width() * self.devicePixelRatioF()))
+        # Soft edges let a band creep by less than a pixel.
+        along = (np.arange(columns, dtype=np.float32) * (_STRIPES / columns)) - self._turns[:, None].astype(np.float32)
+        lit = np.clip(0.5 + columns / 70 * np.sin(np.float32(2 * np.pi) * along), 0, 1)
+        shades = (lit * (255 * self._brightness * self._strobe.strength[:, None])).astype(np.uint8)
+        pixels = _shades(theme.plot, theme.accent)[shades]
+        image = QImage(pixels.tobytes(), columns, BANDS, QImage.Format.Format_RGB32)
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        for band in range(BANDS):
+            painter.drawImage(self._row(band), image, QRectF(0, band, columns, 1))
+        painter.setFont(font(self._digit_px()))
+        painter.setPen(QColor(theme.muted))
+        for band, text in enumerate(self._digits):
+            painter.drawText(self._row(band).adjusted(0, -4, self.width() - area.right() - 1, 4), RIGHT, text)
+
+
+@cache
+def _shades(background: str, foreground: str) -> NDArray[np.uint32]:
+    return np.array([mixed(background, foreground, step / 255).rgb() for step in range(256)], dtype=np.uint32)

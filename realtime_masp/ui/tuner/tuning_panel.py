@@ -1,0 +1,128 @@
+"""The panel of tuning settings."""
+
+from pathlib import Path
+
+from PyQt6.QtWidgets import QFileDialog, QFormLayout, QWidget
+
+from realtime_masp.errors import UserError
+from realtime_masp.music.notes import parse_pitch_class, spell
+from realtime_masp.music.scala import MAX_DEGREES
+from realtime_masp.music.temperaments import TEMPERAMENTS
+from realtime_masp.music.tuner.model import TunerModel
+from realtime_masp.ui.view import Context
+from realtime_masp.ui.widgets.bound import setting_choice, setting_number
+from realtime_masp.ui.widgets.controls import Button, Choice, NumberBox, label
+
+_TONICS = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
+_NAMINGS = (("English", "english"), ("German", "german"), ("Solfège", "solfege"), ("Helmholtz", "helmholtz"))
+_DIVISION, _FILE = object(), object()
+_TRANSPOSING = {
+    0: "Concert pitch",
+    2: "B♭ trumpet, clarinet",
+    3: "A clarinet",
+    7: "F horn, cor anglais",
+    9: "E♭ alto saxophone",
+    12: "Guitar, double bass",
+    14: "B♭ tenor saxophone",
+    21: "E♭ baritone saxophone",
+    -3: "E♭ clarinet",
+    -12: "Piccolo",
+}
+
+
+class TuningPanel(QWidget):
+    def __init__(self, context: Context, model: TunerModel) -> None:
+        super().__init__()
+        self._context, self._model = context, model
+        self.a4 = setting_number(context, "tuning.a4_hz", "A4", decimals=2, unit="Hz")
+        self.heard = Button(
+            "Take from heard A",
+            "Set A4 so that the A being heard, in any octave, or else the locked note, is in tune.",
+            self._take_a4,
+            key="H",
+        )
+        self.temperament = Choice("Temperament", "How the notes are spaced.", (), self._choose_temperament, key="E")
+        self.divisions = NumberBox(
+            "Divisions",
+            "Number of equal steps in an octave.",
+            (1, MAX_DEGREES),
+            lambda count: context.change({"tuning.temperament": f"{count:.0f}-edo"}),
+        )
+        self.tonic = Choice(
+            "Tonic",
+            "The sounding note on which the temperament is built.",
+            (),
+            lambda tonic: context.change({"tuning.tonic": tonic}),
+            key="K",
+        )
+        self._transposing = Choice(
+            "Written for",
+            "Name the notes as this instrument reads them.",
+            [(name, semitones) for semitones, name in _TRANSPOSING.items()],
+            lambda semitones: context.change({"tuning.transpose": semitones}),
+            key="W",
+        )
+        self._transposing.setPlaceholderText("Other")
+        spellings = (("Usual", "usual"), ("Sharps", "sharps"), ("Flats", "flats"))
+        timbres = (("Reed", "reed"), ("Sine", "sine"))
+        controls = (
+            self.a4,
+            self.heard,
+            setting_number(context, "tuner.in_tune_cents", "In tune within", step=0.5, decimals=1, unit="cents"),
+            self.temperament,
+            self.divisions,
+            self.tonic,
+            self._transposing,
+            setting_number(context, "tuning.transpose", "Transpose", unit="semitones"),
+            setting_choice(context, "tuning.names", "Note names", _NAMINGS),
+            setting_choice(context, "tuning.accidentals", "Black keys", spellings),
+            setting_choice(context, "tuner.drone_timbre", "Drone sound", timbres),
+            setting_number(context, "tuner.drone_db", "Drone level", step=3, unit="dB"),
+            setting_number(context, "tuning.clock_ppm", "Sound card clock", decimals=1, unit="ppm"),
+        )
+        self._form = QFormLayout(self)
+        self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
+        for control in controls:
+            self._form.addRow(label("" if control is self.heard else control.accessibleName(), "muted"), control)
+        self.show_config()
+
+    def show_config(self) -> None:
+        tuning, temperament = self._context.config.tuning, self._context.scale.temperament
+        chosen: object = next((name for name, each in TEMPERAMENTS.items() if each == temperament), tuning.temperament)
+        options: list[tuple[str, object]] = [(each.title, name) for name, each in TEMPERAMENTS.items()]
+        if tuning.temperament.lower().rstrip().endswith(".scl"):
+            options.append((temperament.title, chosen))
+        elif tuning.temperament[0].isdigit():
+            chosen = _DIVISION
+        self.temperament.set_options([*options, ("Equal division", _DIVISION), ("Scala file…", _FILE)])
+        self.temperament.show_value(chosen)
+        self._form.setRowVisible(self.divisions, chosen is _DIVISION)
+        self.divisions.show_value(len(temperament.degrees_cents))
+
+        names = "english" if tuning.names == "helmholtz" else tuning.names
+        spellings = (spell(note, names, "flats" if "b" in name else "sharps") for note, name in enumerate(_TONICS))
+        self.tonic.set_options(
+            zip((str(each._replace(octave="").engraved()) for each in spellings), _TONICS, strict=True)
+        )
+        self.tonic.show_value(_TONICS[parse_pitch_class(tuning.tonic)])
+        self.tonic.setEnabled(chosen not in ("equal", _DIVISION))
+        self._transposing.show_value(tuning.transpose)
+
+    def _choose_temperament(self, choice: object) -> None:
+        if choice is _FILE:
+            path, _ = QFileDialog.getOpenFileName(self.window(), "Open a Scala scale", "", "Scala scales (*.scl *.SCL)")
+            choice = str(Path(path).absolute()) if path else self._context.config.tuning.temperament
+        elif choice is _DIVISION:
+            count = len(self._context.scale.temperament.degrees_cents)
+            choice = f"{19 if count == 12 else count}-edo"
+        self._context.change({"tuning.temperament": choice})
+
+    def _take_a4(self) -> None:
+        try:
+            a4_hz = round(self._model.a4_from_heard_note(), 2)
+        except UserError as error:
+            self._context.notify(str(error))
+            return
+        before_hz = self._context.config.tuning.a4_hz
+        if self._context.change({"tuning.a4_hz": a4_hz}):
+            self._context.notify(f"A4 is now {a4_hz:g} Hz. It was {before_hz:g} Hz.")

@@ -1,0 +1,135 @@
+"""The Tuner view: puts the dials, the controls and the panels together, and feeds them."""
+
+import numpy as np
+from numpy.typing import NDArray
+from PyQt6.QtCore import Qt, pyqtSlot
+from PyQt6.QtWidgets import QHBoxLayout, QScrollArea, QStackedLayout, QVBoxLayout, QWidget
+
+from realtime_masp.music.tuner.frame import frames_in
+from realtime_masp.music.tuner.model import TunerModel
+from realtime_masp.ui.tuner.captions import Captions
+from realtime_masp.ui.tuner.needle import Needle
+from realtime_masp.ui.tuner.notes_panel import NotesPanel
+from realtime_masp.ui.tuner.piano_panel import PianoPanel
+from realtime_masp.ui.tuner.plate import Plate
+from realtime_masp.ui.tuner.strings import Strings
+from realtime_masp.ui.tuner.strobe import StrobeBands
+from realtime_masp.ui.tuner.toolbar import Toolbar
+from realtime_masp.ui.tuner.trace import Trace
+from realtime_masp.ui.tuner.tuning_panel import TuningPanel
+from realtime_masp.ui.view import Context, View
+from realtime_masp.ui.widgets.controls import panel
+from realtime_masp.ui.widgets.keys import bind_key
+from realtime_masp.ui.widgets.saving import offer_png
+
+CATCH_UP_S = 2.0  # after a pause or a spell in another view, older frames are skipped
+PANEL_WIDTH_PX = 320
+_PANEL_EVERY_PAINTS = 10
+
+
+class TunerView(View):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context)
+        self.model = TunerModel(context.config, context.scale, self._recent_samples)
+        self._frames_read = self._paints = 0
+        self._generation = context.session.history.generation
+
+        self.toolbar = Toolbar(context, self.model)
+        self.captions = Captions(context)
+        self.plate = Plate(context)
+        self.needle = Needle(context)
+        self.strings = Strings(context, self.toolbar.toggle_lock)
+        self.strobe = StrobeBands(context, self.model.strobe)
+        self.trace = Trace(context)
+        self.tuning_panel = TuningPanel(context, self.model)
+        self.notes_panel = NotesPanel(context, self.model)
+        self.piano_panel = PianoPanel(context, self.model)
+        self._lay_out()
+        bind_key(self, "A", "Type the frequency of A4.", self._type_a4)
+        context.config_changed.connect(self._show_config)
+        self._show_config()
+
+    def refresh(self) -> None:
+        history, model = self.context.session.history, self.model
+        count = history.count
+        start = max(self._frames_read, history.first, count - frames_in(CATCH_UP_S))
+        if history.generation != self._generation or start != self._frames_read:
+            self._generation = history.generation
+            model.interrupt()
+        if start < count:
+            model.hear(history.read(start, count))
+        self._frames_read = count
+        if self.context.session.status.state in ("reconnecting", "failed") and model.reading:
+            model.interrupt()
+
+        reading = model.reading
+        self.plate.show_reading(reading, model.lock, model.decimals)
+        self.needle.show_reading(reading)
+        self.strobe.show_reading(reading)
+        self.trace.show_history(model.history_cents, count)
+        self.strings.show_state(model, reading.target if reading else None)
+        self._paints += 1
+        if self._paints % _PANEL_EVERY_PAINTS == 0:
+            self.captions.show_reading(reading)
+            self.toolbar.check_drone()
+            for each in (self.notes_panel, self.piano_panel):
+                if each.isVisible():
+                    each.refresh()
+
+    def left(self) -> None:
+        self.toolbar.silence()
+
+    def _lay_out(self) -> None:
+        face = QWidget()
+        offer_png(face, self.context, "tuner")
+        dials = QVBoxLayout(face)
+        dials.setContentsMargins(12, 0, 12, 8)
+        lower = QHBoxLayout()
+        lower.setSpacing(16)
+        lower.addWidget(self.strobe, 1)
+        lower.addWidget(self.trace, 1)
+        for widget, stretch in ((self.captions, 5), (self.plate, 45), (self.needle, 15), (self.strings, 10)):
+            dials.addWidget(widget, stretch)
+        dials.addLayout(lower, 25)
+
+        self._side = panel("side")
+        self._side.setFixedWidth(PANEL_WIDTH_PX)
+        self._pages = QStackedLayout(self._side)
+        scroll = QScrollArea()
+        scroll.setWidgetResizable(True)
+        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        scroll.setWidget(self.tuning_panel)
+        self.tuning_panel.setAutoFillBackground(False)
+        self._panels: dict[str, QWidget] = {"tuning": scroll, "notes": self.notes_panel, "piano": self.piano_panel}
+        for page in self._panels.values():
+            self._pages.addWidget(page)
+
+        body = QHBoxLayout()
+        body.addWidget(face, 1)
+        body.addWidget(self._side)
+        whole = QVBoxLayout(self)
+        whole.setContentsMargins(0, 0, 0, 0)
+        whole.setSpacing(0)
+        whole.addWidget(self.toolbar)
+        whole.addLayout(body, 1)
+
+    @pyqtSlot()
+    def _show_config(self) -> None:
+        config = self.context.config
+        self.model.configure(config, self.context.scale)
+        self.strings.show_strings(self.model.strings)
+        for part in (self.toolbar, self.tuning_panel, self.piano_panel):
+            part.show_config()
+        self._side.setVisible(config.tuner.panel != "none")
+        if config.tuner.panel != "none":
+            self._pages.setCurrentWidget(self._panels[config.tuner.panel])
+        self.update()
+
+    def _type_a4(self) -> None:
+        self.context.change({"tuner.panel": "tuning"})
+        self.tuning_panel.a4.setFocus(Qt.FocusReason.TabFocusReason)
+
+    def _recent_samples(self, seconds: float) -> tuple[NDArray[np.float32], int]:
+        session = self.context.session
+        return session.recent_samples(round(seconds * session.recent_samples(1)[1]))
