@@ -8,14 +8,16 @@ from realtime_masp.errors import UserError
 from realtime_masp.settings.text import read_text
 
 MAX_DEGREES = 1200
-# Ten octaves span all hearing, so a pitch further from the tonic is a slip, such as cents without their point.
+# Ten octaves span all hearing, so a pitch further from the tonic is a slip.
 MAX_CENTS = 12_000
 # Notes that lie closer on average cannot be told apart by name, and there would be no end of them.
 MIN_MEAN_STEP_CENTS = 1.0
+# The format reads a whole number as a ratio, but one this large is far likelier to be cents without their point.
+_SUSPECT_WHOLE_NUMBER = 100
 
 # Any text may follow a value, but none that could be meant as part of it.
 _END = r"(?=$|[\s!])"
-_CENTS = re.compile(r"([+-]?(?:[0-9]+\.[0-9]*|\.[0-9]+))(?:cents?|c)?" + _END)
+_CENTS = re.compile(r"([+-]?(?:[0-9]+\.[0-9]*|\.[0-9]+))(?:cents?|c)?" + _END + r"(?!\s*/)")
 _RATIO = re.compile(r"([0-9]{1,200})(?:\s*/\s*([0-9]{1,200}))?" + _END + r"(?!\s*/)")
 _COUNT = re.compile(r"[0-9]{1,9}" + _END)
 
@@ -73,10 +75,11 @@ def _pitch_cents(line: str) -> float:
         cents = float(match[1])
     elif (match := _RATIO.match(line)) and int(match[1]) and int(match[2] or 1):
         cents = 1200 * (math.log2(int(match[1])) - math.log2(int(match[2] or 1)))
-        if not match[2] and int(match[1]) >= 50 and re.match(r"\s*(c|cents?)\b", line[match.end() :]):
-            raise ValueError(f"without a point, {match[1]} is a ratio. For cents, write {match[1]}.0.")
+        if not match[2] and int(match[1]) >= _SUSPECT_WHOLE_NUMBER:
+            whole = match[1][:20]
+            raise ValueError(f"without a point, {whole} is a ratio. For cents, write {whole}.0; else write {whole}/1.")
     else:
         raise ValueError(f"{line[:40]!r} is not a pitch. Write cents with a point (701.955) or a ratio (3/2).")
     if abs(cents) > MAX_CENTS:
-        raise ValueError(f"{line[:40]!r} is over ten octaves from the tonic. Cents need a point, as in 1200.0.")
+        raise ValueError(f"{line[:40]!r} is over ten octaves from the tonic. Is its point in the wrong place?")
     return cents
