@@ -1,6 +1,7 @@
 """What a view is, and what the window gives it."""
 
 from collections.abc import Callable, Mapping
+from functools import partial
 
 from PyQt6.QtCore import QObject, pyqtSignal
 from PyQt6.QtWidgets import QWidget
@@ -28,8 +29,7 @@ class Context(QObject):
         self.config: Config = store.config
         self.scale = Scale.from_config(self.config)
         self.paused = False
-        self._borrowed = False
-        self._resume_source: Callable[[], None] = self._use_saved_microphone
+        self._give_back: Callable[[], None] | None = None
 
     @property
     def theme(self) -> Theme:
@@ -40,6 +40,7 @@ class Context(QObject):
 
         `config_changed` is emitted either way, so that a control falls back to the value in force.
         """
+        known = len(self.store.notices)
         try:
             Scale.from_config(self.config.with_values(dict(values)))  # a scale that cannot be built is never saved
             config = self.store.change(dict(values))
@@ -48,11 +49,12 @@ class Context(QObject):
             self.config_changed.emit()
             return False
         self._adopt(config)
+        for notice in self.store.notices[known:]:
+            self.notify(notice, problem=True)
         return True
 
     def reset_settings(self) -> None:
-        self.store.reset()
-        self._adopt(self.store.config)
+        self._adopt(self.store.reset())
 
     def _adopt(self, config: Config) -> None:
         theme = self.theme
@@ -76,24 +78,21 @@ class Context(QObject):
             self.paused_changed.emit()
 
     def use_source(self, start: Callable[[], None]) -> None:
-        """Make `start()` the user's source: the one that comes back after a view has borrowed the session."""
-        start()
-        self._resume_source = start
-        self._borrowed = False
+        """Change to a source that the user chose, by calling `start`. It stays when the view is left."""
         self.set_paused(False)
+        start()
+        self._give_back = None
 
     def borrow_source(self) -> None:
         """Call before a view plays a sound of its own through the session."""
-        self._borrowed = True
         self.set_paused(False)
+        if self._give_back is None and (source := self.session.source):
+            self._give_back = partial(self.session.use, source, self.session._worker.wishes.channel)
 
     def restore_source(self) -> None:
         """Go back to the user's source. Does nothing unless it was borrowed."""
-        if self._borrowed:
-            self.use_source(self._resume_source)
-
-    def _use_saved_microphone(self) -> None:
-        self.session.use_microphone(self.config.input.device or None, self.config.input.channel or None)
+        if self._give_back:
+            self.use_source(self._give_back)
 
 
 class View(QWidget):

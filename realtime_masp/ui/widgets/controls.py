@@ -5,11 +5,11 @@ Each calls back only for the user's changes. `show_value` sets one from the prog
 
 import html
 from collections.abc import Callable, Iterable
-from typing import Any, TypeVar
+from typing import Any, Self, TypeVar
 
 from PyQt6.QtCore import QEvent, QLocale, QSignalBlocker, Qt
-from PyQt6.QtGui import QKeyEvent, QValidator, QWheelEvent
-from PyQt6.QtWidgets import QComboBox, QDoubleSpinBox, QFrame, QLabel, QPushButton, QSlider, QWidget
+from PyQt6.QtGui import QKeyEvent, QPainter, QPaintEvent, QValidator, QWheelEvent
+from PyQt6.QtWidgets import QComboBox, QDoubleSpinBox, QFrame, QLabel, QPushButton, QSizePolicy, QSlider, QWidget
 
 from realtime_masp.ui.widgets.keys import bind_key, key_name
 
@@ -36,6 +36,26 @@ def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
     return result
 
 
+class ShortenedLabel(QLabel):
+    """One line of plain text that ends in an ellipsis rather than widen the window."""
+
+    def __init__(self, role: str = "") -> None:
+        super().__init__()
+        self.setTextFormat(Qt.TextFormat.PlainText)
+        self.setProperty("role", role)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+
+    def show_value(self, text: str) -> None:
+        if text != self.text():
+            self.setText(text)
+            self.setToolTip(f"<qt>{html.escape(text)}</qt>")
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        text = self.fontMetrics().elidedText(self.text(), Qt.TextElideMode.ElideRight, self.width())
+        with QPainter(self) as painter:
+            painter.drawText(self.rect(), Qt.AlignmentFlag.AlignVCenter | Qt.TextFlag.TextSingleLine, text)
+
+
 def panel(role: str = "panel") -> QFrame:
     """A surface to lay controls on: a rounded "panel", or a bar at the "top", "bottom" or right "side"."""
     result = QFrame()
@@ -60,9 +80,15 @@ class Button(QPushButton):
         super().__init__(text.replace("&", "&&"))
         describe(self, text, tip, key)
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setAutoDefault(False)
         self.clicked.connect(lambda: on_click())
         if key:
             bind_key(self, key, tip, self.click).setAutoRepeat(False)
+
+    def flat(self) -> Self:
+        """Without a face, for a control that should not draw the eye."""
+        self.setProperty("role", "flat")
+        return self
 
     def event(self, event: QEvent | None) -> bool:
         return _claims(event, [Qt.Key.Key_Space]) or super().event(event)
@@ -109,7 +135,7 @@ class Choice(QComboBox):
         self.clear()
         self.addItems([text for text, _ in pairs])
 
-    def value(self) -> Any:  # noqa: ANN401
+    def value(self) -> Any:
         return self._values[self.currentIndex()] if self.currentIndex() >= 0 else None
 
     def show_value(self, value: object) -> None:

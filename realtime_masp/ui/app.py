@@ -1,0 +1,78 @@
+"""Runs the window from its first paint to the closing of the session."""
+
+import gc
+import time
+from collections.abc import Iterable
+from pathlib import Path
+
+from PyQt6.QtCore import QSize
+from PyQt6.QtWidgets import QApplication
+
+from realtime_masp.live.session import Session
+from realtime_masp.live.status import Status
+from realtime_masp.settings.store import SettingsStore
+from realtime_masp.ui.guards import exceptions_shown, stop_signals
+from realtime_masp.ui.style import apply_theme
+from realtime_masp.ui.view import Context
+from realtime_masp.ui.widgets.saving import png_of, write_png
+from realtime_masp.ui.window import Window
+
+_SIZE = QSize(1280, 800)
+
+
+class _Lifetime:
+    """Ends the event loop on a signal, or `duration_s` after the session is ready."""
+
+    def __init__(self, duration_s: float | None) -> None:
+        self._duration_s = duration_s
+        self._ready_s: float | None = None
+        self._signalled = False
+
+    def stop(self, number: int) -> None:
+        self._signalled = True  # acted on at the next poll, as the loop may not have started
+
+    def check(self, status: Status) -> None:
+        if self._ready_s is None and status.state != "preparing":
+            self._ready_s = time.monotonic()
+            gc.freeze()  # a full collection over all that Numba and Qt have loaded would stall several paints
+        over = self._duration_s is not None and self._ready_s and time.monotonic() - self._ready_s >= self._duration_s
+        if over or self._signalled:
+            QApplication.exit()  # unlike quit(), this also ends an open dialog
+
+
+def run_window(
+    session: Session,
+    store: SettingsStore,
+    *,
+    view: str = "monitor",
+    duration_s: float | None = None,
+    screenshot: Path | None = None,
+    notices: Iterable[str] = (),
+) -> int:
+    """Show the window until it is closed, then close the session. Returns the exit status.
+
+    Raises UserError if the screenshot cannot be saved.
+    """
+    lifetime = _Lifetime(duration_s)
+    with stop_signals(lifetime.stop):
+        try:
+            app = QApplication.instance() or QApplication(["realtime-masp"])
+            assert isinstance(app, QApplication)
+            context = Context(session, store)
+            apply_theme(app, context.theme)
+            with exceptions_shown(context):
+                window = Window(context, view)
+                window.polled.connect(lifetime.check)
+                for notice in dict.fromkeys(notices):
+                    context.notify(notice, problem=notice in store.notices)
+                screen = app.primaryScreen()
+                window.resize(_SIZE.boundedTo(screen.availableSize()) if screen else _SIZE)
+                window.show()
+                app.exec()
+                png = png_of(window) if screenshot else b""
+                window.close()
+        finally:
+            session.close()
+    if screenshot:
+        write_png(png, screenshot)
+    return 0

@@ -1,0 +1,1 @@
+"""The Monitor view: spectrogram, MASP image, pitch and H as they happen."""

@@ -1,0 +1,107 @@
+"""The panel beside the Monitor's plots: the note, and all that is known about it."""
+
+from PyQt6.QtWidgets import QFrame, QVBoxLayout
+
+from realtime_masp.dsp.frames import FRAME_RATE
+from realtime_masp.live.history import History
+from realtime_masp.music.scale import Target
+from realtime_masp.ui.monitor.displays import (
+    IN_TUNE_CENTS,
+    Figures,
+    FiguresDisplay,
+    Gauge,
+    Harmonics,
+    Note,
+    NoteDisplay,
+    PartialsDisplay,
+    Shares,
+    SharesDisplay,
+    verdict,
+)
+from realtime_masp.ui.monitor.reading import Reading, harmonicity_at, partials_db, reading_at
+from realtime_masp.ui.view import Context
+from realtime_masp.ui.widgets.controls import describe
+
+_DIGITS_FRAMES = FRAME_RATE // 5  # digits that change more than five times a second cannot be read
+_HOLD_FRAMES = 2 * FRAME_RATE  # a note stays, dimmed, for a glance after it has ended
+_LOYALTY_CENTS = 8  # a pitch midway between two notes would otherwise flicker between their names
+
+
+class Readout(QFrame):
+    """`reading` is the pitch now, and `target` the note on show, which outlasts it a little."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self.setProperty("role", "side")
+        self.note = describe(NoteDisplay(context, None), "Note", "The nearest note to the pitch that is heard")
+        self.figures = describe(
+            FiguresDisplay(context, None), "Pitch", "The pitch in Hz, and its distance from the note in cents"
+        )
+        self.gauge = describe(
+            Gauge(context, None), "Cents", f"From 50 cents flat to 50 sharp. The band is {IN_TUNE_CENTS} either way"
+        )
+        self.partials = describe(
+            PartialsDisplay(context, Harmonics()), "Partials", "The level at each multiple of the pitch, over 40 dB"
+        )
+        self.shares = describe(
+            SharesDisplay(context, Shares()),
+            "Harmonicity and confidence",
+            "H is higher for a more consonant sound. Confidence is how sure the tracker is of the pitch",
+        )
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(20, 16, 20, 12)
+        layout.setSpacing(6)
+        for display, share in ((self.note, 27), (self.figures, 14), (self.gauge, 6)):
+            layout.addWidget(display, share)
+        for display, share in ((self.partials, 24), (self.shares, 16)):
+            layout.addStretch(4)
+            layout.addWidget(display, share)
+        self.reading: Reading | None = None
+        self.target: Target | None = None
+        self._digits_at = self._heard_at = 0
+
+    def show_frames(self, history: History, end: int, *, at_once: bool = False) -> None:
+        """Show the sound just before the frame `end`. With `at_once`, nothing shown before has a say."""
+        reading = self.reading = reading_at(history, end)
+        before = None if at_once else self.target
+        if reading:
+            self._heard_at = end
+            self.target = self._name(reading.hz, before)
+            self.gauge.show_value(round(2 * self._context.scale.cents(reading.hz, self.target)) / 2)
+        else:
+            self.gauge.show_value(None)
+            if at_once or not 0 <= end - self._heard_at < _HOLD_FRAMES:
+                self.target = None
+        if at_once or self.target != before or not 0 <= end - self._digits_at < _DIGITS_FRAMES:
+            self._digits_at = end
+            self._show_digits(history, end)
+
+    def _name(self, hz: float, before: Target | None) -> Target:
+        scale = self._context.scale
+        nearest = scale.nearest(hz)
+        if before and abs(before.index - nearest.index) == 1:
+            loyalty = min(_LOYALTY_CENTS, abs(scale.cents(nearest.hz, before)) / 6)  # steps can be small
+            if abs(scale.cents(hz, before)) < abs(scale.cents(hz, nearest)) + 2 * loyalty:
+                return before
+        return nearest
+
+    def _show_digits(self, history: History, end: int) -> None:
+        reading, target = self.reading, self.target
+        self.note.show_value(Note(target.spelling.engraved(), stale=reading is None) if target else None)
+        harmonicity = harmonicity_at(history, end)
+        self.shares.show_value(
+            Shares(harmonicity and round(harmonicity, 2), round(reading.confidence, 2) if reading else None)
+        )
+        if reading and target:
+            cents = self._context.scale.cents(reading.hz, target)
+            self.figures.show_value(Figures(round(reading.hz, 1), round(cents, 1), stale=False))
+            levels_db = tuple(map(round, partials_db(history, end, reading.hz)))
+            self.partials.show_value(Harmonics(levels_db, reading.fundamental_absent))
+            spoken = f"{target.label}, {verdict(cents)}" + ", fundamental absent" * reading.fundamental_absent
+        else:
+            last = self.figures.shown
+            self.figures.show_value(last._replace(stale=True) if last and target else None)
+            self.partials.show_value(Harmonics())
+            spoken = "no pitch"
+        self.note.setAccessibleDescription(spoken)

@@ -1,0 +1,65 @@
+"""From frames to shades between 0 (background) and 1 (strongest), on the grid of the screen's pixels.
+
+A shade depends on its own frame alone, so a column looks the same whenever it is drawn.
+"""
+
+import math
+
+import numpy as np
+from numpy.typing import NDArray
+
+Shades = NDArray[np.float32]
+
+TOP_DB = -12.0  # a loud partial
+LOWEST_H = 0.02
+_TINY = 1e-30
+_MASP_RANGE_DB = 36.0  # under a frame's highest peak
+_UNPITCHED_SHADE = 0.4  # noise has peaks too, and should not look like a note
+_MASP_FADE_DB = 30.0  # above the floor, over which the MASP image fades in with the level
+
+
+class Resampler:
+    """Reads an array's first axis at fractional positions that lie `step` apart.
+
+    Where a pixel covers several entries it takes their maximum, so that no narrow ridge or short note is skipped.
+    """
+
+    def __init__(self, positions: NDArray[np.float64], step: float) -> None:
+        self._pools = step >= 1.5
+        if self._pools:
+            reach = (step - 1) / 2
+            taps = np.rint(positions + np.linspace(-reach, reach, math.ceil(step))[:, None]).astype(np.intp)
+        else:
+            below = np.floor(positions)
+            taps = below.astype(np.intp) + np.array([[0], [1]])
+            self._weights = (positions - below).astype(np.float32)[:, None]
+        self.start, self.stop = int(taps.min()), int(taps.max()) + 1
+        self._taps = taps - self.start
+
+    def __call__(self, values: Shades) -> Shades:
+        """`values` holds the entries from `start` up to `stop`."""
+        result = values[self._taps[0]]
+        if self._pools:
+            for taps in self._taps[1:]:
+                np.maximum(result, values[taps], out=result)
+        else:
+            result += (values[self._taps[1]] - result) * self._weights
+        return result
+
+
+def spectrum_shades(power: Shades, floor_db: float) -> Shades:
+    """On a fixed scale of decibels, so that silence stays dark."""
+    return ((10 * np.log10(power + _TINY) - floor_db) / (TOP_DB - floor_db)).clip(0, 1)
+
+
+def masp_shades(masp: Shades, power: Shades, confidence: Shades, floor_db: float) -> Shades:
+    """Each frame against its own highest peak, dimmed if the sound is faint or has no clear pitch."""
+    presence = (10 * np.log10(power.max(axis=1, keepdims=True) + _TINY) - floor_db) / _MASP_FADE_DB
+    strength = presence.clip(0, 1) * (_UNPITCHED_SHADE + (1 - _UNPITCHED_SHADE) * confidence)
+    height = 1 + np.log10(masp / (masp.max(axis=1, keepdims=True) + _TINY) + _TINY) * (10 / _MASP_RANGE_DB)
+    return height.clip(0, 1) * strength
+
+
+def harmonicity_shades(harmonicity: Shades) -> Shades:
+    """On a logarithmic scale, as H is a ratio and most sounds lie under 0.3. NaN stays NaN."""
+    return 1 - np.log(harmonicity.clip(LOWEST_H, 1)) / math.log(LOWEST_H)

@@ -1,0 +1,133 @@
+"""Fills the Monitor's scrolling images: the two spectra, the pitch trace and H."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from PyQt6.QtCore import QLineF, Qt
+from PyQt6.QtGui import QColor, QPainter, QPen
+
+from realtime_masp.dsp.frames import Frames
+from realtime_masp.music.scale import Scale
+from realtime_masp.ui.monitor.shading import Resampler, Shades
+from realtime_masp.ui.theme import Theme, colour, colour_map
+from realtime_masp.ui.widgets.scrolling_image import Patch, Pixels, image_on, pack
+
+TRACE_PX = 2.2
+HALO_PX = 5.0  # of background around the trace, which would otherwise be lost on its own ridge
+_LEAP_OCTAVES = 0.2  # between neighbouring frames this is a new note, and no line joins them
+_GRID_GAP_PX = 5  # lines closer than this would be a wash
+_LINE_OPACITIES = (0, 0.05, 0.11, 0.24)  # none, black key, white key, C
+
+
+@dataclass(frozen=True)
+class PitchRows:
+    """The rows of an image that runs from the log2 frequency `high` at its top edge down to `low`."""
+
+    low: float
+    high: float
+    count: int
+    ratio: float  # rows to a logical pixel
+
+    def y(self, pitch: NDArray[np.float64]) -> NDArray[np.float64]:
+        """Distance from the top edge, in rows."""
+        return (self.high - pitch) * (self.count / (self.high - self.low))
+
+
+class SpectrumStrip:
+    """Colours columns of shades, under a grid of notes."""
+
+    def __init__(
+        self, rows: PitchRows, frequencies: NDArray[np.float64], theme: Theme, kind: str, grid: NDArray[np.intp]
+    ) -> None:
+        bins = np.log2(frequencies)
+        row_octaves = (rows.high - rows.low) / rows.count
+        positions = np.interp(rows.high - (np.arange(rows.count) + 0.5) * row_octaves, bins, np.arange(len(bins)))
+        self._to_rows = Resampler(positions, row_octaves / (bins[1] - bins[0]))
+        self._bins = np.arange(self._to_rows.start, self._to_rows.stop).clip(0, len(bins) - 1)
+        # One colour table for each strength of grid line, so that the grid costs nothing to draw.
+        colours = colour_map(theme, kind).astype(float)
+        self._table = pack(np.concatenate([_mix(colours, _rgb(theme.text), share) for share in _LINE_OPACITIES]))
+        self._offsets = (grid * 256).astype(np.uint16)[:, None]
+        self._theme, self._colours, self._bars = theme, colours, np.empty((0, 0), np.uint32)
+
+    def draw(self, pixels: Pixels, shades: Shades) -> None:
+        """`shades` is columns x bins."""
+        pixels[:] = self._table.take(self._steps(shades) + self._offsets)
+
+    def profile(self, shades: Shades, width: int) -> Pixels:
+        """One frame as a curve on its side: a bar for each row, as long as its shade."""
+        if self._bars.shape[1] != width:
+            covered = (np.linspace(0, width - 2, 256)[:, None] - np.arange(width)).clip(0, 1)[..., None]
+            along = self._colours[np.linspace(70, 255, width).astype(int)]
+            self._bars = pack(_mix(_rgb(self._theme.plot), along, covered))
+        return self._bars[self._steps(shades)[:, 0]]
+
+    def _steps(self, shades: Shades) -> NDArray[np.uint16]:
+        return self._to_rows(shades.T[self._bins] * np.float32(255)).astype(np.uint16)
+
+
+def note_grid(rows: PitchRows, scale: Scale, *, octaves_only: bool) -> NDArray[np.intp]:
+    """For each row, the strength of its line: an index into _LINE_OPACITIES."""
+    notes = scale.targets_between(2**rows.low, 2**rows.high)
+    grid = np.zeros(rows.count, np.intp)
+    note_px = rows.count / rows.ratio / max(len(notes), 1)
+    for note, y in zip(notes, rows.y(np.log2([note.hz for note in notes])), strict=True):
+        if octaves_only:
+            strength = 2 * note.is_c
+        elif note.is_natural:
+            strength = 3 if note.is_c else 2 * (note_px >= _GRID_GAP_PX / 2)
+        else:
+            strength = int(note_px >= _GRID_GAP_PX * 1.5)
+        row = min(int(y), rows.count - 1)
+        grid[row] = max(grid[row], strength)
+    return grid
+
+
+def draw_trace(
+    patch: Patch, frames: Frames, first_frame: int, frames_per_column: float, rows: PitchRows, theme: Theme
+) -> None:
+    """Draw the pitch over a patch. `frames` reach a little beyond both its sides, so that patches join unseen."""
+    stride = max(1, int(frames_per_column))  # a point to a column is enough
+    indices = np.arange(-first_frame % stride, len(frames), stride)
+    pitch = np.log2(frames.frequency[indices])
+    joined = np.flatnonzero(np.abs(np.diff(pitch)) < _LEAP_OCTAVES * math.sqrt(stride))
+    if not len(joined):
+        return
+    x = ((first_frame + indices) / frames_per_column - patch.first + 0.5).tolist()
+    y = rows.y(pitch).clip(-rows.count, 2 * rows.count).tolist()
+    lines = [QLineF(x[i], y[i], x[i + 1], y[i + 1]) for i in joined.tolist()]
+    image = image_on(patch.pixels)
+    with QPainter(image) as painter:
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        for ink, width_px in ((colour(theme.plot, 0.35), HALO_PX), (QColor(theme.trace), TRACE_PX)):
+            painter.setPen(QPen(ink, width_px * rows.ratio, cap=Qt.PenCapStyle.RoundCap))
+            painter.drawLines(lines)  # type: ignore[call-overload]
+
+
+class HarmonicityStrip:
+    """Draws a shade, from 0 at the bottom edge to 1 at the top, as a line over a shaded area."""
+
+    _STEPS = 512
+
+    def __init__(self, rows: int, ratio: float, theme: Theme) -> None:
+        # A finished column for each value, and a last one for silence.
+        depth = np.arange(rows)[:, None] + 0.5 - np.linspace(rows - ratio, ratio, self._STEPS)
+        background = np.tile(_rgb(theme.plot), (rows, 1, 1))
+        ink = np.maximum((0.8 * ratio + 0.5 - np.abs(depth)).clip(0, 1), 0.2 * (depth > 0))
+        self._columns = pack(np.hstack([_mix(background, _rgb(theme.good), ink[..., None]), background]))
+
+    def draw(self, pixels: Pixels, shades: Shades) -> None:
+        steps = np.where(np.isnan(shades), self._STEPS, shades * (self._STEPS - 1))
+        pixels[:] = self._columns[:, steps.astype(np.intp)]
+
+
+def _rgb(name: str) -> NDArray[np.float64]:
+    return np.array(QColor(name).getRgb()[:3], dtype=float)
+
+
+def _mix(
+    under: NDArray[np.float64], over: NDArray[np.float64], share: float | NDArray[np.float64]
+) -> NDArray[np.float64]:
+    return under + (over - under) * share

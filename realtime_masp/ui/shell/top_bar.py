@@ -1,0 +1,71 @@
+"""The bar across the top: the File menu, the tabs, the source, the level, pause and record."""
+
+from collections.abc import Callable, Iterable
+from functools import partial
+
+from PyQt6.QtWidgets import QFrame, QHBoxLayout, QMenu
+
+from realtime_masp.live.status import Status
+from realtime_masp.ui.shell.level_meter import LevelMeter
+from realtime_masp.ui.shell.recorder import RecordButton
+from realtime_masp.ui.shell.sources import ChannelChoice, SourceButton
+from realtime_masp.ui.view import Context
+from realtime_masp.ui.widgets.controls import Button, Toggle
+from realtime_masp.ui.widgets.keys import bind_key, key_name
+
+
+class TopBar(QFrame):
+    def __init__(self, context: Context, views: Iterable[str], show_view: Callable[[str], None]) -> None:
+        super().__init__()
+        self._context = context
+        self.setProperty("role", "top")
+        self.file_menu = QMenu(self)
+        self._file = Button("File", "Open the File menu", self._open_menu, key="Alt+F").flat()
+        self.tabs: dict[str, Button] = {}
+        for number, name in enumerate(views, 1):
+            tip = f"Show the {name.capitalize()} view"
+            tab = self.tabs[name] = Button(name.capitalize(), tip, partial(show_view, name), key=f"Ctrl+{number}")
+            tab.setProperty("role", "tab")
+            tab.setCheckable(True)
+        self.source, self.channel = SourceButton(context), ChannelChoice(context)
+        self.meter, self.record = LevelMeter(context), RecordButton(context)
+        self.pause = Toggle("Pause", "Pause or resume", self._toggle_pause, key="Space")
+        self.pause.setFixedWidth(74)
+
+        row = QHBoxLayout(self)
+        row.setContentsMargins(6, 0, 10, 1)
+        row.setSpacing(0)
+        for button in (self._file, *self.tabs.values()):
+            row.addWidget(button)
+        row.addSpacing(8)
+        row.addStretch(1)
+        row.addWidget(self.source, 100)
+        for widget, gap_px in ((self.channel, 6), (self.meter, 12), (self.pause, 12), (self.record, 6)):
+            row.addSpacing(gap_px)
+            row.addWidget(widget)
+
+    def add_command(self, text: str, key: str, description: str, action: Callable[[], object]) -> None:
+        """Put a command in the File menu, and on a key."""
+        self.file_menu.addAction(f"{text}\t{key_name(key)}", action)
+        bind_key(self, key, description, action).setAutoRepeat(False)
+
+    def show_view(self, name: str) -> None:
+        for each, tab in self.tabs.items():
+            tab.setChecked(each == name)
+
+    def show_status(self, status: Status) -> None:
+        for part in (self.source, self.channel, self.meter, self.record):
+            part.show_status(status)
+        stopped = self._context.paused or status.state == "ended"
+        self.pause.show_value(stopped)
+        self.pause.setText("Pause" if not stopped else "Resume" if status.kind == "microphone" else "Play")
+
+    def _toggle_pause(self, _: bool) -> None:
+        context = self._context
+        if context.session.status.state == "ended" and not context.paused:
+            context.session.set_playing(True)
+        else:
+            context.set_paused(not context.paused)
+
+    def _open_menu(self) -> None:
+        self.file_menu.popup(self._file.mapToGlobal(self._file.rect().bottomLeft()))

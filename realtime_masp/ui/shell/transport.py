@@ -1,0 +1,79 @@
+"""Playing and seeking through a file or a take."""
+
+from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtGui import QMouseEvent
+from PyQt6.QtWidgets import QFrame, QHBoxLayout, QStyle
+
+from realtime_masp.live.status import Status
+from realtime_masp.ui.shell.sources import use_microphone
+from realtime_masp.ui.view import Context
+from realtime_masp.ui.widgets.controls import Button, Slider, label
+from realtime_masp.ui.wording import clock
+
+SKIP_S = 5
+_STEPS = 2000
+_HANDLE_PX = 14
+_SEEK_EVERY_MS = 120  # each seek refills the plots, so a drag asks for only a few a second
+
+
+class SeekSlider(Slider):
+    """Goes straight to where it is pressed."""
+
+    def mousePressEvent(self, event: QMouseEvent | None) -> None:
+        if event and event.button() == Qt.MouseButton.LeftButton:
+            x = round(event.position().x()) - _HANDLE_PX // 2
+            self.setValue(QStyle.sliderValueFromPosition(0, self.maximum(), x, self.width() - _HANDLE_PX))
+        super().mousePressEvent(event)
+
+
+class Transport(QFrame):
+    """Shown only while the source is a file."""
+
+    def __init__(self, context: Context) -> None:
+        super().__init__()
+        self._context = context
+        self._status = Status()
+        self.setProperty("role", "bottom")
+        self.slider = SeekSlider("Position", "Seek through the file", (0, 1), self._dragged, step=1 / _STEPS)
+        self._seeker = QTimer(self)
+        self._seeker.setSingleShot(True)
+        self._seeker.timeout.connect(lambda: self.seek(self.slider.number() * (self._status.duration_s or 0)))
+        self._position, self._duration = label(), label(role="muted")
+        self._position.setFixedWidth(66)
+        self._position.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(8, 3, 8, 3)
+        layout.addWidget(Button("Start", "Go to the start of the file", lambda: self.seek(0), key="Ctrl+Home").flat())
+        layout.addWidget(
+            Button(f"−{SKIP_S} s", "Skip back in the file", lambda: self._skip(-SKIP_S), key="Ctrl+Left").flat()
+        )
+        layout.addWidget(
+            Button(f"+{SKIP_S} s", "Skip ahead in the file", lambda: self._skip(SKIP_S), key="Ctrl+Right").flat()
+        )
+        layout.addWidget(self._position)
+        layout.addWidget(self.slider, 1)
+        layout.addWidget(self._duration)
+        layout.addWidget(Button("Back to microphone", "Close the file", lambda: use_microphone(context)).flat())
+        self.hide()
+
+    def show_status(self, status: Status) -> None:
+        self._status = status
+        shown = status.kind == "file" and status.state != "failed"
+        if shown == self.isHidden():
+            self.setVisible(shown)
+        if shown:
+            position_s, duration_s = status.position_s or 0, status.duration_s or 0
+            self._position.setText(clock(position_s, 1))
+            self._duration.setText(clock(duration_s, 1))
+            if not self.slider.isSliderDown() and not self._seeker.isActive():
+                self.slider.show_value(position_s / duration_s if duration_s else 0)
+
+    def seek(self, position_s: float) -> None:
+        self._context.session.seek(min(max(position_s, 0), self._status.duration_s or 0))
+
+    def _skip(self, seconds: float) -> None:
+        self.seek((self._status.position_s or 0) + seconds)
+
+    def _dragged(self, share: float) -> None:
+        if not self._seeker.isActive():
+            self._seeker.start(_SEEK_EVERY_MS)

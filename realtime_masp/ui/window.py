@@ -1,0 +1,227 @@
+"""The main window: it holds the views, and polls the session for them."""
+
+import time
+from functools import partial
+from importlib import import_module
+from pathlib import Path
+
+from PyQt6.QtCore import QEvent, QMimeData, QObject, Qt, QTimer, pyqtSignal
+from PyQt6.QtGui import QCloseEvent, QCursor, QDragEnterEvent, QDropEvent
+from PyQt6.QtWidgets import QApplication, QStackedWidget, QVBoxLayout, QWidget
+
+from realtime_masp.lessons.demos import DEFAULT_DEMO
+from realtime_masp.live.status import Status
+from realtime_masp.ui.shell.key_list import KeyList
+from realtime_masp.ui.shell.notices import Notices
+from realtime_masp.ui.shell.settings_panel import WIDTH_PX, SettingsPanel
+from realtime_masp.ui.shell.sources import ask_and_open_file, open_file, use_demo, use_microphone
+from realtime_masp.ui.shell.status_line import StatusLine
+from realtime_masp.ui.shell.top_bar import TopBar
+from realtime_masp.ui.shell.transport import Transport
+from realtime_masp.ui.style import apply_theme
+from realtime_masp.ui.view import Context, View
+from realtime_masp.ui.widgets.controls import Button, Toggle
+from realtime_masp.ui.widgets.keys import bind_key, keys_under
+from realtime_masp.ui.widgets.saving import PNG_NAME, save_png
+
+VIEWS = ("monitor", "tuner", "classroom", "consonance")  # ui.NAME.view.NameView, imported when first shown
+
+# A frame waits half of this on average, and nearly all of it at worst, before it is drawn.
+REFRESH_MS = 30
+_HIDDEN_REFRESH_MS = 250  # only to notice signals, and the end of --duration
+_SLOW_TO_PREPARE_S = 0.4  # opening a device takes less, and should not flash a card
+
+
+class Window(QWidget):
+    polled = pyqtSignal(Status)
+
+    def __init__(self, context: Context, view: str = "monitor") -> None:
+        super().__init__()
+        self.context = context
+        self.setWindowTitle("realtime-masp")
+        self.setMinimumSize(900, 600)
+        self.setAcceptDrops(True)
+        self._views: dict[str, View] = {}
+        self._view_name = ""
+        self._export_problem: str | None = None
+        self._prepared_s = time.monotonic() - _SLOW_TO_PREPARE_S
+        self.settings_panel: SettingsPanel | None = None
+
+        self.top_bar = TopBar(context, VIEWS, self.show_view)
+        self.stage = QWidget()  # the views, and what floats over them
+        self._stack = QStackedWidget(self.stage)
+        self.transport, self.status_line = Transport(context), StatusLine(context)
+        demo = ("Play a demo", "Hear the missing fundamental instead", partial(use_demo, context, DEFAULT_DEMO))
+        self.notices = Notices(self.stage, without_sound=[demo])
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(0)
+        for part in (self.top_bar, self.stage, self.transport, self.status_line):
+            layout.addWidget(part, int(part is self.stage))
+        self.stage.installEventFilter(self)
+        self._add_commands()
+
+        context.notified.connect(self._notify)
+        context.theme_changed.connect(self._restyle)
+        self.top_bar.record.finished.connect(self._offer_take)
+        self._restyle()
+        self.show_view(view)
+        self._timer = QTimer(self)
+        self._timer.setTimerType(Qt.TimerType.PreciseTimer)
+        self._timer.timeout.connect(self.poll)
+        self._timer.start(REFRESH_MS)
+
+    @property
+    def view(self) -> View:
+        return self._views[self._view_name]
+
+    def show_view(self, name: str) -> None:
+        try:
+            if name not in self._views:
+                module = import_module(f"realtime_masp.ui.{name}.view")
+                self._views[name] = getattr(module, f"{name.capitalize()}View")(self.context)
+                self._stack.addWidget(self._views[name])
+            if name != self._view_name:
+                if self._view_name:
+                    self.view.left()
+                self._view_name = name
+                self._stack.setCurrentWidget(self.view)
+                self.setFocus()  # no control starts with the keys, which are the view's
+                self.view.entered()
+        finally:
+            self.top_bar.show_view(self._view_name)
+
+    def poll(self) -> None:
+        """Bring everything on screen up to date. The window does nothing else, and never waits for the session."""
+        status, handle = self.context.session.status, self.windowHandle()
+        self.polled.emit(status)
+        seen = handle is not None and handle.isExposed() and not self.isMinimized()
+        interval_ms = REFRESH_MS if seen or not self.isVisible() else _HIDDEN_REFRESH_MS
+        if self._timer.interval() != interval_ms:
+            self._timer.setInterval(interval_ms)
+        if seen:
+            self.draw(status)
+
+    def draw(self, status: Status) -> None:
+        for part in (self.top_bar, self.transport, self.status_line):
+            part.show_status(status)
+        if status.state != "preparing":
+            self._prepared_s = time.monotonic()
+        self.notices.show_status(status, slow_to_prepare=time.monotonic() - self._prepared_s > _SLOW_TO_PREPARE_S)
+        if status.export_problem != self._export_problem:
+            self._export_problem = status.export_problem
+            if status.export_problem:
+                self.notices.add(status.export_problem, problem=True)
+        if self._sound.isHidden() != (status.kind == "microphone"):
+            self._sound.setHidden(status.kind == "microphone")
+        self._sound.show_value(status.audible)
+        if not (self.context.paused and status.kind == "microphone"):
+            self.view.refresh()
+
+    def show_settings(self, shown: bool) -> None:
+        if shown and self.settings_panel is None:
+            self.settings_panel = SettingsPanel(self.context, self.stage, partial(self.show_settings, False))
+        if self.settings_panel:
+            self.setFocus()
+            self.settings_panel.setVisible(shown)
+            self._arrange()
+        self._settings.show_value(shown)
+
+    def show_keys(self) -> None:
+        groups = {
+            "Everywhere": keys_under(self, without=self._stack),
+            self._view_name.capitalize(): keys_under(self.view),
+        }
+        KeyList(self, groups).open()
+
+    def save_plot(self) -> None:
+        """Save the plot under the pointer, or else the whole view."""
+        widget = self.childAt(self.mapFromGlobal(QCursor.pos()))
+        while widget is not None and not widget.property(PNG_NAME):
+            widget = widget.parentWidget()
+        save_png(widget or self.view, self.context, widget.property(PNG_NAME) if widget else self._view_name)
+
+    def _add_commands(self) -> None:
+        context, bar = self.context, self.top_bar
+        bar.add_command("Open…", "Ctrl+O", "Open a sound file", partial(ask_and_open_file, context, self))
+        bar.add_command("Open last take", "Ctrl+L", "Play the last take", self._open_last_take)
+        bar.add_command("Use the microphone", "Ctrl+E", "Go back to the microphone", partial(use_microphone, context))
+        bar.file_menu.addSeparator()
+        bar.add_command("Record as…", "Ctrl+Shift+R", "Record under a name of your own", bar.record.record_as)
+        bar.add_command(
+            "Save as PNG…", "Ctrl+S", "Save the plot under the pointer, or the view, as a PNG", self.save_plot
+        )
+        bar.file_menu.addSeparator()
+        bar.add_command("Quit", "Ctrl+Q", "Quit", self.close)
+        self._sound = Toggle("Sound", "Hear the file or demo, or silence it", context.session.set_audible, key="Ctrl+U")
+        self._settings = Toggle("Settings", "Show or hide the settings", self.show_settings, key="Ctrl+,")
+        self._theme = Button("Light", "Change between dark and light", self._swap_theme, key="Ctrl+D")
+        full_screen = Button("Full screen", "Enter or leave full screen", self._swap_full_screen, key="F11")
+        keys = Button("Keys", "List the keys", self.show_keys, key="F1")
+        for button in (self._sound, self._settings, self._theme, full_screen, keys):
+            self.status_line.row.addWidget(button.flat())
+        bind_key(self, "Esc", "Close a notice or the settings, or leave full screen", self._escape)
+
+    def _escape(self) -> None:
+        if self.focusWidget() not in (None, self) and not self._settings.isChecked():
+            self.setFocus()
+        elif self.notices.cards:
+            self.notices.dismiss(self.notices.cards[-1])
+        elif self._settings.isChecked():
+            self.show_settings(False)
+        elif self.isFullScreen():
+            self._swap_full_screen()
+
+    def _swap_full_screen(self) -> None:
+        self.setWindowState(self.windowState() ^ Qt.WindowState.WindowFullScreen)
+
+    def _swap_theme(self) -> None:
+        self.context.change({"display.theme": "light" if self.context.theme.is_dark else "dark"})
+
+    def _restyle(self) -> None:
+        app = QApplication.instance()
+        assert isinstance(app, QApplication)
+        apply_theme(app, self.context.theme)
+        self._theme.setText("Light" if self.context.theme.is_dark else "Dark")
+
+    def _notify(self, text: str, problem: bool) -> None:
+        self.notices.add(text, problem)
+
+    def _offer_take(self, path: Path) -> None:
+        self.notices.add(f"Saved {path}", offers=[("Play it", "Play the take (Ctrl+L)", self._open_last_take)])
+
+    def _open_last_take(self) -> None:
+        if take := self.top_bar.record.last_take:
+            open_file(self.context, take)
+        else:
+            self.context.notify("Nothing has been recorded since the program started. File > Open finds older takes.")
+
+    def _arrange(self) -> None:
+        self._stack.setGeometry(self.stage.rect())
+        if self.settings_panel:
+            self.settings_panel.setGeometry(self.stage.width() - WIDTH_PX, 0, WIDTH_PX, self.stage.height())
+        self.notices.arrange()
+
+    def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
+        if event and event.type() == QEvent.Type.Resize:
+            self._arrange()
+        return False
+
+    def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
+        if event and _dropped_file(event.mimeData()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent | None) -> None:
+        if event and (path := _dropped_file(event.mimeData())):
+            event.setDropAction(Qt.DropAction.CopyAction)  # a move would have the file manager delete it
+            event.accept()
+            open_file(self.context, path)
+
+    def closeEvent(self, event: QCloseEvent | None) -> None:
+        if self._timer.isActive():
+            self._timer.stop()
+            self.view.left()
+
+
+def _dropped_file(data: QMimeData | None) -> Path | None:
+    return next((Path(url.toLocalFile()) for url in (data.urls() if data else ()) if url.isLocalFile()), None)
