@@ -3,12 +3,15 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from math import cos, pi
+from typing import Literal
 
 from realtime_masp.audio.synth import Partials, Score, Synth, steady
+from realtime_masp.lessons.intervals import chord_sound
 from realtime_masp.lessons.timbres import tone
 
 A3_HZ = 220.0  # low enough to leave room for the partials, high enough for a laptop's speakers
 HARMONICS = 20
+SWEEP_S = 14
 GAP_S = 0.09  # between notes, so that a repeated one is heard twice
 
 
@@ -30,7 +33,9 @@ class Demo:
     text: str
     passages: tuple[Passage, ...]
     marks_hz: tuple[float, ...] = ()  # worth pointing out on the plots throughout
-    is_about_consonance: bool = False
+    best_seen: Literal["spectra", "time"] = "spectra"
+    compares_fundamental: bool = False  # its first two passages are one tone with, and without, the fundamental
+    sweeps_intervals: bool = False
 
     @property
     def seconds(self) -> float:
@@ -86,15 +91,15 @@ def shepard_tone(octaves_up: float) -> Partials:
     return [(lowest_hz * 2**place, 0.35 * (1 - cos(2 * pi * place / span))) for place in places]
 
 
-def _sweep(waveform: str, harmonics: int) -> tuple[Passage]:
+def swept_semitones(time_s: float) -> float:
     """The paper's Figures 11 and 12: from a semitone under the held tone to a semitone over its octave."""
-    seconds = 14
+    return time_s % SWEEP_S - 1
 
-    def score(time_s: float) -> Partials:
-        tones_hz = (440.0, 440 * 2 ** ((time_s % seconds - 1) / 12))
-        return [(hz, 0.6 * level) for tone_hz in tones_hz for hz, level in tone(tone_hz, waveform, harmonics)]
 
-    return (Passage("One semitone a second", seconds, score),)
+def _sweep(waveform: str) -> tuple[Passage, ...]:
+    return (
+        Passage("One semitone a second", SWEEP_S, lambda time_s: chord_sound((swept_semitones(time_s),), waveform)),
+    )
 
 
 _AMBIGUOUS = _equally_loud(range(900, 1701, 200))
@@ -110,6 +115,7 @@ DEMOS: dict[str, Demo] = {
             _held("Without partial 1", 2, tone(A3_HZ, "sawtooth", HARMONICS, without=[1]), A3_HZ),
             _held("Without 1 and 2", 4, tone(A3_HZ, "sawtooth", HARMONICS, without=[1, 2]), A3_HZ),
         ),
+        compares_fundamental=True,
     ),
     "square-wave": Demo(
         "A square wave without partial 1",
@@ -120,6 +126,7 @@ DEMOS: dict[str, Demo] = {
             _held("Without partial 1", 4, tone(A3_HZ, "square", HARMONICS, without=[1]), A3_HZ),
             _held("Compare: 440 Hz", 2, tone(2 * A3_HZ, "square", HARMONICS), 2 * A3_HZ),
         ),
+        compares_fundamental=True,
     ),
     "inharmonic": Demo(
         "Mistuned partials, heard at 900 Hz",
@@ -147,6 +154,7 @@ DEMOS: dict[str, Demo] = {
         "Each note is three high harmonics, and a higher note is given lower ones. So whenever the melody goes up, "
         "every partial goes down. Do you hear it rise or fall? Can you name the tune?",
         (_melody("Five notes up", "12345-", 0.7), _melody("The tune", "334554321123322-", 0.5)),
+        best_seen="time",
     ),
     "shepard": Demo(
         "The Shepard tone",
@@ -156,19 +164,22 @@ DEMOS: dict[str, Demo] = {
             _tune("In steps", [shepard_tone(step / 12) for step in range(12)], 0.6),
             Passage("Gliding", 8, lambda time_s: shepard_tone(time_s / 8)),
         ),
+        best_seen="time",
     ),
     "sweep-sine": Demo(
         "Every interval, with sine tones",
         "One tone holds 440 Hz while another climbs through the octave. At simple ratios both fit one low "
         "fundamental: MASP lights up there and the harmonicity H rises. Listen for the fourth, fifth and octave.",
-        _sweep("sine", 1),
-        is_about_consonance=True,
+        _sweep("sine"),
+        best_seen="time",
+        sweeps_intervals=True,
     ),
     "sweep-sawtooth": Demo(
         "Every interval, with sawtooth tones",
         "The same climb with eight partials in each tone. Partials that nearly meet now beat against each other, "
         "and the beating stops at the simple ratios, just where H peaks.",
-        _sweep("sawtooth", 8),
-        is_about_consonance=True,
+        _sweep("sawtooth"),
+        best_seen="time",
+        sweeps_intervals=True,
     ),
 }
