@@ -1,0 +1,1 @@
+"""The Classroom view: the missing fundamental, heard and seen."""

@@ -1,0 +1,54 @@
+"""A slider with its value written beside it."""
+
+from collections.abc import Callable
+
+from PyQt6.QtCore import QEvent
+from PyQt6.QtWidgets import QHBoxLayout, QWidget
+
+from realtime_masp.ui.widgets.controls import Slider, label
+from realtime_masp.ui.widgets.keys import bind_key, key_name
+
+
+class CaptionedSlider(QWidget):
+    """`caption` is a format for the value, and `keys` step it down and up."""
+
+    def __init__(
+        self,
+        name: str,
+        tip: str,
+        limits: tuple[float, float],
+        caption: str,
+        on_change: Callable[[], object],
+        *,
+        keys: tuple[str, str],
+        step: float = 1,
+    ) -> None:
+        super().__init__()
+        self._format, self._limits, self._on_change = caption, limits, on_change
+        self._caption = label()
+        down, up = map(key_name, keys)
+        self.slider = Slider(name, f"{tip}. {up} raises it and {down} lowers it", limits, self._moved, step=step)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 8, 0)
+        layout.addWidget(self._caption)
+        layout.addWidget(self.slider, 1)
+        bind_key(self, keys[1], f"Raise or lower {name}", lambda: self.slider.setValue(self.slider.value() + 1))
+        bind_key(self, keys[0], f"Raise or lower {name}", lambda: self.slider.setValue(self.slider.value() - 1))
+
+    def number(self) -> float:
+        return self.slider.number()
+
+    def show_value(self, value: float) -> None:
+        self.slider.show_value(value)
+        self._caption.setText(self._format.format(self.number()))
+
+    def _moved(self, value: float) -> None:
+        self._caption.setText(self._format.format(value))
+        self._on_change()
+
+    def changeEvent(self, event: QEvent | None) -> None:
+        """Keep room for the widest value, so that the slider does not move under the pointer."""
+        if event and event.type() == QEvent.Type.FontChange:
+            widths = (self.fontMetrics().horizontalAdvance(self._format.format(end)) for end in self._limits)
+            self._caption.setMinimumWidth(max(widths) + 2)
+        super().changeEvent(event)

@@ -1,0 +1,116 @@
+"""The ready lessons: what to listen for, and a button for each of their sounds."""
+
+from functools import partial
+
+from PyQt6.QtCore import Qt, pyqtSignal
+from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+
+from realtime_masp.audio.synth import Score
+from realtime_masp.lessons.demos import DEFAULT_DEMO, DEMOS, Demo, Passage
+from realtime_masp.ui.classroom.sounding_view import TEXT_SCALE, Player
+from realtime_masp.ui.widgets.controls import Button, Toggle, describe, label
+from realtime_masp.ui.widgets.keys import bind_key
+
+NAMES = list(DEMOS)
+
+
+class LessonPanel(QWidget):
+    """A lesson plays its passages in turn, until one of them is held."""
+
+    lesson_changed = pyqtSignal()
+
+    def __init__(self, player: Player) -> None:
+        super().__init__()
+        self._player = player
+        self.name = DEFAULT_DEMO
+        self.held: int | None = None
+        self._title, self._count, self._text = label(), label(role="muted"), label(wrap=True)
+        self._title.setProperty(TEXT_SCALE, 1.3)
+        self._text.setProperty(TEXT_SCALE, 1.05)
+        self._text.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self._back = Button("‹ Back", "Previous lesson", partial(self.step, -1), key="Left")
+        self._next = Button("Next ›", "Next lesson", partial(self.step, 1), key="Right")
+        # A presenter's clicker sends these.
+        bind_key(self, "PgUp", "Previous lesson", self._back.click)
+        bind_key(self, "PgDown", "Next lesson", self._next.click)
+        bind_key(self, "Down", "Hold the lesson's next or previous sound", partial(self._step_passage, 1))
+        bind_key(self, "Up", "Hold the lesson's next or previous sound", partial(self._step_passage, -1))
+        bind_key(self, "F", "Take the fundamental out, or put it back", self._toggle_fundamental)
+        self._in_turn = Toggle("Play in turn", "Play the lesson's sounds in turn", lambda _: self.hold(None), key="A")
+        self.passage_buttons = [
+            self._passage_button(index) for index in range(max(len(d.passages) for d in DEMOS.values()))
+        ]
+
+        heading, sounds = QHBoxLayout(), QHBoxLayout()
+        heading.addWidget(self._title, 1)
+        for widget in (self._count, self._back, self._next):
+            heading.addWidget(widget)
+        for widget in self.passage_buttons:
+            sounds.addWidget(widget)
+        sounds.addStretch(1)
+        sounds.addWidget(self._in_turn)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(4)
+        layout.addLayout(heading)
+        layout.addWidget(self._text, 1)
+        layout.addLayout(sounds)
+
+    @property
+    def demo(self) -> Demo:
+        return DEMOS[self.name]
+
+    @property
+    def passage(self) -> Passage:
+        return self.demo.passages[self._sounding]
+
+    @property
+    def recording(self) -> tuple[str, Score, float]:
+        """A file name, score and length for the sound."""
+        return self.name, self.demo.score, self.demo.seconds
+
+    @property
+    def _sounding(self) -> int:
+        return self.demo.locate(self._player.position_s)[0] if self.held is None else self.held
+
+    def start(self) -> None:
+        self.open(self.name)
+
+    def open(self, name: str) -> None:
+        self.name, place = name, NAMES.index(name)
+        self._title.setText(self.demo.title)
+        self._text.setText(self.demo.text)
+        self._count.setText(f"Lesson {place + 1} of {len(NAMES)} ")
+        self._back.setEnabled(place > 0)
+        self._next.setEnabled(place < len(NAMES) - 1)
+        for index, button in enumerate(self.passage_buttons):
+            button.setVisible(index < len(self.demo.passages))
+        for number, (button, passage) in enumerate(zip(self.passage_buttons, self.demo.passages, strict=False), 1):
+            button.setText(passage.caption)
+            describe(button, passage.caption, "Hold this sound", str(number))
+        self.hold(None)
+        self.lesson_changed.emit()
+
+    def step(self, by: int) -> None:
+        self.open(NAMES[NAMES.index(self.name) + by])
+
+    def hold(self, index: int | None) -> None:
+        """Stay on one passage, or with None play them all from the first."""
+        self.held = index
+        self._player.play(self.demo.score if index is None else self.demo.passages[index].score, afresh=index is None)
+        self.refresh()
+
+    def refresh(self) -> None:
+        self._in_turn.show_value(self.held is None)
+        for index, button in enumerate(self.passage_buttons):
+            button.show_value(index == self._sounding)
+
+    def _passage_button(self, index: int) -> Toggle:
+        return Toggle("Sound", "Hold one of the lesson's sounds", lambda _: self.hold(index), key=str(index + 1))
+
+    def _step_passage(self, by: int) -> None:
+        self.hold((self._sounding + by) % len(self.demo.passages))
+
+    def _toggle_fundamental(self) -> None:
+        if self.demo.compares_fundamental:
+            self.hold(0 if self._sounding else 1)

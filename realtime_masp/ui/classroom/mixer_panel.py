@@ -1,0 +1,170 @@
+"""The partial mixer's controls."""
+
+from dataclasses import replace
+from functools import partial
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QWidget
+
+from realtime_masp.audio.synth import Score, steady
+from realtime_masp.lessons.mixer import CHANNELS, QUIETEST_DB, Channel, Mix
+from realtime_masp.lessons.timbres import WAVEFORMS
+from realtime_masp.ui.classroom.sounding_view import STEADY_WAV_S, TEXT_SCALE, Player
+from realtime_masp.ui.widgets.controls import Button, Choice, NumberBox, Slider, Toggle, label
+from realtime_masp.ui.widgets.keys import bind_key
+
+FUNDAMENTAL_RANGE_HZ = (55.0, 560.0)  # the 16th partial stays in the tracker's spectrum
+MOST_SHIFT_HZ = 300
+SHIFT_STEP_HZ = 10
+MOST_DETUNE_CENTS = 100
+
+
+class MixerPanel(QWidget):
+    def __init__(self, player: Player) -> None:
+        super().__init__()
+        self._player = player
+        self.mix = Mix()
+        self.waveform = Choice(
+            "Waveform",
+            "Set every partial to a waveform",
+            [(name.capitalize(), name) for name in WAVEFORMS],
+            lambda _: self._reset(),
+            key="W",
+        )
+        self.waveform.show_value("sawtooth")
+        self.fundamental = NumberBox(
+            "Fundamental",
+            "Frequency of the fundamental",
+            FUNDAMENTAL_RANGE_HZ,
+            lambda hz: self._change(replace(self.mix, fundamental_hz=hz)),
+            step=5,
+            decimals=1,
+            unit="Hz",
+            key="H",
+        )
+        self.shift = NumberBox(
+            "Shift",
+            "Add so many hertz to every partial",
+            (-MOST_SHIFT_HZ, MOST_SHIFT_HZ),
+            lambda hz: self._change(replace(self.mix, shift_hz=hz)),
+            step=SHIFT_STEP_HZ,
+            unit="Hz",
+            key="I",
+        )
+        self._without = Toggle(
+            "No fundamental", "Take the fundamental out, or put it back", partial(self.toggle, 1), key="F"
+        )
+        self._detuning = Toggle("Detune", "Make the sliders detune the partials", lambda _: self._show(), key="D")
+        reset = Button("Reset", "Go back to the plain waveform", self._reset, key="Backspace")
+        for keys, what, move in (
+            (("Up", "Down"), "Move the mixer's note by a semitone", self._transpose),
+            (("Right", "Left"), f"Shift every partial by {SHIFT_STEP_HZ} Hz", self.shift.stepBy),
+        ):
+            bind_key(self, keys[0], what, partial(move, 1))
+            bind_key(self, keys[1], what, partial(move, -1))
+
+        sound = QGridLayout()
+        sound.setVerticalSpacing(4)
+        for row, (name, control, button) in enumerate(
+            (
+                ("Note", self.fundamental, self._without),
+                ("Wave", self.waveform, reset),
+                ("Shift", self.shift, self._detuning),
+            )
+        ):
+            sound.addWidget(label(name, "muted"), row, 0)
+            sound.addWidget(control, row, 1)
+            sound.addWidget(button, row, 2)
+        self._hint = label(role="muted")
+        sound.addWidget(self._hint, 3, 0, 1, 3)
+
+        self.strips = [_Strip(self, number) for number in range(1, CHANNELS + 1)]
+        strips = QGridLayout()
+        strips.setSpacing(2)
+        for column, strip in enumerate(self.strips):
+            for row, widget in ((0, strip.value), (1, strip.level), (1, strip.detune)):
+                strips.addWidget(widget, row, column, Qt.AlignmentFlag.AlignHCenter)
+            strips.addWidget(strip.switch, 2, column)
+            strips.setColumnStretch(column, 1)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(12)
+        layout.addLayout(sound)
+        layout.addLayout(strips, 1)
+        self._show()
+
+    @property
+    def recording(self) -> tuple[str, Score, float]:
+        """A file name, score and length for the sound."""
+        return "partials", steady(self.mix.partials), STEADY_WAV_S
+
+    def start(self) -> None:
+        self._change(self.mix, afresh=True)
+
+    def change_channel(self, number: int, field: str, value: float) -> None:
+        channel = replace(self.mix.channels[number - 1], **{"on": True, field: round(value)})  # type: ignore[arg-type]
+        self._change(self.mix.with_channel(number, channel))
+
+    def toggle(self, number: int, _: bool) -> None:
+        self._change(self.mix.toggled(number))
+
+    def _transpose(self, semitones: int) -> None:
+        self.fundamental.setValue(self.mix.fundamental_hz * 2 ** (semitones / 12))
+
+    def _reset(self) -> None:
+        self._change(self.mix.with_waveform(self.waveform.value()), afresh=True)
+
+    def _change(self, mix: Mix, *, afresh: bool = False) -> None:
+        # Partials that were mistuned have drifted out of phase, and would not redraw the waveform.
+        afresh = afresh or (mix.is_harmonic and not self.mix.is_harmonic)
+        self.mix = mix
+        self._player.play(steady(mix.partials), afresh=afresh)
+        self._show()
+
+    def _show(self) -> None:
+        detuning = self._detuning.isChecked()
+        self.fundamental.show_value(self.mix.fundamental_hz)
+        self.shift.show_value(self.mix.shift_hz)
+        self._without.show_value(not self.mix.channels[0].on)
+        self._hint.setText("Sliders: " + ("detuning, in cents" if detuning else "level, in dB"))
+        for strip, channel in zip(self.strips, self.mix.channels, strict=True):
+            strip.show(channel, detuning=detuning)
+
+
+class _Strip:
+    """The controls of one partial. Moving a slider switches the partial on."""
+
+    def __init__(self, mixer: MixerPanel, number: int) -> None:
+        self.value = label(role="muted")
+        self.value.setProperty(TEXT_SCALE, 0.8)
+        self.level = Slider(
+            f"Level of partial {number}",
+            f"Level of partial {number}, in dB",
+            (QUIETEST_DB, 0),
+            partial(mixer.change_channel, number, "level_db"),
+            vertical=True,
+        )
+        self.detune = Slider(
+            f"Detuning of partial {number}",
+            f"Detuning of partial {number}, in cents",
+            (-MOST_DETUNE_CENTS, MOST_DETUNE_CENTS),
+            partial(mixer.change_channel, number, "detune_cents"),
+            step=5,
+            vertical=True,
+        )
+        key = str(number % 10) if number <= 10 else None
+        self.switch = Toggle(str(number), "Switch a partial on or off", partial(mixer.toggle, number), key=key)
+        self.switch.setAccessibleName(f"Partial {number}")
+        self.switch.setProperty("role", "flat")
+        self.switch.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+        for slider in (self.level, self.detune):
+            slider.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)
+
+    def show(self, channel: Channel, *, detuning: bool) -> None:
+        self.level.setVisible(not detuning)
+        self.detune.setVisible(detuning)
+        self.level.show_value(channel.level_db if channel.on else QUIETEST_DB)
+        self.detune.show_value(channel.detune_cents)
+        self.switch.show_value(channel.on)
+        value = f"{channel.detune_cents:+d}".replace("+0", "0") if detuning else str(channel.level_db)
+        self.value.setText(value.replace("-", "−") if channel.on else "off")

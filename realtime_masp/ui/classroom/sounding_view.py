@@ -1,0 +1,98 @@
+"""What the Classroom and Consonance views share: a synthesiser that plays through the session, and large type."""
+
+from PyQt6.QtGui import QResizeEvent
+from PyQt6.QtWidgets import QWidget
+
+from realtime_masp.audio.synth import Score, Synth
+from realtime_masp.errors import UserError
+from realtime_masp.lessons.wav import write_wav
+from realtime_masp.settings.analysis import Analysis
+from realtime_masp.ui.classroom.chart import text_px
+from realtime_masp.ui.theme import font
+from realtime_masp.ui.view import Context, View
+from realtime_masp.ui.widgets.controls import label
+from realtime_masp.ui.widgets.saving import ask_save_path
+
+TEXT_SCALE = "text_scale"  # a widget's property: its type size, against plain text
+CONTROL_SCALE = 0.9
+STEADY_WAV_S = 4.0
+# A range narrowed for tuning a violin would misread the lessons.
+WHOLE_RANGE = {
+    "tuning.instrument": "chromatic",
+    "analysis.min_hz": Analysis().min_hz,
+    "analysis.max_hz": Analysis().max_hz,
+}
+
+
+class Player:
+    """Plays a view's sounds as the session's source, so that the real tracker hears them."""
+
+    def __init__(self, context: Context, name: str) -> None:
+        self._context, self._name = context, name
+        self._synth = Synth()
+        self._source: object = self
+
+    @property
+    def is_source(self) -> bool:
+        """False once the user, or the view, has chosen another."""
+        return self._context.session.source is self._source
+
+    @property
+    def position_s(self) -> float:
+        return self._synth.position_s
+
+    def play(self, score: Score, *, afresh: bool = False) -> None:
+        self._context.borrow_source()
+        if self.is_source:
+            self._synth.set_score(score, afresh=afresh)
+        else:
+            self._synth = Synth(score)  # the old one may still be read while it fades
+            self._context.session.use_signal(self._synth, self._name)
+            self._source = self._context.session.source
+
+
+class SoundingView(View):
+    def __init__(self, context: Context, name: str) -> None:
+        super().__init__(context)
+        self.player = Player(context, name)
+        self.silence_notice = label(role="warning")
+        self.silence_notice.hide()
+        self._text_px = 0
+        self.setMinimumSize(880, 400)  # not the layout's, which grows with the type and would stop the window shrinking
+
+    def entered(self) -> None:
+        self._widen_range()
+        self.context.config_changed.connect(self._widen_range)
+
+    def left(self) -> None:
+        self.context.config_changed.disconnect(self._widen_range)
+        self.context.restore_source()
+        self.context.session.configure(self.context.config)
+
+    def refresh(self) -> None:
+        problem = self.context.session.status.output_problem
+        self.silence_notice.setVisible(problem is not None)
+        self.silence_notice.setText(
+            "No sound output: playing silently. Everything shown is still computed from the sound."
+        )
+
+    def save_wav(self, name: str, score: Score, seconds: float) -> None:
+        if path := ask_save_path(self, "Save the sound", f"{name}.wav"):
+            try:
+                write_wav(path, score, seconds)
+            except UserError as error:
+                self.context.notify(str(error), problem=True)
+            else:
+                self.context.notify(f"Saved {path}")
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        if self._text_px != text_px(self):
+            self._text_px = text_px(self)
+            # Under a style sheet, fonts are not inherited.
+            for child in self.findChildren(QWidget):
+                scale = child.property(TEXT_SCALE) or CONTROL_SCALE
+                child.setFont(font(self._text_px * scale, bold=scale > 1.2))
+        super().resizeEvent(event)
+
+    def _widen_range(self) -> None:
+        self.context.session.configure(self.context.config.with_values(WHOLE_RANGE))

@@ -1,0 +1,80 @@
+"""The spectrum above the MASP spectrum, as in the paper's Figures 3 to 6."""
+
+import numpy as np
+from numpy.typing import NDArray
+from PyQt6.QtCore import QPointF, QRectF
+
+from realtime_masp.lessons.spectrum import highest_peaks_hz
+from realtime_masp.ui.classroom.chart import RIGHT, Brush, Pane
+from realtime_masp.ui.classroom.readout import LiveChart
+from realtime_masp.ui.view import Context
+
+SPAN_HZ = (45.0, 9400.0)
+DEPTH_DB = 40
+QUIET_TOP_DB = -18  # a whole partial of the synthesiser; the scale holds still under this
+MOST_LIFT_DB = 30  # a quiet microphone is lifted by this at most, so that silence stays flat
+HEADROOM = 1.3  # for the labels above the peaks
+NAMED_PEAK_SHARE = 0.3
+
+
+def draw_masp(pane: Pane, frequencies: NDArray[np.floating], masp: NDArray[np.floating]) -> None:
+    """The MASP spectrum, with the frequencies of its two highest peaks."""
+    if not masp.any():
+        return
+    brush, heights = pane.brush, masp / masp.max()
+    pane.area(frequencies, heights, brush.theme.accent, 0.55)
+    pane.line(frequencies, heights, brush.theme.accent, 1)
+    peaks_hz = highest_peaks_hz(frequencies, heights)[:2]
+    peaks_hz = peaks_hz[np.interp(peaks_hz, frequencies, heights) > NAMED_PEAK_SHARE]
+    for hz, height in zip(peaks_hz, np.interp(peaks_hz, frequencies, heights), strict=True):
+        if pane.holds(hz):
+            lean = -1 if hz < peaks_hz.max() else 1  # away from the other peak
+            top = pane.point(hz, height)
+            x = top.x() + lean * 0.5 * brush.em
+            brush.write(x, top.y(), f"{hz:.0f} Hz", brush.theme.accent, align=(1 - lean) / 2, size=1.1, bold=True)
+
+
+class SpectraPage(LiveChart):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context, "Spectra", "The partials that are in the sound, above the pitches that they suggest")
+        self.marks_hz: tuple[float, ...] = ()
+        self.follows_level = False  # for a voice or a file, whose level is not known
+
+    def draw(self, brush: Brush) -> None:
+        em, theme, hearing = brush.em, brush.theme, self.hearing
+        height = (self.height() - 4.8 * em) / 2
+        upper = Pane(brush, QRectF(0, 1.6 * em, self.width(), height), SPAN_HZ, (0, HEADROOM), log_x=True)
+        lower = Pane(brush, upper.rect.translated(0, height + 1.6 * em), SPAN_HZ, (0, HEADROOM), log_x=True)
+        upper.title("Spectrum", f"the partials in the air, over {DEPTH_DB} dB")
+        lower.title("MASP spectrum", "how well each pitch explains them")
+        for pane in (upper, lower):
+            pane.hz_grid(labelled=pane is lower)
+            for hz in self.marks_hz:
+                pane.upright(hz, theme.good, 1.5, dashed=True)
+        upper.labels([(hz, f"{hz:g}") for hz in self.marks_hz], theme.good, y=upper.rect.center().y())
+        if hearing.pitch_hz and upper.holds(hearing.pitch_hz):
+            for pane in (upper, lower):
+                pane.upright(hearing.pitch_hz, theme.trace, 1.5, opacity=0.8)
+            if hearing.fundamental_is_absent:
+                self._mark_gap(upper, hearing.pitch_hz)
+        if len(hearing.frequencies):
+            self._draw_spectrum(upper)
+            draw_masp(lower, hearing.frequencies, hearing.masp)
+
+    def _draw_spectrum(self, pane: Pane) -> None:
+        hearing, brush = self.hearing, pane.brush
+        db = 10 * np.log10(hearing.spectrum + 1e-20)
+        top_db = max(float(db.max()), QUIET_TOP_DB - MOST_LIFT_DB * self.follows_level)
+        pane.area(hearing.frequencies, 1 + (db - top_db) / DEPTH_DB, brush.theme.muted, 0.3)
+        hz, amplitude = hearing.peaks
+        pane.bars(hz, 1 + (20 * np.log10(amplitude) - top_db) / DEPTH_DB, brush.theme.text, 2.5)
+        pane.labels([(each, f"{each:.0f}") for each in hz], brush.theme.text, y=pane.rect.top() + 0.75 * brush.em)
+
+    def _mark_gap(self, pane: Pane, hz: float) -> None:
+        brush = pane.brush
+        centre = QPointF(float(pane.x(hz)), pane.rect.bottom() - 0.8 * brush.em)
+        brush.ring(centre, 0.45, brush.theme.trace, fill=brush.theme.plot)
+        text = "nothing here"
+        fits_left = centre.x() - pane.rect.left() > brush.width_of(text, bold=True) + 2 * brush.em
+        if fits_left and not self.marks_hz:
+            brush.write(centre.x() - 0.8 * brush.em, centre.y(), text, brush.theme.trace, align=RIGHT, bold=True)

@@ -1,0 +1,145 @@
+"""The Classroom view: a sound chosen below, and a way of looking at it above."""
+
+from PyQt6.QtGui import QResizeEvent
+from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout
+
+from realtime_masp.lessons.demos import DEMOS
+from realtime_masp.ui.classroom.chart import text_px
+from realtime_masp.ui.classroom.hearing import listen
+from realtime_masp.ui.classroom.lesson_panel import LessonPanel
+from realtime_masp.ui.classroom.mixer_panel import MixerPanel
+from realtime_masp.ui.classroom.product_page import ProductPage
+from realtime_masp.ui.classroom.readout import Readout, Waveform
+from realtime_masp.ui.classroom.rivals_page import RivalsPage
+from realtime_masp.ui.classroom.sounding_view import SoundingView
+from realtime_masp.ui.classroom.spectra_page import SpectraPage
+from realtime_masp.ui.classroom.tabs import Tabs
+from realtime_masp.ui.classroom.time_page import WIDE_HZ, TimePage
+from realtime_masp.ui.classroom.voice_panel import VoicePanel
+from realtime_masp.ui.view import Context
+from realtime_masp.ui.widgets.controls import Button, label, panel
+
+SIDE_EM = 13.5
+PANEL_EM = 9.2
+# The ranges of the spectrum and the MASP spectrum over time, where a lesson needs a closer look.
+CLOSE_UPS_HZ = {
+    "melody": ((800.0, 2400.0), (170.0, 520.0)),
+    "shepard": ((55.0, 7040.0), (60.0, 1100.0)),
+    "sweep-sine": ((380.0, 1050.0), (40.0, 1050.0)),
+    "sweep-sawtooth": ((380.0, 4000.0), (40.0, 1050.0)),
+}
+
+
+class ClassroomView(SoundingView):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context, "Classroom")
+        self.lessons, self.mixer, self.voice = LessonPanel(self.player), MixerPanel(self.player), VoicePanel(context)
+        self.spectra, self.over_time = SpectraPage(context), TimePage(context)
+        self.rivals, self.product = RivalsPage(context), ProductPage(context)
+        self.readout, self.waveform = Readout(context), Waveform(context)
+        self.sounds: Tabs[LessonPanel | MixerPanel | VoicePanel] = Tabs(self._start_sound)
+        self.sounds.add(self.lessons, "Lessons", "Play the ready lessons", "L")
+        self.sounds.add(self.mixer, "Mixer", "Build a tone from its partials", "M")
+        self.sounds.add(self.voice, "Voice or file", "Take the fundamental out of a voice or a file", "V")
+        self.pages: Tabs[SpectraPage | TimePage | RivalsPage | ProductPage] = Tabs(self.refresh)
+        self.pages.add(self.spectra, "Spectra", "Show the spectrum and the MASP spectrum", "S")
+        self.pages.add(self.over_time, "Over time", "Show how the spectra change", "T")
+        self.pages.add(self.rivals, "Rival models", "Compare six models of pitch", "R")
+        self.pages.add(self.product, "Product", "Show how the MASP product is built", "P")
+        self._save = Button("Save WAV…", "Save the sound as a WAV file", self._save_sound, key="Shift+S")
+        self._panel = panel()
+        self._lay_out()
+        self.lessons.lesson_changed.connect(self._show_lesson)
+        self._seen_source_name = ""
+
+    def _lay_out(self) -> None:
+        bar, side, middle, below = QHBoxLayout(), QVBoxLayout(), QHBoxLayout(), QHBoxLayout(self._panel)
+        for caption, tabs in (("Hear", self.sounds), ("See", self.pages)):
+            bar.addWidget(label(caption, "muted"))
+            bar.addWidget(tabs)
+            bar.addStretch(1)
+        bar.addWidget(self._save)
+        for page in self.pages.widgets:
+            middle.addWidget(page, 1)
+        side.setSpacing(0)
+        side.addWidget(self.readout, 3)
+        side.addWidget(self.waveform, 2)
+        middle.setSpacing(12)
+        middle.addLayout(side)
+        below.setContentsMargins(12, 8, 12, 8)
+        for sound in self.sounds.widgets:
+            below.addWidget(sound)
+        layout = QVBoxLayout(self)
+        layout.setContentsMargins(12, 8, 12, 8)
+        layout.setSpacing(6)
+        layout.addLayout(bar)
+        layout.addWidget(self.silence_notice)
+        layout.addLayout(middle, 1)
+        layout.addWidget(self._panel)
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        for chart in (self.readout, self.waveform):
+            chart.setFixedWidth(round(SIDE_EM * text_px(self)))
+        self._panel.setMinimumHeight(round(PANEL_EM * text_px(self)))  # so that the plots stay put between panels
+        super().resizeEvent(event)
+
+    def entered(self) -> None:
+        super().entered()
+        source = self.context.session.source
+        # A source that was there on the last visit does not lose the teacher's place.
+        if source and source.kind != "microphone" and source.name != self._seen_source_name:
+            self._follow_source()
+        else:
+            self._start_sound()
+
+    def left(self) -> None:
+        self.voice.stop()
+        super().left()
+        source = self.context.session.source
+        self._seen_source_name = source.name if source else ""
+
+    def refresh(self) -> None:
+        sound = self.sounds.current
+        if sound is not self.voice and not self.player.is_source:
+            self._follow_source()
+            return
+        super().refresh()
+        if not isinstance(sound, MixerPanel):
+            sound.refresh()
+        lesson = self.lessons.demo if sound is self.lessons else None
+        self.spectra.marks_hz = lesson.marks_hz if lesson else ()
+        self.spectra.follows_level = sound is self.voice
+        self.rivals.heard_hz = self.lessons.passage.heard_hz if lesson else ()
+        self.over_time.ranges_hz = CLOSE_UPS_HZ.get(self.lessons.name, WIDE_HZ) if lesson else WIDE_HZ
+        self.over_time.sweep_s = self.player.position_s if lesson and lesson.sweeps_intervals else None
+        hearing = listen(self.context.session)
+        for chart in (self.pages.current, self.readout, self.waveform):
+            chart.show_hearing(hearing)
+
+    def _follow_source(self) -> None:
+        """The user chose a source outside this view: a demo opens its lesson, and anything else can be filtered."""
+        source = self.context.session.source
+        if source and source.kind == "signal":
+            names = (name for name, demo in DEMOS.items() if demo.title == source.name)
+            self.lessons.name = next(names, self.lessons.name)
+            self.sounds.choose(self.lessons)
+        else:
+            self.sounds.choose(self.voice)
+
+    def _start_sound(self) -> None:
+        self.voice.stop()
+        self._save.setEnabled(self.sounds.current is not self.voice)
+        self.over_time.first_frame = self.context.session.history.count
+        self.sounds.current.start()
+
+    def _show_lesson(self) -> None:
+        """The two plain pages suit different lessons. A teacher who has chosen another page keeps it."""
+        self.over_time.first_frame = self.context.session.history.count
+        if self.lessons.demo.best_seen == "time":
+            self.pages.choose(self.over_time)
+        elif self.pages.current is self.over_time:
+            self.pages.choose(self.spectra)
+
+    def _save_sound(self) -> None:
+        if not isinstance(sound := self.sounds.current, VoicePanel):
+            self.save_wav(*sound.recording)

@@ -1,0 +1,1 @@
+"""The Consonance view: the harmonicity of intervals and triads, heard and seen."""

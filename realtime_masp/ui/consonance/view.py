@@ -1,0 +1,173 @@
+"""The Consonance view: H for every interval and triad, each a click away from being heard."""
+
+from functools import partial
+
+import numpy as np
+from PyQt6.QtGui import QResizeEvent
+from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout
+
+from realtime_masp.audio.synth import steady
+from realtime_masp.dsp.consonance import Model, interval_curve, triad_map
+from realtime_masp.lessons.intervals import chord_sound, describe_chord, timbre
+from realtime_masp.lessons.timbres import WAVEFORMS
+from realtime_masp.ui.classroom.captioned_slider import CaptionedSlider
+from realtime_masp.ui.classroom.chart import text_px
+from realtime_masp.ui.classroom.hearing import listen
+from realtime_masp.ui.classroom.sounding_view import STEADY_WAV_S, SoundingView
+from realtime_masp.ui.classroom.tabs import Tabs
+from realtime_masp.ui.consonance.charts import OCTAVE, CurveChart, MapChart
+from realtime_masp.ui.consonance.now_playing import NowPlaying
+from realtime_masp.ui.consonance.page import Page
+from realtime_masp.ui.consonance.table import RankedTable
+from realtime_masp.ui.view import Context
+from realtime_masp.ui.widgets.controls import Button, Choice, Toggle
+from realtime_masp.ui.widgets.keys import bind_key
+
+RING_S = 2.0  # a chord sounds on for this long after the click
+NUDGE_SEMITONES = 0.05
+TABLE_EM = 24
+
+
+class ConsonanceView(SoundingView):
+    def __init__(self, context: Context) -> None:
+        super().__init__(context, "Consonance")
+        self.intervals = Page(CurveChart(context), interval_curve, RankedTable(context, "Interval", "Table I"))
+        self.triads = Page(MapChart(context), triad_map, RankedTable(context, "Triad", "Table II"))
+        self.pages: Tabs[Page] = Tabs(self._change_page)
+        self.pages.add(self.intervals, "Intervals", "Show the H curve of two tones", "I")
+        self.pages.add(self.triads, "Triads", "Show the H map of three tones", "T")
+        self.now_playing = NowPlaying(context)
+        self.timbre = Choice(
+            "Timbre",
+            "Choose the waveform of every tone",
+            [(name.capitalize(), name) for name in WAVEFORMS],
+            lambda _: self._ring(),
+            key="W",
+        )
+        self.b = CaptionedSlider(
+            "b",
+            "The smoothing exponent. Low b lets high harmonics count",
+            (0, 2),
+            "b = {:.2f}",
+            self._poll,
+            step=0.05,
+            keys=("Shift+B", "B"),
+        )
+        self.sigma = CaptionedSlider(
+            "sigma",
+            "The width of each partial in cents: how much mistuning is forgiven",
+            (5, 50),
+            "σ = {:.0f} ¢",
+            self._poll,
+            keys=("Shift+G", "G"),
+        )
+        self.hold = Toggle("Hold", "Keep the chord sounding", self._set_hold, key="H")
+        self._lay_out()
+        self._bind_keys()
+        self._reset()
+        for page in self.pages.widgets:
+            page.chart.picked.connect(self._sound)
+            page.chart.released.connect(self._ring)
+            page.table.picked.connect(self._pick)
+
+    def _lay_out(self) -> None:
+        bar, layout = QHBoxLayout(), QVBoxLayout(self)
+        reset = Button("Reset", "Go back to the paper's settings", self._reset_and_ring, key="Backspace")
+        save = Button("Save WAV…", "Save the sound as a WAV file", self._save_sound, key="Shift+S")
+        bar.addWidget(self.pages)
+        bar.addSpacing(8)
+        for control in (self.b, self.sigma, self.timbre, reset, self.hold, save):
+            bar.addWidget(control, isinstance(control, CaptionedSlider))
+        layout.setContentsMargins(12, 8, 12, 4)
+        layout.addLayout(bar)
+        layout.addWidget(self.silence_notice)
+        for page in self.pages.widgets:
+            layout.addWidget(page, 1)
+        layout.addWidget(self.now_playing)
+
+    def _bind_keys(self) -> None:
+        bind_key(self, ["Return", "Enter"], "Play the chord again", self._ring)
+        for key, by in (("Down", 1), ("Up", -1)):
+            bind_key(self, key, "Play the next or previous row of the table", partial(self._step_row, by))
+        for key, by in (("Right", 1), ("Left", -1)):
+            bind_key(self, key, "Move the second tone to the next semitone", partial(self._step_tone, 0, by))
+            bind_key(self, f"Shift+{key}", "Move the second tone by 5 cents", partial(self._nudge, by))
+        for key, by in (("Shift+Up", 1), ("Shift+Down", -1)):
+            bind_key(self.triads, key, "Move the third tone to the next semitone", partial(self._step_tone, 1, by))
+
+    @property
+    def model(self) -> Model:
+        return Model(self.b.number(), self.sigma.number() / 100, timbre=timbre(self.timbre.value()))
+
+    @property
+    def semitones(self) -> tuple[float, ...]:
+        return self.pages.current.chart.semitones
+
+    def entered(self) -> None:
+        super().entered()
+        self.hold.show_value(False)
+        self.player.play(steady(()))
+        self._poll()
+
+    def refresh(self) -> None:
+        super().refresh()
+        self._poll()
+        self.now_playing.name, self.now_playing.detail = describe_chord(self.semitones)
+        self.now_playing.harmonicity = self.pages.current.harmonicity
+        self.now_playing.show_hearing(listen(self.context.session))
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        em = text_px(self)
+        self.now_playing.setFixedHeight(round(6.4 * em))
+        for page in self.pages.widgets:
+            page.table.setFixedWidth(TABLE_EM * em)
+            page.table.set_row_height(round(1.5 * em))
+        super().resizeEvent(event)
+
+    def _poll(self) -> None:
+        self.pages.current.poll(self.model)
+
+    def _change_page(self) -> None:
+        self._poll()
+        self._set_hold(self.hold.isChecked())
+
+    def _reset(self) -> None:
+        self.b.show_value(Model.b)
+        self.sigma.show_value(100 * Model.sigma_semitones)
+        self.timbre.show_value("sine")
+
+    def _reset_and_ring(self) -> None:
+        self._reset()
+        self._ring()
+
+    def _sound(self, semitones: tuple[float, ...]) -> None:
+        self.pages.current.select(semitones)
+        self.player.play(steady(chord_sound(semitones, self.timbre.value())))
+
+    def _ring(self) -> None:
+        sound, seconds = chord_sound(self.semitones, self.timbre.value()), np.inf if self.hold.isChecked() else RING_S
+        self.player.play(lambda time_s: sound if time_s < seconds else ())
+
+    def _pick(self, semitones: tuple[float, ...]) -> None:
+        self.pages.current.select(tuple(float(np.clip(step, *OCTAVE)) for step in semitones))
+        self._ring()
+
+    def _set_hold(self, on: bool) -> None:
+        if on:
+            self._ring()
+        else:
+            self.player.play(steady(()))
+
+    def _step_row(self, by: int) -> None:
+        self.pages.current.table.step(by)
+
+    def _step_tone(self, which: int, by: int) -> None:
+        tones = list(self.semitones)
+        tones[which] = by * (np.floor(round(by * tones[which], 6)) + 1)
+        self._pick(tuple(tones))
+
+    def _nudge(self, by: int) -> None:
+        self._pick((self.semitones[0] + by * NUDGE_SEMITONES, *self.semitones[1:]))
+
+    def _save_sound(self) -> None:
+        self.save_wav("chord", steady(chord_sound(self.semitones, self.timbre.value())), STEADY_WAV_S)
