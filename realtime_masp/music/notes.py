@@ -76,6 +76,13 @@ def spell(note: int, names: Naming = "english", accidentals: Accidentals = "usua
     return Spelling(_SYLLABLES[letter] if names == "solfege" else letter, accidental, str(octave))
 
 
+def tonic_label(tonic: str, names: Naming) -> str:
+    """A tonic from the settings, as a screen names it. It keeps the sharp or flat that it was written with."""
+    accidentals: Accidentals = "flats" if _ALTERATIONS[tonic[1:]] < 0 else "sharps"
+    spelling = spell(parse_pitch_class(tonic), names, accidentals)
+    return str(spelling._replace(octave="").engraved())
+
+
 def note_to_hz(note: float, a4_hz: float = 440.0) -> float:
     """Frequency in equal temperament."""
     return a4_hz * 2 ** ((note - A4) / 12)

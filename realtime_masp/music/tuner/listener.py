@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Iterator
 from itertools import islice
 
 import numpy as np
@@ -20,18 +21,24 @@ STRING_STEADINESS = (0.15, 15.0)
 VOICE_STEADINESS = (0.45, 60.0)
 
 ATTACK_DB = 6.0  # a rise of this much
-ATTACK_S = 0.12  # within this time is a pluck, a blow or a new breath
-FRESH_S = 1.0  # and a note that is found this soon after it was played on purpose
-DECAYED_DB = 10.0  # further below its peak, a note is dying, and what shows through it was there all along
-INAUDIBLE_DB = 30.0  # a sound this far under the last note is background, unless it has an attack
-PATIENCE_S = 1.0  # how long one that is not so far under must last
+ATTACK_S = 0.12  # within this time is a pluck, a blow or a new breath,
+FRESH_S = 1.0  # and the first note that is found this soon after it was played on purpose
+
+# Without an attack, a new note must be slurred from the last: within so many dB of that one's peak.
+SLUR_DB = 10.0
+OCTAVE_SLUR_DB = 3.0  # stricter for an octave, a twelfth and so on, which are what a dying string is mistaken for
+# Further down, it must stand above the background and last this long without dying away.
+PATIENCE_S, SUSTAINED_DB = 1.0, 3.0
+
 DAMPING_DB = 6.0  # a fall of this much within ATTACK_S is a hand on the string, which bends the pitch
+TAIL_DB = 20.0  # this far below its peak, a note that wavers is sinking into noise
 
 MAINS_HZ = (50.0, 60.0, 100.0, 120.0)
 MAINS_CENTS = 6.0  # grids keep within about 0.2 %
 
 _MAX_JUMP_CENTS = 150.0  # between frames. The widest vibrato moves by half of this
 _BRIDGED_S = 0.04
+_RUN_ON_S = 0.03
 _VIBRATO_EVERY_S = 0.1
 
 
@@ -70,28 +77,43 @@ class _Contour:
 
 class _Loudness:
     def __init__(self) -> None:
-        self._recent_db: deque[float] = deque(maxlen=frames_in(ATTACK_S))
-        self._before_attack_db = math.inf
-        self.frames_since_attack = frames_in(FRESH_S)
         self.db = -math.inf
+        self.frames_since_attack = frames_in(FRESH_S)
+        self._recent_db: deque[float] = deque(maxlen=frames_in(PATIENCE_S))
+        self._before_attacks_db: deque[float] = deque(maxlen=8)
 
     def add(self, level_db: float) -> None:
         self.db = level_db
         self._recent_db.append(level_db)
         self.frames_since_attack += 1
-        if level_db - min(self._recent_db) >= ATTACK_DB:
+        before_db = min(self._newest_db())
+        if level_db - before_db >= ATTACK_DB:
             if self.frames_since_attack > 1:
-                self._before_attack_db = min(self._recent_db)
+                self._before_attacks_db.append(before_db)
             self.frames_since_attack = 0
+
+    @property
+    def peak_db(self) -> float:
+        """Since the attack, if it is fresh."""
+        return max(islice(reversed(self._recent_db), self.frames_since_attack + 1)) if self.is_fresh else self.db
 
     @property
     def is_fresh(self) -> bool:
         """Whether the sound of a recent attack still stands above what was there before it."""
-        return self.frames_since_attack < frames_in(FRESH_S) and self.db >= self._before_attack_db + ATTACK_DB / 2
+        return self.frames_since_attack < frames_in(FRESH_S) and self.db >= self._before_attacks_db[-1] + ATTACK_DB / 2
 
     @property
     def is_damped(self) -> bool:
-        return max(self._recent_db) - self.db >= DAMPING_DB
+        """High strings fall as fast by themselves, but only just after they are struck."""
+        return self.frames_since_attack > frames_in(FRESH_S / 2) and max(self._newest_db()) - self.db >= DAMPING_DB
+
+    @property
+    def is_sustained_above_background(self) -> bool:
+        background_db = min(self._before_attacks_db, default=math.inf)
+        return self.db >= max(self._recent_db[0] - SUSTAINED_DB, background_db + ATTACK_DB)
+
+    def _newest_db(self) -> Iterator[float]:
+        return islice(reversed(self._recent_db), frames_in(ATTACK_S))
 
 
 class Listener:
@@ -121,9 +143,12 @@ class Listener:
         if not self._goes_on(hz):
             if not (self._is_steady() and self._was_played(hz)):
                 return None
-            self.notes += 1
-            self._peak_db = frame.level_db
-        elif self._loudness.is_damped and self._loudness.frames_since_attack > frames_in(FRESH_S) / 2:
+            if self._has_unanswered_attack() or not _apart_cents(hz, self._hz) <= MAX_STEP_CENTS:
+                self.notes += 1
+                self._peak_db = self._loudness.peak_db
+        elif self._loudness.frames_since_attack == 0:
+            self._peak_db = frame.level_db  # played again, perhaps more softly
+        elif self._loudness.is_damped or (self._has_fallen(TAIL_DB) and not self._is_steady()):
             return None
         self._hz, self._frames_since_reading = hz, 0
         self._peak_db = max(self._peak_db, frame.level_db)
@@ -135,7 +160,8 @@ class Listener:
         if frame.steady_hz > 0:
             return frame.steady_hz
         # A voice may waver too much for its phase to be followed. A dying string is better held than guessed.
-        if (self._loudness.is_fresh or not self._has_decayed()) and self._contour.keeps_within(*VOICE_STEADINESS):
+        is_dying = self._has_fallen(SLUR_DB) and not self._loudness.is_sustained_above_background
+        if (self._has_unanswered_attack() or not is_dying) and self._contour.keeps_within(*VOICE_STEADINESS):
             return 2 ** (self._contour.mean(VOICE_STEADINESS[0]) / 1200)
         return None
 
@@ -146,21 +172,29 @@ class Listener:
         contour = self._contour
         return bool(self.vibrato) or contour.keeps_within(*STRING_STEADINESS) or contour.keeps_within(*VOICE_STEADINESS)
 
-    def _has_decayed(self) -> bool:
-        return self._loudness.db < self._peak_db - DECAYED_DB
+    def _has_fallen(self, db: float) -> bool:
+        return self._loudness.db < self._peak_db - db
+
+    def _has_unanswered_attack(self) -> bool:
+        """The last note's reading runs on a little into the next attack, and does not count as its answer."""
+        since_attack = self._loudness.frames_since_attack - frames_in(_RUN_ON_S)
+        return self._loudness.is_fresh and self._frames_since_reading > since_attack
 
     def _was_played(self, hz: float) -> bool:
         """Whether somebody began this sound, or it merely shows now that a louder one has died."""
-        if self._loudness.is_fresh:
+        if self._has_unanswered_attack():
             return True
         if any(_apart_cents(hz, mains_hz) <= MAINS_CENTS for mains_hz in MAINS_HZ):
             return False
-        if not self._has_decayed():
-            return True  # slurred from the last note, or the first of all
+        if not self.notes:
+            return True  # it was sounding before the tuner listened
         multiple = max(hz / self._hz, self._hz / hz)
-        is_a_partial = round(multiple) > 1 and _apart_cents(multiple, round(multiple)) <= MAX_STEP_CENTS
-        is_audible = self._loudness.db > self._peak_db - INAUDIBLE_DB
-        return is_audible and not is_a_partial and len(self._contour) >= frames_in(PATIENCE_S)
+        is_related = _apart_cents(multiple, round(multiple)) <= MAX_STEP_CENTS
+        if is_related and round(multiple) == 1:
+            return True  # the same note, heard again
+        if not self._has_fallen(OCTAVE_SLUR_DB if is_related else SLUR_DB):
+            return True
+        return len(self._contour) >= frames_in(PATIENCE_S) and self._loudness.is_sustained_above_background
 
 
 def _apart_cents(hz: float, other_hz: float) -> float:

@@ -22,6 +22,7 @@ from realtime_masp.settings.config import Config
 HISTORY_S = 8.0
 HOLD_S = 1.5  # time to look up from the peg, or to pluck again
 FADE_S = 3.0
+SETTLED_S = 0.35  # also keeps a note on the edge of the band from flashing the screen more than twice a second
 STICKINESS = 0.1  # of the step between two targets, by which the other must be nearer before the name changes
 DRONE_CENTS = 0.2  # no player stays this close to the drone, so such a reading is the loudspeaker's
 _EXTENT_EVERY_S = 0.3
@@ -36,6 +37,7 @@ class Reading(NamedTuple):
     cents: float
     verdict: Verdict
     heard: Target  # the nearest note of the scale. A lock or an open string may make the target another
+    is_settled: bool  # in tune for long enough to say so loudly
     strength: float  # 1 while the note sounds or is held, then fading to 0
     is_held: bool  # the note has ended, and this was its last value
     is_drone: bool
@@ -65,7 +67,7 @@ class TunerModel:
         self._target: Target | None = None
         self._heard: Target | None = None
         self._vibrato: Vibrato | None = None
-        self._silent_frames = self._frames_since_extent = self._unmeasured_serial = 0
+        self._silent_frames = self._frames_since_extent = self._frames_in_tune = self._unmeasured_serial = 0
         self.history_cents.extend([math.nan] * len(self.history_cents))
         self.strobe.rest()
 
@@ -105,9 +107,11 @@ class TunerModel:
                 continue
             if self._listener.notes != notes:
                 self._target = self._heard = None
-                self.history_cents[-1] = math.nan
             target = self._take(hz, frame)
-            self.strobe.turn(phases[index], amplitudes[index], hz / card_clock, target.hz / card_clock)
+            # A vibrato's centre is too far from this frame's pitch to count the cycles by.
+            now_hz = frame.pitch_hz if self._listener.vibrato and frame.pitch_hz > 0 else hz
+            b = self._stiffness.b or 0.0
+            self.strobe.turn(phases[index], amplitudes[index], now_hz / card_clock, b, target.hz / card_clock)
         self._measure_vibrato(len(phases), card_clock)
 
     @property
@@ -116,14 +120,14 @@ class TunerModel:
         if not (self._hz and self._target and self._heard) or silent_s >= HOLD_S + FADE_S:
             return None
         cents = self._scale.cents(self._hz, self._target)
-        # Judged as it is displayed, so that the number and the word never disagree.
-        in_tune = abs(round(cents, self.decimals)) <= self.band_cents
+        verdict = self._verdict(cents)
         return Reading(
             self._hz,
             self._target,
             cents,
-            "in tune" if in_tune else "sharp" if cents > 0 else "flat",
+            verdict,
             self._heard,
+            is_settled=verdict == "in tune" and self._frames_in_tune >= frames_in(SETTLED_S),
             strength=min(1.0, 1 - (silent_s - HOLD_S) / FADE_S),
             is_held=silent_s > 0.4,  # longer than the break that a new pluck makes
             is_drone=self._is_drone(self._hz),
@@ -146,13 +150,22 @@ class TunerModel:
         octaves = round(math.log2(reading.hz / 424))  # the middle of the range that A4 may take
         return a4_hz * reading.hz / self._scale.find(f"A{4 + octaves}").hz
 
+    def _verdict(self, cents: float) -> Verdict:
+        """Judged as it is displayed, so that the number and the word never disagree."""
+        if abs(round(cents, self.decimals)) <= self.band_cents:
+            return "in tune"
+        return "sharp" if cents > 0 else "flat"
+
     def _take(self, hz: float, frame: Frame) -> Target:
         self._hz, self._silent_frames = hz, 0
         before = self._target
         target, heard = self._aim(hz)
-        if before and target is not before:
+        if target != before:
             self.history_cents[-1] = math.nan
-        self.history_cents.append(self._scale.cents(hz, target))
+            self.strobe.begin()
+        cents = self._scale.cents(hz, target)
+        self.history_cents.append(cents)
+        self._frames_in_tune = self._frames_in_tune + 1 if self._verdict(cents) == "in tune" else 0
         serial = self._listener.notes
         self._stiffness.add(serial, frame.inharmonicity)
         if not self._is_drone(hz):

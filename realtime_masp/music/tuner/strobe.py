@@ -11,6 +11,8 @@ GEARED_TO_HZ = 440.0
 MAX_GEAR = 8.0  # more would show the noise of a bass note's phase as jitter
 MAX_TURNS_PER_FRAME = 0.07  # at 30 paints a second, a faster band would seem to run backwards
 VISIBLE_RANGE_DB = 50.0  # below the strongest partial
+# Of a cycle in each frame. Upper partials stray sharp rather than flat, by more than B tells if it is not yet known.
+_ROOM_BELOW = np.array([0.5] + [0.3] * (BANDS - 1))
 _SETTLING = 0.04  # of a band's cents, per frame: a quarter of a second
 
 
@@ -21,17 +23,20 @@ class Strobe:
         self.strength = np.zeros(BANDS)  # 0 for a missing partial, 1 for the strongest
         self._phase = np.full(BANDS, np.nan)
         self._frames = np.zeros(BANDS)
-        self._target_hz = 0.0
 
-    def turn(self, phase: NDArray[np.floating], amplitude: NDArray[np.floating], hz: float, target_hz: float) -> None:
-        """Take one frame of a note at about `hz`. Both frequencies are by the sound card's clock."""
-        if target_hz != self._target_hz:
-            self._target_hz = target_hz
-            self._frames[:] = 0
+    def begin(self) -> None:
+        """Line the bands up for a new note or target, so that the drift of one from another shows as a slant."""
+        self.turns = np.zeros(BANDS)
+        self._frames[:] = 0
+
+    def turn(
+        self, phase: NDArray[np.floating], amplitude: NDArray[np.floating], hz: float, b: float, target_hz: float
+    ) -> None:
+        """Take one frame of a note at about `hz`, of inharmonicity `b`. Frequencies are by the sound card's clock."""
         k = np.arange(1, BANDS + 1)
-        # Phase is known only within a cycle. The reading says how many whole cycles went by.
-        expected = k * hz / FRAMES_PER_S
-        advance = expected + (phase[:BANDS] - self._phase - expected + 0.5) % 1 - 0.5
+        # Phase is known only within a cycle. The pitch says how many whole cycles went by.
+        expected = k * np.sqrt((1 + b * k * k) / (1 + b)) * hz / FRAMES_PER_S
+        advance = expected + (phase[:BANDS] - self._phase - expected + _ROOM_BELOW) % 1 - _ROOM_BELOW
         self._phase = np.array(phase[:BANDS])
         known = advance > 0
         ratio = np.where(known, advance * FRAMES_PER_S / (k * target_hz), 1.0)

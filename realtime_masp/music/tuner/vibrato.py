@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from realtime_masp.music.tuner.frame import FRAMES_PER_S, frames_in
 
 # The longest span that fits is used, for precision. The short ones catch the start of a note.
-SPANS_S = (1.2, 0.8, 0.5)
+SPANS_S = (1.2, 0.8, 0.62, 0.48)
 MIN_CYCLES = 2.4  # fewer, and a scoop or a change of note passes for vibrato
 MIN_EXTENT_CENTS = 5.0  # the beating of a piano's or a guitar's partials moves the pitch by less
 MIN_EXPLAINED = 0.65  # share of the pitch's variance, once its drift is taken out

@@ -3,7 +3,8 @@
 from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QPainter
 
-from realtime_masp.music.notes import parse_pitch_class, spell
+from realtime_masp.music.notes import tonic_label
+from realtime_masp.music.pianos import MIN_B
 from realtime_masp.music.scale import Scale
 from realtime_masp.music.temperaments import equal_division
 from realtime_masp.music.tuner.model import Reading
@@ -16,9 +17,7 @@ def describe_scale(scale: Scale) -> str:
     tuning, temperament = scale.tuning, scale.temperament
     parts = [f"A4 = {tuning.a4_hz:g} Hz", temperament.title[:40]]
     if temperament != equal_division(len(temperament.degrees_cents)):
-        names = "english" if tuning.names == "helmholtz" else tuning.names
-        tonic = spell(parse_pitch_class(tuning.tonic), names, "flats" if tuning.tonic[1:] in ("b", "♭") else "sharps")
-        parts[-1] += f" on {tonic._replace(octave='').engraved()}"
+        parts[-1] += f" on {tonic_label(tuning.tonic, tuning.names)}"
     if scale.has_pure_fifths:
         parts.append("strings in pure fifths")
     if scale.piano:
@@ -34,7 +33,8 @@ def describe_note(reading: Reading | None) -> str:
     if reading and reading.vibrato:
         return f"Vibrato {reading.vibrato.rate_hz:.1f} Hz, ±{reading.vibrato.extent_cents:.0f} cents"
     if reading and reading.inharmonicity is not None:
-        return f"Inharmonicity B = {reading.inharmonicity:.5f}"
+        b = reading.inharmonicity
+        return f"Inharmonicity B = {b:.6f}" if b >= MIN_B else f"Inharmonicity B < {MIN_B:.6f}"
     return ""
 
 

@@ -25,7 +25,8 @@ class NotesPanel(QWidget):
         self.table.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.table.setTabKeyNavigation(False)
         self.table.setShowGrid(False)
-        if (columns := self.table.horizontalHeader()) and (rows := self.table.verticalHeader()):
+        columns, rows = self.table.horizontalHeader(), self.table.verticalHeader()
+        if columns is not None and rows is not None:
             columns.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
             rows.setDefaultSectionSize(24)
             rows.hide()

@@ -105,7 +105,7 @@ class PianoPanel(QWidget):
         if not measured:
             return step
         last, b = list(measured.items())[-1]
-        return f"{len(measured)} measured. {self._label(last)}: B = {b:.5f}.\n{step}"
+        return f"{len(measured)} measured. {self._label(last)}: B = {b:.6f}.\n{step}"
 
     def _label(self, note: int) -> str:
         tuning = self._context.config.tuning

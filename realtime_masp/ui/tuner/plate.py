@@ -10,7 +10,7 @@ from realtime_masp.music.notes import Spelling
 from realtime_masp.music.scale import Target
 from realtime_masp.music.tuner.model import Reading
 from realtime_masp.ui.theme import font
-from realtime_masp.ui.tuner.dial import Dial, brightness, draw_text, draw_tick, mixed, signed
+from realtime_masp.ui.tuner.dial import RIGHT, Dial, brightness, draw_text, draw_tick, mixed, signed
 from realtime_masp.ui.view import Context
 
 DIGITS_EVERY_S = 0.15  # faster, and they cannot be read
@@ -27,6 +27,7 @@ class Shown(NamedTuple):
     cents: str = ""
     hz: str = ""
     target: str = ""
+    is_lit: bool = False
 
 
 def shown_for(reading: Reading | None, lock: Target | None, decimals: int) -> Shown:
@@ -50,6 +51,7 @@ def shown_for(reading: Reading | None, lock: Target | None, decimals: int) -> Sh
         signed(reading.cents, decimals if abs(reading.cents) < 99.9 else 0),
         f"{reading.hz:.{decimals + 1}f} Hz",
         f"target {reading.target.hz:.{decimals + 1}f} Hz",
+        is_lit=reading.is_settled and not reading.is_held and not reading.is_drone,
     )
 
 
@@ -82,7 +84,7 @@ class Plate(Dial):
         width, height = self.width(), self.height()
         side, unit = width * _SIDE_SHARE, min(height, width * 0.36)
         face = QColor(theme.plot)
-        if shown.verdict == "in tune" and shown.brightness == 1:
+        if shown.is_lit:
             face = QColor(theme.good)
             ink = verdict_ink = small_ink = QColor(theme.plot)
         else:
@@ -96,20 +98,30 @@ class Plate(Dial):
         def row(left: float, down: float) -> QRectF:
             return QRectF(left + side * 0.07, height / 2 + down * unit - 1, side * 0.86, 2)
 
-        small_px = max(12, unit * 0.075)
+        small_px = max(12, min(unit * 0.075, side * 0.08))
         if shown.note is None:
             draw_text(painter, QRectF(self.rect()), shown.remark, unit * 0.16, theme.faint)
             return
         self._draw_note(painter, shown.note, QRectF(side, 0, width - 2 * side, height), ink)
         if shown.verdict:
             self._draw_sign(painter, row(0, -0.17).center(), unit * 0.32, verdict_ink)
-            draw_text(painter, row(0, 0.15), shown.verdict.upper(), unit * 0.17, verdict_ink, bold=True)
-            size_px = min(unit * 0.3, side * 0.86 / (3.7 if shown.cents[-2:-1] == "." else 4.3))
-            draw_text(painter, row(width - side, -0.15), shown.cents, size_px, ink, bold=True)
+            draw_text(
+                painter, row(0, 0.15), shown.verdict.upper(), min(unit * 0.17, side * 0.165), verdict_ink, bold=True
+            )
+            self._draw_cents(painter, row(width - side, -0.15), unit * 0.3, ink)
             draw_text(painter, row(width - side, 0.06), "cents", small_px, small_ink)
             draw_text(painter, row(width - side, 0.22), shown.hz, small_px * 1.15, ink)
         draw_text(painter, row(0, 0.33 if shown.verdict else 0), shown.remark, small_px * 1.15, small_ink)
         draw_text(painter, row(width - side, 0.34 if shown.verdict else 0), shown.target, small_px, small_ink)
+
+    def _draw_cents(self, painter: QPainter, box: QRectF, most_px: float, ink: QColor) -> None:
+        """Set to the right, as wide as the widest number, so that the point stays where it is."""
+        widest = "−00.00" if self.shown.cents[-3:-2] == "." else "−00.0"
+        width_per_px = QFontMetricsF(font(100, bold=True)).horizontalAdvance(widest) / 100
+        size_px = int(min(most_px, box.width() / width_per_px))
+        box.setRight(box.center().x() + size_px * (width_per_px / 2 - 0.2))
+        box.setLeft(box.left() - size_px)
+        draw_text(painter, box, self.shown.cents, size_px, ink, RIGHT, bold=True)
 
     def _draw_sign(self, painter: QPainter, centre: QPointF, size: float, ink: QColor) -> None:
         """A check mark, or an arrowhead that points the way to tune."""

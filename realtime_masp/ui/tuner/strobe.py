@@ -39,7 +39,8 @@ class StrobeBands(Dial):
             self.update(self._area())
         self._calls += 1
         if self._calls % _DIGITS_EVERY_PAINTS == 0:
-            clear = (strobe.strength > _MIN_STRENGTH_FOR_DIGITS) & (abs(strobe.cents) < 99.9) & (bright > 0)
+            is_steady = reading is not None and reading.vibrato is None
+            clear = (strobe.strength > _MIN_STRENGTH_FOR_DIGITS) & (abs(strobe.cents) < 99.9) & is_steady
             digits = [signed(cents) if show else "" for cents, show in zip(strobe.cents, clear, strict=True)]
             if digits != self._digits:
                 self._digits = digits

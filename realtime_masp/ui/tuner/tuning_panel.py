@@ -5,7 +5,7 @@ from pathlib import Path
 from PyQt6.QtWidgets import QFileDialog, QFormLayout, QWidget
 
 from realtime_masp.errors import UserError
-from realtime_masp.music.notes import parse_pitch_class, spell
+from realtime_masp.music.notes import parse_pitch_class, tonic_label
 from realtime_masp.music.scala import MAX_DEGREES
 from realtime_masp.music.temperaments import TEMPERAMENTS
 from realtime_masp.music.tuner.model import TunerModel
@@ -99,11 +99,7 @@ class TuningPanel(QWidget):
         self._form.setRowVisible(self.divisions, chosen is _DIVISION)
         self.divisions.show_value(len(temperament.degrees_cents))
 
-        names = "english" if tuning.names == "helmholtz" else tuning.names
-        spellings = (spell(note, names, "flats" if "b" in name else "sharps") for note, name in enumerate(_TONICS))
-        self.tonic.set_options(
-            zip((str(each._replace(octave="").engraved()) for each in spellings), _TONICS, strict=True)
-        )
+        self.tonic.set_options((tonic_label(tonic, tuning.names), tonic) for tonic in _TONICS)
         self.tonic.show_value(_TONICS[parse_pitch_class(tuning.tonic)])
         self.tonic.setEnabled(chosen not in ("equal", _DIVISION))
         self._transposing.show_value(tuning.transpose)

@@ -1,0 +1,49 @@
+import numpy as np
+import pytest
+
+from realtime_masp.music.tuner.strobe import GEARED_TO_HZ
+from tests.music.tuner.bench import BLOCK, Bench, detuned, held, pluck, silence
+from tests.tones import RATE, sawtooth, tone
+
+
+def paint_steps(bench, sound):
+    """How far each band turns from one paint to the next, once the note has settled."""
+    bench.play(sound[: 20 * BLOCK])
+    turns = []
+    for start in range(20 * BLOCK, len(sound) - BLOCK, BLOCK):
+        bench.play(sound[start : start + BLOCK])
+        turns.append(bench.model.strobe.turns)
+    return (np.diff(turns, axis=0) + 0.5) % 1 - 0.5
+
+
+@pytest.mark.parametrize("hz", [55, 440, 880])
+@pytest.mark.parametrize("cents", [-3, 0, 0.1])
+def test_every_band_drifts_by_the_error_at_one_speed_on_every_note(hz, cents):
+    turns_per_s = paint_steps(Bench(), held(detuned(hz, cents), 2)).mean(axis=0) * RATE / BLOCK
+    per_cent = detuned(GEARED_TO_HZ, 1) - GEARED_TO_HZ
+    assert turns_per_s / per_cent == pytest.approx([cents] * 8, abs=0.03)
+
+
+def test_a_high_note_far_off_never_seems_to_run_backwards():
+    steps = paint_steps(Bench(), held(detuned(1760, 45)))[:, :4]
+    assert (steps > 0).all()
+    assert steps.max() < 0.25
+
+
+@pytest.mark.parametrize(("hz", "b", "partials"), [(220, 0.0005, 8), (880, 0.002, 4)])
+def test_a_stiff_strings_upper_bands_are_sharp_while_its_first_is_in_tune(hz, b, partials):
+    bench, k = Bench(), np.arange(1, partials + 1)
+    bench.play(silence(0.2), pluck(hz, 2, stiffness=b))
+    assert bench.model.strobe.cents[:partials] == pytest.approx(600 * np.log2((1 + b * k * k) / (1 + b)), abs=0.3)
+
+
+def test_a_missing_partials_band_is_dark():
+    bench = Bench()
+    bench.play(tone(sawtooth(220, harmonics=(1, 3, 5, 7))))
+    assert bench.model.strobe.strength[::2].min() > 0.5
+    assert bench.model.strobe.strength[1::2].max() < 0.1
+
+
+def test_the_strobe_stands_still_on_a_true_pitch_once_the_clock_is_corrected():
+    steps = paint_steps(Bench(tuning={"clock_ppm": 500}), held(440 / 1.0005, 2))
+    assert abs(steps.sum(axis=0)).max() < 0.01
