@@ -11,6 +11,8 @@ from typing import Any
 from realtime_masp.errors import UserError
 from realtime_masp.settings.input import MAX_CHANNELS
 
+NO_MICROPHONE = "No microphone was found. Plug one in, and check the system's sound settings."
+
 # Through ALSA, a sound server claims 32 channels or more at 44.1 kHz, whatever microphone is behind it.
 _SERVER_NAMES = ("default", "pulse", "pipewire")
 _SERVER_CLAIMS_CHANNELS = 32
@@ -55,7 +57,7 @@ def list_inputs(sd: Any) -> tuple[Device, ...]:
 def find_input(devices: Sequence[Device], name: str | None) -> Device:
     """The device with this name, or the only one whose name contains it. No name means the system's default."""
     if not devices:
-        raise UserError("No microphone was found. Plug one in, and check the system's sound settings.")
+        raise UserError(NO_MICROPHONE)
     if not name:
         return next((device for device in devices if device.is_default), devices[0])
     wanted = _comparable(name)

@@ -39,6 +39,17 @@ def take_files(path: Path) -> tuple[Path, Path]:
     return wav, wav.with_suffix(".csv")
 
 
+def check_take_is_new(path: Path) -> None:
+    """Raises UserError if a take of this name would replace a file."""
+    for file in take_files(path):
+        if file.exists():
+            raise _taken(file)
+
+
+def _taken(file: Path | str) -> UserError:
+    return UserError(f"{file}: already exists, and is kept. Choose another name.")
+
+
 def belongs_to_take(path: Path) -> bool:
     """Whether this is an existing take's WAV or CSV."""
     wavs = [path.with_suffix(".wav"), path.with_suffix(".WAV")] if path.suffix.lower() == ".csv" else [path]
@@ -53,7 +64,7 @@ class Take(DiskSink):
             wav_path, self._csv_path = take_files(path)
             self._create(wav_path, overwrite)
         except FileExistsError as error:
-            raise UserError(f"{error.filename}: already exists, and is kept. Choose another name.") from error
+            raise _taken(error.filename) from error
         except OSError as error:
             raise unwritable(path, error) from error
         self._resampler: Any = None

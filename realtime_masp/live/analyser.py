@@ -57,7 +57,7 @@ class Analyser:
                 self._renew_tracker()
         # Should the tracker raise, it is not to be trusted again.
         first, self._next, self._is_used = self._next, None, True
-        rows = self.tracker.process(samples)._rows
+        rows = self.tracker.process(samples).rows
         self._next = first + len(rows)
         return self._emit(rows[self.emitted - first :])
 
@@ -74,7 +74,7 @@ class Analyser:
         total = self._frames_begun()
         rows = self._blank_until(total)
         if self._next is not None:
-            last = self.tracker.flush()._rows[self.emitted - self._next :][: len(rows)]
+            last = self.tracker.flush().rows[self.emitted - self._next :][: len(rows)]
             rows[: len(last)] = last
         self._next = None
         return self._emit(rows)

@@ -1,5 +1,6 @@
 """The last two minutes of frames. The worker writes; any thread reads."""
 
+import copy
 import math
 import threading
 
@@ -60,6 +61,14 @@ class History:
         """`time.perf_counter` of the callback that completed a frame; NaN if the frame is not held."""
         with self._lock:
             return float(self._arrivals_s[index % self.capacity]) if self.first <= index < self.count else math.nan
+
+    def copy(self) -> "History":
+        """An independent snapshot, which a paused picture can be scrolled through at leisure."""
+        with self._lock:
+            snapshot = copy.copy(self)
+            snapshot._rows, snapshot._arrivals_s = self._rows.copy(), self._arrivals_s.copy()
+        snapshot._lock = threading.Lock()
+        return snapshot
 
     def append(self, rows: NDArray[np.float64], arrival_s: float) -> None:
         """Add frames, in the layout of `dsp.frames`."""

@@ -33,13 +33,13 @@ def report(worker: Worker) -> Status:
         status = replace(status, path=source.path, position_s=source.start_s, duration_s=source.duration_s)
     if feed is not None and feed.source is source:
         status = _with_feed(status, feed, wishes)
-    return replace(status, state="failed", message=fault) if fault else status
+    return replace(status, state="failed", message=fault, is_fault=True) if fault else status
 
 
 def _with_feed(status: Status, feed: Feed, wishes: Wishes) -> Status:
     origin, stream = feed.origin, feed.stream
     state, message = _state(feed, wishes)
-    status = replace(status, state=state, message=message)
+    status = replace(status, state=state, message=message, is_over=feed.has_ended)
     if isinstance(origin, Microphone):
         status = replace(status, name=origin.name)
     if stream is None:

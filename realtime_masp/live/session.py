@@ -90,7 +90,7 @@ class Session:
 
     def set_playing(self, playing: bool) -> None:
         """Hold or resume a file or a signal. A file that has ended starts again."""
-        if playing and self.status.state == "ended":
+        if playing and self.status.is_over:
             self.seek(0)
         self._wish(playing=playing)
 

@@ -21,6 +21,8 @@ class Status:
     channel: int = 0
     state: State = "preparing"
     message: str = ""  # plain words with what to do; empty when all is well
+    is_fault: bool = False  # the failure is an unforeseen error, after which the session goes on
+    is_over: bool = False  # a file or signal has no more to give, whatever the state says
     dropped: int = 0  # samples that were lost or skipped, over the whole session
     delay_ms: float = 0.0  # from a sound to its frame in the history
     peak_db: float = SILENCE_DB

@@ -56,6 +56,10 @@ class Stream:
         if not np.array_equal(frequencies, self._history.frequencies):
             self._history.clear(frequencies)
 
+    def align(self, block: int) -> None:
+        """Begin with a little silence, so that each block ends just as a frame is complete and none waits."""
+        self._analyse(np.zeros(self.analyser.tracker.lookahead % block, np.float32))
+
     def pump(self) -> bool:
         """Deal with what is in the ring. Returns whether there was anything."""
         ring = self.ring

@@ -5,7 +5,7 @@ import time
 from collections.abc import Sequence
 from queue import Empty, SimpleQueue
 
-from realtime_masp.audio.microphone import Microphone
+from realtime_masp.audio.microphone import BLOCK_S, Microphone
 from realtime_masp.audio.output import Output
 from realtime_masp.audio.player import Player
 from realtime_masp.export.sink import Sink
@@ -160,6 +160,8 @@ class Worker:
             self._drop_stream(feed)
         lead_in = feed.origin.lead_in if isinstance(feed.origin, Player) else 0
         feed.stream = Stream(ring, lead_in, wishes, self._history, self._sinks, self.faults)
+        if isinstance(feed.origin, Microphone):
+            feed.stream.align(round(BLOCK_S * ring.rate))
         return feed.stream
 
     def _route_sound(self, feed: Feed, wishes: Wishes) -> None:

@@ -1,0 +1,42 @@
+"""`realtime-masp config`."""
+
+from typing import Any
+
+from realtime_masp.cli import options
+from realtime_masp.cli.messages import say
+from realtime_masp.settings.config_file import VERSION, VERSION_KEY, flatten
+from realtime_masp.settings.text import printable
+
+ORIGIN_COLUMN = 40
+
+
+def config(
+    config: options.ConfigFile = None,
+    a4: options.A4 = None,
+    temperament: options.Temperament = None,
+    tonic: options.Tonic = None,
+    transpose: options.Transpose = None,
+    names: options.Names = None,
+    instrument: options.Instrument = None,
+) -> None:
+    """Print each setting in force, and where it came from. The output is itself a valid config file."""
+    import tomlkit
+
+    tuning = {"a4": a4, "temperament": temperament, "tonic": tonic, "transpose": transpose, "names": names}
+    store = options.settings_from(config, saved=True, instrument=instrument, **tuning)
+    for notice in store.notices:
+        say(notice)
+    print(f"{VERSION_KEY} = {VERSION}")
+    for key, value in flatten(store.config.model_dump(mode="json")).items():
+        line = f"{tomlkit.key(key.split('.', 1)).as_string()} = {_as_toml(value)}"
+        print(printable(f"{line:{ORIGIN_COLUMN}}  # {store.origin(key)}"))
+
+
+def _as_toml(value: Any) -> str:
+    import tomlkit
+
+    if not isinstance(value, dict):
+        return str(tomlkit.item(value).as_string())
+    table = tomlkit.inline_table()
+    table.update(value)
+    return table.as_string()

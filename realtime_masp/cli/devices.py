@@ -1,0 +1,20 @@
+"""`realtime-masp devices`."""
+
+from realtime_masp.audio.devices import NO_MICROPHONE
+from realtime_masp.audio.host import HOST
+from realtime_masp.cli.messages import say
+from realtime_masp.settings.text import printable
+
+PATIENCE_S = 5.0
+
+
+def devices() -> None:
+    """List the inputs. --device takes a name, or any part of one."""
+    found = HOST.wait_for_devices(PATIENCE_S)
+    if not found:
+        say(NO_MICROPHONE)
+    width = max((len(printable(device.name)) for device in found), default=0)
+    for device in found:
+        channels = f"{device.channels:3} channel{'s' if device.channels > 1 else ' '}"
+        default = "  (used by default)" if device.is_default else ""
+        print(f"{printable(device.name):{width}}  {channels}  {device.rate:6} Hz{default}")

@@ -1,0 +1,182 @@
+"""`realtime-masp` without a command: live pitch in the window or the terminal."""
+
+import os
+import sys
+from contextlib import ExitStack
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from realtime_masp.audio.host import HOST
+from realtime_masp.cli import options
+from realtime_masp.cli.messages import MISTAKE_STATUS, say
+from realtime_masp.cli.outputs import check_output
+from realtime_masp.cli.quiet import libraries_kept_quiet
+from realtime_masp.cli.sources import choose_source
+from realtime_masp.cli.terminal import run_terminal
+from realtime_masp.errors import UserError
+from realtime_masp.export.csv import STANDARD_OUTPUT, CsvSink
+from realtime_masp.export.sink import Sink
+from realtime_masp.export.take import check_take_is_new, take_files
+from realtime_masp.lessons.demos import DEMOS
+from realtime_masp.live.session import Session
+from realtime_masp.live.status import Status
+from realtime_masp.settings.folders import PROGRAM
+
+MAX_DURATION_S = 30 * 24 * 3600
+# How long a thread that wants the GIL waits for a busy one. Python's 5 ms would delay the audio callback.
+SWITCH_INTERVAL_S = 0.001
+
+
+class View(StrEnum):
+    MONITOR = "monitor"
+    TUNER = "tuner"
+    CLASSROOM = "classroom"
+    CONSONANCE = "consonance"
+
+
+def _print_version(asked: bool) -> None:
+    if asked:
+        from importlib.metadata import version
+
+        print(PROGRAM, version(PROGRAM))
+        raise typer.Exit
+
+
+def live(
+    context: typer.Context,
+    device: Annotated[str | None, typer.Option(metavar="NAME", help="Input, by its name or a part of it.")] = None,
+    channel: options.Channel = None,
+    file: Annotated[Path | None, typer.Option("--input", metavar="FILE", help="Play and track a sound file.")] = None,
+    demo: Annotated[str | None, typer.Option(metavar="NAME", help=f"Play a lesson: {', '.join(DEMOS)}.")] = None,
+    view: Annotated[
+        View | None, typer.Option(metavar="NAME", case_sensitive=False, help=f"First view: {', '.join(View)}.")
+    ] = None,
+    terminal: Annotated[
+        bool, typer.Option("--terminal", metavar="", help="Show the readout here, with no window.")
+    ] = False,
+    duration: Annotated[
+        float | None, typer.Option(metavar="SECONDS", parser=options.number, help="Stop after this long.")
+    ] = None,
+    csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the frames; - for standard output.")] = None,
+    record: Annotated[Path | None, typer.Option(metavar="FILE", help="Record a take: a WAV and its CSV.")] = None,
+    screenshot: Annotated[Path | None, typer.Option(metavar="PNG", help="Save the window on exit.")] = None,
+    osc: Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Send the frames as OSC over UDP.")] = None,
+    config: options.ConfigFile = None,
+    a4: options.A4 = None,
+    temperament: options.Temperament = None,
+    tonic: options.Tonic = None,
+    transpose: options.Transpose = None,
+    names: options.Names = None,
+    instrument: options.Instrument = None,
+    version: Annotated[
+        bool, typer.Option("--version", metavar="", callback=_print_version, is_eager=True, help="Print the version.")
+    ] = False,
+) -> int:
+    """A live pitch tracker, tuner and classroom. With no command, it listens to the microphone."""
+    if command := context.invoked_subcommand:
+        if any(value is not None and value is not False for value in context.params.values()):
+            raise UserError(f"Options go after the command: {PROGRAM} {command} [OPTIONS].")
+        return 0
+    _check_choices(device, file, demo, terminal, duration, view, screenshot)
+    _check_outputs(csv, record, screenshot)
+    tuning = {"a4": a4, "temperament": temperament, "tonic": tonic, "transpose": transpose, "names": names}
+    store = options.settings_from(config, saved=True, instrument=instrument, device=device, channel=channel, **tuning)
+
+    with libraries_kept_quiet(), ExitStack() as stack:
+        stack.callback(HOST.close_all)
+        HOST.start()  # lists the devices while Qt loads
+        has_window = not terminal and _can_open_window(screenshot, duration)
+        if has_window:
+            from realtime_masp.ui.app import run_window
+
+        # A demo that nobody watches, and nothing would stop, plays once.
+        loop = has_window or duration is not None or sys.stdout.isatty()
+        source, channel, notices = choose_source(store, file, demo, channel, loop=loop)
+        notices = [*store.notices, *notices]
+        for notice in notices:
+            say(notice)
+
+        sys.setswitchinterval(SWITCH_INTERVAL_S)
+        session = stack.enter_context(Session(store.config, sinks=_open_sinks(csv, osc)))
+        if record:
+            session.start_recording(record)
+        session.use(source, channel)
+        told = None
+        if has_window:
+            first_view = view or View.MONITOR
+            run_window(
+                session, store, view=first_view.value, duration_s=duration, screenshot=screenshot, notices=notices
+            )
+        else:
+            told = run_terminal(session, store.config, duration_s=duration, show_readout=csv != STANDARD_OUTPUT)
+    return _exit_status(session.status, told)
+
+
+def _exit_status(status: Status, already_told: str | None) -> int:
+    if status.export_problem and status.export_problem != already_told:
+        say(status.export_problem)
+    return MISTAKE_STATUS if status.export_problem else 0
+
+
+def _check_choices(
+    device: str | None,
+    file: Path | None,
+    demo: str | None,
+    terminal: bool,
+    duration_s: float | None,
+    view: View | None,
+    screenshot: Path | None,
+) -> None:
+    sources = [flag for flag, value in (("--device", device), ("--input", file), ("--demo", demo)) if value is not None]
+    if len(sources) > 1:
+        raise UserError(f"{' and '.join(sources)} each choose the source. Give only one.")
+    if terminal and (view or screenshot):
+        raise UserError(f"{'--view' if view else '--screenshot'} needs the window. Leave out --terminal.")
+    if duration_s is not None and not 0 < duration_s <= MAX_DURATION_S:
+        raise UserError(f"--duration is {duration_s:g}, but must be above 0 and at most {MAX_DURATION_S} seconds.")
+
+
+def _check_outputs(csv: Path | None, record: Path | None, screenshot: Path | None) -> None:
+    """Before anything is created, and before an hour's session rather than after it."""
+    if screenshot:
+        check_output(screenshot, "--screenshot", ".png")
+    if csv and csv != STANDARD_OUTPUT:
+        check_output(csv, "--csv")
+    if record:
+        wav, own_csv = take_files(record)
+        check_take_is_new(record)
+        check_output(wav, "--record", ".wav")
+        if csv and csv.resolve() == own_csv.resolve():
+            raise UserError(f"{csv}: --record already writes this file. Leave out --csv.")
+
+
+def _can_open_window(screenshot: Path | None, duration_s: float | None) -> bool:
+    from realtime_masp.ui.preflight import window_problem
+
+    problem = window_problem()
+    if problem is None:
+        return True
+    if screenshot is None:
+        say(f"{problem.rstrip('.')}. Using the terminal instead.")
+        return False
+    if duration_s is None:
+        raise UserError(f"{problem.rstrip('.')}. Add --duration to take the screenshot off screen.")
+    os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    if remaining := window_problem():
+        raise UserError(remaining)
+    say(f"{problem.rstrip('.')}. The screenshot is drawn off screen.")
+    return True
+
+
+def _open_sinks(csv: Path | None, osc: str | None) -> list[Sink]:
+    sinks: list[Sink] = []
+    if osc is not None:  # first, since a bad address must not cost the user an existing CSV
+        from realtime_masp.export.osc import OscSink
+
+        sinks.append(OscSink(osc))
+    if csv:
+        sinks.append(CsvSink(csv))
+    return sinks

@@ -1,0 +1,66 @@
+"""The flags that several commands share, and how they become settings."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from realtime_masp.errors import UserError
+from realtime_masp.music.scale import Scale
+from realtime_masp.settings.input import MAX_CHANNELS
+from realtime_masp.settings.mistakes import SettingError
+from realtime_masp.settings.store import SettingsStore, load_settings
+
+_KEYS = {
+    "a4": "tuning.a4_hz",
+    "temperament": "tuning.temperament",
+    "tonic": "tuning.tonic",
+    "transpose": "tuning.transpose",
+    "names": "tuning.names",
+    "instrument": "tuning.instrument",
+    "device": "input.device",
+    "channel": "input.channel",
+}
+
+
+def number(text: str) -> float:
+    """Takes a decimal comma too: no number on this command line is large enough to need a thousands mark."""
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        raise typer.BadParameter(f"{text[:40]!r} is not a number. Give one without a unit.") from None
+
+
+def _setting(flag: str, metavar: str, text: str, **more: Any) -> Any:
+    return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="Settings", **more)
+
+
+ConfigFile = Annotated[Path | None, _setting("--config", "FILE", "Take the settings from this file alone.")]
+A4 = Annotated[float | None, _setting("--a4", "HZ", "Frequency of A4, from 300 to 600.", parser=number)]
+Temperament = Annotated[
+    str | None, _setting("--temperament", "NAME", "equal, just, pythagorean, 19-edo and others, or a Scala file.")
+]
+Tonic = Annotated[str | None, _setting("--tonic", "NOTE", "Note on which the temperament is built, such as Bb.")]
+Transpose = Annotated[
+    int | None, _setting("--transpose", "SEMITONES", "Added to the sounding note: 2 for a B-flat trumpet.")
+]
+Names = Annotated[str | None, _setting("--names", "NAMING", "english, german, solfege or helmholtz.")]
+Instrument = Annotated[
+    str | None, _setting("--instrument", "NAME", "Narrows the range: guitar, bass, violin, piano, voice and others.")
+]
+Channel = Annotated[
+    int | None,
+    typer.Option(
+        metavar="N", min=1, max=MAX_CHANNELS, help="Channel, from 1. By default, the one that carries the signal."
+    ),
+]
+
+
+def settings_from(config: Path | None, *, saved: bool, **flags: object) -> SettingsStore:
+    """Load the settings under the flags that were given, and blame a flag's mistake on that flag."""
+    values = {_KEYS[flag]: value for flag, value in flags.items() if value is not None}
+    try:
+        return load_settings(config, values, saved=saved, check=Scale.from_config)
+    except SettingError as error:
+        flag = next((f"--{flag}" for flag, key in _KEYS.items() if key == error.key), error.key)
+        raise UserError(str(error).replace(error.key, flag, 1)) from error

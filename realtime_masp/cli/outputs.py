@@ -1,0 +1,27 @@
+"""Checks on a file that the user wants written, made before any work is done."""
+
+import os
+from pathlib import Path
+
+from realtime_masp.audio.files import SUFFIXES
+from realtime_masp.errors import UserError
+from realtime_masp.export.take import belongs_to_take
+
+_PRECIOUS = (*SUFFIXES, ".toml", ".scl")  # a shell pattern after a forgotten argument puts one of these there
+
+
+def check_output(path: Path, flag: str, *suffixes: str) -> None:
+    """Raises UserError if the file cannot be written, has none of the `suffixes`, or would replace a recording."""
+    suffix = path.suffix.lower()
+    if path.is_dir():
+        raise UserError(f"{path}: is a folder, but {flag} needs the name of a file.")
+    if suffixes and suffix not in suffixes:
+        raise UserError(f"{path}: {flag} needs a name that ends in {suffixes[0]}.")
+    if not suffixes and suffix in _PRECIOUS:
+        raise UserError(f"{path}: {flag} writes a CSV. Give it a name that ends in .csv.")
+    if belongs_to_take(path):
+        raise UserError(f"{path}: is part of a take, and is kept. Choose another name.")
+    if not path.parent.is_dir():
+        raise UserError(f"{path}: its folder does not exist. Make the folder, or choose another.")
+    if not os.access(path if path.exists() else path.parent, os.W_OK):
+        raise UserError(f"{path}: cannot be written: permission denied. Choose another place.")

@@ -1,0 +1,128 @@
+"""The live readout without Qt: one line that is redrawn on a terminal, or a line at a time into a pipe."""
+
+import math
+import shutil
+import signal
+import sys
+import time
+from contextlib import suppress
+
+import numpy as np
+
+from realtime_masp.cli.messages import say
+from realtime_masp.dsp.frames import FRAME_RATE, Frames
+from realtime_masp.errors import UserError
+from realtime_masp.live.session import Session
+from realtime_masp.live.status import Status
+from realtime_masp.music.scale import Scale
+from realtime_masp.settings.config import Config
+
+POLL_S = 0.05
+READING_FRAMES = 20  # five readings a second can still be read
+ABSENT_DB = -30.0
+NEEDLE_STEPS = 5  # either side, of ten cents each
+PREPARING_PATIENCE_S = 2.0  # a warm start is over before then, and needs no excuse
+
+
+def reading(frames: Frames, scale: Scale, in_tune_cents: float) -> str:
+    """What the frames of a moment say. Each figure keeps its place."""
+    voiced = frames.frequency > 0
+    heard = frames.harmonicity[np.isfinite(frames.harmonicity)]
+    harmonicity = f"H {np.median(heard):.2f}" if len(heard) else "H  -  "
+    if voiced.sum() <= len(frames) / 2:
+        return f"{'-':6} {'no pitch':>10} {'':7} {'':{2 * NEEDLE_STEPS + 3}} {harmonicity}"
+    # A frame that was really seen: across a change of note, an average would be neither.
+    hz = float(np.sort(frames.frequency[voiced])[voiced.sum() // 2])
+    target, steady_hz = scale.nearest(hz), float(frames.steady_frequency[-1])
+    if steady_hz > 0 and scale.nearest(steady_hz) == target:
+        hz = steady_hz
+    cents = scale.cents(hz, target)
+    absent = " fundamental absent" if np.median(frames.fundamental_db[voiced]) < ABSENT_DB else ""
+    return (
+        f"{target.name:6} {hz:7.2f} Hz {cents:+z5.1f} c {_needle(cents, in_tune_cents)} {harmonicity}"
+        f" conf {np.median(frames.confidence[voiced]):.2f}{absent}"
+    )
+
+
+def run_terminal(session: Session, config: Config, *, duration_s: float | None, show_readout: bool) -> str | None:
+    """Until the source ends, the duration is over, or a signal comes. Raises UserError if the source fails.
+
+    Returns the problem with an export that it has told of, if any.
+    """
+    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is signal.SIG_DFL:
+        signal.signal(signal.SIGHUP, signal.default_int_handler)
+    screen, scale, history = _Screen(), Scale.from_config(config), session.history
+    stop, shown = math.inf if duration_s is None else duration_s * FRAME_RATE, 0
+    started_s = time.monotonic()
+    try:
+        with suppress(KeyboardInterrupt):
+            while history.count < stop:
+                time.sleep(min(POLL_S, max(stop - history.count, 1) / FRAME_RATE))
+                status = session.status
+                if status.state == "preparing" and time.monotonic() - started_s < PREPARING_PATIENCE_S:
+                    continue
+                # After an error in the analysis, frames keep coming, and a take must not be cut short.
+                if status.state == "failed" and (not status.is_fault or history.count == 0):
+                    raise UserError(status.message)
+                screen.tell(status)
+                if show_readout and history.count >= shown + READING_FRAMES:
+                    shown = history.count - history.count % READING_FRAMES
+                    frames = history.read(shown - READING_FRAMES, shown)
+                    screen.show(reading(frames, scale, config.tuner.in_tune_cents), shown / FRAME_RATE)
+                if status.is_over or (status.export_problem and not show_readout):
+                    break
+    finally:
+        screen.leave()
+    return screen.export_problem
+
+
+def _needle(cents: float, in_tune_cents: float) -> str:
+    marks = [*"-" * NEEDLE_STEPS, "|", *"-" * NEEDLE_STEPS]
+    steps = min(math.ceil(abs(cents) / 10), NEEDLE_STEPS) if abs(cents) > in_tune_cents else 0
+    # The arrow points the way to go.
+    marks[NEEDLE_STEPS + int(math.copysign(steps, cents))] = "O" if not steps else "<" if cents > 0 else ">"
+    return f"[{''.join(marks)}]"
+
+
+class _Screen:
+    """Readings go to standard output, and each change of state, once, to standard error."""
+
+    def __init__(self) -> None:
+        self._redraws = sys.stdout.isatty()
+        self._drawn = 0
+        self.export_problem: str | None = None
+        self._told: dict[str, object] = {}
+
+    def show(self, line: str, time_s: float) -> None:
+        if self._redraws:
+            line = line[: shutil.get_terminal_size().columns - 1]
+            print(f"\r{line:{self._drawn}}\r", end="", flush=True)
+            self._drawn = len(line)
+        else:
+            print(f"{time_s:7.1f} s  {line}", flush=True)
+
+    def tell(self, status: Status) -> None:
+        source = ""
+        if status.rate and status.state != "reconnecting":
+            channel = f", channel {status.channel} of {status.channels}" if status.channels > 1 else ""
+            verb = "Listening to" if status.kind == "microphone" else "Playing"
+            source = f'{verb} "{status.name}" at {status.rate / 1000:g} kHz{channel}. Ctrl-C stops.'
+        self._tell_once("source", source)
+        self._tell_once("recording", status.recording and f"Recording to {status.recording}.")
+        self._tell_once("state", status.message)
+        self._tell_once("output", status.output_problem)
+        self._tell_once("export", status.export_problem)
+        self.export_problem = status.export_problem
+        self._tell_once("dropped", status.dropped and f"{status.dropped} samples dropped: the computer is too busy.")
+
+    def leave(self) -> None:
+        if self._drawn:
+            with suppress(OSError):
+                print(flush=True)
+
+    def _tell_once(self, topic: str, news: object) -> None:
+        if news and news != self._told.get(topic):
+            if self._drawn:
+                self.show("", 0)
+            say(news)
+        self._told[topic] = news
