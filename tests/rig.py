@@ -1,0 +1,161 @@
+"""The real program in a process of its own, and a real PortAudio input for it to listen to."""
+
+import csv
+import itertools
+import json
+import os
+import signal
+import subprocess
+import sys
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+ROOT = Path(__file__).parent.parent
+PATIENCE_S = 90  # for a machine that is busy with other things
+_SERVER_VARIABLES = ("PULSE_SERVER", "PULSE_CLIENTCONFIG", "ALSA_CONFIG_PATH", "VMIC_PID")
+_numbers = itertools.count()
+
+
+def wait_until(condition, what=lambda: ""):
+    """Returns the condition's first true value."""
+    deadline_s = time.monotonic() + PATIENCE_S
+    while not (value := condition()):
+        assert time.monotonic() < deadline_s, f"timed out: {what()}"
+        time.sleep(0.01)
+    return value
+
+
+def read_rows(path):
+    """A pitch CSV's whole lines as dictionaries; none if it does not exist yet."""
+    text = path.read_text() if path.exists() else ""
+    return list(csv.DictReader(text[: text.rfind("\n") + 1].splitlines()))
+
+
+def column(rows, name):
+    return np.array([float(row[name] or "nan") for row in rows])
+
+
+class VirtualMicrophone:
+    """`env` leads a process to it. It hears what `play` plays, and that process's own output."""
+
+    def __init__(self, folder, *, rate=48000, channels=2):
+        self.rate, self.channels = rate, channels
+        self._player = None
+        report = "import json, os, sys; print(json.dumps(dict(os.environ)), flush=True); sys.stdin.read()"
+        self._keeper = subprocess.Popen(
+            [ROOT / "scripts" / "with-virtual-mic", sys.executable, "-c", report],
+            env=os.environ | {"VMIC_RATE": str(rate), "VMIC_CHANNELS": str(channels)},
+            cwd=folder,
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+        )
+        inside = json.loads(self._keeper.stdout.readline())
+        self.env = {name: inside[name] for name in _SERVER_VARIABLES}
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.thaw()
+        self.stop()
+        self._keeper.communicate()
+
+    def play(self, samples, rate=None):
+        """Loop mono samples, or frames x channels, until something else is played."""
+        self.stop()
+        samples = np.asarray(samples, "<f4").reshape(len(samples), -1)
+        layout = [f"--rate={rate or self.rate}", f"--channels={samples.shape[1]}", "--format=float32le"]
+        self._player = player = subprocess.Popen(
+            ["pacat", "--latency-msec=300", *layout],
+            env=os.environ | self.env,
+            stdin=subprocess.PIPE,
+            stderr=subprocess.DEVNULL,
+            bufsize=0,
+        )
+
+        def feed():
+            with suppress(OSError), player.stdin:
+                while True:
+                    player.stdin.write(samples.tobytes())
+
+        threading.Thread(target=feed, daemon=True).start()
+
+    def stop(self):
+        if self._player:
+            self._player.kill()
+            self._player.wait()
+
+    def unplug(self):
+        self.stop()
+        self._pactl("unload-module", "module-null-sink")
+
+    def plug_in(self):
+        layout = f"rate={self.rate} channels={self.channels}"
+        self._pactl("load-module", "module-null-sink", f"sink_name=vmic format=float32le norewinds=1 {layout}")
+
+    def freeze(self):
+        os.kill(int(self.env["VMIC_PID"]), signal.SIGSTOP)
+
+    def thaw(self):
+        os.kill(int(self.env["VMIC_PID"]), signal.SIGCONT)
+
+    def _pactl(self, *words):
+        subprocess.run(["pactl", *words], env=os.environ | self.env, check=True, stdout=subprocess.DEVNULL)
+
+
+class Program:
+    """`prelude` is Python that runs first, in the program's process."""
+
+    def __init__(self, folder, arguments, *, env=None, prelude=None):
+        self._out, self._err = (folder / f".{name}-{next(_numbers)}" for name in ("out", "err"))
+        (folder / ".no-sound-card").touch()
+        hidden = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM", *_SERVER_VARIABLES)
+        bare = {name: value for name, value in os.environ.items() if name not in hidden}
+        start = (
+            ["-c", f"{prelude}\nimport realtime_masp.cli.main as m; m.main()"] if prelude else ["-m", "realtime_masp"]
+        )
+        with self._out.open("wb") as out, self._err.open("wb") as err:
+            self.process = subprocess.Popen(
+                [sys.executable, *start, *map(str, arguments)],
+                env=bare | {"ALSA_CONFIG_PATH": str(folder / ".no-sound-card")} | (env or {}),
+                cwd=folder,
+                stdin=subprocess.DEVNULL,
+                stdout=out,
+                stderr=err,
+                # A test run in the background ignores Ctrl-C, and its children would too.
+                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+            )
+
+    def __enter__(self):
+        return self
+
+    def __exit__(self, *_):
+        self.process.kill()
+        self.process.wait()
+
+    @property
+    def out(self):
+        return self._out.read_text()
+
+    @property
+    def err(self):
+        return self._err.read_text()
+
+    def wait_for(self, condition):
+        def holds():
+            is_running = self.process.poll() is None
+            value = condition()
+            assert value or is_running, f"it ended with status {self.process.returncode}: {self.err}"
+            return value
+
+        return wait_until(holds, lambda: self.err + self.out[-400:])
+
+    def finish(self, signal_number=None):
+        """Wait for its end, and return its exit status."""
+        if signal_number:
+            self.process.send_signal(signal_number)
+        return self.process.wait(PATIENCE_S)
