@@ -5,13 +5,16 @@ import numpy as np
 from realtime_masp.dsp import masp
 from realtime_masp.dsp.evidence import LASTING_PROMINENCE, LEVEL, PROMINENCE
 from realtime_masp.dsp.native import Floats, State, inner, kernel, layout
-from realtime_masp.dsp.simd import LANES, larger, largest, load, splat, store
+from realtime_masp.dsp.periodicity import CENTRED, LASTING, NEWEST, best_period_hz
+from realtime_masp.dsp.simd import LANES, highest_lane, larger, largest, load, splat, store
 from realtime_masp.dsp.vector_math import exp2, log2
 
 CANDIDATES = 8
-HIGHEST = 4  # places kept for the highest peaks
-REACH_OCTAVES = 1 / 12  # how far from a hint its peak may lie
+HIGHEST = 2  # places kept for the highest peaks
+REACH_OCTAVES = 1.5 / 12  # how far from a hint its peak may lie
 LASTING_RATE = 0.15
+# Window, level and shortest lag: a held bass note, a voice, and a bass note that has just begun.
+PERIOD_HINTS = ((LASTING, 3, 32), (CENTRED, 2, 16), (NEWEST, 4, 16))
 
 SHORTLIST = layout(
     first_bin="i8",
@@ -38,15 +41,11 @@ def design(state: State, bins_hz: np.ndarray, low_hz: float, high_hz: float) -> 
 @inner
 def _argmax(values: Floats, count: int) -> int:
     """The values after `count`, up to a whole vector, must be no greater."""
-    tops = load(values, 0)
-    for i in range(LANES, count, LANES):
-        tops = larger(tops, load(values, i))
-    top, i = largest(tops), 0
-    while i + LANES < count and largest(load(values, i)) < top:
-        i += LANES
-    while i + 1 < count and values[np.uint64(i)] < top:
-        i += 1
-    return i
+    best, top = 0, np.float32(-np.inf)
+    for i in range(0, count, LANES):
+        here = largest(load(values, i))
+        best, top = i if here > top else best, max(top, here)
+    return best + highest_lane(load(values, best))
 
 
 @inner
@@ -90,11 +89,12 @@ def _clearest_partial(partials: State, evidence: State, row: int, level_weight: 
 
 
 @kernel
-def shortlist(state: State, product: State, partials: State, evidence: State) -> None:
+def shortlist(state: State, product: State, partials: State, evidence: State, periodicity: State) -> None:
     """Take the highest peaks, and those that the product underrates.
 
     A note at the top of the range has one or two partials, so few factors; rumble beneath it has many. The peaks at
-    the clearest partials therefore go forward too, and so does the peak that has stood highest of late.
+    the clearest partials therefore go forward too. So do those at the waveform's best periods, since the harmonics of a
+    low or gliding note blur together, and the peak that has stood highest of late.
     """
     heights, peaks = product.product, 0
     for i in range(state.first_bin, state.last_bin + 1):
@@ -118,6 +118,9 @@ def shortlist(state: State, product: State, partials: State, evidence: State) ->
         _take_near(state, product, np.float64(state.first_bin + _argmax(state.lasting, span)))
         for row, level_weight in ((LASTING_PROMINENCE, 0.0), (PROMINENCE, 0.5)):
             octave = partials.octave[_clearest_partial(partials, evidence, row, level_weight)]
+            _take_near(state, product, (octave - product.lowest_octave) * product.bins_per_octave)
+        for window, level, shortest in PERIOD_HINTS:
+            octave = np.log2(best_period_hz(periodicity, window, level, shortest))
             _take_near(state, product, (octave - product.lowest_octave) * product.bins_per_octave)
         _take_highest(state, product, CANDIDATES)
 

@@ -1,6 +1,7 @@
 """One frame, stage by stage, and the single compiled entry point that runs the stages over a block."""
 
 import hashlib
+import pickle
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -25,7 +26,9 @@ from realtime_masp.dsp.phases import KEPT, PHASES, follow_phases
 from realtime_masp.dsp.polish import POLISH, polish
 from realtime_masp.dsp.probe import PROBE
 from realtime_masp.dsp.pyramid import LOOK_AHEAD_HOPS, PYRAMID, extend, make_room
+from realtime_masp.dsp.recall import RECALL
 from realtime_masp.dsp.resampler import RESAMPLER, gather, resample
+from realtime_masp.dsp.scorer import SCORER, score
 from realtime_masp.dsp.steady import STEADY, read_steady
 
 ENGINE = layout(
@@ -40,13 +43,18 @@ ENGINE = layout(
     evidence=EVIDENCE,
     shortlist=SHORTLIST,
     features=FEATURES,
+    scorer=SCORER,
+    recall=RECALL,
     probes=PROBE,
     polish=POLISH,
     note=HELD_NOTE,
     phases=PHASES,
     steady=STEADY,
     hops="i8",
-    transform_table="i8",  # where it starts in the tables, after the resampler's
+    # Where these start in the tables, of which the resampler's is the first.
+    transform_table="i8",
+    scorer_table="i8",
+    least_confidence="f8",
     gate="f8",
     low_hz="f8",
     high_hz="f8",
@@ -58,15 +66,22 @@ Run = Callable[[NDArray[np.void], Floats, Floats, NDArray[np.float64]], None]
 
 
 @inner
-def _choose_pitch(s: State) -> tuple[float, float]:
+def _choose_pitch(s: State, weights: Floats) -> tuple[float, float]:
     """Hz, or NaN, and the confidence."""
     gather_evidence(s.evidence, s.transform, s.partials.strongest, s.product)
-    shortlist(s.shortlist, s.product, s.partials, s.evidence)
     measure_periodicity(s.periodicity)
+    shortlist(s.shortlist, s.product, s.partials, s.evidence, s.periodicity)
     describe_candidates(s.features, s.shortlist, s.partials, s.evidence, s.product, s.periodicity, s.loudness.power)
     describe_frame(s.features, s.loudness, s.partials, s.periodicity)
-    hz, confidence = np.float64(s.features.hz[0]), min(max(1.03 - 2.0 ** s.features.candidate[15, 0], 0.0), 1.0)
-    if confidence < 0.7 or s.shortlist.count == 0 or s.loudness.power <= s.gate:
+    score(s.scorer, weights, s.features, s.recall, s.shortlist.count)
+    if s.highest_peak:
+        hz, confidence = np.float64(s.features.hz[0]), s.scorer.pitched
+    else:
+        hz, confidence = 2.0 ** s.recall.octave[s.scorer.likeliest], np.float64(s.scorer.support[s.scorer.likeliest])
+    if s.loudness.power <= s.gate:
+        return np.nan, 0.0
+    confidence = min(confidence, 1.0)
+    if confidence < s.least_confidence:
         return np.nan, confidence
     hz = polish(s.polish, s.probes, s.pyramid, hz)
     return hz if s.low_hz <= hz <= s.high_hz else np.nan, confidence
@@ -94,14 +109,14 @@ def _read_tuner(s: State, hz: float, row: NDArray[np.float64]) -> None:
 
 
 @inner
-def _frame(s: State, table: Floats, row: NDArray[np.float64], spectra: Floats) -> None:
-    partials, bins = s.partials, s.transform.bins
+def _frame(s: State, tables: Floats, row: NDArray[np.float64], spectra: Floats) -> None:
+    partials, bins, table = s.partials, s.transform.bins, tables[s.transform_table :]
     transform(s.transform, table, s.pyramid)
     find_partials(partials, s.transform, table, s.pyramid)
     redraw(s.product, partials.octave, partials.weight, partials.count)
     multiply(s.product)
     scale_by_loudness(s.product, power_spectrum(s.transform, spectra), spectra[bins:])
-    hz, confidence = _choose_pitch(s)
+    hz, confidence = _choose_pitch(s, tables[s.scorer_table :])
     row[column.TIME] = (s.hops - LOOK_AHEAD_HOPS) / column.FRAME_RATE
     row[column.FREQUENCY], row[column.CONFIDENCE] = hz * s.clock, confidence
     row[column.LEVEL] = 10 * np.log10(s.loudness.power)
@@ -131,7 +146,7 @@ def _entry_point(sources: str) -> Callable[..., None]:
             s.hops += 1
             if s.hops >= LOOK_AHEAD_HOPS and done < len(rows):
                 row = rows[done]
-                _frame(s, tables[s.transform_table :], row, row[column.COLUMNS :].view(np.float32))
+                _frame(s, tables, row, row[column.COLUMNS :].view(np.float32))
                 done += 1
 
     return run
@@ -146,6 +161,13 @@ def compiled() -> Run:
     signature = numba.void(numba.from_dtype(ENGINE)[::1], floats, floats, numba.float64[:, ::1])
     options = {**OPTIONS, "_nrt": True}
     try:
-        return numba.njit(signature, cache=True, **options)(run)
-    except (RuntimeError, OSError):  # no folder for the cache, or a full disk
-        return numba.njit(signature, **options)(run)
+        dispatcher = numba.njit(cache=True, **options)(run)
+    except RuntimeError:  # no folder can hold the cache
+        dispatcher = numba.njit(**options)(run)
+    try:
+        dispatcher.compile(signature)
+    except (OSError, EOFError, pickle.UnpicklingError):  # a full disk, or a cache that was cut short
+        if not dispatcher.signatures:
+            dispatcher = numba.njit(signature, **options)(run)
+    dispatcher.disable_compile()
+    return dispatcher

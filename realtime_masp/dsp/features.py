@@ -9,7 +9,7 @@ from realtime_masp.dsp import masp
 from realtime_masp.dsp.candidates import CANDIDATES
 from realtime_masp.dsp.evidence import LASTING_LEVEL, LASTING_PROMINENCE, LASTING_SHARP, LEVEL, PROMINENCE, SHARP
 from realtime_masp.dsp.native import State, inner, kernel, layout
-from realtime_masp.dsp.periodicity import CENTRED, LASTING, NEWEST, SHORTEST_PERIOD, climb, similarity_at
+from realtime_masp.dsp.periodicity import CENTRED, LASTING, NEWEST, SHORTEST_PERIOD, peak_near, similarity_at
 from realtime_masp.dsp.pyramid import LEVELS, RATES, level_with_period
 from realtime_masp.dsp.simd import LANES, Vector, absolute, floor, larger, load, smaller, splat, sqrt, store
 from realtime_masp.dsp.vector_math import log2
@@ -17,15 +17,16 @@ from realtime_masp.dsp.vector_math import log2
 # Multiples of a candidate at which the spectrum is read: its harmonics, and where a lower pitch would have its own.
 RATIOS = np.array([1, 2, 3, 1 / 2, 4, 3 / 2, 5, 5 / 2, 6, 7, 8, 10, 7 / 2, 1 / 3, 2 / 3, 4 / 3])
 PROMINENT_RATIOS, LASTING_RATIOS = 5, 8  # how many of them, from the first on, these views are read at
-PERIOD_RATIOS = np.array([1, 1 / 2, 2, 1 / 3, 2 / 3, 3 / 2])
+PERIOD_RATIOS = np.array([1 / 2, 2, 1 / 3, 2 / 3, 3 / 2])
+NEAR_RATIOS = 3
 MATCH_TOLERANCE = 0.035  # 60 cents between a partial and a harmonic
 HIGHEST_HARMONIC = 16
 
-# Rows of `candidate`. The first three are log2 of frequencies: from the partials, and from two autocorrelations.
-OCTAVE, CENTRED_SHIFT, NEWEST_SHIFT, HEIGHT, RELATIVE_HEIGHT, PEAK_SHIFT = range(6)
-EXPLAINED, ODD, NOT_THIRD, BELOW, SCATTER, CENTRED_DISTANCE, NEWEST_DISTANCE, BAND_SHARE, BAND_RISE = range(6, 15)
-SIMILARITIES = 15
-SPECTRAL = SIMILARITIES + 2 + len(PERIOD_RATIOS) + 2 * 3
+# Rows of `candidate`. The first is log2 of its frequency by its partials; then come three corrections to that, from
+# autocorrelations, and their sizes.
+OCTAVE, SHIFTS, DISTANCES, HEIGHT, RELATIVE_HEIGHT, PEAK_SHIFT = 0, 1, 4, 7, 8, 9
+EXPLAINED, ODD, NOT_THIRD, BELOW, SCATTER, BAND_SHARE, BAND_RISE, SIMILARITIES = range(10, 18)
+SPECTRAL = SIMILARITIES + 7 + len(PERIOD_RATIOS) + 2 * NEAR_RATIOS
 CANDIDATE_FEATURES = SPECTRAL + 2 * (len(RATIOS) + PROMINENT_RATIOS + LASTING_RATIOS)
 FRAME_FEATURES = LANES
 
@@ -109,25 +110,37 @@ def _read_periodicity(state: State, periodicity: State, power: float) -> None:
     for c in range(CANDIDATES):
         level = level_with_period(state.hz[c], SHORTEST_PERIOD)
         period = RATES[level] / state.hz[c]
-        for window in range(2):
-            row = periodicity.similarity[window, level]
-            lag = climb(row, period)
-            out[CENTRED_SHIFT + window, c] = period / lag
-            out[SIMILARITIES + window, c] = similarity_at(row, lag)
+        # The level above hears twice as many harmonics, and has twice as many lags to the period.
+        finer = max(level - 1, 0)
+        scale = RATES[finer] / RATES[level]
+        centred, newest = periodicity.similarity[CENTRED, level], periodicity.similarity[NEWEST, level]
+        lasting = periodicity.similarity[LASTING, finer]
+        lag, newest_lag = peak_near(centred, period), peak_near(newest, period)
+        lasting_lag = peak_near(lasting, period * scale)
+        out[SHIFTS, c], out[SHIFTS + 1, c] = period / lag, period / newest_lag
+        out[SHIFTS + 2, c] = period * scale / lasting_lag
+        out[SIMILARITIES, c] = similarity_at(centred, lag)
+        out[SIMILARITIES + 1, c] = similarity_at(newest, newest_lag)
+        out[SIMILARITIES + 2, c] = similarity_at(lasting, lasting_lag)
+        out[SIMILARITIES + 3, c] = similarity_at(centred, period)
+        out[SIMILARITIES + 4, c] = similarity_at(periodicity.similarity[CENTRED, finer], lag * scale)
+        out[SIMILARITIES + 5, c] = similarity_at(periodicity.similarity[NEWEST, finer], newest_lag * scale)
+        out[SIMILARITIES + 6, c] = similarity_at(periodicity.similarity[LASTING, level], lasting_lag / scale)
         for j in range(len(PERIOD_RATIOS)):
-            out[SIMILARITIES + 2 + j, c] = similarity_at(
-                periodicity.similarity[CENTRED, level], period * PERIOD_RATIOS[j]
+            out[SIMILARITIES + 7 + j, c] = similarity_at(centred, lag * PERIOD_RATIOS[j])
+        for j in range(NEAR_RATIOS):
+            row = SIMILARITIES + 7 + len(PERIOD_RATIOS) + 2 * j
+            out[row, c] = similarity_at(newest, newest_lag * PERIOD_RATIOS[j])
+            out[row + 1, c] = similarity_at(
+                periodicity.similarity[LASTING, level], lasting_lag / scale * PERIOD_RATIOS[j]
             )
-        for j in range(3):
-            lag, first = period * PERIOD_RATIOS[j], SIMILARITIES + 2 + len(PERIOD_RATIOS) + 2 * j
-            out[first, c] = similarity_at(periodicity.similarity[NEWEST, level], lag)
-            out[first + 1, c] = similarity_at(periodicity.similarity[LASTING, level], lag)
-        centred, newest = periodicity.power[CENTRED, level], periodicity.power[NEWEST, level]
-        out[BAND_SHARE, c], out[BAND_RISE, c] = centred / power, (newest + 1e-6 * power) / (centred + 1e-6 * power)
-    for row in (CENTRED_SHIFT, NEWEST_SHIFT, BAND_SHARE, BAND_RISE):
+        now, latest = periodicity.power[CENTRED, level], periodicity.power[NEWEST, level]
+        out[BAND_SHARE, c], out[BAND_RISE, c] = now / power, (latest + 1e-6 * power) / (now + 1e-6 * power)
+    for row in (BAND_SHARE, BAND_RISE):
         _put(state, row, log2(_get(state, row) + 1e-6))
-    _put(state, CENTRED_DISTANCE, sqrt(absolute(_get(state, CENTRED_SHIFT))))
-    _put(state, NEWEST_DISTANCE, sqrt(absolute(_get(state, NEWEST_SHIFT))))
+    for j in range(3):
+        _put(state, SHIFTS + j, log2(_get(state, SHIFTS + j)))
+        _put(state, DISTANCES + j, sqrt(absolute(_get(state, SHIFTS + j))))
     # Octaves are told apart by small differences near 1.
     for row in range(SIMILARITIES, SPECTRAL):
         _put(state, row, log2(1.03 - smaller(_get(state, row), 1.0)))

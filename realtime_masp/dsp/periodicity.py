@@ -6,16 +6,18 @@ Each level of the pyramid judges the periods that span 24 to 48 of its samples, 
 import numpy as np
 
 from realtime_masp.dsp.native import Floats, State, inner, kernel, layout
-from realtime_masp.dsp.pyramid import AHEAD, LEVELS
+from realtime_masp.dsp.pyramid import AHEAD, LEVELS, RATES
 from realtime_masp.dsp.resampler import HOP
-from realtime_masp.dsp.simd import LANES, load, splat, sqrt, store
-from realtime_masp.dsp.vector_math import correlate, energy
+from realtime_masp.dsp.simd import LANES, highest_lane, largest, load, splat, sqrt, store
+from realtime_masp.dsp.vector_math import RAMP, correlate, energy
 
 SHORTEST_PERIOD = 24.0
-LAGS = 6 * LANES  # two of the longest periods. Rows hold the longest lag first, as the samples lie.
+LAGS = 8 * LANES  # two of the longest periods. Rows hold the longest lag first, as the samples lie.
 KEPT = 1024
 CENTRED, NEWEST, LASTING = range(3)  # about the frame's time; on the newest sound; CENTRED averaged over frames
 LASTING_RATE = 0.2
+REACH = 0.075  # of a lag: how far from it a peak is looked for
+LEANING = 0.3
 
 # Takes out what lies below the level's fundamentals (rumble) and near its Nyquist frequency (aliases).
 _TRAIL = np.exp(-np.arange(14) / 6)
@@ -25,6 +27,7 @@ CENTRED_SAMPLES = np.array([384, 224, 128, 72, 64])
 NEWEST_SAMPLES = np.array([192, 112, 56, 40, 30])
 # A pair of samples is centred half a period before its later one, and the band-pass delays by one sample.
 CENTRED_BACK = np.maximum(0, np.round(AHEAD - CENTRED_SAMPLES / 2 - 0.75 * SHORTEST_PERIOD - 1)).astype(np.int64)
+NEEDED = CENTRED_BACK + CENTRED_SAMPLES + LAGS
 
 PERIODICITY = layout(
     samples=("f4", (LEVELS, KEPT + 4 * LANES)),
@@ -38,7 +41,7 @@ PERIODICITY = layout(
 def _similarity(samples: Floats, end: int, count: int, running: Floats, row: Floats) -> float:
     """row[LAGS - 1 - lag] = sum of x[n] x[n - lag] over the `count` samples before `end`, over the two norms."""
     start = end - count
-    a = b = c = d = e = f = splat(0.0)
+    a = b = c = d = e = f = g = h = splat(0.0)
     for n in range(start, end):
         x, i = samples[np.uint64(n)], n - (LAGS - 1)
         a += load(samples, i) * x
@@ -47,6 +50,8 @@ def _similarity(samples: Floats, end: int, count: int, running: Floats, row: Flo
         d += load(samples, i + 3 * LANES) * x
         e += load(samples, i + 4 * LANES) * x
         f += load(samples, i + 5 * LANES) * x
+        g += load(samples, i + 6 * LANES) * x
+        h += load(samples, i + 7 * LANES) * x
     own = energy(samples, start, count)
     # The energy of the lagged window, slid back one sample at a time.
     lagged, entering, leaving = np.float64(own), samples[start - LAGS :], samples[end - LAGS :]
@@ -54,7 +59,7 @@ def _similarity(samples: Floats, end: int, count: int, running: Floats, row: Flo
         running[i] = max(lagged, 1e-4 * own) + 1e-24
         lagged += entering[i] * entering[i] - leaving[i] * leaving[i]
     norm = np.sqrt(own) + 1e-12
-    for j, products in enumerate((a, b, c, d, e, f)):
+    for j, products in enumerate((a, b, c, d, e, f, g, h)):
         store(row, j * LANES, products / (sqrt(load(running, j * LANES)) * norm))
     return own / count
 
@@ -64,7 +69,7 @@ def extend_bands(state: State, pyramid: State) -> None:
     """Band-pass the newest hop of each level."""
     for level in range(LEVELS):
         samples, hop = state.samples[level], HOP >> level
-        for i in range(KEPT - (KEPT >> min(level, 2)), KEPT - hop, LANES):
+        for i in range(KEPT - NEEDED[level], KEPT - hop, LANES):
             store(samples, i, load(samples, i + hop))
         correlate(
             pyramid.samples[level], pyramid.end[level] - hop - len(BAND_PASS) + 1, BAND_PASS, samples, KEPT - hop, hop
@@ -95,11 +100,24 @@ def similarity_at(row: Floats, lag: float) -> float:
 
 
 @inner
-def climb(row: Floats, lag: float) -> float:
-    """The lag of the nearest peak, at most three samples away."""
-    i = LAGS - 1 - int(min(max(lag, 4.0), LAGS - 6.0) + 0.5)
-    for _ in range(2):
-        i += int(row[np.uint64(i + 1)] > row[np.uint64(i)]) - int(row[np.uint64(i - 1)] > row[np.uint64(i)])
-    before, middle, after = row[np.uint64(i - 1)], row[np.uint64(i)], row[np.uint64(i + 1)]
+def peak_near(row: Floats, lag: float) -> float:
+    """The lag of the highest peak within about a semitone."""
+    place = LAGS - 1 - min(max(lag, 3.0), LAGS - 3.0)
+    first = min(max(int(place) - LANES // 2 + 1, 1), LAGS - 1 - LANES)
+    distance = (load(RAMP, 0) + (first - place)) / (REACH * lag + 0.6)
+    distance *= distance
+    i = np.uint64(first + highest_lane(load(row, first) - distance * distance * 0.5))
+    before, middle, after = row[i - np.uint64(1)], row[i], row[i + np.uint64(1)]
     step = 0.5 * (after - before) / max(2 * middle - before - after, 1e-6)
-    return LAGS - 1 - i - min(max(step, -1.0), 1.0)
+    return LAGS - 1 - np.int64(i) - min(max(step, -1.0), 1.0)
+
+
+@kernel
+def best_period_hz(state: State, window: int, level: int, shortest: int) -> float:
+    """The frequency at which a level is most periodic, leaning to short periods since multiples do as well."""
+    row, best, best_score = state.similarity[window, level], 0, np.float32(-np.inf)
+    for i in range(0, LAGS - shortest, LANES):
+        scores = load(row, i) * (1.0 + (load(RAMP, 0) + i) * (LEANING / LAGS))
+        if largest(scores) > best_score:
+            best, best_score = i + highest_lane(scores), largest(scores)
+    return RATES[level] / (LAGS - 1 - best)

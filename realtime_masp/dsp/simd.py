@@ -131,6 +131,12 @@ def _folded(combine: Callable[[Any, Any, Any], Any]) -> Callable[[Any, Any], Any
     return emit
 
 
+def _highest_lane(builder: Any, a: Any) -> Any:
+    top = builder.insert_element(a, _folded(_larger)(builder, a), ir.IntType(32)(0))
+    at_top = builder.fcmp_unordered(">=", a, builder.shuffle_vector(top, top, _INTEGERS(None)))
+    return builder.zext(builder.cttz(builder.bitcast(at_top, ir.IntType(LANES)), cgutils.true_bit), cgutils.intp_t)
+
+
 _MANTISSA_BITS, _EXPONENT_BIAS = _INTEGERS([23] * LANES), _INTEGERS([127] * LANES)
 
 
@@ -156,3 +162,4 @@ larger = _binary(_larger)
 smaller = _binary(_smaller)
 total = _unary(_folded(lambda builder, a, b: builder.fadd(a, b)), types.float32)
 largest = _unary(_folded(_larger), types.float32)
+highest_lane = _unary(_highest_lane, types.intp)

@@ -6,7 +6,18 @@ import threading
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from realtime_masp.dsp import candidates, constant_q, engine, features, grid, harmonicity, masp, pyramid, resampler
+from realtime_masp.dsp import (
+    candidates,
+    constant_q,
+    engine,
+    features,
+    grid,
+    harmonicity,
+    masp,
+    pyramid,
+    resampler,
+    scorer,
+)
 from realtime_masp.dsp.frames import COLUMNS, FRAME_RATE, Frames
 from realtime_masp.dsp.native import Floats, aligned_zeros
 from realtime_masp.dsp.pyramid import LOOK_AHEAD_HOPS
@@ -16,6 +27,7 @@ from realtime_masp.music.instruments import pitch_range_hz
 from realtime_masp.settings.config import Config
 
 MIN_RATE, MAX_RATE = 8000, 192000
+LEAST_CONFIDENCE = 0.4
 _FLOAT32 = np.dtype(np.float32)
 _compiling = threading.Lock()
 
@@ -120,9 +132,11 @@ def _design(rate: float, config: Config, bins_hz: NDArray[np.float64]) -> tuple[
     s = state[0]
     filters = resampler.design(s["resampler"], rate)
     windows = constant_q.design(s["transform"], bins_hz, q=settings.q, max_window_s=settings.max_window_s)
-    tables = np.concatenate([filters, windows], out=aligned_zeros(len(filters) + len(windows)))
+    parts = [filters, windows, scorer.weights()]
+    tables = np.concatenate(parts, out=aligned_zeros(sum(map(len, parts))))
     tables.flags.writeable = False
-    s["transform_table"] = len(filters)
+    s["transform_table"], s["scorer_table"] = len(filters), len(filters) + len(windows)
+    s["least_confidence"] = LEAST_CONFIDENCE
     pyramid.design(s["pyramid"])
     masp.design(
         s["product"],
