@@ -12,7 +12,7 @@ from realtime_masp.live.session import Session
 from realtime_masp.live.status import Status
 from realtime_masp.settings.store import SettingsStore
 from realtime_masp.ui.guards import exceptions_shown, stop_signals
-from realtime_masp.ui.style import apply_theme
+from realtime_masp.ui.style import application
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.saving import png_of, write_png
 from realtime_masp.ui.window import Window
@@ -56,10 +56,8 @@ def run_window(
     lifetime = _Lifetime(duration_s)
     with stop_signals(lifetime.stop):
         try:
-            app = QApplication.instance() or QApplication(["realtime-masp"])
-            assert isinstance(app, QApplication)
+            app = application()
             context = Context(session, store)
-            apply_theme(app, context.theme)
             with exceptions_shown(context):
                 window = Window(context, view)
                 window.polled.connect(lifetime.check)

@@ -19,14 +19,14 @@ _log = logging.getLogger(__name__)
 
 
 class _Reporter(QObject):
-    caught = pyqtSignal(str)
+    caught = pyqtSignal(str, arguments=["text"])
 
     def __init__(self, context: Context) -> None:
         super().__init__()
         self._context = context
         self._seen: set[object] = set()
         # Queued: the exception may come from another thread, or from the middle of a paint.
-        self.caught.connect(self._show, Qt.ConnectionType.QueuedConnection)  # type: ignore[call-arg]
+        self.caught.connect(self._show, Qt.ConnectionType.QueuedConnection)
 
     def report(self, kind: type[BaseException], error: BaseException | None, trace: TracebackType | None) -> None:
         if isinstance(error, UserError):
@@ -38,7 +38,8 @@ class _Reporter(QObject):
             self._seen.add(place)
             _log.error("Unexpected error in the window", exc_info=error)
             self.caught.emit(
-                f"Something went wrong, but the program goes on. {kind.__name__}: {error}\nThe details are in {log_path()}"
+                f"Something went wrong, but the program goes on. {kind.__name__}: {error}\n"
+                f"The details are in {log_path()}"
             )
 
     def _show(self, text: str) -> None:

@@ -12,6 +12,12 @@ from realtime_masp.ui.theme import Theme, colour, font, palette
 _ASSETS = Path(__file__).with_name("assets")
 
 
+def application() -> QApplication:
+    """Qt's one application object. The caller that makes it must keep it."""
+    running: object = QApplication.instance()
+    return running if isinstance(running, QApplication) else QApplication(["realtime-masp"])
+
+
 def apply_theme(app: QApplication, theme: Theme) -> None:
     if app.property("theme") == theme.name:
         return  # restyling visits every widget

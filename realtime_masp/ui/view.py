@@ -17,10 +17,10 @@ from realtime_masp.ui.theme import THEMES, Theme
 class Context(QObject):
     """The session, the settings and the theme, shared by the window and its views."""
 
-    config_changed = pyqtSignal()
-    theme_changed = pyqtSignal()
-    paused_changed = pyqtSignal()
-    notified = pyqtSignal(str, bool)  # the text, and whether it is a problem
+    config_changed = pyqtSignal(arguments=[])
+    theme_changed = pyqtSignal(arguments=[])
+    paused_changed = pyqtSignal(arguments=[])
+    notified = pyqtSignal(str, bool, arguments=["text", "is_problem"])
 
     def __init__(self, session: Session, store: SettingsStore) -> None:
         super().__init__()

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PyQt6.QtCore import QEvent, QMimeData, QObject, Qt, QTimer, pyqtSignal
 from PyQt6.QtGui import QCloseEvent, QCursor, QDragEnterEvent, QDropEvent
-from PyQt6.QtWidgets import QApplication, QStackedWidget, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QStackedWidget, QVBoxLayout, QWidget
 
 from realtime_masp.lessons.demos import DEFAULT_DEMO
 from realtime_masp.live.status import Status
@@ -18,7 +18,7 @@ from realtime_masp.ui.shell.sources import ask_and_open_file, open_file, use_dem
 from realtime_masp.ui.shell.status_line import StatusLine
 from realtime_masp.ui.shell.top_bar import TopBar
 from realtime_masp.ui.shell.transport import Transport
-from realtime_masp.ui.style import apply_theme
+from realtime_masp.ui.style import application, apply_theme
 from realtime_masp.ui.view import Context, View
 from realtime_masp.ui.widgets.controls import Button, Toggle
 from realtime_masp.ui.widgets.keys import bind_key, keys_under
@@ -33,11 +33,12 @@ _SLOW_TO_PREPARE_S = 0.4  # opening a device takes less, and should not flash a 
 
 
 class Window(QWidget):
-    polled = pyqtSignal(Status)
+    polled = pyqtSignal(Status, arguments=["status"])
 
     def __init__(self, context: Context, view: str = "monitor") -> None:
         super().__init__()
         self.context = context
+        apply_theme(application(), context.theme)
         self.setWindowTitle("realtime-masp")
         self.setMinimumSize(900, 600)
         self.setAcceptDrops(True)
@@ -179,9 +180,7 @@ class Window(QWidget):
         self.context.change({"display.theme": "light" if self.context.theme.is_dark else "dark"})
 
     def _restyle(self) -> None:
-        app = QApplication.instance()
-        assert isinstance(app, QApplication)
-        apply_theme(app, self.context.theme)
+        apply_theme(application(), self.context.theme)
         self._theme.setText("Light" if self.context.theme.is_dark else "Dark")
 
     def _notify(self, text: str, problem: bool) -> None:
@@ -200,7 +199,7 @@ class Window(QWidget):
         self._stack.setGeometry(self.stage.rect())
         if self.settings_panel:
             self.settings_panel.setGeometry(self.stage.width() - WIDTH_PX, 0, WIDTH_PX, self.stage.height())
-        self.notices.arrange()
+        self.notices.keep_clear(WIDTH_PX if self.settings_panel and not self.settings_panel.isHidden() else 0)
 
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
         if event and event.type() == QEvent.Type.Resize:

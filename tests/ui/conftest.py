@@ -6,7 +6,7 @@ import subprocess
 
 import pytest
 
-WAIT_MS = 120_000  # a first run compiles the tracker
+from tests.ui.user import WAIT_MS
 
 
 @pytest.fixture(scope="session")

@@ -18,3 +18,18 @@ class Tone:
         self._cycles = cycles[-1] % 1
         waves = np.sin(2 * np.pi * np.outer(cycles[:-1], self._harmonics))
         return (self.amplitude * waves @ (1 / self._harmonics)).astype(np.float32)
+
+
+def history_of(*samples):
+    """A history that holds the real tracker's frames for these stretches of sound, one after another."""
+    from realtime_masp import Tracker
+    from realtime_masp.live.history import History
+
+    tracker, history = Tracker(Tone.rate), History()
+    history.clear(tracker.frequencies)
+    history.append(tracker.process(np.concatenate(samples)).rows, 0.0)
+    return history
+
+
+def held(hz, seconds, **options):
+    return Tone(hz, **options).read(round(seconds * Tone.rate))

@@ -15,7 +15,7 @@ from PyQt6.QtWidgets import QGraphicsItem, QGraphicsRectItem, QGraphicsScene, QG
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.live.history import History
 from realtime_masp.ui.monitor.shading import Resampler, harmonicity_shades, masp_shades, spectrum_shades
-from realtime_masp.ui.monitor.strips import HALO_PX, HarmonicityStrip, PitchRows, SpectrumStrip, draw_trace, note_grid
+from realtime_masp.ui.monitor.strips import TRACE_PX, HarmonicityStrip, PitchRows, SpectrumStrip, draw_trace, note_grid
 from realtime_masp.ui.monitor.time_axis import TimeAxis
 from realtime_masp.ui.monitor.viewport import Viewport
 from realtime_masp.ui.theme import SMALL_PX, font
@@ -43,13 +43,18 @@ class Canvas(pg.GraphicsView):
         self.note_axes = [NoteAxis(context), NoteAxis(context)]
         self.hz_axes = [NoteAxis(context, "right", names=False, hz=True) for _ in range(2)]
         self.time_axis, self._h_axis = TimeAxis(), pg.AxisItem("left")
-        self._axes = [*self.note_axes, *self.hz_axes, self.time_axis, self._h_axis]
+        self._axes: list[pg.AxisItem] = [*self.note_axes, *self.hz_axes, self.time_axis, self._h_axis]
         self._captions = [QGraphicsSimpleTextItem(text) for text in _CAPTIONS]
         self._borders = [QGraphicsRectItem() for _ in range(5)]
         for item in (*self._borders, *self.images, *self.profiles, *self._axes, *self._captions):
             self.scene().addItem(item)
-        for item in (*self._axes, *self._captions):
-            item.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+        for still in (*self._axes, *self._captions):
+            still.setCacheMode(QGraphicsItem.CacheMode.DeviceCoordinateCache)
+        for axis in (*self.note_axes, self._h_axis):
+            axis.setWidth(_LEFT_PX)
+        for axis in self.hz_axes:
+            axis.setWidth(_RIGHT_PX)
+        self.time_axis.setHeight(_TIME_AXIS_PX)
         self._h_axis.setRange(0, 1)
         self._h_axis.setTicks([list(zip(harmonicity_shades(np.array(_H_TICKS)), map(str, _H_TICKS), strict=True))])
         self.scene().setItemIndexMethod(QGraphicsScene.ItemIndexMethod.NoIndex)
@@ -78,21 +83,21 @@ class Canvas(pg.GraphicsView):
 
         per_column = self._frames_per_column
         end_column = math.floor((end - 1 - per_column / 2) / per_column) + 1  # the last with all its frames
-        overlap = math.ceil(HALO_PX * self._ratio + _OVERLAP_FRAMES / per_column)
+        overlap = math.ceil(TRACE_PX * self._ratio + _OVERLAP_FRAMES / per_column)
         patches = [image.scroll_to(end_column, overlap) for image in self.images]
         spectrogram, masp, harmonicity = patches
         if spectrogram is None or masp is None or harmonicity is None:
             return
-        to_columns = Resampler(np.arange(masp.first, end_column) * per_column, per_column)
+        to_columns = Resampler(np.arange(masp.first - 1, end_column) * per_column, per_column)
         frames = history.read(to_columns.start, to_columns.stop, spectra=True)
         if len(frequencies) and frames.spectrum.shape[1] == len(frequencies):
             power, product = to_columns(frames.spectrum), to_columns(frames.masp)
         else:  # there is no tracker yet, or its bins have just changed
-            power = product = np.zeros((end_column - masp.first, self._bins), np.float32)
+            power = product = np.zeros((end_column - masp.first + 1, self._bins), np.float32)
         confidence, h = to_columns(np.stack([frames.confidence, frames.harmonicity], axis=1, dtype=np.float32)).T
         layers = spectrum_shades(power, floor_db), masp_shades(product, power, confidence[:, None], floor_db)
         for strip, patch, profile, shades in zip(self._strips, (spectrogram, masp), self.profiles, layers, strict=True):
-            strip.draw(patch.pixels, shades)
+            strip.draw(patch.pixels, shades[1:])
             profile.show_pixels(strip.profile(shades[-1:], profile.columns))
         self._h_strip.draw(harmonicity.pixels, harmonicity_shades(h))
         first = to_columns.start - math.ceil(overlap * per_column)

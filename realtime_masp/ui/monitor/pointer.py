@@ -24,18 +24,19 @@ _DRAG_PX = 8  # less is a click by an unsteady hand
 class PointerCanvas(Canvas):
     """Reports gestures; the view decides what they change."""
 
-    scrolled_s = pyqtSignal(float)  # towards the past
-    moved_octaves = pyqtSignal(float)
-    zoomed_time = pyqtSignal(float)
-    zoomed_pitch = pyqtSignal(float, object)  # the factor, and the pitch under the pointer or None
-    pointed = pyqtSignal()
-    double_clicked = pyqtSignal()
+    scrolled_s = pyqtSignal(float, arguments=["towards_the_past"])
+    moved_octaves = pyqtSignal(float, arguments=["upwards"])
+    zoomed_time = pyqtSignal(float, arguments=["factor"])
+    zoomed_pitch = pyqtSignal(float, object, arguments=["factor", "pitch_under_the_pointer"])
+    pointed = pyqtSignal(arguments=[])
+    double_clicked = pyqtSignal(arguments=[])
 
     def __init__(self, context: Context, view: Viewport) -> None:
         super().__init__(context, view)
         self._point: QPointF | None = None
         self._grip: QPointF | None = None
         self._drags_time: bool | None = None
+        self._gripped = self.masp
         self._lines = [QGraphicsLineItem() for _ in range(3)]
         self.labels = [QGraphicsSimpleTextItem() for _ in self.images]  # each over its plot's right end
         for item in (*self._lines, *self.labels):

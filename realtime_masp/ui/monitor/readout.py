@@ -52,11 +52,13 @@ class Readout(QFrame):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(20, 16, 20, 12)
         layout.setSpacing(6)
-        for display, share in ((self.note, 27), (self.figures, 14), (self.gauge, 6)):
-            layout.addWidget(display, share)
-        for display, share in ((self.partials, 24), (self.shares, 16)):
-            layout.addStretch(4)
-            layout.addWidget(display, share)
+        layout.addWidget(self.note, 27)
+        layout.addWidget(self.figures, 14)
+        layout.addWidget(self.gauge, 6)
+        layout.addStretch(4)
+        layout.addWidget(self.partials, 24)
+        layout.addStretch(4)
+        layout.addWidget(self.shares, 16)
         self.reading: Reading | None = None
         self.target: Target | None = None
         self._digits_at = self._heard_at = 0

@@ -13,6 +13,8 @@ Shades = NDArray[np.float32]
 TOP_DB = -12.0  # a loud partial
 LOWEST_H = 0.02
 _TINY = 1e-30
+_LIFT = 0.8  # under 1, so that a quiet source is plain to see
+_SKIRT_DB = 60.0
 _MASP_RANGE_DB = 36.0  # under a frame's highest peak
 _UNPITCHED_SHADE = 0.4  # noise has peaks too, and should not look like a note
 _MASP_FADE_DB = 30.0  # above the floor, over which the MASP image fades in with the level
@@ -24,7 +26,7 @@ class Resampler:
     Where a pixel covers several entries it takes their maximum, so that no narrow ridge or short note is skipped.
     """
 
-    def __init__(self, positions: NDArray[np.float64], step: float) -> None:
+    def __init__(self, positions: NDArray[np.floating], step: float) -> None:
         self._pools = step >= 1.5
         if self._pools:
             reach = (step - 1) / 2
@@ -49,7 +51,10 @@ class Resampler:
 
 def spectrum_shades(power: Shades, floor_db: float) -> Shades:
     """On a fixed scale of decibels, so that silence stays dark."""
-    return ((10 * np.log10(power + _TINY) - floor_db) / (TOP_DB - floor_db)).clip(0, 1)
+    level_db = 10 * np.log10(power + _TINY)
+    loudness = ((level_db - floor_db) / (TOP_DB - floor_db)).clip(0, 1)
+    # A loud partial's skirts would be as bright as a quiet partial, and make its ridge look wide.
+    return loudness**_LIFT * (1 + (level_db - level_db.max(axis=1, keepdims=True)) / _SKIRT_DB).clip(0, 1)
 
 
 def masp_shades(masp: Shades, power: Shades, confidence: Shades, floor_db: float) -> Shades:

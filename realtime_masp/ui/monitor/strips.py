@@ -11,14 +11,14 @@ from PyQt6.QtGui import QColor, QPainter, QPen
 from realtime_masp.dsp.frames import Frames
 from realtime_masp.music.scale import Scale
 from realtime_masp.ui.monitor.shading import Resampler, Shades
-from realtime_masp.ui.theme import Theme, colour, colour_map
+from realtime_masp.ui.theme import Theme, colour_map
 from realtime_masp.ui.widgets.scrolling_image import Patch, Pixels, image_on, pack
 
-TRACE_PX = 2.2
-HALO_PX = 5.0  # of background around the trace, which would otherwise be lost on its own ridge
+TRACE_PX = 1.8
 _LEAP_OCTAVES = 0.2  # between neighbouring frames this is a new note, and no line joins them
 _GRID_GAP_PX = 5  # lines closer than this would be a wash
-_LINE_OPACITIES = (0, 0.05, 0.11, 0.24)  # none, black key, white key, C
+_AREA_OPACITY = 0.16
+_LINE_OPACITIES = (0, 0.04, 0.09, 0.22)  # none, black key, white key, C
 
 
 @dataclass(frozen=True)
@@ -101,26 +101,25 @@ def draw_trace(
     image = image_on(patch.pixels)
     with QPainter(image) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        for ink, width_px in ((colour(theme.plot, 0.35), HALO_PX), (QColor(theme.trace), TRACE_PX)):
-            painter.setPen(QPen(ink, width_px * rows.ratio, cap=Qt.PenCapStyle.RoundCap))
-            painter.drawLines(lines)  # type: ignore[call-overload]
+        # Separate lines with square ends take Qt's fast path, and come out the same however they are batched.
+        painter.setPen(QPen(QColor(theme.trace), TRACE_PX * rows.ratio, cap=Qt.PenCapStyle.SquareCap))
+        painter.drawLines(lines)
 
 
 class HarmonicityStrip:
-    """Draws a shade, from 0 at the bottom edge to 1 at the top, as a line over a shaded area."""
-
-    _STEPS = 512
+    """Draws a shade, from 0 at the bottom edge to 1 at the top, as a line over a tinted area."""
 
     def __init__(self, rows: int, ratio: float, theme: Theme) -> None:
-        # A finished column for each value, and a last one for silence.
-        depth = np.arange(rows)[:, None] + 0.5 - np.linspace(rows - ratio, ratio, self._STEPS)
-        background = np.tile(_rgb(theme.plot), (rows, 1, 1))
-        ink = np.maximum((0.8 * ratio + 0.5 - np.abs(depth)).clip(0, 1), 0.2 * (depth > 0))
-        self._columns = pack(np.hstack([_mix(background, _rgb(theme.good), ink[..., None]), background]))
+        self._rows, self._ratio = (np.arange(rows, dtype=np.float32) + 0.5)[:, None], ratio
+        self._table = pack(_mix(_rgb(theme.plot), _rgb(theme.good), np.linspace(0, 1, 256)[:, None]))
 
     def draw(self, pixels: Pixels, shades: Shades) -> None:
-        steps = np.where(np.isnan(shades), self._STEPS, shades * (self._STEPS - 1))
-        pixels[:] = self._columns[:, steps.astype(np.intp)]
+        """`shades` starts one column early, so that the line joins on. NaN draws nothing."""
+        heights = len(self._rows) - self._ratio - shades * (len(self._rows) - 2 * self._ratio)
+        y = heights[1:]
+        distance = np.maximum(np.fmin(y, heights[:-1]) - self._rows, self._rows - np.fmax(y, heights[:-1]))
+        ink = np.fmax(np.minimum(0.6 * self._ratio + 0.5 - distance, 1), _AREA_OPACITY * (self._rows > y))
+        pixels[:] = self._table.take((ink * 255).astype(np.uint8))
 
 
 def _rgb(name: str) -> NDArray[np.float64]:

@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QHBoxLayout, QScrollBar, QVBoxLayout
 
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.live.history import History
-from realtime_masp.settings.display import Display
+from realtime_masp.settings.config import Config
 from realtime_masp.ui.monitor.pointer import PointerCanvas
 from realtime_masp.ui.monitor.reading import WINDOW_FRAMES
 from realtime_masp.ui.monitor.readout import Readout
@@ -37,7 +37,8 @@ class MonitorView(View):
         self._frames_back = 0.0
         self._refreshed_s = time.perf_counter()
         self._steady = (0.0, 0)  # a pitch, and the frame since which it has been heard
-        self._saver = QTimer(self, singleShot=True, interval=_SAVE_AFTER_MS)  # type: ignore[call-overload]
+        self._saver = QTimer(self)
+        self._saver.setSingleShot(True)
         self._saver.timeout.connect(self._save_zoom)
 
         describe(self.canvas, "Monitor plots", "Wheel: zoom in pitch. Ctrl and wheel: zoom in time. Drag: look around")
@@ -138,13 +139,13 @@ class MonitorView(View):
         self._zoomed()
 
     def reset_zoom(self) -> None:
-        usual = Display()
+        usual = Config().display
         self.viewport.span_s, self.viewport.octaves = usual.span_s, usual.octaves
         self.viewport.move_to(HOME)
         self._zoomed()
 
     def _zoomed(self) -> None:
-        self._saver.start()
+        self._saver.start(_SAVE_AFTER_MS)
         self._draw()
 
     def _save_zoom(self) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable, Sequence
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
 
-from realtime_masp.live.status import Status
+from realtime_masp.live.status import SILENCE_DB, Status
 from realtime_masp.ui.widgets.controls import Button, label
 
 Offer = tuple[str, str, Callable[[], object]]  # a button's text, its tooltip, and what it does
@@ -13,7 +13,7 @@ Offer = tuple[str, str, Callable[[], object]]  # a button's text, its tooltip, a
 NEWS_MS = 9000
 _MAX_CARDS = 3
 _MAX_CHARACTERS = 600  # the log has the rest
-_WIDTH_PX = 600
+_WIDTH_PX = 590
 _TITLES = {
     "preparing": "Preparing",
     "muted": "The microphone is silent",
@@ -67,6 +67,8 @@ class Notices:
         self._area = area
         self._without_sound = without_sound
         self.cards: list[Card] = []
+        self._clear_px = 0
+        self._heard: str | None = None  # the last source that carried sound
         self._state: object = None
         self._state_card: Card | None = None
 
@@ -79,12 +81,17 @@ class Notices:
         if not problem and not title:
             card.timer.start(NEWS_MS)
         self.cards.append(card)
-        self.arrange()
+        self._arrange()
         return card
 
     def show_status(self, status: Status, *, slow_to_prepare: bool) -> None:
         """Keep one card for the state, for as long as it lasts."""
-        unsaid = status.state == "too quiet" or (status.state == "preparing" and not slow_to_prepare)
+        if status.state == "running" and status.peak_db > SILENCE_DB:
+            self._heard = status.name
+        # Quiet comes between all phrases, and so does digital silence from a microphone with a noise gate.
+        # The status line tells of those, and no card covers the note that was just sung.
+        resting = status.state == "too quiet" or (status.state == "muted" and self._heard == status.name)
+        unsaid = resting or (status.state == "preparing" and not slow_to_prepare)
         state = (status.state, status.message) if status.message and not unsaid else None
         if state == self._state:
             return
@@ -105,12 +112,17 @@ class Notices:
             self._state_card = None if card is self._state_card else self._state_card
             card.hide()
             card.deleteLater()
-            self.arrange()
+            self._arrange()
 
-    def arrange(self) -> None:
+    def keep_clear(self, right_px: int) -> None:
+        """Leave a strip at the right of the area uncovered. Also to be called when the area's size changes."""
+        self._clear_px = right_px
+        self._arrange()
+
+    def _arrange(self) -> None:
         # Left of centre, where the plots are oldest and no view has its reading.
-        width, top = min(_WIDTH_PX, self._area.width() - 24), 34
-        left = max(12, min(64, self._area.width() - width - 12))
+        left, top = 64, 34
+        width = min(_WIDTH_PX, self._area.width() - left - self._clear_px - 12)
         for card in self.cards:
             card.ensurePolished()
             card.setGeometry(left, top, width, card.heightForWidth(width))

@@ -18,7 +18,7 @@ from realtime_masp.ui.wording import clock
 class RecordButton(Toggle):
     """Starts a take under a new name, and shows how long it has run."""
 
-    finished = pyqtSignal(Path)
+    finished = pyqtSignal(Path, arguments=["take"])
 
     def __init__(self, context: Context) -> None:
         super().__init__("Record", "Start or stop recording the sound and its pitch", self._toggle, key="Ctrl+R")
@@ -33,7 +33,9 @@ class RecordButton(Toggle):
     def show_status(self, status: Status) -> None:
         """Follows the session, as a take can also be started by a flag, or ended by a full disk."""
         if status.recording != self._path:
-            if self._path:
+            if self._path and not self._path.exists():
+                self._context.notify("No sound arrived, so no take was saved.")
+            elif self._path:
                 self.last_take = self._path
                 if not status.export_problem:
                     self.finished.emit(self._path)

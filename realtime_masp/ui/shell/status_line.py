@@ -81,5 +81,4 @@ class StatusLine(QFrame):
             self._shown_for, self._shown_s = shown_for, now_s
             self.lamp.show_value(state)
             self.lamp.setAccessibleDescription(state[0])
-            # Quiet comes between all phrases, so its advice stays down here and raises no card over the plots.
-            self.text.show_value(status.message if status.state == "too quiet" else facts(status))
+            self.text.show_value(status.message if status.state in ("too quiet", "muted") else facts(status))

@@ -63,7 +63,7 @@ class _Follower(QObject):
     """A child of the control, so that the connection ends when the control does."""
 
     def __init__(self, context: Context, setting: str, control: NumberBox | Choice | Toggle) -> None:
-        super().__init__(control)
+        super().__init__(control)  # type: ignore[arg-type]  # the stubs want a parent of the same class
         self._context, self._setting, self._control = context, setting, control
         self._show()
         context.config_changed.connect(self._show)

@@ -4,7 +4,7 @@ Each calls back only for the user's changes. `show_value` sets one from the prog
 """
 
 import html
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection, Iterable
 from typing import Any, Self, TypeVar
 
 from PyQt6.QtCore import QEvent, QLocale, QSignalBlocker, Qt
@@ -63,7 +63,7 @@ def panel(role: str = "panel") -> QFrame:
     return result
 
 
-def _claims(event: QEvent | None, keys: Iterable[Qt.Key]) -> bool:
+def _claims(event: QEvent | None, keys: Collection[Qt.Key]) -> bool:
     """Let a control that was reached by Tab keep the keys that work it, though the view binds them too."""
     if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
         plain = not event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier

@@ -1,35 +1,27 @@
 """An axis of pitch, whose coordinate is log2 of the frequency in Hz."""
 
 import math
+from itertools import pairwise
 
 import pyqtgraph as pg
 
 from realtime_masp.music.scale import Scale, Target
 from realtime_masp.ui.view import Context
 
+# Semitones above C, from the fullest choice of names to the sparest. A, the reference, is kept as long as it fits.
+_CHOICES = ((0, 2, 4, 5, 7, 9, 11), (0, 2, 4, 7, 9), (0, 4, 9), (0, 7), (0,))
+
 
 def spaced_notes(scale: Scale, low: float, high: float, length_px: float, gap_px: float) -> list[Target]:
-    """The notes between two log2 frequencies that fit `gap_px` apart: all, the naturals, the Cs, or some of those."""
-    notes = scale.targets_between(2**low, 2**high)
-    octave_px = length_px / (high - low)
-    naturals = [note for note in notes if note.is_natural]
-    octaves = [note for note in notes if note.is_c]
-    for chosen in (notes, naturals):
-        if len(chosen) > 1 and octave_px * min(map(_octaves_apart, chosen, chosen[1:])) >= gap_px:
-            return chosen
-    # Anchor on the Cs, and add what fits between them, so that no zoom is left with too few names.
-    chosen = []
-    for note in octaves:
-        if all(abs(_octaves_apart(note, other)) * octave_px >= gap_px for other in chosen):
-            chosen.append(note)
-    for note in naturals or notes:
-        if all(abs(_octaves_apart(note, other)) * octave_px >= 2 * gap_px for other in chosen):
-            chosen.append(note)
-    return sorted(chosen, key=lambda note: note.hz)
-
-
-def _octaves_apart(lower: Target, upper: Target) -> float:
-    return math.log2(upper.hz / lower.hz)
+    """The fullest choice of notes between two log2 frequencies that lie `gap_px` apart. Every octave has the same."""
+    gap_octaves = gap_px * (high - low) / length_px
+    # Judged on more than is shown, so that the choice holds while the axis moves.
+    notes = scale.targets_between(2 ** (low - 1), 2 ** (high + 1))
+    naturals = [(note, (note.note + scale.tuning.transpose) % 12) for note in notes if note.is_natural]
+    choices = [notes, *([note for note, step in naturals if step in steps] for steps in _CHOICES)]
+    choices += [choices[-1][::2], choices[-1][::4]]
+    fitting = (each for each in choices if all(math.log2(b.hz / a.hz) >= gap_octaves for a, b in pairwise(each)))
+    return [note for note in next(fitting, []) if low <= math.log2(note.hz) <= high]
 
 
 class NoteAxis(pg.AxisItem):
@@ -50,7 +42,7 @@ class NoteAxis(pg.AxisItem):
         low, high = max(min(low, high), 0), min(max(low, high), 15)  # 1 Hz to 33 kHz
         if high <= low or length_px <= 0:
             return []
-        gap_px = 13 if self.orientation in ("left", "right") else 36 * (self._names + self._hz)
+        gap_px = 12 if self.orientation in ("left", "right") else 36 * (self._names + self._hz)
         notes = spaced_notes(self._context.scale, low, high, length_px, gap_px)
         self._labels = {math.log2(note.hz): self._label(note) for note in notes}
         return [(1, list(self._labels))]

@@ -4,7 +4,7 @@ pyqtgraph's ImageItem colours and rescales its whole array for every paint. This
 screen's own resolution, and asks only for the columns that are new.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pyqtgraph as pg
@@ -25,7 +25,8 @@ def pack(rgb: NDArray[np.floating] | NDArray[np.uint8]) -> Pixels:
 def image_on(pixels: Pixels) -> QImage:
     """A QImage that shares the array's memory. The array must outlive it."""
     height, width = pixels.shape
-    return QImage(sip.voidptr(pixels.ctypes.data), width, height, pixels.strides[0], QImage.Format.Format_RGB32)
+    memory: Any = sip.voidptr(pixels.ctypes.data)
+    return QImage(memory, width, height, pixels.strides[0], QImage.Format.Format_RGB32)
 
 
 class Patch(NamedTuple):

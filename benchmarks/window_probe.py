@@ -1,0 +1,123 @@
+"""Runs the real command, and measures its window from inside. Started by `whole_program.py`; prints JSON."""
+
+import json
+import resource
+import sys
+import time
+from collections.abc import Iterator
+from importlib.machinery import ModuleSpec, PathFinder
+from pathlib import Path
+from typing import Any
+
+SETTLE_S = 1.0  # between the first reading, or minimising, and the start of a measurement
+MEMORY_EVERY_S = 10
+MAX_DELAY_MS = 2000
+
+
+class Probe:
+    def __init__(self, window: Any, plan: dict[str, float], results: dict[str, Any]) -> None:
+        from PyQt6.QtCore import QTimer
+
+        self.window, self.plan, self.results = window, plan, results
+        self.paints = self.painted_to = self.drawn_to = 0
+        self.delays = [0] * (MAX_DELAY_MS + 1)  # a histogram, so that the probe's own memory is flat
+        self.steps = self._steps()
+        # A timer of no length fires once the paint has been handed to the X server.
+        self.after_paint = QTimer(singleShot=True, interval=0, timeout=self._painted)
+        self.timer = QTimer(singleShot=True, timeout=self._step)
+        self.timer.start(0)
+
+    def _painted(self) -> None:
+        now_s, history = time.perf_counter(), self.window.context.session.history
+        self.paints += self.drawn_to > self.painted_to
+        for index in range(max(self.painted_to, history.first), self.drawn_to):
+            if (delay_ms := 1000 * (now_s - history.arrival_s(index))) >= 0:
+                self.delays[min(int(delay_ms) + 1, MAX_DELAY_MS)] += 1
+        self.painted_to = self.drawn_to
+        since_launch_s = time.time() - self.plan["launched_s"]
+        if any(card.accessibleName().startswith("Preparing") for card in self.window.notices.cards):
+            self.results.setdefault("preparing_s", since_launch_s)
+        if self.window.view.readout.reading:
+            self.results.setdefault("reading_s", since_launch_s)
+
+    def _step(self) -> None:
+        if (wait_s := next(self.steps, None)) is not None:
+            self.timer.start(round(1000 * wait_s))
+
+    def _steps(self) -> Iterator[float]:
+        """The run, as the waits between its steps."""
+        results = self.results
+        while "reading_s" not in results:
+            yield 0.1
+        if shown_s := self.plan["shown_s"]:
+            yield SETTLE_S
+            self.paints, self.delays, results["memory_mb"] = 0, [0] * len(self.delays), []
+            start_s, start_cpu_s = time.perf_counter(), time.process_time()
+            while (elapsed_s := time.perf_counter() - start_s) < shown_s:
+                pages = int(Path("/proc/self/statm").read_text().split()[1])
+                results["memory_mb"].append((elapsed_s, pages * resource.getpagesize() / 1e6))
+                yield min(MEMORY_EVERY_S, shown_s - elapsed_s + 0.01)
+            results["shown_cpu_percent"] = 100 * (time.process_time() - start_cpu_s) / elapsed_s
+            results["paints_per_s"] = self.paints / elapsed_s
+            total = sum(self.delays)
+            results["delay_p95_ms"] = next(
+                ms for ms in range(len(self.delays)) if sum(self.delays[: ms + 1]) >= 0.95 * total
+            )
+        if minimised_s := self.plan["minimised_s"]:
+            self.window.showMinimized()
+            yield SETTLE_S
+            start_s, start_cpu_s = time.perf_counter(), time.process_time()
+            yield minimised_s
+            results["minimised_cpu_percent"] = (
+                100 * (time.process_time() - start_cpu_s) / (time.perf_counter() - start_s)
+            )
+        results["dropped"] = self.window.context.session.status.dropped
+        status = dict(line.split(":", 1) for line in Path("/proc/self/status").read_text().splitlines())
+        results["peak_mb"] = int(status["VmHWM"].split()[0]) * 1024 / 1e6
+        print(json.dumps(results), flush=True)
+        self.window.close()
+
+
+def attach(window_class: type, plan: dict[str, float]) -> None:
+    """Have the window, once made, report each paint of its plots to a probe."""
+    make = window_class.__init__
+
+    def make_and_watch(window: Any, *args: object) -> None:
+        from realtime_masp.ui.monitor.canvas import Canvas
+
+        paint, show_frames = Canvas.paintEvent, Canvas.show_frames
+        probe = Probe(window, plan, {})
+
+        def watched_paint(canvas: Canvas, event: object) -> None:
+            paint(canvas, event)
+            probe.after_paint.start()
+
+        def watched_show_frames(canvas: Canvas, history: object, end: int) -> None:
+            show_frames(canvas, history, end)
+            probe.drawn_to = end
+
+        Canvas.paintEvent, Canvas.show_frames = watched_paint, watched_show_frames
+        make(window, *args)
+
+    window_class.__init__ = make_and_watch
+
+
+class OnImport:
+    """Attaches when the program itself imports its window, so that the order of its start-up is not changed."""
+
+    @staticmethod
+    def find_spec(name: str, path: list[str] | None, target: object = None) -> ModuleSpec | None:
+        if name != "realtime_masp.ui.window":
+            return None
+        spec = PathFinder.find_spec(name, path)
+        load = spec.loader.exec_module
+        spec.loader.exec_module = lambda module: (load(module), attach(module.Window, PLAN))
+        return spec
+
+
+if __name__ == "__main__":
+    PLAN = json.loads(sys.argv.pop())
+    sys.meta_path.insert(0, OnImport)
+    from realtime_masp.cli.main import main
+
+    main()

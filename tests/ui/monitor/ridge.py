@@ -1,0 +1,62 @@
+"""Where a 440 Hz sine and the A4 tick are on the screen. Run as a program, as a process has only one scale factor."""
+
+import json
+import math
+
+import numpy as np
+from PyQt6.QtGui import QColor
+from PyQt6.QtTest import QTest
+
+from realtime_masp.live.session import Session
+from realtime_masp.settings.store import load_settings
+from realtime_masp.ui.style import application
+from realtime_masp.ui.theme import lightness
+from realtime_masp.ui.view import Context
+from realtime_masp.ui.window import Window
+from tests.ui.sounds import held, history_of
+from tests.ui.user import pixels
+
+
+def centre(weights):
+    return float(np.average(np.arange(len(weights)) + 0.5, weights=weights))
+
+
+def measure(window, history):
+    """For the spectrogram and the trace: the row of the ridge, and of the tick that is labelled A4."""
+    canvas, theme = window.view.canvas, window.context.theme
+    canvas.show_frames(history, history.count)
+    screen, ratio = pixels(window), window.devicePixelRatioF()
+    corner = canvas.mapTo(window, canvas.rect().topLeft())
+    for image, axis in zip((canvas.spectrogram, canvas.masp), canvas.note_axes, strict=True):
+        rect = image.geometry().translated(corner.x(), corner.y())
+        rows = screen[round(rect.top() * ratio) + 1 : round(rect.bottom() * ratio) - 1]
+        column = rows[:, round((rect.right() - 20) * ratio)]
+        if image is canvas.masp:
+            ridge = centre(np.abs(column - QColor(theme.trace).getRgb()[:3]).sum(axis=1) < 90)
+        else:
+            stars = lightness(column.astype(float))
+            ridge = centre((stars - 0.8 * stars.max()).clip(0))
+        ink = np.abs(rows[:, round((rect.left() - 3) * ratio)] - QColor(theme.window).getRgb()[:3]).sum(axis=1) > 30
+        inked = np.flatnonzero(ink)
+        ticks = [run.mean() + 0.5 for run in np.split(inked, np.flatnonzero(np.diff(inked) > 1) + 1)]
+        [(_, values)] = axis.tickValues(*axis.range, rect.height())
+        labels = axis.tickStrings(values, 1, 1)[::-1]
+        yield {"ridge": ridge, "tick": dict(zip(labels, ticks, strict=True))["A4"]}
+
+
+if __name__ == "__main__":
+    app = application()
+    store = load_settings(saved=False)
+    with Session(store.config) as session:
+        window = Window(Context(session, store))
+        window.show()
+        history, rows = history_of(held(440, 1, harmonics=[1])), []
+        for size, octaves in (((900, 600), 1.4), ((1237, 811), 3.3)):
+            window.resize(*size)
+            QTest.qWaitForWindowExposed(window)
+            QTest.qWait(50)
+            window.view.viewport.octaves = octaves
+            window.view.viewport.move_to(math.log2(372))
+            rows += measure(window, history)
+        print(json.dumps({"ratio": window.devicePixelRatioF(), "rows": rows}))
+        window.close()

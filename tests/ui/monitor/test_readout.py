@@ -1,0 +1,63 @@
+import numpy as np
+import pytest
+
+from realtime_masp.ui.monitor.displays import verdict
+from realtime_masp.ui.monitor.readout import Readout
+from tests.ui.sounds import Tone, held, history_of
+
+
+def watch(context, history, start=30):
+    """Play a history to a readout, and yield it after each refresh."""
+    readout = Readout(context)
+    for end in range(start, history.count, 3):
+        readout.show_frames(history, end)
+        yield readout
+
+
+def names(context, history):
+    shown = [readout.target and readout.target.name for readout in watch(context, history)]
+    return [name for index, name in enumerate(shown) if index == 0 or name != shown[index - 1]]
+
+
+def sung(hz, *, extent_cents, seconds=1.5):
+    tone = Tone(hz)
+    blocks = []
+    for time_s in np.arange(0, seconds, 0.002):
+        tone.hz = hz * 2 ** (extent_cents / 1200 * np.sin(2 * np.pi * 5.5 * time_s))
+        blocks.append(tone.read(96))
+    return np.concatenate(blocks)
+
+
+@pytest.mark.parametrize(("harmonics", "absent"), [(range(1, 9), False), (range(3, 11), True)])
+def test_it_says_when_the_fundamental_is_absent(context, harmonics, absent):
+    *_, readout = watch(context, history_of(held(220, 0.7, harmonics=harmonics)))
+    assert readout.partials.shown.fundamental_absent is absent
+    assert readout.note.accessibleDescription() == "A3, in tune" + ", fundamental absent" * absent
+
+
+@pytest.mark.parametrize(("cents", "word"), [(-25, "flat"), (3, "in tune"), (25, "sharp")])
+def test_sharp_flat_and_in_tune_are_words_beside_the_figures(context, cents, word):
+    *_, readout = watch(context, history_of(held(330 * 2 ** ((cents - 1.96) / 1200), 0.7)))
+    assert readout.figures.shown.cents == pytest.approx(cents, abs=0.5)
+    assert verdict(readout.figures.shown.cents) == word
+
+
+def test_a_wide_vibrato_keeps_one_name_and_is_judged_at_its_centre(context):
+    for readout in watch(context, history_of(sung(440, extent_cents=70)), start=40):
+        assert readout.target.name == "A4"
+        assert abs(readout.gauge.shown) <= 10
+
+
+def test_a_pitch_midway_between_two_notes_does_not_flicker(context):
+    quarter_tone = 440 * 2 ** (50 / 1200)
+    assert len(names(context, history_of(*(held(quarter_tone + shift, 0.4) for shift in (-1, 1, -1, 1))))) == 1
+
+
+def test_a_leap_shows_no_note_between_and_silence_clears_the_last(context):
+    assert names(context, history_of(held(220, 0.6), held(330, 0.6), np.zeros(3 * Tone.rate))) == ["A3", "E4", None]
+
+
+def test_digits_change_at_most_five_times_a_second(context):
+    history = history_of(*(held(440 + step / 4, 0.05) for step in range(30)))
+    shown = {readout.figures.shown for readout in watch(context, history, start=50)}
+    assert 3 <= len(shown) <= 5

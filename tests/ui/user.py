@@ -1,0 +1,65 @@
+"""What a user does to the window, and sees in it."""
+
+import numpy as np
+from PyQt6.QtCore import QTimer
+from PyQt6.QtGui import QImage, QKeySequence
+from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox, QWidget
+
+WAIT_MS = 120_000  # a first run compiles the tracker
+
+
+def press(window, *keys):
+    for key in keys:
+        QTest.keySequence(window.focusWidget() or window, QKeySequence(key))
+
+
+def control(window, name):
+    [found] = [
+        widget for widget in window.findChildren(QWidget) if widget.accessibleName() == name and widget.isVisible()
+    ]
+    return found
+
+
+def notices(window):
+    return "\n".join(card.text for card in window.notices.cards)
+
+
+def wait_for_note(qtbot, window, name):
+    readout = window.view.readout
+    qtbot.waitUntil(lambda: bool(readout.reading) and str(readout.note.shown.spelling) == name, timeout=WAIT_MS)
+
+
+def pixels(widget):
+    """Rows x columns x RGB, in device pixels."""
+    image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGBX8888)
+    data = np.frombuffer(image.constBits().asstring(image.sizeInBytes()), np.uint8)
+    return data.reshape(image.height(), image.width(), 4)[..., :3].astype(int)
+
+
+class Answers:
+    """Types a path into the next file dialog, and answers any question after it. `questions` are their texts."""
+
+    def __init__(self, path, *, agree=False):
+        self.questions = []
+        self._path, self._agree = path, agree
+        self._timer = QTimer(interval=10, timeout=self._answer)
+
+    def __enter__(self):
+        self._timer.start()
+        return self
+
+    def __exit__(self, *_):
+        self._timer.stop()
+
+    def _answer(self):
+        dialog = QApplication.activeModalWidget()
+        if isinstance(dialog, QMessageBox):
+            self.questions.append(dialog.text())
+            dialog.button(QMessageBox.StandardButton.Yes if self._agree else QMessageBox.StandardButton.No).click()
+        elif isinstance(dialog, QFileDialog) and self._path:
+            dialog.findChild(QLineEdit, "fileNameEdit").setText(str(self._path))
+            self._path = None
+            QTimer.singleShot(0, dialog.accept)  # not from here: this timer must go on while a question is open
+        elif isinstance(dialog, QFileDialog):
+            dialog.reject()
