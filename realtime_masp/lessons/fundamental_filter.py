@@ -18,6 +18,9 @@ class FundamentalFilter:
     `removed` at any time.
     """
 
+    _waiting: NDArray[np.float64]  # less than a hop of input
+    _ready: NDArray[np.float64]  # output not yet handed back
+
     def __init__(self, removed: int = 0, guard: FeedbackGuard | None = None) -> None:
         self.removed = removed  # how many partials, from the first
         self.guard = guard  # for a microphone that is played
@@ -43,8 +46,7 @@ class FundamentalFilter:
         self._window /= np.sqrt(np.sum(self._window**2) / self._hop)  # applied twice, the overlaps add up to 1
         self._bins_hz = np.fft.rfftfreq(size, 1 / rate)
         self._input, self._output = np.zeros(size), np.zeros(size)
-        self._waiting: NDArray[np.float64] = np.zeros(0)
-        self._ready: NDArray[np.float64] = np.zeros(self._hop)
+        self._waiting, self._ready = np.zeros(0), np.zeros(self._hop)
 
     def _filtered(self, hop: NDArray[np.float64]) -> NDArray[np.float64]:
         """One step of overlap-add. The overlapping windows fade each change of the edge in, so it cannot click."""

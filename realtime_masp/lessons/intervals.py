@@ -97,4 +97,4 @@ def describe_chord(semitones: tuple[float, ...]) -> tuple[str, str]:
 def ranked(chords: tuple[Chord, ...], model: Model) -> list[tuple[Chord, float]]:
     """Each chord with its H, the most consonant first."""
     rows = [(chord, harmonicity(frequencies_hz(chord.semitones), model)) for chord in chords]
-    return sorted(rows, key=lambda row: -row[1])
+    return sorted(rows, key=lambda row: -round(row[1], 3))  # rows that read the same keep their order

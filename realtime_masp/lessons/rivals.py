@@ -46,7 +46,7 @@ def greatest_common_divisor(peaks: Peaks) -> Estimate:
     """The highest frequency of which every partial is a whole multiple."""
     if not len(peaks.hz):
         return Estimate(None)
-    guesses = peaks.hz[0] / np.arange(1, peaks.hz[0] // LOWEST_HZ + 1)
+    guesses = peaks.hz[0] / np.arange(1, (peaks.hz[0] + GCD_TOLERANCE_HZ) // LOWEST_HZ + 1)
     multiples = np.round(peaks.hz / guesses[:, None])
     divisors = multiples @ peaks.hz / np.sum(multiples**2, axis=1)
     common = divisors[np.all(np.abs(multiples * divisors[:, None] - peaks.hz) < GCD_TOLERANCE_HZ, axis=1)]

@@ -1,7 +1,7 @@
 """Charts for a projector: painted directly, so that their lettering and lines grow with the window."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -165,20 +165,21 @@ class Pane(Axes):
         for hz in ticks:
             self.upright(hz, self.brush.theme.grid, 0)
         if labelled:
-            self.labels(((hz, f"{hz} Hz" if hz == ticks[-1] else str(hz)) for hz in ticks), self.brush.theme.muted)
+            self.labels([(ticks[-1], f"{ticks[-1]} Hz"), *((hz, str(hz)) for hz in ticks)], self.brush.theme.muted)
 
-    def labels(self, ticks: Iterable[tuple[float, str]], ink: str, *, y: float | None = None) -> None:
-        """Texts centred on their x, by default in a strip 1.6 em high below. One that would overlap is left out."""
+    def labels(self, ticks: Iterable[tuple[float, str]], ink: str, *, rows_y: Sequence[float] = ()) -> None:
+        """Texts centred on their x, each in the first row with room. The default row is a strip 1.6 em high below."""
         brush = self.brush
-        taken: list[tuple[float, float]] = []
+        taken: dict[float, list[tuple[float, float]]] = {
+            y: [] for y in rows_y or [self.rect.bottom() + 0.85 * brush.em]
+        }
         for value, text in ticks:
             half = brush.width_of(text, 0.9) / 2 + 0.15 * brush.em
-            x = float(self.x(value))
-            if self.holds(value) and all(abs(x - other) >= half + reach for other, reach in taken):
-                taken.append((x, half))
-                brush.write(
-                    x, self.rect.bottom() + 0.85 * brush.em if y is None else y, text, ink, align=CENTRE, size=0.9
-                )
+            x = min(max(float(self.x(value)), half), brush.window().width() - half)
+            free = [y for y, row in taken.items() if all(abs(x - other) >= half + reach for other, reach in row)]
+            if self.holds(value) and free:
+                taken[free[0]].append((x, half))
+                brush.write(x, free[0], text, ink, align=CENTRE, size=0.9)
 
     def area(self, xs: ArrayLike, ys: ArrayLike, ink: str, opacity: float = 1) -> None:
         """A curve, filled down to the floor."""
@@ -195,6 +196,9 @@ class Pane(Axes):
         """A curve, broken where it is NaN."""
         points = self._points(xs, ys)
         self.brush.use_pen(ink, weight, opacity=opacity)
+        pen = self.brush.pen()
+        pen.setCapStyle(Qt.PenCapStyle.SquareCap)  # closes the joints
+        self.brush.setPen(pen)
         self._segments(np.hstack([points[:-1], points[1:]]))
 
     def bars(self, xs: ArrayLike, ys: ArrayLike, ink: str, weight: float = 2) -> None:

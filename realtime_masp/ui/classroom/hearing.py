@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from realtime_masp.lessons.spectrum import WINDOW_S, Peaks, measure_partials
 from realtime_masp.live.session import Session
+from realtime_masp.ui.monitor.reading import ABSENT_DB
 
 RECENT_FRAMES = 10  # a tenth of a second steadies the numbers and the beating of unresolved partials
-ABSENT_DB = -30  # a fundamental this far under the strongest partial is called absent
 
 
 def _nothing() -> NDArray[np.float64]:

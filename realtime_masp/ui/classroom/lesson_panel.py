@@ -17,7 +17,7 @@ NAMES = list(DEMOS)
 class LessonPanel(QWidget):
     """A lesson plays its passages in turn, until one of them is held."""
 
-    lesson_changed = pyqtSignal()
+    lesson_changed = pyqtSignal(arguments=[])
 
     def __init__(self, player: Player) -> None:
         super().__init__()

@@ -58,7 +58,7 @@ class MixerPanel(QWidget):
         reset = Button("Reset", "Go back to the plain waveform", self._reset, key="Backspace")
         for keys, what, move in (
             (("Up", "Down"), "Move the mixer's note by a semitone", self._transpose),
-            (("Right", "Left"), f"Shift every partial by {SHIFT_STEP_HZ} Hz", self.shift.stepBy),
+            (("Right", "Left"), f"Shift every partial by {SHIFT_STEP_HZ} Hz", self._step_shift),
         ):
             bind_key(self, keys[0], what, partial(move, 1))
             bind_key(self, keys[1], what, partial(move, -1))
@@ -81,6 +81,7 @@ class MixerPanel(QWidget):
         self.strips = [_Strip(self, number) for number in range(1, CHANNELS + 1)]
         strips = QGridLayout()
         strips.setSpacing(2)
+        strips.setRowStretch(1, 1)
         for column, strip in enumerate(self.strips):
             for row, widget in ((0, strip.value), (1, strip.level), (1, strip.detune)):
                 strips.addWidget(widget, row, column, Qt.AlignmentFlag.AlignHCenter)
@@ -110,6 +111,9 @@ class MixerPanel(QWidget):
 
     def _transpose(self, semitones: int) -> None:
         self.fundamental.setValue(self.mix.fundamental_hz * 2 ** (semitones / 12))
+
+    def _step_shift(self, steps: int) -> None:
+        self.shift.setValue(self.mix.shift_hz + steps * SHIFT_STEP_HZ)
 
     def _reset(self) -> None:
         self._change(self.mix.with_waveform(self.waveform.value()), afresh=True)
@@ -155,7 +159,7 @@ class _Strip:
         key = str(number % 10) if number <= 10 else None
         self.switch = Toggle(str(number), "Switch a partial on or off", partial(mixer.toggle, number), key=key)
         self.switch.setAccessibleName(f"Partial {number}")
-        self.switch.setProperty("role", "flat")
+        self.switch.setStyleSheet("padding: 2px 0")  # sixteen must fit side by side
         self.switch.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
         for slider in (self.level, self.detune):
             slider.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Ignored)

@@ -1,5 +1,7 @@
 """The pitch in large letters, and the waveform that carries it."""
 
+import time
+
 import numpy as np
 from numpy.typing import NDArray
 from PyQt6.QtCore import QRectF
@@ -8,6 +10,8 @@ from realtime_masp.ui.classroom.chart import CENTRE, Brush, Chart, Pane
 from realtime_masp.ui.classroom.hearing import Hearing
 from realtime_masp.ui.view import Context
 
+READING_S = 0.12  # digits that change faster cannot be read
+HOLD_S = 0.25  # through the gap between two notes
 PERIODS = 3
 UNPITCHED_SPAN_S = 0.015
 QUIET_PEAK = 0.2  # the waveform's scale is fixed up to here, so that a lost partial shows as a smaller wave
@@ -27,11 +31,17 @@ class LiveChart(Chart):
 class Readout(LiveChart):
     def __init__(self, context: Context) -> None:
         super().__init__(context, "Pitch", "The pitch that the tracker hears, and whether any partial sounds there")
+        self._shown_at = 0.0
+
+    def show_hearing(self, hearing: Hearing) -> None:
+        if time.monotonic() - self._shown_at >= (READING_S if hearing.pitch_hz else HOLD_S):
+            self._shown_at = time.monotonic()
+            super().show_hearing(hearing)
 
     def lines(self) -> tuple[str, str, str]:
         """The note, its frequency, and the state of its fundamental."""
         if (hz := self.hearing.pitch_hz) is None:
-            return "–", "no pitch", ""
+            return "", "no pitch", ""
         state = "○ fundamental absent" if self.hearing.fundamental_is_absent else "● fundamental present"
         return self.context.scale.nearest(hz).label, f"{hz:.0f} Hz", state
 

@@ -19,8 +19,8 @@ STEADY_WAV_S = 4.0
 # A range narrowed for tuning a violin would misread the lessons.
 WHOLE_RANGE = {
     "tuning.instrument": "chromatic",
-    "analysis.min_hz": Analysis().min_hz,
-    "analysis.max_hz": Analysis().max_hz,
+    "analysis.min_hz": Analysis.model_fields["min_hz"].default,
+    "analysis.max_hz": Analysis.model_fields["max_hz"].default,
 }
 
 
@@ -40,6 +40,11 @@ class Player:
     @property
     def position_s(self) -> float:
         return self._synth.position_s
+
+    @property
+    def heard_s(self) -> float:
+        """How much of the score has reached the tracker's history."""
+        return max(0.0, self.position_s - self._context.session.status.delay_ms / 1000)
 
     def play(self, score: Score, *, afresh: bool = False) -> None:
         self._context.borrow_source()

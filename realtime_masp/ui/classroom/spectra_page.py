@@ -5,16 +5,22 @@ from numpy.typing import NDArray
 from PyQt6.QtCore import QPointF, QRectF
 
 from realtime_masp.lessons.spectrum import highest_peaks_hz
-from realtime_masp.ui.classroom.chart import RIGHT, Brush, Pane
+from realtime_masp.ui.classroom.chart import LEFT, RIGHT, Brush, Pane
 from realtime_masp.ui.classroom.readout import LiveChart
 from realtime_masp.ui.view import Context
 
 SPAN_HZ = (45.0, 9400.0)
 DEPTH_DB = 40
-QUIET_TOP_DB = -18  # a whole partial of the synthesiser; the scale holds still under this
+QUIET_TOP_DB = -19  # a whole partial of the synthesiser; the scale holds still under this
 MOST_LIFT_DB = 30  # a quiet microphone is lifted by this at most, so that silence stays flat
-HEADROOM = 1.3  # for the labels above the peaks
+HEADROOM = 1.15  # for the label beside the highest peak
 NAMED_PEAK_SHARE = 0.3
+
+
+def write_beside(pane: Pane, hz: float, height: float, ink: str, *, leftwards: bool) -> None:
+    at, gap = pane.point(hz, height), 0.5 * pane.brush.em
+    x, align = (at.x() - gap, RIGHT) if leftwards else (at.x() + gap, LEFT)
+    pane.brush.write(x, at.y(), f"{hz:.0f} Hz", ink, align=align, size=1.1, bold=True)
 
 
 def draw_masp(pane: Pane, frequencies: NDArray[np.floating], masp: NDArray[np.floating]) -> None:
@@ -22,16 +28,13 @@ def draw_masp(pane: Pane, frequencies: NDArray[np.floating], masp: NDArray[np.fl
     if not masp.any():
         return
     brush, heights = pane.brush, masp / masp.max()
-    pane.area(frequencies, heights, brush.theme.accent, 0.55)
+    pane.area(frequencies, heights, brush.theme.accent, 0.7)
     pane.line(frequencies, heights, brush.theme.accent, 1)
     peaks_hz = highest_peaks_hz(frequencies, heights)[:2]
     peaks_hz = peaks_hz[np.interp(peaks_hz, frequencies, heights) > NAMED_PEAK_SHARE]
     for hz, height in zip(peaks_hz, np.interp(peaks_hz, frequencies, heights), strict=True):
         if pane.holds(hz):
-            lean = -1 if hz < peaks_hz.max() else 1  # away from the other peak
-            top = pane.point(hz, height)
-            x = top.x() + lean * 0.5 * brush.em
-            brush.write(x, top.y(), f"{hz:.0f} Hz", brush.theme.accent, align=(1 - lean) / 2, size=1.1, bold=True)
+            write_beside(pane, hz, height, brush.theme.accent, leftwards=hz < peaks_hz.max())
 
 
 class SpectraPage(LiveChart):
@@ -43,18 +46,19 @@ class SpectraPage(LiveChart):
     def draw(self, brush: Brush) -> None:
         em, theme, hearing = brush.em, brush.theme, self.hearing
         height = (self.height() - 4.8 * em) / 2
-        upper = Pane(brush, QRectF(0, 1.6 * em, self.width(), height), SPAN_HZ, (0, HEADROOM), log_x=True)
+        with_labels = (0, height / max(height - 2.2 * em, em))
+        upper = Pane(brush, QRectF(0, 1.6 * em, self.width(), height), SPAN_HZ, with_labels, log_x=True)
         lower = Pane(brush, upper.rect.translated(0, height + 1.6 * em), SPAN_HZ, (0, HEADROOM), log_x=True)
         upper.title("Spectrum", f"the partials in the air, over {DEPTH_DB} dB")
         lower.title("MASP spectrum", "how well each pitch explains them")
         for pane in (upper, lower):
             pane.hz_grid(labelled=pane is lower)
-            for hz in self.marks_hz:
-                pane.upright(hz, theme.good, 1.5, dashed=True)
-        upper.labels([(hz, f"{hz:g}") for hz in self.marks_hz], theme.good, y=upper.rect.center().y())
+        for hz in self.marks_hz:
+            upper.upright(hz, theme.good, 1.5, dashed=True)
+            write_beside(upper, hz, 0.7, theme.good, leftwards=hz < max(self.marks_hz))
         if hearing.pitch_hz and upper.holds(hearing.pitch_hz):
-            for pane in (upper, lower):
-                pane.upright(hearing.pitch_hz, theme.trace, 1.5, opacity=0.8)
+            upper.upright(hearing.pitch_hz, theme.trace, 1.5)
+            lower.upright(hearing.pitch_hz, theme.trace, 1, opacity=0.4)
             if hearing.fundamental_is_absent:
                 self._mark_gap(upper, hearing.pitch_hz)
         if len(hearing.frequencies):
@@ -68,7 +72,8 @@ class SpectraPage(LiveChart):
         pane.area(hearing.frequencies, 1 + (db - top_db) / DEPTH_DB, brush.theme.muted, 0.3)
         hz, amplitude = hearing.peaks
         pane.bars(hz, 1 + (20 * np.log10(amplitude) - top_db) / DEPTH_DB, brush.theme.text, 2.5)
-        pane.labels([(each, f"{each:.0f}") for each in hz], brush.theme.text, y=pane.rect.top() + 0.75 * brush.em)
+        rows_y = [float(pane.y(1)) - row * brush.em for row in (0.6, 1.6)]
+        pane.labels([(each, f"{each:.0f}") for each in hz], brush.theme.text, rows_y=rows_y)
 
     def _mark_gap(self, pane: Pane, hz: float) -> None:
         brush = pane.brush

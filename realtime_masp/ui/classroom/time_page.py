@@ -17,8 +17,10 @@ from realtime_masp.ui.view import Context
 SPAN_S = SWEEP_S  # one whole sweep
 FRAMES_PER_COLUMN = 2
 COLUMNS = SPAN_S * FRAME_RATE // FRAMES_PER_COLUMN
+FADE_FRAMES = 14  # until the last sound has left the tracker's windows
 SPECTRUM_DEPTH_DB = 30
-MASP_DEPTH_DB = 25
+MASP_FULL_SHARE = 0.12  # of a frame's whole MASP spectrum, in one bin: a peak with no rival
+MASP_GAMMA = 0.7
 QUIET_DB = -45  # under this a column fades, so that silence is not amplified
 WIDE_HZ = ((80.0, 5000.0), (60.0, 1600.0))  # the spectrum's range, and the MASP spectrum's
 LANDMARKS = {12: "octave", 7: "fifth", 0: "unison", 5: "fourth", 9: "sixth", 4: "third"}
@@ -31,24 +33,27 @@ class TimePage(LiveChart):
         )
         self.ranges_hz = WIDE_HZ
         self.sweep_s: float | None = None  # how long an interval sweep has played, to name the intervals
-        self.first_frame = 0  # nothing older is shown
+        self._first_frame = 0  # nothing older is shown
         self._levels = np.zeros((2, 0, COLUMNS), dtype=np.uint8)
         self._columns_read = 0
         self._source = (-1, -1)
 
+    def clear(self) -> None:
+        """A new sound begins."""
+        self._first_frame = self.context.session.history.count + FADE_FRAMES
+
     def show_hearing(self, hearing: Hearing) -> None:
         history, bins = self.context.session.history, len(hearing.frequencies)
         columns = history.count // FRAMES_PER_COLUMN
-        if self._source != (history.generation, self.first_frame) or self._levels.shape[1] != bins:
-            self._source = history.generation, self.first_frame
+        if self._source != (history.generation, self._first_frame) or self._levels.shape[1] != bins:
+            self._source = history.generation, self._first_frame
             self._levels = np.zeros((2, bins, COLUMNS), dtype=np.uint8)
-            self._columns_read = self.first_frame // FRAMES_PER_COLUMN
+            self._columns_read = self._first_frame // FRAMES_PER_COLUMN
         new = min(columns - self._columns_read, COLUMNS)
         frames = history.read((columns - new) * FRAMES_PER_COLUMN, columns * FRAMES_PER_COLUMN, spectra=True)
         if new > 0 and frames.spectrum.shape[1] == bins > 0:
             spectrum, masp = frames.spectrum[::FRAMES_PER_COLUMN].T, frames.masp[::FRAMES_PER_COLUMN].T
-            fade_db = np.minimum(0, 10 * np.log10(spectrum.max(axis=0) + 1e-20) - QUIET_DB)
-            levels = [_levels(spectrum, fade_db, SPECTRUM_DEPTH_DB), _levels(masp, fade_db, MASP_DEPTH_DB)]
+            levels = _levels(spectrum, masp)
             self._levels = np.concatenate([self._levels[:, :, new:], levels], axis=2)
             self._columns_read = columns
         super().show_hearing(hearing)
@@ -61,7 +66,7 @@ class TimePage(LiveChart):
             rects.append(QRectF(3 * em, top, self.width() - 3 * em, share * height))
             top += share * height + 1.6 * em
         stop = self._columns_read * FRAMES_PER_COLUMN
-        frames = self.context.session.history.read(min(stop, max(self.first_frame, stop - SPAN_S * FRAME_RATE)), stop)
+        frames = self.context.session.history.read(min(stop, max(self._first_frame, stop - SPAN_S * FRAME_RATE)), stop)
         ages_s = np.arange(-len(frames), 0) / FRAME_RATE
 
         self._draw_image(brush, rects[0], 0, "spectrum").title("Spectrum", "the partials, in Hz")
@@ -72,10 +77,10 @@ class TimePage(LiveChart):
             pitch[
                 (np.abs(np.diff(pitch, prepend=pitch[:1])) > 1 / 12) | (pitch < pane.ys[0]) | (pitch > pane.ys[1])
             ] = np.nan
-            pane.line(ages_s[::FRAMES_PER_COLUMN], pitch, theme.trace, 2.5)
+            pane.line(ages_s[::FRAMES_PER_COLUMN], pitch, theme.trace, 3)
             pane.labels([(-age, f"−{age} s") for age in range(2, SPAN_S, 2)], theme.muted)
         else:
-            pane.title("MASP spectrum", "bright where both tones share a fundamental")
+            pane.title("MASP spectrum", "strong where both tones share a fundamental")
             self._draw_harmonicity(brush, rects[2], ages_s, frames.harmonicity, self.sweep_s)
 
     def _draw_image(self, brush: Brush, rect: QRectF, index: int, kind: str) -> Pane:
@@ -98,7 +103,7 @@ class TimePage(LiveChart):
         self, brush: Brush, rect: QRectF, ages_s: NDArray[np.float64], values: NDArray[np.float64], sweep_s: float
     ) -> None:
         values = np.nan_to_num(values)
-        top = max(0.2, math.ceil(10 * values.max(initial=0)) / 10)
+        top = max(0.15, math.ceil(20 * values.max(initial=0)) / 20)
         pane = Pane(brush, rect, (-SPAN_S, 0), (0, top))
         pane.title("Harmonicity H", "from the tracker")
         for value in (0, top):
@@ -112,7 +117,10 @@ class TimePage(LiveChart):
         pane.area(ages_s, values, brush.theme.good, 0.75)
 
 
-def _levels(power: NDArray[np.floating], fade_db: NDArray[np.floating], depth_db: float) -> NDArray[np.uint8]:
-    """Each column against its own peak, from 0 to 255."""
-    db = 10 * np.log10(power / (power.max(axis=0) + 1e-30) + 1e-20) + fade_db
-    return (255 * (1 + db / depth_db).clip(0, 1)).astype(np.uint8)
+def _levels(spectrum: NDArray[np.floating], masp: NDArray[np.floating]) -> NDArray[np.uint8]:
+    """Both images, from 0 to 255. MASP keeps equation 6's equal sums, so one clear pitch outshines many vague ones."""
+    db = 10 * np.log10(spectrum + 1e-20)
+    top_db = np.maximum(db.max(axis=0), QUIET_DB)
+    partials = (1 + (db - top_db) / SPECTRUM_DEPTH_DB).clip(0, 1)
+    pitches = (masp / (masp.sum(axis=0) + 1e-30) / MASP_FULL_SHARE).clip(0, 1) ** MASP_GAMMA * partials.max(axis=0)
+    return (255 * np.array([partials, pitches])).astype(np.uint8)

@@ -25,15 +25,19 @@ PANEL_EM = 9.2
 CLOSE_UPS_HZ = {
     "melody": ((800.0, 2400.0), (170.0, 520.0)),
     "shepard": ((55.0, 7040.0), (60.0, 1100.0)),
-    "sweep-sine": ((380.0, 1050.0), (40.0, 1050.0)),
-    "sweep-sawtooth": ((380.0, 4000.0), (40.0, 1050.0)),
+    "sweep-sine": ((380.0, 1050.0), (55.0, 1050.0)),
+    "sweep-sawtooth": ((380.0, 4000.0), (55.0, 1050.0)),
 }
 
 
 class ClassroomView(SoundingView):
     def __init__(self, context: Context) -> None:
         super().__init__(context, "Classroom")
-        self.lessons, self.mixer, self.voice = LessonPanel(self.player), MixerPanel(self.player), VoicePanel(context)
+        self.lessons, self.mixer, self.voice = (
+            LessonPanel(self.player),
+            MixerPanel(self.player),
+            VoicePanel(context, self.player),
+        )
         self.spectra, self.over_time = SpectraPage(context), TimePage(context)
         self.rivals, self.product = RivalsPage(context), ProductPage(context)
         self.readout, self.waveform = Readout(context), Waveform(context)
@@ -111,7 +115,7 @@ class ClassroomView(SoundingView):
         self.spectra.follows_level = sound is self.voice
         self.rivals.heard_hz = self.lessons.passage.heard_hz if lesson else ()
         self.over_time.ranges_hz = CLOSE_UPS_HZ.get(self.lessons.name, WIDE_HZ) if lesson else WIDE_HZ
-        self.over_time.sweep_s = self.player.position_s if lesson and lesson.sweeps_intervals else None
+        self.over_time.sweep_s = self.player.heard_s if lesson and lesson.sweeps_intervals else None
         hearing = listen(self.context.session)
         for chart in (self.pages.current, self.readout, self.waveform):
             chart.show_hearing(hearing)
@@ -129,12 +133,12 @@ class ClassroomView(SoundingView):
     def _start_sound(self) -> None:
         self.voice.stop()
         self._save.setEnabled(self.sounds.current is not self.voice)
-        self.over_time.first_frame = self.context.session.history.count
+        self.over_time.clear()
         self.sounds.current.start()
 
     def _show_lesson(self) -> None:
         """The two plain pages suit different lessons. A teacher who has chosen another page keeps it."""
-        self.over_time.first_frame = self.context.session.history.count
+        self.over_time.clear()
         if self.lessons.demo.best_seen == "time":
             self.pages.choose(self.over_time)
         elif self.pages.current is self.over_time:

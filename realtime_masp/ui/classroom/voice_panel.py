@@ -7,14 +7,15 @@ from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from realtime_masp.lessons.feedback import FeedbackGuard
 from realtime_masp.lessons.fundamental_filter import FundamentalFilter
-from realtime_masp.ui.classroom.sounding_view import TEXT_SCALE
+from realtime_masp.lessons.singer import singer
+from realtime_masp.ui.classroom.sounding_view import TEXT_SCALE, Player
 from realtime_masp.ui.shell.sources import ask_and_open_file, use_microphone
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Choice, Toggle, label
 
 TEXT = (
-    "Sing a vowel or open a recording of one voice, then take the fundamental out. A filter follows the pitch and "
-    "removes the lowest partials. The tracker hears only what is left, and the pitch stays."
+    "Sing a vowel, open a recording or play the synthetic singer, then take the fundamental out. A filter follows "
+    "the pitch and removes the lowest partials. The tracker hears only what is left, and the pitch stays."
 )
 FEEDBACK = "The microphone heard the speakers, so it is no longer played. Use headphones, or turn the speakers down."
 
@@ -22,33 +23,34 @@ FEEDBACK = "The microphone heard the speakers, so it is no longer played. Use he
 class VoicePanel(QWidget):
     """The microphone is never played until the user asks, and then only through the feedback guard."""
 
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, player: Player) -> None:
         super().__init__()
-        self._context = context
-        self._filter = FundamentalFilter()
+        self._context, self._player = context, player
+        self.filter = FundamentalFilter()
         self._guarded_source: object = None
-        title, text, self._state = label("A real voice"), label(TEXT, wrap=True), label(role="muted")
+        title, text, self._state = label("A voice without its fundamental"), label(TEXT, wrap=True), label(role="muted")
         title.setProperty(TEXT_SCALE, 1.3)
         text.setProperty(TEXT_SCALE, 1.05)
         text.setAlignment(Qt.AlignmentFlag.AlignTop)
         self.without = Toggle("No fundamental", "Take the fundamental out, or put it back", self._apply, key="F")
-        self.depth = Choice(
+        self.how_many = Choice(
             "Partials to remove",
             "Choose how many of the lowest partials go",
             [("Partial 1", 1), ("Partials 1, 2", 2), ("Partials 1 to 3", 3)],
             self._choose_depth,
             key="D",
         )
-        self.depth.setMinimumContentsLength(12)
+        self.how_many.setMinimumContentsLength(12)
         self.monitor = Toggle(
             "Hear the microphone", "Play the filtered microphone. Use headphones", self._set_monitor, key="H"
         )
         heading, controls = QHBoxLayout(), QHBoxLayout()
         heading.addWidget(title, 1)
         heading.addWidget(self._state)
-        for widget in (self.without, self.depth, self.monitor):
+        for widget in (self.without, self.how_many, self.monitor):
             controls.addWidget(widget)
         controls.addStretch(1)
+        controls.addWidget(Button("Singer", "Play a synthetic singer", partial(player.play, singer), key="G"))
         controls.addWidget(Button("Microphone", "Listen to the microphone", partial(use_microphone, context), key="I"))
         controls.addWidget(
             Button("Open file…", "Choose a recording to filter", partial(ask_and_open_file, context, self), key="O")
@@ -61,7 +63,11 @@ class VoicePanel(QWidget):
         layout.addLayout(controls)
 
     def start(self) -> None:
+        """The user's microphone or file if there is one, and otherwise the synthetic singer."""
         self._context.restore_source()
+        source = self._context.session.source
+        if source is None or source.kind == "signal":
+            self._player.play(singer)
         self._set_monitor(False)
 
     def stop(self) -> None:
@@ -70,7 +76,7 @@ class VoicePanel(QWidget):
     def refresh(self) -> None:
         session = self._context.session
         self.monitor.setEnabled(session.status.kind == "microphone")
-        guard, pitch_hz, removed = self._filter.guard, self._filter.pitch_hz, self._filter.removed
+        guard, pitch_hz, removed = self.filter.guard, self.filter.pitch_hz, self.filter.removed
         if guard and (guard.tripped or session.source is not self._guarded_source):
             self._set_monitor(False)
             if guard.tripped:
@@ -78,7 +84,7 @@ class VoicePanel(QWidget):
         self._state.setText(f"Removing all up to {removed * pitch_hz:.0f} Hz" if removed and pitch_hz else "")
 
     def _apply(self, without: bool) -> None:
-        self._filter.removed = self.depth.value() if without else 0
+        self.filter.removed = self.how_many.value() if without else 0
 
     def _choose_depth(self, _: int) -> None:
         self.without.show_value(True)
@@ -88,5 +94,5 @@ class VoicePanel(QWidget):
         session = self._context.session
         self.monitor.show_value(on)
         self._guarded_source = session.source
-        self._filter = FundamentalFilter(self._filter.removed, FeedbackGuard() if on else None)
-        session.set_filter(self._filter, monitor=on)
+        self.filter = FundamentalFilter(self.filter.removed, FeedbackGuard() if on else None)
+        session.set_filter(self.filter, monitor=on)

@@ -21,16 +21,21 @@ MAP_PERCENTILES = (2, 99.5)  # the unisons in the corners would leave the rest o
 class ChordChart(Chart):
     """A chart on which every point is a chord, in semitones above the root."""
 
-    picked = pyqtSignal(tuple)
-    released = pyqtSignal()
+    picked = pyqtSignal(tuple, arguments=["semitones"])
+    released = pyqtSignal(arguments=[])
     chords: tuple[Chord, ...]
     semitones: tuple[float, ...]
 
     def __init__(self, context: Context, name: str, tip: str) -> None:
         super().__init__(context, name, tip)
         self.values: NDArray[np.float64] | None = None
+        self.is_rich = False  # whether the tones have harmonics
         self._pressed_at: QPointF | None = None
         self.setCursor(Qt.CursorShape.CrossCursor)
+
+    @property
+    def hint(self) -> str:
+        return "rich tones inflate the seconds" if self.is_rich else "click or drag to hear"
 
     def axes(self) -> Axes:
         raise NotImplementedError
@@ -85,7 +90,7 @@ class CurveChart(ChordChart):
     def draw(self, brush: Brush) -> None:
         axes, theme, em = self.axes(), brush.theme, brush.em
         pane = Pane(brush, axes.rect, axes.xs, axes.ys)
-        pane.title("Harmonicity H of an interval", "click or drag to hear")
+        pane.title("Harmonicity H of an interval", self.hint)
         for tenth in range(round(10 * pane.ys[1]) + 1):
             pane.level(tenth / 10, theme.grid, f"{tenth / 10:.1f}")
         for step in range(13):
@@ -124,7 +129,7 @@ class MapChart(ChordChart):
     def draw(self, brush: Brush) -> None:
         theme, em = brush.theme, brush.em
         pane = Pane(brush, self.axes().rect, OCTAVE, OCTAVE)
-        pane.title("Harmonicity H of a triad", "click or drag to hear")
+        pane.title("Harmonicity H of a triad", self.hint)
         if self.values is not None:
             low, high = self._colour_range
             pane.image(self._levels, colour_map(theme))

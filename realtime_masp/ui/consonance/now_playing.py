@@ -26,7 +26,7 @@ class NowPlaying(LiveChart):
         brush.write(0, 2.7 * em, self.detail, theme.muted, room=left - em)
         brush.write(0, 4.7 * em, f"H = {value}", theme.trace, size=2, bold=True)
         rect = QRectF(left, 1.6 * em, self.width() - left, self.height() - 3.1 * em)
-        pane = Pane(brush, rect, SPAN_HZ, (0, HEADROOM + 0.1), log_x=True)
+        pane = Pane(brush, rect, SPAN_HZ, (0, HEADROOM + 0.2), log_x=True)
         pane.hz_grid(labelled=True)
         if hearing.harmonicity is None or not len(hearing.peaks.hz):
             pane.title("What the tracker hears", "nothing now: click a chord, or press Enter")

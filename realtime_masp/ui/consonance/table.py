@@ -10,7 +10,7 @@ from realtime_masp.ui.widgets.saving import offer_png
 
 
 class RankedTable(QTableWidget):
-    picked = pyqtSignal(tuple)
+    picked = pyqtSignal(tuple, arguments=["semitones"])
 
     def __init__(self, context: Context, kind: str, paper_table: str) -> None:
         super().__init__(0, 4)
@@ -25,19 +25,23 @@ class RankedTable(QTableWidget):
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # the view's arrow keys step through it
         self.setShowGrid(False)
         self.setWordWrap(False)
-        if (rows := self.verticalHeader()) and (columns := self.horizontalHeader()):
-            rows.hide()
-            rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-            columns.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-            columns.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-            columns.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-            columns.setSectionsClickable(False)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        rows, columns = self.verticalHeader(), self.horizontalHeader()
+        assert rows is not None
+        assert columns is not None
+        self._rows = rows
+        rows.hide()
+        rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        columns.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        columns.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        columns.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        columns.setSectionsClickable(False)
+        columns.setHighlightSections(False)
         self.cellPressed.connect(lambda row, _: self.picked.emit(self.chords[row].semitones))
 
     def set_row_height(self, pixels: int) -> None:
-        if rows := self.verticalHeader():
-            rows.setMinimumSectionSize(pixels)
-            rows.setDefaultSectionSize(pixels)
+        self._rows.setMinimumSectionSize(pixels)
+        self._rows.setDefaultSectionSize(pixels)
 
     def show_ranking(self, ranking: list[tuple[Chord, float]]) -> None:
         self.chords = [chord for chord, _ in ranking]

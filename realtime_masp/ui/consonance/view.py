@@ -24,8 +24,9 @@ from realtime_masp.ui.widgets.controls import Button, Choice, Toggle
 from realtime_masp.ui.widgets.keys import bind_key
 
 RING_S = 2.0  # a chord sounds on for this long after the click
+RICH_B = 0.1  # the paper lowers b to this for tones with harmonics
 NUDGE_SEMITONES = 0.05
-TABLE_EM = 24
+TABLE_EM = 25
 
 
 class ConsonanceView(SoundingView):
@@ -39,9 +40,9 @@ class ConsonanceView(SoundingView):
         self.now_playing = NowPlaying(context)
         self.timbre = Choice(
             "Timbre",
-            "Choose the waveform of every tone",
+            "Choose the waveform of every tone; a rich one lowers b",
             [(name.capitalize(), name) for name in WAVEFORMS],
-            lambda _: self._ring(),
+            self._choose_timbre,
             key="W",
         )
         self.b = CaptionedSlider(
@@ -125,11 +126,18 @@ class ConsonanceView(SoundingView):
         super().resizeEvent(event)
 
     def _poll(self) -> None:
+        self.pages.current.chart.is_rich = self.timbre.value() != "sine"
         self.pages.current.poll(self.model)
 
     def _change_page(self) -> None:
         self._poll()
         self._set_hold(self.hold.isChecked())
+
+    def _choose_timbre(self, waveform: str) -> None:
+        """Unless the user has set b, it follows the timbre."""
+        if self.b.number() in (Model.b, RICH_B):
+            self.b.show_value(Model.b if waveform == "sine" else RICH_B)
+        self._ring()
 
     def _reset(self) -> None:
         self.b.show_value(Model.b)

@@ -1,0 +1,168 @@
+"""The real window and session, worked by the keys."""
+
+import numpy as np
+import pytest
+import soundfile
+from PyQt6.QtWidgets import QLabel
+
+from realtime_masp.lessons.demos import DEMOS
+from realtime_masp.ui.classroom.chart import Chart
+from realtime_masp.ui.classroom.voice_panel import FEEDBACK
+from realtime_masp.ui.shell.sources import open_file, use_demo, use_microphone
+from realtime_masp.ui.widgets.saving import PNG_NAME
+from tests.tones import RATE, sawtooth, tone
+from tests.ui.classroom.driving import is_near, press, wait_for
+from tests.ui.user import Answers
+
+
+@pytest.fixture
+def window(open_window):
+    return open_window("classroom", size=(900, 600))
+
+
+def wait_for_pitch(qtbot, view, hz, *, absent):
+    def reads():
+        hearing = view.readout.hearing
+        return is_near(hearing.pitch_hz, hz) and hearing.fundamental_is_absent == absent
+
+    wait_for(qtbot, reads)
+
+
+@pytest.mark.parametrize("start", ["1", "M"], ids=["lesson", "mixer"])
+def test_one_key_takes_the_fundamental_out_and_puts_it_back(window, qtbot, start):
+    for keys, absent in ((start, False), ("F", True), ("F", False)):
+        press(window, keys)
+        wait_for_pitch(qtbot, window.view, 220, absent=absent)
+    assert window.view.readout.lines() == ("A3", "220 Hz", "● fundamental present")
+
+
+def test_arrow_keys_step_through_every_lesson_and_stop_at_the_ends(window, qtbot):
+    view, seen = window.view, []
+    press(window, "Left")
+    for _ in DEMOS:
+        seen.append(view.lessons.name)
+        view.refresh()
+        view.repaint()
+        press(window, "Right")
+    assert [*seen, view.lessons.name] == [*DEMOS, "sweep-sawtooth"]
+    assert view.over_time.isVisible()
+
+
+def test_both_candidates_of_the_ambiguous_complex_are_marked_and_playable(window, qtbot):
+    use_demo(window.context, "ambiguous")
+    wait_for(qtbot, lambda: window.view.spectra.marks_hz == (186, 217))
+    for key, hz in (("2", 186), ("4", 217)):
+        press(window, key)
+        wait_for_pitch(qtbot, window.view, hz, absent=False)
+
+
+def test_the_rival_models_answer_for_the_sound_that_is_playing(window, qtbot):
+    press(window, "R Right Right 2")
+    rivals = window.view.rivals
+    expected = {"Lowest partial": 930, "Greatest common divisor": 30, "MASP": 900}
+    wait_for(qtbot, lambda: all(is_near(rivals.estimates[model].hz, hz) for model, hz in expected.items()))
+    assert rivals.heard_hz == (900,)
+
+
+def test_the_product_finds_the_missing_fundamental_as_factors_are_added(window, qtbot):
+    press(window, "3 P")
+    page = window.view.product
+
+    def peaks_at(hz):
+        product = page.stack.products[-1]
+        return product.any() and abs(page.stack.frequencies[product.argmax()] / hz - 1) < 0.02
+
+    page.n.slider.setValue(0)
+    wait_for(qtbot, lambda: peaks_at(660))
+    press(window, "N " * 11)
+    wait_for(qtbot, lambda: peaks_at(220))
+    assert len(page.stack.factors) == 12
+    page.b.slider.setValue(page.b.slider.maximum())
+    wait_for(qtbot, lambda: not peaks_at(220))
+    assert window.context.config.analysis.b == 0.5
+
+
+def test_the_mixers_controls_reach_the_spectrum(window, qtbot):
+    press(window, "M Up Down 2 Right")
+    mixer, spectra = window.view.mixer, window.view.spectra
+    mixer.strips[2].detune.setValue(mixer.strips[2].detune.maximum())
+    expected_hz = [230, 660 * 2 ** (1 / 12) + 10, 890]
+    wait_for(qtbot, lambda: list(spectra.hearing.peaks.hz[:3]) == pytest.approx(expected_hz, abs=1))
+    press(window, "Backspace")
+    wait_for(qtbot, lambda: list(spectra.hearing.peaks.hz[:3]) == pytest.approx([220, 440, 660], abs=1))
+
+
+def test_a_file_keeps_its_pitch_when_filtered_and_is_whole_again_afterwards(window, qtbot, tmp_path):
+    soundfile.write(tmp_path / "voice.wav", np.tile(tone(sawtooth(150)), 60), RATE)
+    open_file(window.context, tmp_path / "voice.wav")
+    wait_for_pitch(qtbot, window.view, 150, absent=False)
+    press(window, "F")
+    wait_for_pitch(qtbot, window.view, 150, absent=True)
+    window.show_view("monitor")
+    history = window.context.session.history
+    wait_for(qtbot, lambda: history.read(history.count - 1, history.count).fundamental_db[0] > -3)
+    assert window.context.session.source.name == "voice.wav"
+
+
+def test_with_no_microphone_or_file_there_is_a_singer_to_filter(window, qtbot):
+    press(window, "V F")
+    wait_for_pitch(qtbot, window.view, 196, absent=True)
+
+
+def test_the_microphone_is_played_only_when_asked_and_until_it_feeds_back(window, qtbot):
+    use_microphone(window.context, "no such microphone")
+    voice = window.view.voice
+    wait_for(qtbot, lambda: voice.isVisible() and voice.monitor.isEnabled())
+    assert voice.filter.guard is None
+    voice.monitor.click()
+    with qtbot.waitSignal(window.context.notified) as notice:
+        voice.filter.guard.tripped = True
+    assert notice.args == [FEEDBACK, True]
+    assert not voice.monitor.isChecked()
+
+
+def test_a_range_narrowed_for_an_instrument_does_not_spoil_the_lessons(open_window, qtbot):
+    window = open_window("classroom", {"tuning.instrument": "violin", "analysis.min_hz": 400})
+    press(window, "3")
+    wait_for_pitch(qtbot, window.view, 220, absent=True)
+
+
+def test_leaving_gives_the_source_back_and_returning_keeps_the_place(window):
+    press(window, "Right")
+    window.show_view("monitor")
+    assert window.context.session.source.name == "Test sound"
+    window.show_view("classroom")
+    assert (window.view.lessons.name, window.view.player.is_source) == ("square-wave", True)
+
+
+def test_a_lesson_is_saved_as_a_wav(window, tmp_path):
+    with Answers(tmp_path / "lesson.wav"):
+        press(window, "Shift+S")
+    assert soundfile.info(tmp_path / "lesson.wav").duration == DEMOS["missing-fundamental"].seconds
+
+
+def test_every_chart_can_be_saved_as_a_png(window):
+    assert len({chart.property(PNG_NAME) for chart in window.view.findChildren(Chart)} - {None}) == 6
+
+
+def test_type_grows_for_a_projector_and_the_window_can_shrink_again(window, qtbot):
+    text = next(
+        label for label in window.view.findChildren(QLabel) if label.text() == DEMOS["missing-fundamental"].text
+    )
+    window.resize(1920, 1080)
+    wait_for(qtbot, lambda: text.font().pixelSize() >= 22)
+    window.resize(900, 600)
+    wait_for(qtbot, lambda: window.width() == 900 and text.font().pixelSize() <= 15)
+
+
+def test_with_no_output_device_the_lesson_runs_and_says_that_it_is_silent(window, qtbot, monkeypatch):
+    import sounddevice
+
+    def refuse(*_, **__):
+        raise sounddevice.PortAudioError("Error querying device -1")
+
+    monkeypatch.setattr(sounddevice, "OutputStream", refuse)  # this machine may have speakers
+    window.context.session.set_audible(True)
+    press(window, "3")
+    wait_for(qtbot, window.view.silence_notice.isVisible)
+    wait_for_pitch(qtbot, window.view, 220, absent=True)

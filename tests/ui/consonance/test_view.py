@@ -1,0 +1,96 @@
+import threading
+
+import numpy as np
+import pytest
+import soundfile
+from PyQt6.QtCore import QPoint, Qt
+
+from realtime_masp import chord_harmonicity
+from realtime_masp.lessons.spectrum import measure_partials
+from realtime_masp.ui.consonance.latest import Latest
+from tests.ui.classroom.driving import press, wait_for
+from tests.ui.user import Answers
+
+LEFT = Qt.MouseButton.LeftButton
+
+
+@pytest.fixture
+def window(open_window, qtbot):
+    window = open_window("consonance", size=(900, 600))
+    wait_until_drawn(qtbot, window.view)
+    return window
+
+
+def wait_until_drawn(qtbot, view):
+    wait_for(qtbot, lambda: view.pages.current.shows(view.model))
+
+
+def wait_to_hear(qtbot, view, expected_hz):
+    wait_for(qtbot, lambda: list(view.now_playing.hearing.peaks.hz) == pytest.approx(expected_hz, abs=1.5))
+
+
+def test_a_click_near_the_just_third_plays_it_through_the_tracker_and_then_stops(window, qtbot):
+    view, chart = window.view, window.view.intervals.chart
+    qtbot.mouseClick(chart, LEFT, pos=chart.axes().point(3.8, 0.3).toPoint())
+    wait_to_hear(qtbot, view, [440, 550])
+    wait_until_drawn(qtbot, view)
+    assert view.now_playing.name == "Just major third"
+    assert view.intervals.harmonicity == pytest.approx(0.175, abs=0.001)
+    wait_for(qtbot, lambda: view.now_playing.hearing.harmonicity)
+    wait_to_hear(qtbot, view, [])
+
+
+def test_a_drag_slides_freely_and_stays_within_the_octave(window, qtbot):
+    view, chart = window.view, window.view.intervals.chart
+    qtbot.mousePress(chart, LEFT, pos=chart.axes().point(2, 0.3).toPoint())
+    qtbot.mouseMove(chart, chart.axes().point(6.9, 0.3).toPoint())
+    wait_to_hear(qtbot, view, [440, 440 * 2 ** (6.9 / 12)])
+    qtbot.mouseMove(chart, QPoint(5000, -50))
+    qtbot.mouseRelease(chart, LEFT)
+    assert view.semitones == (12,)
+
+
+def test_a_click_on_the_map_plays_that_triad_and_marks_its_row(window, qtbot):
+    view, page = window.view, window.view.triads
+    press(window, "T")
+    wait_until_drawn(qtbot, view)
+    qtbot.mouseClick(page.chart, LEFT, pos=page.chart.axes().point(9.1, 4.9).toPoint())
+    wait_to_hear(qtbot, view, [440, 587.3, 740])
+    assert [item.text() for item in page.table.selectedItems()] == ["Major, 2nd inversion", "0 5 9", "0.215", "0.257"]
+
+
+def test_the_keys_walk_the_ranking_and_the_semitones(window):
+    for keys, semitones in (("Down Down", 5), ("Shift+Left", 4.95), ("Left", 4), ("Right Right", 6), ("Up " * 30, 0)):
+        press(window, keys)
+        assert window.view.semitones == pytest.approx((semitones,))
+
+
+def test_b_sigma_and_the_timbre_redraw_the_curve_and_reset_brings_the_paper_back(window, qtbot):
+    view, chart = window.view, window.view.intervals.chart
+    view.timbre.show_value("square")
+    press(window, "B G G")
+    wait_until_drawn(qtbot, view)
+    square = [1, 0, 1 / 3, 0, 1 / 5, 0, 1 / 7]
+    expected = chord_harmonicity([1, 2 ** (7 / 12)], b=0.55, sigma_semitones=0.12, timbre=square)
+    assert chart.values[7 * 60] == pytest.approx(expected, abs=1e-4)
+    press(window, "Backspace")
+    wait_until_drawn(qtbot, view)
+    assert chart.values[7 * 60] == pytest.approx(0.310, abs=0.001)
+
+
+def test_the_chord_is_saved_as_a_wav(window, tmp_path):
+    with Answers(tmp_path / "chord.wav"):
+        press(window, "Shift+S")
+    samples, rate = soundfile.read(tmp_path / "chord.wav", frames=24_000)
+    assert np.allclose(measure_partials(samples, rate).hz, [440, 659.26], atol=0.05)
+
+
+def test_slow_work_leaves_the_gui_thread_and_skips_values_that_are_already_stale(qtbot):
+    go_on, shown = threading.Event(), []
+    latest = Latest(lambda value: go_on.wait(60) and (value, threading.current_thread()), shown.append)
+    for value in range(5):
+        latest.poll(value)
+    go_on.set()
+    wait_for(qtbot, lambda: latest.poll(4) or latest.shown == 4)
+    assert [value for value, _ in shown] == [0, 4]
+    assert threading.current_thread() not in [thread for _, thread in shown]
