@@ -95,7 +95,7 @@ class Instrument(Section):
     """An instrument: its open strings, its range, or both."""
 
     strings: tuple[Note, ...] = Field(
-        (), max_length=MAX_STRINGS, description="Sounding notes of the open strings, in the order to show them."
+        (), max_length=MAX_STRINGS, description="Sounding notes of the open strings, with the first string last."
     )
     lowest: OptionalNote = Field("", description="Lowest sounding note. Empty for the lowest string.")
     highest: OptionalNote = Field("", description="Highest sounding note. Empty for two octaves over the top string.")

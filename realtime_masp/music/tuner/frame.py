@@ -1,12 +1,14 @@
 """The part of the tracker's frames that the tuner reads."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
 FRAMES_PER_S = 100
+
+RecentSamples = Callable[[float], tuple[NDArray[np.float32], int]]  # seconds -> the newest samples, and their rate
 
 
 def frames_in(seconds: float) -> int:

@@ -78,18 +78,20 @@ class _Contour:
 class _Loudness:
     def __init__(self) -> None:
         self.db = -math.inf
-        self.frames_since_attack = frames_in(FRESH_S)
+        self.frames_since_onset = self.frames_since_attack = frames_in(FRESH_S)  # the rise's start, and its end
         self._recent_db: deque[float] = deque(maxlen=frames_in(PATIENCE_S))
         self._before_attacks_db: deque[float] = deque(maxlen=8)
 
     def add(self, level_db: float) -> None:
         self.db = level_db
         self._recent_db.append(level_db)
+        self.frames_since_onset += 1
         self.frames_since_attack += 1
         before_db = min(self._newest_db())
         if level_db - before_db >= ATTACK_DB:
             if self.frames_since_attack > 1:
                 self._before_attacks_db.append(before_db)
+                self.frames_since_onset = 0
             self.frames_since_attack = 0
 
     @property
@@ -183,7 +185,8 @@ class Listener:
     def _was_played(self, hz: float) -> bool:
         """Whether somebody began this sound, or it merely shows now that a louder one has died."""
         if self._has_unanswered_attack():
-            return True
+            # Until then, the pitch may still be that of what sounded before.
+            return self._loudness.frames_since_onset >= frames_in(STRING_STEADINESS[0])
         if any(_apart_cents(hz, mains_hz) <= MAINS_CENTS for mains_hz in MAINS_HZ):
             return False
         if not self.notes:

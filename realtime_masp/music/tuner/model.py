@@ -2,19 +2,18 @@
 
 import math
 from collections import deque
-from collections.abc import Callable
 from typing import Literal, NamedTuple
-
-import numpy as np
-from numpy.typing import NDArray
 
 from realtime_masp.errors import UserError
 from realtime_masp.music.instruments import chosen_instrument
 from realtime_masp.music.notes import ratio_to_cents
+from realtime_masp.music.pianos import MAX_B, MIN_B
 from realtime_masp.music.scale import Scale, Target
-from realtime_masp.music.tuner.frame import FRAMES_PER_S, Frame, Heard, each_frame, frames_in
+from realtime_masp.music.stretch import KEYS
+from realtime_masp.music.tuner.frame import FRAMES_PER_S, Frame, Heard, RecentSamples, each_frame, frames_in
 from realtime_masp.music.tuner.listener import Listener
-from realtime_masp.music.tuner.records import NoteTable, Stiffness, StringMarks
+from realtime_masp.music.tuner.records import NoteTable, StringMarks
+from realtime_masp.music.tuner.stiffness import Stiffness
 from realtime_masp.music.tuner.strobe import Strobe
 from realtime_masp.music.tuner.vibrato import Vibrato, extent_in_samples
 from realtime_masp.settings.config import Config
@@ -28,7 +27,6 @@ DRONE_CENTS = 0.2  # no player stays this close to the drone, so such a reading 
 _EXTENT_EVERY_S = 0.3
 
 Verdict = Literal["flat", "in tune", "sharp"]
-RecentSamples = Callable[[float], tuple[NDArray[np.float32], int]]  # seconds -> the newest samples, and their rate
 
 
 class Reading(NamedTuple):
@@ -62,7 +60,7 @@ class TunerModel:
     def interrupt(self) -> None:
         """The next frame does not follow the last: forget the note, but not the records."""
         self._listener = Listener()
-        self._stiffness = Stiffness()
+        self._stiffness = Stiffness(self._recent_samples)
         self._hz: float | None = None
         self._target: Target | None = None
         self._heard: Target | None = None
@@ -107,6 +105,7 @@ class TunerModel:
                 continue
             if self._listener.notes != notes:
                 self._target = self._heard = None
+                self._stiffness = Stiffness(self._recent_samples)
             target = self._take(hz, frame)
             # A vibrato's centre is too far from this frame's pitch to count the cycles by.
             now_hz = frame.pitch_hz if self._listener.vibrato and frame.pitch_hz > 0 else hz
@@ -167,17 +166,22 @@ class TunerModel:
         self.history_cents.append(cents)
         self._frames_in_tune = self._frames_in_tune + 1 if self._verdict(cents) == "in tune" else 0
         serial = self._listener.notes
-        self._stiffness.add(serial, frame.inharmonicity)
+        if not self._listener.vibrato:
+            self._stiffness.add(frame, hz)
         if not self._is_drone(hz):
             self.table.add(serial, heard, self._scale.cents(hz, heard))
             if self.strings:
                 string = _nearest(self.strings, hz)
                 self.marks.add(string, self._scale.cents(hz, string), self.band_cents)
-            b = self._stiffness.of_piano_key(heard.note)
-            if b and self.is_measuring and serial != self._unmeasured_serial:
-                self.measured.pop(heard.note, None)  # keeps them in the order played
-                self.measured[heard.note] = b
+            if self.is_measuring and self._stiffness.is_sure and serial != self._unmeasured_serial:
+                self._record_b(heard.note)
         return target
+
+    def _record_b(self, note: int) -> None:
+        b = self._stiffness.b
+        if b and MIN_B <= b <= MAX_B and KEYS[0] <= note <= KEYS[-1]:
+            self.measured.pop(note, None)  # keeps them in the order played
+            self.measured[note] = b
 
     def _aim(self, hz: float) -> tuple[Target, Target]:
         self._heard = _stuck(self._heard, self._scale.nearest(hz), hz)

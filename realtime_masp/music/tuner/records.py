@@ -1,19 +1,15 @@
-"""What the tuner remembers of the notes that were played: errors by note, strings in tune, and a piano's B."""
+"""What the tuner remembers of the notes that were played: errors by note, and strings in tune."""
 
 import math
-import statistics
 from collections import deque
 from dataclasses import dataclass
 
-from realtime_masp.music.pianos import MAX_B, MIN_B
 from realtime_masp.music.scale import Target
-from realtime_masp.music.stretch import KEYS
 from realtime_masp.music.tuner.frame import FRAMES_PER_S, frames_in
 
 SLIDE_S = 0.08  # at each end of a note, where the pitch is on its way in or out
 MARK_S = 0.4  # a string that only passes through the band is not in tune
 MARK_REACH_CENTS = 70.0  # further off is a stopped note, which says nothing about the open string
-MEASURE_S = 0.3  # of B, before it counts
 
 
 @dataclass
@@ -87,25 +83,3 @@ class StringMarks:
         self._verdict = verdict
         if verdict and self._frames >= frames_in(MARK_S):
             (self.in_tune.add if verdict[1] else self.in_tune.discard)(string.index)
-
-
-class Stiffness:
-    """B of the note being played: the median so far, which the noisy end of a decay does not move."""
-
-    def __init__(self) -> None:
-        self._serial = 0
-        self._values: list[float] = []
-        self.b: float | None = None
-
-    def add(self, serial: int, b: float) -> None:
-        if serial != self._serial:
-            self._serial, self._values, self.b = serial, [], None
-        if math.isfinite(b) and len(self._values) < frames_in(3):
-            self._values.append(b)
-            if len(self._values) % 10 == 0:
-                self.b = max(0.0, statistics.median(self._values))
-
-    def of_piano_key(self, note: int) -> float | None:
-        """B, once it is sure and could be a piano string's."""
-        is_sure = len(self._values) >= frames_in(MEASURE_S) and KEYS[0] <= note <= KEYS[-1]
-        return self.b if is_sure and self.b is not None and MIN_B <= self.b <= MAX_B else None

@@ -33,9 +33,8 @@ class NotesPanel(QWidget):
         layout = QVBoxLayout(self)
         layout.addWidget(label("Each note's error in cents. Vibrato is judged at its centre.", "muted", wrap=True))
         layout.addWidget(self.table, 1)
-        layout.addWidget(
-            Button("Start afresh", "Empty the table, and unmark the strings.", model.forget_notes, key="C")
-        )
+        self.clear = Button("Start afresh", "Empty the table of notes, and unmark the strings.", model.forget_notes)
+        layout.addWidget(self.clear)
 
     def refresh(self) -> None:
         theme, band_cents = self._context.theme, self._model.band_cents

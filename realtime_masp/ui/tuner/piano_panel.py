@@ -24,9 +24,9 @@ class PianoPanel(QWidget):
         self._plotted: dict[int, float] = {}
         self._replacing = ""  # the name that the user has been warned about
 
-        self.choice = Choice("Stretch curve", "The saved piano whose curve bends the targets.", (), self._use, key="S")
-        self.measure = Toggle("Measure", "Measure the stiffness of each note that is played.", self._measure, key="M")
-        self.undo = Button("Undo", "Forget the note that was measured last.", self._undo, key="U")
+        self.choice = Choice("Stretch curve", "The saved piano whose curve bends the targets.", (), self._use)
+        self.measure = Toggle("Measure", "Measure the stiffness of each note that is played.", self._measure)
+        self.undo = Button("Undo", "Forget the note that was measured last.", self._undo)
         self.advice = label("", wrap=True)
         self.plot = Plot(context, "Stretch curve", "Cents added to each key's target. Dots are the measured notes.")
         self.plot.setMinimumHeight(140)

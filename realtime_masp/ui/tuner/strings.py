@@ -9,19 +9,19 @@ from PyQt6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
 
 from realtime_masp.music.scale import Target
 from realtime_masp.music.tuner.model import TunerModel
-from realtime_masp.ui.tuner.dial import draw_text, draw_tick, mixed
+from realtime_masp.ui.tuner.dial import LEFT, draw_text, draw_tick, mixed
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, describe
 
 
 class StringButton(Button):
-    """In tune: filled, with a check mark. Being tuned: a thick outline. Locked: says so."""
+    """In tune: tinted, with a check mark. Being tuned: a thick outline. Locked: says so."""
 
     def __init__(self, context: Context, target: Target, number: int, on_click: Callable[[], object]) -> None:
         tip = f"Lock the tuner to the {target.label} string ({target.hz:.2f} Hz), or release it."
         super().__init__(target.label, tip, on_click)
         describe(self, f"{target.label} string", tip, str(number) if number <= 9 else None)
-        self.context, self.target = context, target
+        self.context, self.target, self._number = context, target, number
         self.is_in_tune = self.is_current = self.is_locked = False
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
 
@@ -42,6 +42,9 @@ class StringButton(Button):
             painter.setBrush(mixed(theme.panel, theme.good, 0.25 if self.is_in_tune else 0))
             painter.drawRoundedRect(box, 8, 8)
             box.adjust(4, 0, -4, 0)
+            if box.width() > 1.3 * height:
+                corner = QRectF(height * 0.16, height * 0.1, height, height * 0.3)
+                draw_text(painter, corner, str(self._number), max(10, height * 0.2), theme.muted, LEFT)
             if self.is_in_tune:
                 size = min(height * 0.36, box.width() * 0.22)
                 draw_tick(painter, QPointF(box.right() - size * 0.85, box.center().y()), size, theme.good)
@@ -72,7 +75,7 @@ class Strings(QWidget):
             button.deleteLater()
         self.buttons = [
             StringButton(self._context, string, number, partial(self._on_choose, string))
-            for number, string in enumerate(strings, 1)
+            for number, string in zip(range(len(strings), 0, -1), strings, strict=True)  # as players number them
         ]
         for button in self.buttons:
             self._row.addWidget(button)

@@ -62,8 +62,8 @@ class Toolbar(QWidget):
         for key, step in (("[", -1), ("]", 1)):
             bind_key(self, key, "Narrow or widen the in-tune band.", partial(self._change_band, step))
         for number in range(1, 10):
-            tip = "Lock that string, counted from the left, or release it."
-            bind_key(self, str(number), tip, partial(self._choose_string, number - 1)).setAutoRepeat(False)
+            tip = "Lock the string of that number, or release it."
+            bind_key(self, str(number), tip, partial(self._choose_string, number)).setAutoRepeat(False)
 
     def show_config(self) -> None:
         config, lock = self._context.config, self._model.lock
@@ -111,9 +111,9 @@ class Toolbar(QWidget):
         scale = self._context.scale
         self._lock_on(scale.beside(scale.nearest(self._target().hz * 2**octaves), 0))
 
-    def _choose_string(self, index: int) -> None:
-        if index < len(self._model.strings):
-            self.toggle_lock(self._model.strings[index])
+    def _choose_string(self, number: int) -> None:
+        if number <= len(self._model.strings):
+            self.toggle_lock(self._model.strings[-number])
 
     def _choose_instrument(self, name: str) -> None:
         opened = self._context.config.tuner.panel

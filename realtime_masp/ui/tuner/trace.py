@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterable
-from itertools import islice, pairwise
+from itertools import pairwise
 
+import numpy as np
 from PyQt6.QtCore import QLineF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen
 
@@ -22,11 +23,13 @@ class Trace(Dial):
         self._step = -1
 
     def show_history(self, cents: Iterable[float], frame_count: int) -> None:
-        """`cents` ends at `frame_count`. The same frames are picked each time, so the curve scrolls without shimmer."""
+        """`cents` ends at `frame_count`. Frames are grouped alike each time, so the curve scrolls without shimmer."""
         step, phase = divmod(frame_count, _FRAMES_PER_POINT)
         if step != self._step:
             self._step = step
-            points = list(islice(cents, _FRAMES_PER_POINT - 1 - phase, None, _FRAMES_PER_POINT))
+            whole = np.fromiter(cents, float)[: -phase or None]
+            # A mean with a NaN in it is NaN, so even the shortest break between two notes shows.
+            points = whole[len(whole) % _FRAMES_PER_POINT :].reshape(-1, _FRAMES_PER_POINT).mean(axis=1).tolist()
             if not all(map(math.isnan, points + self._points)):
                 self.update(self._area().toAlignedRect())
             self._points = points

@@ -39,9 +39,8 @@ class TuningPanel(QWidget):
             "Take from heard A",
             "Set A4 so that the A being heard, in any octave, or else the locked note, is in tune.",
             self._take_a4,
-            key="H",
         )
-        self.temperament = Choice("Temperament", "How the notes are spaced.", (), self._choose_temperament, key="E")
+        self.temperament = Choice("Temperament", "How the notes are spaced.", (), self._choose_temperament)
         self.divisions = NumberBox(
             "Divisions",
             "Number of equal steps in an octave.",
@@ -53,16 +52,14 @@ class TuningPanel(QWidget):
             "The sounding note on which the temperament is built.",
             (),
             lambda tonic: context.change({"tuning.tonic": tonic}),
-            key="K",
         )
-        self._transposing = Choice(
+        self.transposing = Choice(
             "Written for",
             "Name the notes as this instrument reads them.",
             [(name, semitones) for semitones, name in _TRANSPOSING.items()],
             lambda semitones: context.change({"tuning.transpose": semitones}),
-            key="W",
         )
-        self._transposing.setPlaceholderText("Other")
+        self.transposing.setPlaceholderText("Other")
         spellings = (("Usual", "usual"), ("Sharps", "sharps"), ("Flats", "flats"))
         timbres = (("Reed", "reed"), ("Sine", "sine"))
         controls = (
@@ -72,7 +69,7 @@ class TuningPanel(QWidget):
             self.temperament,
             self.divisions,
             self.tonic,
-            self._transposing,
+            self.transposing,
             setting_number(context, "tuning.transpose", "Transpose", unit="semitones"),
             setting_choice(context, "tuning.names", "Note names", _NAMINGS),
             setting_choice(context, "tuning.accidentals", "Black keys", spellings),
@@ -102,7 +99,7 @@ class TuningPanel(QWidget):
         self.tonic.set_options((tonic_label(tonic, tuning.names), tonic) for tonic in _TONICS)
         self.tonic.show_value(_TONICS[parse_pitch_class(tuning.tonic)])
         self.tonic.setEnabled(chosen not in ("equal", _DIVISION))
-        self._transposing.show_value(tuning.transpose)
+        self.transposing.show_value(tuning.transpose)
 
     def _choose_temperament(self, choice: object) -> None:
         if choice is _FILE:

@@ -1,5 +1,7 @@
 """The Tuner view: puts the dials, the controls and the panels together, and feeds them."""
 
+from functools import partial
+
 import numpy as np
 from numpy.typing import NDArray
 from PyQt6.QtCore import Qt, pyqtSlot
@@ -18,7 +20,7 @@ from realtime_masp.ui.tuner.toolbar import Toolbar
 from realtime_masp.ui.tuner.trace import Trace
 from realtime_masp.ui.tuner.tuning_panel import TuningPanel
 from realtime_masp.ui.view import Context, View
-from realtime_masp.ui.widgets.controls import panel
+from realtime_masp.ui.widgets.controls import Button, Choice, describe, panel
 from realtime_masp.ui.widgets.keys import bind_key
 from realtime_masp.ui.widgets.saving import offer_png
 
@@ -45,7 +47,7 @@ class TunerView(View):
         self.notes_panel = NotesPanel(context, self.model)
         self.piano_panel = PianoPanel(context, self.model)
         self._lay_out()
-        bind_key(self, "A", "Type the frequency of A4.", self._type_a4)
+        self._bind_panel_keys()
         context.config_changed.connect(self._show_config)
         self._show_config()
 
@@ -108,7 +110,7 @@ class TunerView(View):
         body = QHBoxLayout()
         body.addWidget(face, 1)
         body.addWidget(self._side)
-        whole = QVBoxLayout(self)
+        self._whole = whole = QVBoxLayout(self)
         whole.setContentsMargins(0, 0, 0, 0)
         whole.setSpacing(0)
         whole.addWidget(self.toolbar)
@@ -126,9 +128,36 @@ class TunerView(View):
             self._pages.setCurrentWidget(self._panels[config.tuner.panel])
         self.update()
 
-    def _type_a4(self) -> None:
-        self.context.change({"tuner.panel": "tuning"})
-        self.tuning_panel.a4.setFocus(Qt.FocusReason.TabFocusReason)
+    def _bind_panel_keys(self) -> None:
+        """These work from anywhere in the view, and open their panel first."""
+        tuning, piano = self.tuning_panel, self.piano_panel
+        panels: dict[str, dict[str, QWidget]] = {
+            "tuning": {
+                "A": tuning.a4,
+                "H": tuning.heard,
+                "E": tuning.temperament,
+                "K": tuning.tonic,
+                "W": tuning.transposing,
+            },
+            "notes": {"C": self.notes_panel.clear},
+            "piano": {"S": piano.choice, "M": piano.measure, "U": piano.undo, "V": piano.name},
+        }
+        for name, controls in panels.items():
+            for key, control in controls.items():
+                tip = control.accessibleDescription()
+                describe(control, control.accessibleName(), tip, key)
+                bind_key(self, key, tip, partial(self._work, name, control)).setAutoRepeat(False)
+
+    def _work(self, panel_name: str, control: QWidget) -> None:
+        if self.context.config.tuner.panel != panel_name:
+            self.context.change({"tuner.panel": panel_name})
+            self._whole.activate()  # a list opens where its control is
+        if isinstance(control, Button):
+            control.click()
+        elif isinstance(control, Choice) and control.isEnabled():
+            control.showPopup()
+        else:
+            control.setFocus(Qt.FocusReason.TabFocusReason)
 
     def _recent_samples(self, seconds: float) -> tuple[NDArray[np.float32], int]:
         session = self.context.session

@@ -1,0 +1,36 @@
+import numpy as np
+import pytest
+
+from realtime_masp.music.tuner.stiffness import b_in_samples
+from tests.music.tuner.bench import Bench, detuned, silence, times
+from tests.tones import RATE, moving_tone, sawtooth, tone, with_noise
+
+
+@pytest.mark.parametrize(("hz", "b"), [(27.5, 0.0006), (110, 0.0001), (440, 0.0007), (1760, 0.006)])
+def test_b_is_found_in_noise_from_bass_to_treble(hz, b):
+    sound = with_noise(tone(sawtooth(hz, range(1, 25), b), 1.2), 20)
+    assert b_in_samples(sound, RATE, hz) == pytest.approx(b, rel=0.02)
+
+
+def test_a_bass_string_whose_low_partials_are_pulled_by_the_soundboard_still_gives_its_b():
+    pulls_cents = [-7, 3, -4, 0, 2] + [0] * 15
+    partials = sawtooth(110, range(1, 21), 0.00009)
+    sound = tone([(detuned(hz, pull), size) for (hz, size), pull in zip(partials, pulls_cents, strict=True)], 1.6)
+    assert Bench().play(silence(0.2), sound)[-1].inharmonicity == pytest.approx(0.00009, rel=0.05)
+
+
+def test_a_harmonic_tone_has_no_stiffness():
+    assert b_in_samples(tone(sawtooth(196)), RATE, 196) < 1e-6
+
+
+@pytest.mark.parametrize(
+    "sound",
+    [silence(1), np.random.default_rng(0).normal(0, 0.1, RATE), tone([(220, 1)])],
+    ids=["silence", "noise", "sine"],
+)
+def test_too_few_partials_give_no_b(sound):
+    assert b_in_samples(sound, RATE, 220) is None
+
+
+def test_a_turning_peg_does_not_pass_for_stiffness():
+    assert (b_in_samples(moving_tone(detuned(110, 30 * times(1))), RATE, 110) or 0) < 1e-5
