@@ -68,9 +68,10 @@ class VirtualMicrophone:
         """Loop mono samples, or frames x channels, until something else is played."""
         self.stop()
         samples = np.asarray(samples, "<f4").reshape(len(samples), -1)
+        samples = np.broadcast_to(samples, (len(samples), self.channels))
         layout = [f"--rate={rate or self.rate}", f"--channels={samples.shape[1]}", "--format=float32le"]
         self._player = player = subprocess.Popen(
-            ["pacat", "--latency-msec=300", *layout],
+            ["pacat", "--latency-msec=300", "--no-remap", *layout],
             env=os.environ | self.env,
             stdin=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -112,7 +113,7 @@ class Program:
 
     def __init__(self, folder, arguments, *, env=None, prelude=None):
         self._out, self._err = (folder / f".{name}-{next(_numbers)}" for name in ("out", "err"))
-        (folder / ".no-sound-card").touch()
+        (folder / ".no-sound-card").write_text("pcm.absent { type hw; card 31 }")
         hidden = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM", *_SERVER_VARIABLES)
         bare = {name: value for name, value in os.environ.items() if name not in hidden}
         start = (

@@ -16,6 +16,7 @@ _SEEK_RUN_UP_S = 0.5  # a lossy decoder needs the packets before the one that is
 _MAX_OGG_PAGE_BYTES = 65307
 _OGG_HEADER_BYTES = 27
 _OGG_LAST_PAGE = 0x04
+_HOLED = "is damaged in places"
 _LONGEST_HOLE_S = 10  # a longer jump is itself damage to the time stamp
 
 
@@ -90,7 +91,7 @@ class FfmpegDecoder:
                     continue
                 # A bad packet with none after it is a tag, or a cut that the length will show.
                 if failed and frames:
-                    self.damage = "is damaged in places"
+                    self.damage = _HOLED
                 yield from frames
         except (av.FFmpegError, IndexError):  # IndexError: a new stream begins in mid-file
             self.damage = "cannot be read to its end"
@@ -106,8 +107,11 @@ class FfmpegDecoder:
                 resampler = av.AudioResampler("flt", self._layout, self.rate)
             blocks = [part.to_ndarray().reshape(-1, self.channels) for part in resampler.resample(frame)]
             # Silence takes the place of packets that were lost, so that later times stay true.
-            lost_s = frame.time - clock_s if self.damage and frame.time is not None else 0.0
+            # FLAC drops bad packets without a word, but its time stamps are exact.
+            is_suspect = self.damage or self._container.format.name == "flac"
+            lost_s = frame.time - clock_s if is_suspect and frame.time is not None else 0.0
             if frame.samples / frame.sample_rate / 2 < lost_s < _LONGEST_HOLE_S:
+                self.damage = _HOLED
                 blocks.insert(0, np.zeros((round(lost_s * self.rate), self.channels), np.float32))
             for block in blocks:
                 clock_s += len(block) / self.rate

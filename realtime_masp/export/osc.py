@@ -17,6 +17,8 @@ MAX_BURST = 50  # frames. Older ones, after a stall, would only flood the receiv
 class OscSink:
     """Sends to HOST:PORT. With no pitch, the pitch is 0 and neither note nor cents is sent."""
 
+    is_urgent = True
+
     def __init__(self, address: str) -> None:
         host, _, port = address.rpartition(":")
         if not (host and port.isdecimal() and len(port) <= 5 and 1 <= int(port) <= 65535):

@@ -21,6 +21,7 @@ class Sink(Protocol):
     """Takes consecutive frames from the worker, and never makes it wait."""
 
     problem: str | None  # why it has stopped
+    is_urgent: bool  # someone acts on each frame as it comes
 
     def write(self, frames: Frames, scale: Scale) -> None: ...
 
@@ -31,6 +32,8 @@ class Sink(Protocol):
 
 class DiskSink(ABC):
     """A sink that stores on a thread of its own, so that a slow or full disk cannot stall capture."""
+
+    is_urgent = False
 
     def __init__(self, path: Path) -> None:
         self.path = path

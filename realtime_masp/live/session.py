@@ -85,6 +85,15 @@ class Session:
         """Channels count from 1. None has the one with the signal found."""
         self._wish(channel=channel or None)
 
+    @property
+    def channel(self) -> int | None:
+        """The channel that was asked for. `status.channel` is the one in use."""
+        return self._worker.wishes.channel
+
+    def set_watched(self, watched: bool) -> None:
+        """While nobody looks, the microphone is analysed in tenths of a second, which costs far less."""
+        self._wish(watched=watched)
+
     def set_audible(self, audible: bool) -> None:
         self._wish(audible=audible)
 

@@ -61,6 +61,7 @@ class Wishes:
     channel: int | None = None  # from 1; None to have it found
     playing: bool = True
     audible: bool = True
+    watched: bool = True
     filter: Filter | None = None
     monitor: bool = False
     take: Take | None = None

@@ -54,6 +54,7 @@ class Worker:
         self.dropped_before = 0  # by feeds and streams that are gone
         self._history = history
         self._sinks = sinks
+        self._has_urgent_sink = any(sink.is_urgent for sink in sinks)
         self._followed: Wishes | None = None
         self._bell: SimpleQueue[None] = SimpleQueue()  # the one primitive whose `put` can never block a callback
         self.thread = threading.Thread(target=self._run, name="worker", daemon=True)
@@ -61,6 +62,11 @@ class Worker:
     def wake(self) -> None:
         if self._bell.empty():
             self._bell.put(None)
+
+    def _on_capture(self) -> None:
+        """Most of the worker's cost is in waking. With no one waiting for its frames, the next tick will do."""
+        if self.wishes.watched or self.wishes.monitor or self._has_urgent_sink:
+            self.wake()
 
     def _run(self) -> None:
         while not self.wishes.closing:
@@ -108,7 +114,7 @@ class Worker:
 
     def _open(self, source: Source) -> Microphone | Player:
         if isinstance(source, MicrophoneSource):
-            return Microphone(source.device, self.wake)
+            return Microphone(source.device, self._on_capture)
         if isinstance(source, FileSource):
             self._history.clear()
             return Player(source.path, self.wake, start_s=source.start_s)

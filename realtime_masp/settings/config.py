@@ -8,7 +8,7 @@ from pydantic import Field, ValidationError
 from realtime_masp.settings.analysis import Analysis
 from realtime_masp.settings.display import Display
 from realtime_masp.settings.input import Input
-from realtime_masp.settings.mistakes import explain
+from realtime_masp.settings.mistakes import SettingError, explain
 from realtime_masp.settings.section import Section
 from realtime_masp.settings.tuning import Instruments, Tuner, Tuning
 
@@ -38,7 +38,14 @@ class Config(Section):
         for key, value in values.items():
             table, dot, name = key.partition(".")
             if dot and isinstance(tables.get(table), dict):
+                _refuse_truth_for_number(key, value, tables[table].get(name))
                 tables[table][name] = value
             else:
                 tables[table] = {name: value} if dot else value
         return type(self)(**tables)
+
+
+def _refuse_truth_for_number(key: str, value: object, old: object) -> None:
+    """Pydantic would take true for 1."""
+    if isinstance(value, bool) and type(old) in (int, float):
+        raise SettingError(f"{key} is {str(value).lower()}, but must be a number.", key)

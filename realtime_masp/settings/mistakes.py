@@ -44,7 +44,7 @@ def explain(error: ValidationError, model: type[BaseModel]) -> SettingError:
         fix = f"must be a table of settings. Put its keys under a line [{key}]."
     else:
         fix = re.sub(r"^\w+ should", "must", mistake["msg"]).split(", unable")[0] + "."
-    return SettingError(f"{key} is {reprlib.repr(value)}, but {fix}", key)
+    return SettingError(f"{key} is {reprlib.repr(value).removesuffix('.0')}, but {fix}", key)
 
 
 def unknown_key(key: str, known: Iterable[str]) -> SettingError:
