@@ -48,6 +48,8 @@ def list_inputs(sd: Any) -> tuple[Device, ...]:
             continue
         if name in _SERVER_NAMES and channels >= _SERVER_CLAIMS_CHANNELS:
             rate, channels = server = server or _ask_sound_server()
+        if channels == 0:
+            continue
         seen[name] += 1
         name += f" #{seen[name]}" if seen[name] > 1 else ""
         devices.append(Device(name, info["index"], rate, min(channels, MAX_CHANNELS), info["index"] == default_index))
@@ -80,7 +82,10 @@ def _comparable(name: str) -> str:
 
 
 def _ask_sound_server() -> tuple[int, int]:
-    """Rate and channels of the default source of PulseAudio or PipeWire, if `pactl` is there to say."""
+    """Rate and channels of the default source of PulseAudio or PipeWire, if `pactl` is there to say.
+
+    A server with no source at all has 0 channels.
+    """
 
     def pactl(*words: str) -> str:
         return subprocess.run(
@@ -93,8 +98,11 @@ def _ask_sound_server() -> tuple[int, int]:
         ).stdout.decode(errors="replace")
 
     try:
+        sources = pactl("list", "short", "sources")
+        if not sources.strip():
+            return 0, 0
         source = os.environ.get("PULSE_SOURCE") or pactl("get-default-source").strip()
-        found = re.search(rf"\t{re.escape(source)}\t.* (\d+)ch (\d+)Hz", pactl("list", "short", "sources"))
+        found = re.search(rf"\t{re.escape(source)}\t.* (\d+)ch (\d+)Hz", sources)
     except (OSError, subprocess.SubprocessError):
         return _SERVER_GUESS
     return (int(found[2]), int(found[1])) if found else _SERVER_GUESS

@@ -200,7 +200,7 @@ class Host:
             except UserError as error:
                 problem = str(error)
             except self._sd.PortAudioError as error:
-                problem = endpoint.explain(str(error.args[0]).rpartition(": ")[2].lower())
+                problem = endpoint.explain(_cause(error))
         if problem:
             self._close(link)
         else:
@@ -213,6 +213,12 @@ class Host:
         stream, link.stream = link.stream, None
         if stream is not None:
             stream.close(ignore_errors=True)
+
+
+def _cause(error: Exception) -> str:
+    """PortAudio's words, or the driver's where PortAudio has only "unanticipated host error"."""
+    words = error.args[2][2] if len(error.args) > 2 and error.args[2][2] else error.args[0]
+    return str(words).rpartition(": ")[2].lower()
 
 
 def _is_due(link: _Link) -> bool:

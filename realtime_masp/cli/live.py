@@ -15,14 +15,13 @@ from realtime_masp.cli.messages import MISTAKE_STATUS, say
 from realtime_masp.cli.outputs import check_output
 from realtime_masp.cli.quiet import libraries_kept_quiet
 from realtime_masp.cli.sources import choose_source
-from realtime_masp.cli.terminal import run_terminal
+from realtime_masp.cli.terminal import Terminal
 from realtime_masp.errors import UserError
 from realtime_masp.export.csv import STANDARD_OUTPUT, CsvSink
 from realtime_masp.export.sink import Sink
 from realtime_masp.export.take import check_take_is_new, take_files
 from realtime_masp.lessons.demos import DEMOS
 from realtime_masp.live.session import Session
-from realtime_masp.live.status import Status
 from realtime_masp.settings.folders import PROGRAM
 
 MAX_DURATION_S = 30 * 24 * 3600
@@ -87,38 +86,34 @@ def live(
 
     with libraries_kept_quiet(), ExitStack() as stack:
         stack.callback(HOST.close_all)
-        HOST.start()  # lists the devices while Qt loads
-        has_window = not terminal and _can_open_window(screenshot, duration)
-        if has_window:
-            from realtime_masp.ui.app import run_window
-
+        sinks = _network_sinks(osc)
+        if file is None and demo is None:
+            HOST.start()  # lists the devices meanwhile
+        has_window, screen_notices = (False, []) if terminal else _choose_screen(screenshot, duration)
         # A demo that nobody watches, and nothing would stop, plays once.
         loop = has_window or duration is not None or sys.stdout.isatty()
         source, channel, notices = choose_source(store, file, demo, channel, loop=loop)
         notices = [*store.notices, *notices]
-        for notice in notices:
+        # Only now, so that a mistake is the one line printed, and costs no existing CSV.
+        sinks += [CsvSink(csv)] if csv else []
+        for notice in (*screen_notices, *notices):
             say(notice)
+        if has_window:
+            from realtime_masp.ui.app import run_window  # before the worker starts to compile, which would slow it
 
         sys.setswitchinterval(SWITCH_INTERVAL_S)
-        session = stack.enter_context(Session(store.config, sinks=_open_sinks(csv, osc)))
+        session = stack.enter_context(Session(store.config, sinks=sinks))
         if record:
             session.start_recording(record)
         session.use(source, channel)
-        told = None
+        readout = Terminal(session, store.config, notices, show_readings=csv != STANDARD_OUTPUT)
         if has_window:
-            first_view = view or View.MONITOR
-            run_window(
-                session, store, view=first_view.value, duration_s=duration, screenshot=screenshot, notices=notices
-            )
+            name = (view or View.MONITOR).value
+            run_window(session, store, view=name, duration_s=duration, screenshot=screenshot, notices=notices)
         else:
-            told = run_terminal(session, store.config, duration_s=duration, show_readout=csv != STANDARD_OUTPUT)
-    return _exit_status(session.status, told)
-
-
-def _exit_status(status: Status, already_told: str | None) -> int:
-    if status.export_problem and status.export_problem != already_told:
-        say(status.export_problem)
-    return MISTAKE_STATUS if status.export_problem else 0
+            readout.run(duration)
+    readout.tell("export", session.status.export_problem)
+    return MISTAKE_STATUS if session.status.export_problem else 0
 
 
 def _check_choices(
@@ -153,30 +148,26 @@ def _check_outputs(csv: Path | None, record: Path | None, screenshot: Path | Non
             raise UserError(f"{csv}: --record already writes this file. Leave out --csv.")
 
 
-def _can_open_window(screenshot: Path | None, duration_s: float | None) -> bool:
+def _choose_screen(screenshot: Path | None, duration_s: float | None) -> tuple[bool, list[str]]:
+    """Whether there is to be a window, and what to tell the user about that."""
     from realtime_masp.ui.preflight import window_problem
 
-    problem = window_problem()
-    if problem is None:
-        return True
+    problem = (window_problem() or "").rstrip(".")
+    if not problem:
+        return True, []
     if screenshot is None:
-        say(f"{problem.rstrip('.')}. Using the terminal instead.")
-        return False
+        return False, [f"{problem}. Using the terminal instead."]
     if duration_s is None:
-        raise UserError(f"{problem.rstrip('.')}. Add --duration to take the screenshot off screen.")
+        raise UserError(f"{problem}. Add --duration to take the screenshot off screen.")
     os.environ["QT_QPA_PLATFORM"] = "offscreen"
     if remaining := window_problem():
         raise UserError(remaining)
-    say(f"{problem.rstrip('.')}. The screenshot is drawn off screen.")
-    return True
+    return True, [f"{problem}. The screenshot is drawn off screen."]
 
 
-def _open_sinks(csv: Path | None, osc: str | None) -> list[Sink]:
-    sinks: list[Sink] = []
-    if osc is not None:  # first, since a bad address must not cost the user an existing CSV
-        from realtime_masp.export.osc import OscSink
+def _network_sinks(osc: str | None) -> list[Sink]:
+    if osc is None:
+        return []
+    from realtime_masp.export.osc import OscSink
 
-        sinks.append(OscSink(osc))
-    if csv:
-        sinks.append(CsvSink(csv))
-    return sinks
+    return [OscSink(osc)]

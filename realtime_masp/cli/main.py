@@ -79,7 +79,7 @@ def main() -> NoReturn:
 
 
 def _usage_mistake(error: typer.TyperException, arguments: Sequence[str]) -> str:
-    message = " ".join(error.format_message().split())
+    message = " ".join(error.format_message().split()).replace("Input should be", "it must be")
     commands = [command.callback.__name__ for command in app.registered_commands if command.callback]
     if message.startswith("No such command") and any("." in word and word in message for word in arguments):
         return f"{message} To play a file, use --input FILE; for its CSV, use analyze FILE."

@@ -5,6 +5,7 @@ import shutil
 import signal
 import sys
 import time
+from collections.abc import Sequence
 from contextlib import suppress
 
 import numpy as np
@@ -44,38 +45,6 @@ def reading(frames: Frames, scale: Scale, in_tune_cents: float) -> str:
     )
 
 
-def run_terminal(session: Session, config: Config, *, duration_s: float | None, show_readout: bool) -> str | None:
-    """Until the source ends, the duration is over, or a signal comes. Raises UserError if the source fails.
-
-    Returns the problem with an export that it has told of, if any.
-    """
-    if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is signal.SIG_DFL:
-        signal.signal(signal.SIGHUP, signal.default_int_handler)
-    screen, scale, history = _Screen(), Scale.from_config(config), session.history
-    stop, shown = math.inf if duration_s is None else duration_s * FRAME_RATE, 0
-    started_s = time.monotonic()
-    try:
-        with suppress(KeyboardInterrupt):
-            while history.count < stop:
-                time.sleep(min(POLL_S, max(stop - history.count, 1) / FRAME_RATE))
-                status = session.status
-                if status.state == "preparing" and time.monotonic() - started_s < PREPARING_PATIENCE_S:
-                    continue
-                # After an error in the analysis, frames keep coming, and a take must not be cut short.
-                if status.state == "failed" and (not status.is_fault or history.count == 0):
-                    raise UserError(status.message)
-                screen.tell(status)
-                if show_readout and history.count >= shown + READING_FRAMES:
-                    shown = history.count - history.count % READING_FRAMES
-                    frames = history.read(shown - READING_FRAMES, shown)
-                    screen.show(reading(frames, scale, config.tuner.in_tune_cents), shown / FRAME_RATE)
-                if status.is_over or (status.export_problem and not show_readout):
-                    break
-    finally:
-        screen.leave()
-    return screen.export_problem
-
-
 def _needle(cents: float, in_tune_cents: float) -> str:
     marks = [*"-" * NEEDLE_STEPS, "|", *"-" * NEEDLE_STEPS]
     steps = min(math.ceil(abs(cents) / 10), NEEDLE_STEPS) if abs(cents) > in_tune_cents else 0
@@ -84,45 +53,77 @@ def _needle(cents: float, in_tune_cents: float) -> str:
     return f"[{''.join(marks)}]"
 
 
-class _Screen:
-    """Readings go to standard output, and each change of state, once, to standard error."""
+class Terminal:
+    """Readings go to standard output, and each change of state, once, to standard error.
 
-    def __init__(self) -> None:
-        self._redraws = sys.stdout.isatty()
-        self._drawn = 0
-        self.export_problem: str | None = None
+    `notices` have been told already.
+    """
+
+    def __init__(self, session: Session, config: Config, notices: Sequence[str], *, show_readings: bool) -> None:
+        self._session = session
+        self._config = config
+        self._notices = notices
+        self._show_readings = show_readings
         self._told: dict[str, object] = {}
+        self._drawn = 0  # length of the line that is being redrawn
 
-    def show(self, line: str, time_s: float) -> None:
-        if self._redraws:
+    def run(self, duration_s: float | None) -> None:
+        """Until the source ends, the duration is over, or a signal comes. Raises UserError if the source fails."""
+        if hasattr(signal, "SIGHUP") and signal.getsignal(signal.SIGHUP) is signal.SIG_DFL:
+            signal.signal(signal.SIGHUP, signal.default_int_handler)
+        try:
+            with suppress(KeyboardInterrupt):
+                self._follow(math.inf if duration_s is None else duration_s * FRAME_RATE)
+        finally:
+            if self._drawn:
+                self._drawn = 0
+                with suppress(OSError):
+                    print(flush=True)
+
+    def tell(self, topic: str, news: object) -> None:
+        """Unless it is no news."""
+        if news and news != self._told.get(topic) and not any(str(news) in notice for notice in self._notices):
+            if self._drawn:
+                self._show("", 0)
+            say(news)
+        self._told[topic] = news
+
+    def _follow(self, stop: float) -> None:
+        history, scale = self._session.history, Scale.from_config(self._config)
+        shown, started_s = 0, time.monotonic()
+        while history.count < stop:
+            time.sleep(min(POLL_S, max(stop - history.count, 1) / FRAME_RATE))
+            status = self._session.status
+            if status.state == "preparing" and time.monotonic() - started_s < PREPARING_PATIENCE_S:
+                continue
+            # After an error in the analysis frames keep coming, and a take must not be cut short.
+            if status.state == "failed" and (not status.is_fault or history.count == 0):
+                raise UserError(status.message)
+            self._tell_status(status)
+            if self._show_readings and history.count >= shown + READING_FRAMES:
+                shown = history.count - history.count % READING_FRAMES
+                frames = history.read(shown - READING_FRAMES, shown)
+                self._show(reading(frames, scale, self._config.tuner.in_tune_cents), shown / FRAME_RATE)
+            if status.is_over or (status.export_problem and not self._show_readings):
+                return
+
+    def _show(self, line: str, time_s: float) -> None:
+        if sys.stdout.isatty():
             line = line[: shutil.get_terminal_size().columns - 1]
             print(f"\r{line:{self._drawn}}\r", end="", flush=True)
             self._drawn = len(line)
         else:
             print(f"{time_s:7.1f} s  {line}", flush=True)
 
-    def tell(self, status: Status) -> None:
+    def _tell_status(self, status: Status) -> None:
         source = ""
-        if status.rate and status.state != "reconnecting":
+        if status.rate and status.state not in ("preparing", "reconnecting"):
             channel = f", channel {status.channel} of {status.channels}" if status.channels > 1 else ""
             verb = "Listening to" if status.kind == "microphone" else "Playing"
             source = f'{verb} "{status.name}" at {status.rate / 1000:g} kHz{channel}. Ctrl-C stops.'
-        self._tell_once("source", source)
-        self._tell_once("recording", status.recording and f"Recording to {status.recording}.")
-        self._tell_once("state", status.message)
-        self._tell_once("output", status.output_problem)
-        self._tell_once("export", status.export_problem)
-        self.export_problem = status.export_problem
-        self._tell_once("dropped", status.dropped and f"{status.dropped} samples dropped: the computer is too busy.")
-
-    def leave(self) -> None:
-        if self._drawn:
-            with suppress(OSError):
-                print(flush=True)
-
-    def _tell_once(self, topic: str, news: object) -> None:
-        if news and news != self._told.get(topic):
-            if self._drawn:
-                self.show("", 0)
-            say(news)
-        self._told[topic] = news
+        self.tell("source", source)
+        self.tell("recording", status.recording and f"Recording to {status.recording}.")
+        self.tell("state", status.message)
+        self.tell("output", status.output_problem)
+        self.tell("export", status.export_problem)
+        self.tell("dropped", status.dropped and f"{status.dropped} samples have been dropped so far.")

@@ -22,6 +22,8 @@ from realtime_masp.live.wishes import Filter, Wishes
 MAX_BACKLOG_S = 1.0  # any further behind, and the worker skips to the present
 PRESENT_S = 0.2  # what it still analyses then: enough for the lowest note
 MAX_GAP_S = 5.0  # filled in one step, lest a laptop's sleep be recorded
+BURST_S = 0.05  # how far ahead of the clock a healthy device may run
+CATCHING_UP_S = 1.0
 DELAY_SMOOTHING = 0.05
 
 
@@ -47,6 +49,8 @@ class Stream:
         self._take: Take | None = None
         self._broken_filter: Filter | None = None
         self._heard_until_s = ring.written_at_s
+        self._filled = 0  # samples of silence whose real sound may yet arrive
+        self._filled_until = 0.0, 0  # the clock and the stream's position
         self.follow(wishes)
 
     def follow(self, wishes: Wishes) -> None:
@@ -73,7 +77,7 @@ class Stream:
         if lost:
             self.dropped += lost
             self._pass_over(lost)
-        samples = self._prepare(block)
+        samples = self._prepare(self._without_latecomers(block) if self._filled else block)
         # A broken filter may be the very one that kept a monitored microphone from feeding back.
         if self.output and not (self._wishes.monitor and self._wishes.filter is self._broken_filter):
             self.output.write(samples)
@@ -91,7 +95,10 @@ class Stream:
         now_s = time.perf_counter()
         gap_s, self._heard_until_s = min(now_s - self._heard_until_s, MAX_GAP_S), now_s
         self.levels = Levels()
-        self._pass_over(round(gap_s * self.ring.rate))
+        count = round(gap_s * self.ring.rate)
+        self._pass_over(count)
+        self._filled += count
+        self._filled_until = now_s, self.analyser.position
 
     def finish(self) -> None:
         """Hand on the last frames, and round the take off to a whole frame, where the next stream will begin."""
@@ -102,6 +109,15 @@ class Stream:
             if export:
                 self._record(np.zeros(self.analyser.shortfall, np.float32))
             self._publish(self.analyser.finish(), export=export)
+
+    def _without_latecomers(self, block: Samples) -> Samples:
+        """A sound server that thaws sends what it held back, but silence has already taken that time."""
+        since_s, rate = self._heard_until_s - self._filled_until[0], self.ring.rate
+        on_time = self._filled_until[1] + round((since_s + BURST_S) * rate) - self.analyser.position
+        late = min(max(len(block) - on_time, 0), len(block), self._filled)
+        self.dropped += late
+        self._filled = self._filled - late if since_s < CATCHING_UP_S else 0
+        return block[late:]
 
     def _prepare(self, block: Samples) -> Samples:
         """One channel, finite and filtered."""
