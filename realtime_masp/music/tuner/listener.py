@@ -19,6 +19,8 @@ MAX_STEP_CENTS = 30.0
 # Talk does not stay on a pitch. A note keeps within so many cents for so long: a string at once, a voice more loosely.
 STRING_STEADINESS = (0.15, 15.0)
 VOICE_STEADINESS = (0.45, 60.0)
+# Nobody talks this high, and a piano's top notes are short, and rough with the hammer's knock.
+TREBLE_HZ, TREBLE_STEADINESS = 1800.0, (0.12, 45.0)
 
 ATTACK_DB = 6.0  # a rise of this much
 ATTACK_S = 0.12  # within this time is a pluck, a blow or a new breath,
@@ -70,6 +72,9 @@ class _Contour:
     def keeps_within(self, seconds: float, cents: float) -> bool:
         newest = list(islice(reversed(self._cents), frames_in(seconds)))
         return not self._slipped and len(newest) == frames_in(seconds) and max(newest) - min(newest) <= cents
+
+    def is_above(self, hz: float) -> bool:
+        return bool(self._cents) and self._cents[-1] > ratio_to_cents(hz)
 
     def mean(self, seconds: float) -> float:
         return sum(islice(reversed(self._cents), frames_in(seconds))) / frames_in(seconds)
@@ -156,6 +161,10 @@ class Listener:
         self._peak_db = max(self._peak_db, frame.level_db)
         return hz
 
+    @property
+    def was_just_struck(self) -> bool:
+        return self._loudness.frames_since_onset == 0
+
     def _measure(self, frame: Frame) -> float | None:
         if self.vibrato:
             return 2 ** (centre_cents(self._contour.array(), self.vibrato) / 1200)
@@ -163,16 +172,20 @@ class Listener:
             return frame.steady_hz
         # A voice may waver too much for its phase to be followed. A dying string is better held than guessed.
         is_dying = self._has_fallen(SLUR_DB) and not self._loudness.is_sustained_above_background
-        if (self._has_unanswered_attack() or not is_dying) and self._contour.keeps_within(*VOICE_STEADINESS):
-            return 2 ** (self._contour.mean(VOICE_STEADINESS[0]) / 1200)
+        seconds, cents = self._loose_steadiness()
+        if (self._has_unanswered_attack() or not is_dying) and self._contour.keeps_within(seconds, cents):
+            return 2 ** (self._contour.mean(seconds) / 1200)
         return None
+
+    def _loose_steadiness(self) -> tuple[float, float]:
+        return TREBLE_STEADINESS if self._contour.is_above(TREBLE_HZ) else VOICE_STEADINESS
 
     def _goes_on(self, hz: float) -> bool:
         return self._frames_since_reading <= frames_in(MAX_GAP_S) and _apart_cents(hz, self._hz) <= MAX_STEP_CENTS
 
     def _is_steady(self) -> bool:
-        contour = self._contour
-        return bool(self.vibrato) or contour.keeps_within(*STRING_STEADINESS) or contour.keeps_within(*VOICE_STEADINESS)
+        ways = (STRING_STEADINESS, self._loose_steadiness())
+        return bool(self.vibrato) or any(self._contour.keeps_within(*way) for way in ways)
 
     def _has_fallen(self, db: float) -> bool:
         return self._loudness.db < self._peak_db - db

@@ -5,7 +5,7 @@ from collections import deque
 from typing import Literal, NamedTuple
 
 from realtime_masp.errors import UserError
-from realtime_masp.music.instruments import chosen_instrument
+from realtime_masp.music.instruments import chosen_instrument, instrument_name, pitch_range_hz
 from realtime_masp.music.notes import ratio_to_cents
 from realtime_masp.music.pianos import MAX_B, MIN_B
 from realtime_masp.music.scale import Scale, Target
@@ -24,6 +24,8 @@ FADE_S = 3.0
 SETTLED_S = 0.35  # also keeps a note on the edge of the band from flashing the screen more than twice a second
 STICKINESS = 0.1  # of the step between two targets, by which the other must be nearer before the name changes
 DRONE_CENTS = 0.2  # no player stays this close to the drone, so such a reading is the loudspeaker's
+# Above this, a piano's knock can drown its note. A lock there keeps the tracker from looking further down.
+PIANO_TOP_HZ, LOCKED_SEMITONES = 1500.0, 3
 _EXTENT_EVERY_S = 0.3
 
 Verdict = Literal["flat", "in tune", "sharp"]
@@ -65,7 +67,8 @@ class TunerModel:
         self._target: Target | None = None
         self._heard: Target | None = None
         self._vibrato: Vibrato | None = None
-        self._silent_frames = self._frames_since_extent = self._frames_in_tune = self._unmeasured_serial = 0
+        self._silent_frames = self._frames_since_extent = self._frames_in_tune = 0
+        self._is_undone = False
         self.history_cents.extend([math.nan] * len(self.history_cents))
         self.strobe.rest()
 
@@ -83,14 +86,23 @@ class TunerModel:
         if self._hz:
             self._aim(self._hz)
 
+    def tracker_config(self) -> Config:
+        """The settings to listen with while the tuner is in sight."""
+        config, lock = self._config, self.lock
+        if lock is None or instrument_name(config) != "piano" or lock.hz < PIANO_TOP_HZ:
+            return config
+        low_hz, high_hz = pitch_range_hz(config)
+        floor_hz = lock.hz * 2 ** (-LOCKED_SEMITONES / 12)
+        return config.with_values({"analysis.min_hz": floor_hz}) if low_hz < floor_hz < lock.hz < high_hz else config
+
     def forget_notes(self) -> None:
         self.table, self.marks = NoteTable(), StringMarks()
 
     def unmeasure(self) -> None:
-        """Forget the piano note that was measured last. If it still rings, it is not measured again."""
+        """Forget the piano note that was measured last. It is measured again only if it is struck again."""
         if self.measured:
             self.measured.popitem()
-            self._unmeasured_serial = self._listener.notes
+            self._is_undone = True
 
     def hear(self, heard: Heard) -> None:
         phases, amplitudes = heard.partial_phase, heard.partial_amplitude
@@ -98,14 +110,16 @@ class TunerModel:
         for index, frame in enumerate(each_frame(heard)):
             notes = self._listener.notes
             hz = self._listener.hear(frame)
+            is_new = self._listener.notes != notes
+            if is_new or (self._is_undone and self._listener.was_just_struck):
+                self._stiffness, self._is_undone = Stiffness(self._recent_samples), False
             if hz is None:
                 self._silent_frames += 1
                 self.history_cents.append(math.nan)
                 self.strobe.rest()
                 continue
-            if self._listener.notes != notes:
+            if is_new:
                 self._target = self._heard = None
-                self._stiffness = Stiffness(self._recent_samples)
             target = self._take(hz, frame)
             # A vibrato's centre is too far from this frame's pitch to count the cycles by.
             now_hz = frame.pitch_hz if self._listener.vibrato and frame.pitch_hz > 0 else hz
@@ -173,7 +187,7 @@ class TunerModel:
             if self.strings:
                 string = _nearest(self.strings, hz)
                 self.marks.add(string, self._scale.cents(hz, string), self.band_cents)
-            if self.is_measuring and self._stiffness.is_sure and serial != self._unmeasured_serial:
+            if self.is_measuring and self._stiffness.is_sure and not self._is_undone:
                 self._record_b(heard.note)
         return target
 

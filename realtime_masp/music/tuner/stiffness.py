@@ -2,20 +2,24 @@
 
 import math
 import statistics
+from collections import deque
 
 import numpy as np
 from numpy.typing import NDArray
 
+from realtime_masp.music.notes import ratio_to_cents
 from realtime_masp.music.tuner.frame import FRAMES_PER_S, Frame, RecentSamples, frames_in
 
 # The tracker's B comes at once, from eight partials. A bass string's stiffness hardly shows in those, and the
-# soundboard pulls them about. So after these times B is measured again on the waveform, with many more.
-REMEASURED_AT_S = (0.6, 1.2)
+# soundboard pulls them about. So B is measured again on the waveform, with many more: this often, until a whole
+# span has served.
+REMEASURED_EVERY_S, SPAN_S = 0.6, 1.2
+MAX_DRIFT_CENTS = 3.0  # between the halves of the span. More is a turning peg, which smears the partials
 MOST_PARTIALS, FEWEST_PARTIALS = 24, 3
 HIGHEST_HZ = 8000.0
 PROMINENCE = 6.0  # of a partial over the median of the spectrum around it
 RANGE_DB = 60.0  # below the strongest partial
-MAX_MISFIT_CENTS = 3.0  # beyond this, the peg was turning or the sound is no string
+MAX_MISFIT_CENTS = 3.0  # beyond this, the sound is no string
 _REACH = 0.12  # of the spacing, either side of where a partial is expected
 
 
@@ -27,14 +31,18 @@ class Stiffness:
         self.is_sure = False  # measured on the waveform
         self._recent_samples = recent_samples
         self._values: list[float] = []
-        self._frames = 0
+        self._hz: deque[float] = deque(maxlen=frames_in(SPAN_S))
+        self._frames = self._frames_measured = 0
 
     def add(self, frame: Frame, hz: float) -> None:
         self._frames += 1
-        if self._frames in map(frames_in, REMEASURED_AT_S):
-            b = b_in_samples(*self._recent_samples(self._frames / FRAMES_PER_S), hz)
-            if b is not None:
-                self.b, self.is_sure = b, True
+        self._hz.append(hz)
+        if self._frames % frames_in(REMEASURED_EVERY_S) == 0 and self._frames_measured < frames_in(SPAN_S):
+            earlier_hz, later_hz = map(np.median, np.array_split(np.array(self._hz), 2))
+            if abs(ratio_to_cents(later_hz / earlier_hz)) <= MAX_DRIFT_CENTS:
+                b = b_in_samples(*self._recent_samples(len(self._hz) / FRAMES_PER_S), hz)
+                if b is not None:
+                    self.b, self.is_sure, self._frames_measured = b, True, len(self._hz)
         elif not self.is_sure and math.isfinite(frame.inharmonicity) and len(self._values) < frames_in(3):
             self._values.append(frame.inharmonicity)
             if len(self._values) % 10 == 0:

@@ -13,7 +13,7 @@ MAX_TURNS_PER_FRAME = 0.07  # at 30 paints a second, a faster band would seem to
 VISIBLE_RANGE_DB = 50.0  # below the strongest partial
 # Of a cycle in each frame. Upper partials stray sharp rather than flat, by more than B tells if it is not yet known.
 _ROOM_BELOW = np.array([0.5] + [0.3] * (BANDS - 1))
-_SETTLING = 0.04  # of a band's cents, per frame: a quarter of a second
+_SETTLING = 0.07  # of a band's cents, per frame: a seventh of a second
 
 
 class Strobe:

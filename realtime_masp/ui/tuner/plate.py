@@ -4,7 +4,7 @@ import time
 from typing import NamedTuple
 
 from PyQt6.QtCore import QPointF, QRect, QRectF, Qt
-from PyQt6.QtGui import QColor, QFontMetricsF, QPainter, QPolygonF
+from PyQt6.QtGui import QColor, QFontMetricsF, QPainter, QPainterPath, QPen, QPolygonF
 
 from realtime_masp.music.notes import Spelling
 from realtime_masp.music.scale import Target
@@ -14,6 +14,7 @@ from realtime_masp.ui.tuner.dial import RIGHT, Dial, brightness, draw_text, draw
 from realtime_masp.ui.view import Context
 
 DIGITS_EVERY_S = 0.15  # faster, and they cannot be read
+ANOTHER_NOTE_CENTS = 350  # further off, it is likelier the wrong string, and "tune up" could break it
 _SIDE_SHARE = 0.29  # of the width, for each side
 
 
@@ -39,6 +40,8 @@ def shown_for(reading: Reading | None, lock: Target | None, decimals: int) -> Sh
         remark = "hearing the drone"
     elif reading.is_held:
         remark = "last reading"
+    elif abs(reading.cents) > ANOTHER_NOTE_CENTS:
+        remark = f"but hearing {reading.heard.label}"
     else:
         remark = {"flat": "tune up", "sharp": "tune down", "in tune": ""}[reading.verdict]
         if reading.heard.index != reading.target.index:
@@ -148,11 +151,15 @@ class Plate(Dial):
 
         whole = width(note.letter, 100) + max(width(upper, 46), width(lower, 100 * small))
         has_tail = "g" in note.letter
-        size_px = min(box.height() * (0.85 if has_tail else 1.05), box.width() / whole * 98)
+        size_px = min(box.height() * (0.78 if has_tail else 1.05), box.width() / whole * 98)
         left = box.center().x() - whole * size_px / 200
-        baseline = box.center().y() + size_px * (0.2 if has_tail else 0.365)
+        baseline = box.center().y() + size_px * (0.27 if has_tail else 0.365)
         beside = left + width(note.letter, size_px)
         painter.setPen(ink)
         for text, share, x, rise in ((note.letter, 1, left, 0), (upper, 0.46, beside, 0.4), (lower, small, beside, 0)):
             painter.setFont(font(size_px * share, bold=True))
             painter.drawText(QPointF(x, baseline - rise * size_px), text)
+        if note.accidental:  # fonts have no bold sharp or flat, and a hairline is lost from a music stand
+            outline = QPainterPath()
+            outline.addText(beside, baseline - 0.4 * size_px, font(size_px * 0.46, bold=True), note.accidental)
+            painter.strokePath(outline, QPen(ink, size_px / 50))

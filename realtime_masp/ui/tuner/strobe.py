@@ -1,6 +1,7 @@
 """The strobe's bands."""
 
 from functools import cache
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +15,7 @@ from realtime_masp.ui.tuner.dial import LEFT, RIGHT, Dial, brightness, draw_text
 from realtime_masp.ui.view import Context
 
 _STRIPES = 5  # across the width
-_DIGITS_EVERY_PAINTS = 8
+_DIGITS_EVERY_PAINTS = 5
 _MIN_STRENGTH_FOR_DIGITS = 0.15  # a fainter partial's cents are mostly noise
 
 
@@ -51,21 +52,21 @@ class StrobeBands(Dial):
         top = round(1.8 * text_px)
         return QRect(round(1.5 * text_px), top, self.width() - round(5.3 * text_px), self.height() - top)
 
-    def _row(self, band: int) -> QRectF:
+    def _rows(self) -> list[QRectF]:
+        """From the bottom up."""
         area = self._area()
-        top, bottom = (round(area.top() + area.height() * (1 - edge / BANDS)) for edge in (band + 1, band))
-        return QRectF(area.left(), top, area.width(), bottom - top - 2)
+        edges = [round(area.top() + area.height() * (1 - edge / BANDS)) for edge in range(BANDS + 1)]
+        return [QRectF(area.left(), top, area.width(), bottom - top - 2) for bottom, top in pairwise(edges)]
 
     def _digit_px(self) -> float:
-        return min(self.caption_px(), self._row(0).height() + 1)
+        return min(self.caption_px(), self._area().height() / BANDS - 1)
 
     def draw_background(self, painter: QPainter) -> None:
         text_px, muted = self.caption_px(), self.theme.muted
         heading = QRectF(0, 0, self.width(), 1.5 * text_px)
         draw_text(painter, heading, "Strobe, by partial", text_px, muted, LEFT, bold=True)
         draw_text(painter, heading, "cents", text_px, muted, RIGHT)
-        for band in range(BANDS):
-            row = self._row(band)
+        for band, row in enumerate(self._rows()):
             draw_text(
                 painter, QRectF(0, row.top(), row.left(), row.height()), f"{band + 1}", self._digit_px(), muted, LEFT
             )
@@ -80,12 +81,13 @@ class StrobeBands(Dial):
         pixels = _shades(theme.plot, theme.accent)[shades]
         image = QImage(pixels.tobytes(), columns, BANDS, QImage.Format.Format_RGB32)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        for band in range(BANDS):
-            painter.drawImage(self._row(band), image, QRectF(0, band, columns, 1))
+        rows = self._rows()
+        for band, row in enumerate(rows):
+            painter.drawImage(row, image, QRectF(0, band, columns, 1))
         painter.setFont(font(self._digit_px()))
         painter.setPen(QColor(theme.muted))
-        for band, text in enumerate(self._digits):
-            painter.drawText(self._row(band).adjusted(0, -4, self.width() - area.right() - 1, 4), RIGHT, text)
+        for row, text in zip(rows, self._digits, strict=True):
+            painter.drawText(row.adjusted(0, -4, self.width() - area.right() - 1, 4), RIGHT, text)
 
 
 @cache

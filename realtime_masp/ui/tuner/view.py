@@ -34,6 +34,7 @@ class TunerView(View):
         super().__init__(context)
         self.model = TunerModel(context.config, context.scale, self._recent_samples)
         self._frames_read = self._paints = 0
+        self._is_entered = False
         self._generation = context.session.history.generation
 
         self.toolbar = Toolbar(context, self.model)
@@ -78,8 +79,14 @@ class TunerView(View):
                 if each.isVisible():
                     each.refresh()
 
+    def entered(self) -> None:
+        self._is_entered = True
+        self._show_config()
+
     def left(self) -> None:
+        self._is_entered = False
         self.toolbar.silence()
+        self.context.session.configure(self.context.config)
 
     def _lay_out(self) -> None:
         face = QWidget()
@@ -120,6 +127,8 @@ class TunerView(View):
     def _show_config(self) -> None:
         config = self.context.config
         self.model.configure(config, self.context.scale)
+        if self._is_entered:
+            self.context.session.configure(self.model.tracker_config())
         self.strings.show_strings(self.model.strings)
         for part in (self.toolbar, self.tuning_panel, self.piano_panel):
             part.show_config()

@@ -46,6 +46,19 @@ def test_a_locked_note_stays_the_target_however_far_off():
     assert (reading.target.name, reading.cents) == ("A0", pytest.approx(130, abs=0.1))
 
 
+def test_a_lock_in_a_pianos_top_octaves_listens_above_the_knock():
+    bench = Bench(tuning={"instrument": "piano"}, tuner={"lock": "C8"})
+    knocked = pluck(detuned(4186.01, 30), 0.6, db_per_s=60) + 3 * pluck(300, 0.6, db_per_s=60)
+    reading = Bench(**dict(bench.model.tracker_config())).play(silence(0.2), knocked)[-1]
+    assert (reading.target.name, reading.cents) == ("C8", pytest.approx(30, abs=1))
+
+
+@pytest.mark.parametrize(("instrument", "lock"), [("piano", "A4"), ("piano", "B8"), ("piano", ""), ("violin", "A6")])
+def test_any_other_lock_leaves_the_range_alone(instrument, lock):
+    bench = Bench(tuning={"instrument": instrument}, tuner={"lock": lock})
+    assert bench.model.tracker_config() == bench.config
+
+
 def test_a_held_reading_follows_a_change_of_settings():
     bench = Bench()
     bench.play(held(415), silence(0.6))
@@ -133,7 +146,7 @@ def test_a_few_piano_notes_give_the_stretch_that_their_true_b_gives():
     assert measured == pytest.approx(expected, abs=1)
 
 
-def test_an_undone_piano_note_is_not_measured_again_while_it_rings():
+def test_an_undone_piano_note_is_measured_again_only_when_struck_again():
     bench, note = Bench(), pluck(220, 2, stiffness=0.0004)
     bench.model.is_measuring = True
     bench.play(silence(0.2), note[: len(note) // 2])
@@ -141,6 +154,8 @@ def test_an_undone_piano_note_is_not_measured_again_while_it_rings():
     bench.model.unmeasure()
     bench.play(note[len(note) // 2 :])
     assert not bench.model.measured
+    bench.play(pluck(220, stiffness=0.0003))
+    assert bench.model.measured == {57: pytest.approx(0.0003, rel=0.05)}
 
 
 def test_the_history_shows_the_cents_and_breaks_between_notes():

@@ -3,7 +3,7 @@ import pytest
 
 from realtime_masp.music.tuner.stiffness import b_in_samples
 from tests.music.tuner.bench import Bench, detuned, silence, times
-from tests.tones import RATE, moving_tone, sawtooth, tone, with_noise
+from tests.tones import RATE, sawtooth, tone, with_noise
 
 
 @pytest.mark.parametrize(("hz", "b"), [(27.5, 0.0006), (110, 0.0001), (440, 0.0007), (1760, 0.006)])
@@ -32,5 +32,10 @@ def test_too_few_partials_give_no_b(sound):
     assert b_in_samples(sound, RATE, 220) is None
 
 
-def test_a_turning_peg_does_not_pass_for_stiffness():
-    assert (b_in_samples(moving_tone(detuned(110, 30 * times(1))), RATE, 110) or 0) < 1e-5
+def test_a_string_is_not_measured_for_a_stretch_curve_while_its_pin_turns():
+    t, bench = times(2), Bench()
+    bench.model.is_measuring = True
+    cycles = np.cumsum(detuned(110, 15 * t)) / RATE
+    bench.play(sum(size * np.sin(2 * np.pi * hz * cycles) / 10 for hz, size in sawtooth(1, stiffness=0.0002)))
+    assert bench.model.reading.inharmonicity == pytest.approx(0.0002, rel=0.2)
+    assert not bench.model.measured

@@ -1,0 +1,222 @@
+from unittest.mock import Mock
+
+import numpy as np
+import pytest
+from PyQt6.QtCore import Qt
+from PyQt6.QtTest import QTest
+
+from realtime_masp.audio.speaker import Speaker
+from realtime_masp.music.pianos import Piano, load_piano, save_piano
+from realtime_masp.music.scale import Scale
+from realtime_masp.settings.store import load_settings
+from realtime_masp.ui.theme import lightness
+from realtime_masp.ui.tuner import drone
+from realtime_masp.ui.tuner.dial import deflection
+from tests.ui.sounds import Tone
+from tests.ui.user import WAIT_MS, Answers, control, notices, pixels, press
+
+UPRIGHT = {33: 0.0003, 57: 0.0004, 81: 0.0026}
+
+
+@pytest.fixture
+def wait(qtbot):
+    return lambda condition: qtbot.waitUntil(lambda: bool(condition()), timeout=WAIT_MS)
+
+
+@pytest.fixture(autouse=True)
+def speaker(monkeypatch):
+    """Keeps the drone from the real loudspeaker. test_drone.py hears it through a virtual one."""
+    speaker = Mock(Speaker, problem=None)
+    monkeypatch.setattr(drone, "Speaker", lambda: speaker)
+    return speaker
+
+
+def says(window):
+    shown = window.view.plate.shown
+    return str(shown.note), shown.verdict, shown.cents
+
+
+def choose(window, name, text):
+    choice = control(window, name)
+    choice.setCurrentIndex(choice.findText(text))
+    choice.activated.emit(choice.currentIndex())
+
+
+def test_a_guitarist_sees_the_string_go_from_flat_to_in_tune_and_be_marked(open_window, wait):
+    string = Tone(110 * 2 ** (-12 / 1200))
+    window = open_window("tuner", signal=string)
+    view = window.view
+    choose(window, "Instrument", "Guitar")
+    wait(lambda: says(window) == ("A2", "flat", "−12.0"))
+    assert view.plate.shown.remark == "tune up"
+    wait(lambda: view.needle.place == pytest.approx(deflection(-12, 2), abs=0.01))
+    wait(lambda: [button.text() for button in view.strings.buttons if button.is_current] == ["A2"])
+    string.hz = 110
+    wait(lambda: says(window) == ("A2", "in tune", "0.0"))
+    wait(lambda: [button.text() for button in view.strings.buttons if button.is_in_tune] == ["A2"])
+    press(window, "N")
+    wait(lambda: view.notes_panel.table.rowCount() == 1)
+    assert view.notes_panel.table.item(0, 0).text() == "A2"
+    string.amplitude = 0
+    wait(lambda: view.plate.shown.remark == "last reading")
+    assert says(window)[:2] == ("A2", "in tune")
+
+
+@pytest.mark.parametrize("theme", ["dark", "light"])
+def test_flat_sharp_and_in_tune_differ_in_greyscale_and_the_note_fills_a_quarter_of_the_screen(
+    open_window, wait, theme
+):
+    tone = Tone(440)
+    window = open_window("tuner", {"display.theme": theme}, signal=tone, size=(1920, 1080))
+    plate, greys = window.view.plate, {}
+    for verdict, hz in (("in tune", 440), ("flat", 438), ("sharp", 442)):
+        tone.hz = hz
+        wait(lambda verdict=verdict: (plate.shown.verdict, plate.shown.is_lit) == (verdict, verdict == "in tune"))
+        greys[verdict] = lightness(pixels(plate)[::4, ::4])
+    assert abs(np.median(greys["in tune"]) - np.median(greys["flat"])) > 40
+    height, width = greys["flat"].shape
+    signs = abs(greys["flat"] - greys["sharp"])[: height // 2, : width // 4]
+    assert np.mean(signs > 30) > 0.05
+    note = abs(greys["flat"] - np.median(greys["flat"]))[:, width // 3 : 2 * width // 3] > 60
+    assert 4 * note.any(axis=1).sum() > window.height() / 4
+
+
+def test_the_strobe_is_drawn_drifting_left_when_flat(open_window, wait):
+    window = open_window("tuner", signal=Tone(439.5))
+    strobe, bands = window.view.model.strobe, window.view.strobe
+    wait(lambda: strobe.strength[0] > 0.9)
+
+    def first_band():
+        picture = pixels(bands)
+        return picture[-6, 30 : picture.shape[1] - 70, 2], strobe.turns[0]
+
+    before, turns = first_band()
+    wait(lambda: 0.1 < (turns - strobe.turns[0]) % 1 < 0.4)
+    after, _ = first_band()
+    shifts = range(-50, 51)
+    best = min(shifts, key=lambda shift: abs(np.roll(before, shift) - after)[50:-50].sum())
+    assert -50 < best < -5
+
+
+def test_keys_lock_strings_by_their_number_and_step_the_target(open_window):
+    window = open_window("tuner", {"tuning.instrument": "guitar"})
+    locks = []
+    for key in ("6", "1", "Right", "Up", "Left", "L", "L", "9", "2", "2"):
+        press(window, key)
+        locks.append(window.context.config.tuner.lock)
+    assert locks == ["E2", "E4", "F4", "F5", "E5", "", "A4", "A4", "B3", ""]
+    QTest.mouseClick(control(window, "D3 string"), Qt.MouseButton.LeftButton)
+    assert window.view.toolbar.lock.text() == "Locked D3"
+    choose(window, "Instrument", "Cello")
+    assert window.context.config.tuner.lock == ""
+
+
+def test_the_wrong_string_is_named_and_not_told_to_tune_up(open_window, wait):
+    window = open_window("tuner", {"tuning.instrument": "guitar", "tuner.lock": "E4"}, signal=Tone(246.94))
+    wait(lambda: window.view.plate.shown.verdict == "flat")
+    assert window.view.plate.shown.remark == "but hearing B3"
+
+
+def test_a4_is_taken_from_a_heard_note_or_typed_with_a_comma(open_window, wait):
+    window = open_window("tuner", signal=Tone(415))
+    wait(lambda: says(window) == ("G♯4", "in tune", "−1.3"))
+    press(window, "H")
+    assert window.context.config.tuning.a4_hz == 415
+    wait(lambda: says(window) == ("A4", "in tune", "0.0"))
+    press(window, "A")
+    QTest.keyClicks(window.focusWidget(), "442,5\r")
+    assert window.context.config.tuning.a4_hz == 442.5
+
+
+def test_choices_survive_a_restart(open_window):
+    window = open_window("tuner")
+    choose(window, "Instrument", "Viola")
+    press(window, "T", "]", "4")
+    for name, text in (("Temperament", "Vallotti"), ("Tonic", "E♭"), ("Written for", "A clarinet")):
+        choose(window, name, text)
+    choose(window, "Note names", "German")
+    saved = load_settings().config
+    assert saved == window.context.config
+    assert (saved.tuning.instrument, saved.tuning.temperament, saved.tuning.tonic) == ("viola", "vallotti", "Eb")
+    assert (saved.tuner.in_tune_cents, saved.tuner.lock) == (3, "C3")
+    again = open_window("tuner")
+    assert again.view.toolbar.lock.text() == "Locked Es3"
+    assert control(again, "Temperament").currentText() == "Vallotti"
+
+
+def test_a_bad_scala_file_is_refused_with_its_line_and_a_good_one_is_used(open_window, tmp_path):
+    window, path = open_window("tuner", {"tuner.panel": "tuning"}), tmp_path / "fifths.scl"
+    for pitch, shown in (("701,9", "Equal"), ("3/2", "fifths")):
+        path.write_text(f"Fifths\n2\n{pitch}\n2/1\n")
+        with Answers(path):
+            choose(window, "Temperament", "Scala file…")
+        assert control(window, "Temperament").currentText() == shown
+    assert "line 3" in notices(window)
+    choose(window, "Temperament", "Equal division")
+    control(window, "Divisions").setValue(31)
+    assert window.context.config.tuning.temperament == "31-edo"
+
+
+def test_a_measured_piano_is_plotted_saved_and_then_shared(open_window, wait):
+    save_piano("Hall", older := Piano.from_measurements({33: 0.0001, 57: 0.0003, 81: 0.002}))
+    window = open_window("tuner")
+    panel, expected = window.view.piano_panel, Piano.from_measurements(UPRIGHT)
+    press(window, "M")
+    assert "Play A1" in panel.advice.text()
+    assert not panel.save.isEnabled()
+    window.view.model.measured.update(UPRIGHT)
+    wait(panel.save.isEnabled)
+    assert tuple(panel.curve.getData()[1]) == expected.cents
+    press(window, "V")
+    QTest.keyClicks(panel.name, "Hall\r")
+    assert (load_piano("Hall"), panel.save.text()) == (older, "Replace")
+    panel.save.click()
+    for scale in (window.context.scale, Scale.from_config(load_settings().config)):
+        assert scale.piano == expected
+
+
+def test_a_treble_lock_narrows_the_range_only_while_the_tuner_is_in_sight(open_window, wait):
+    window = open_window("tuner", {"tuning.instrument": "piano", "tuner.lock": "C8"}, signal=Tone(220))
+    history = window.context.session.history
+
+    def hears_a3():
+        return abs(history.read(history.count - 1, history.count).frequency[0] - 220) < 1
+
+    start = history.count
+    wait(lambda: history.count > start + 40)
+    assert not hears_a3()
+    window.show_view("monitor")
+    wait(hears_a3)
+
+
+def test_the_drone_follows_the_lock_and_stops_with_the_view(open_window, speaker):
+    window = open_window("tuner", {"tuning.instrument": "violin"})
+    press(window, "D", "1")
+    assert (window.view.toolbar.drone.text(), window.view.model.drone_hz) == ("Drone E5", pytest.approx(660))
+    tuner = window.view
+    window.show_view("monitor")
+    assert (tuner.toolbar.drone.isChecked(), tuner.model.drone_hz) == (False, None)
+    assert (speaker.play.call_count, speaker.stop.call_count) == (1, 1)
+
+
+def test_a_drone_that_cannot_sound_says_why(open_window, speaker, wait):
+    window, speaker.problem = open_window("tuner"), "There is no sound output."
+    press(window, "D")
+    wait(lambda: "There is no sound output." in notices(window))
+    assert not window.view.toolbar.drone.isChecked()
+
+
+def test_the_longest_names_and_the_most_strings_fit_the_smallest_window(open_window):
+    settings = {
+        "instruments": {"<b>Harp</b> " + "x" * 48: {"strings": ["G#2"] * 24}},
+        "tuning.instrument": "<b>Harp</b> " + "x" * 48,
+        "tuning.temperament": "53-edo",
+        "tuning.names": "solfege",
+        "tuner.lock": "G#2",
+        "tuner.panel": "piano",
+    }
+    window = open_window("tuner", settings, size=(900, 600))
+    press(window, "D")
+    needed = window.view.minimumSizeHint()
+    assert needed.width() <= window.view.width()
+    assert needed.height() <= window.view.height()
