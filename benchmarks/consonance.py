@@ -5,6 +5,7 @@ The targets are 100 ms for the H curve and 1 s for the triad map.
 """
 
 import argparse
+import gc
 import statistics
 import time
 
@@ -49,6 +50,8 @@ def main() -> None:
         view.hold.click()
         while session.status.state == "preparing":
             QTest.qWait(50)
+        gc.freeze()  # as the program does once it is ready
+        QTest.qWait(1000)
         for name, page, target_ms in (("H curve", view.intervals, 100), ("triad map", view.triads, 1000)):
             for timbre, sigma_cents in CASES:
                 view.timbre.show_value(timbre)

@@ -23,7 +23,7 @@ from realtime_masp.ui.window import Window
 SHOTS = (
     ("missing-fundamental", "classroom", "3", 1),
     ("rivals", "classroom", "R Right Right 2", 1),
-    ("melody", "classroom", "Right Right", 12),
+    ("melody", "classroom", "Right Right", 11.4),
     ("sweep", "classroom", "Right Right", 13.8),
     ("product", "classroom", "M P 1 2", 1),
     ("intervals", "consonance", "H", 1.5),
@@ -35,7 +35,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--folder", type=Path, default=Path(__file__).parents[1] / "docs" / "images")
     parser.add_argument("--theme", default="light")
-    parser.add_argument("--size", type=int, nargs=2, default=(1024, 680))
+    parser.add_argument("--size", type=int, nargs=2, default=(960, 640))
     options = parser.parse_args()
     options.folder.mkdir(parents=True, exist_ok=True)
 

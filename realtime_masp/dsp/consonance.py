@@ -119,8 +119,9 @@ def harmonicity(frequencies_hz: Iterable[float], model: Model) -> float:
 def interval_curve(model: Model, *, points: int = 721) -> Array:
     """H of the root with a second tone, at even steps from 0 to 12 semitones (Figure 15)."""
     grid, tones, spectra = _octave_of_spectra(model, points, tones_at_once=2)
-    mean = (spectra @ (spectra[0] * grid.moments)) / (spectra @ (spectra[0] * grid.widths))
-    return mean / ((1 + tones) / 2 * model.centroid)
+    # einsum stays on one thread. For so little work, waking BLAS's threads on a busy machine costs more than it saves.
+    moment, total = (np.einsum("tn,n->t", spectra, spectra[0] * weights) for weights in (grid.moments, grid.widths))
+    return moment / total / ((1 + tones) / 2 * model.centroid)
 
 
 def triad_map(model: Model, *, points: int = 241) -> Array:
@@ -180,6 +181,6 @@ def _octave_of_spectra(model: Model, points: int, *, tones_at_once: int) -> tupl
     at_nodes = _log_masp(np.concatenate([below, grid.ratios]), 2 ** nodes[:, None], model)
     cubic = np.linalg.solve(np.vander(nodes), at_nodes - at_nodes.max() / 2)  # halfway, clear of over- and underflow
     octaves = np.linspace(0, 1, points)
-    moved = sliding_window_view(cubic, len(grid.ratios), axis=1)[:, ::-stride].transpose(1, 0, 2)
-    spectra = (np.vander(octaves, 4)[:, None, :] @ moved)[:, 0]
+    moved = sliding_window_view(cubic, len(grid.ratios), axis=1)[:, ::-stride]
+    spectra = np.einsum("tp,ptn->tn", np.vander(octaves, 4), moved, order="C")
     return grid, 2**octaves, np.exp(spectra, out=spectra)

@@ -2,11 +2,12 @@
 
 import math
 from collections.abc import Iterable, Sequence
+from functools import lru_cache
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QFontMetricsF, QImage, QPainter, QPaintEvent, QPen
+from PyQt6.QtGui import QColor, QFont, QFontMetricsF, QImage, QPainter, QPaintEvent, QPen
 from PyQt6.QtWidgets import QSizePolicy, QWidget
 from pyqtgraph.functions import create_qpolygonf, ndarray_from_qpolygonf
 
@@ -23,6 +24,12 @@ def text_px(widget: QWidget) -> int:
     """The size of plain text: 14 pixels in the smallest window, and 23 on a full HD screen."""
     window = widget.window() or widget
     return round(14 * max(1, min(window.width() / 900, window.height() / 600)) ** 0.85)
+
+
+@lru_cache(maxsize=64)
+def _type(size_px: int, bold: bool) -> tuple[QFont, QFontMetricsF]:
+    face = font(size_px, bold=bold)
+    return face, QFontMetricsF(face)
 
 
 class Chart(QWidget):
@@ -59,7 +66,7 @@ class Brush(QPainter):
         return self
 
     def width_of(self, text: str, size: float = 1, *, bold: bool = False) -> float:
-        return QFontMetricsF(font(size * self.em, bold=bold)).horizontalAdvance(text)
+        return _type(round(size * self.em), bold)[1].horizontalAdvance(text)
 
     def write(
         self,
@@ -78,7 +85,7 @@ class Brush(QPainter):
         if width > room > 0:
             size = math.floor(size * self.em * room / width) / self.em
             width = self.width_of(text, size, bold=bold)
-        self.setFont(font(size * self.em, bold=bold))
+        self.setFont(_type(round(size * self.em), bold)[0])
         self.setPen(QColor(ink))
         self.drawText(QPointF(x - align * width, y + 0.36 * size * self.em), text)
         return width
@@ -183,11 +190,12 @@ class Pane(Axes):
 
     def area(self, xs: ArrayLike, ys: ArrayLike, ink: str, opacity: float = 1) -> None:
         """A curve, filled down to the floor."""
-        points = self._points(xs, ys)
-        if len(points) > 1:
-            floor = self.rect.bottom()
+        points, floor = self._points(xs, ys), self.rect.bottom()
+        # A spectrum lies on the floor for most of its length, and points there only cost time.
+        raised = np.pad(points[:, 1] < floor - 0.2, 1)
+        if len(points := points[raised[:-2] | raised[1:-1] | raised[2:]]) > 1:
             polygon = create_qpolygonf(len(points) + 2)
-            ndarray_from_qpolygonf(polygon)[:] = [(points[0, 0], floor), *points, (points[-1, 0], floor)]
+            ndarray_from_qpolygonf(polygon)[:] = np.vstack([(points[0, 0], floor), points, (points[-1, 0], floor)])
             self.brush.setPen(Qt.PenStyle.NoPen)
             self.brush.setBrush(colour(ink, opacity))
             self.brush.drawPolygon(polygon)

@@ -7,8 +7,8 @@ from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from realtime_masp.audio.synth import Score
 from realtime_masp.lessons.demos import DEFAULT_DEMO, DEMOS, Demo, Passage
-from realtime_masp.ui.classroom.sounding_view import TEXT_SCALE, Player
-from realtime_masp.ui.widgets.controls import Button, Toggle, describe, label
+from realtime_masp.ui.classroom.sounding_view import PROSE_SCALE, TEXT_SCALE, TITLE_SCALE, Player
+from realtime_masp.ui.widgets.controls import Button, ShortenedLabel, Toggle, describe, label
 from realtime_masp.ui.widgets.keys import bind_key
 
 NAMES = list(DEMOS)
@@ -25,9 +25,10 @@ class LessonPanel(QWidget):
         self.name = DEFAULT_DEMO
         self.held: int | None = None
         self._title, self._count, self._text = label(), label(role="muted"), label(wrap=True)
-        self._title.setProperty(TEXT_SCALE, 1.3)
-        self._text.setProperty(TEXT_SCALE, 1.05)
+        self._title.setProperty(TEXT_SCALE, TITLE_SCALE)
+        self._text.setProperty(TEXT_SCALE, PROSE_SCALE)
         self._text.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self._hint = ShortenedLabel("muted")
         self._back = Button("‹ Back", "Previous lesson", partial(self.step, -1), key="Left")
         self._next = Button("Next ›", "Next lesson", partial(self.step, 1), key="Right")
         # A presenter's clicker sends these.
@@ -47,7 +48,8 @@ class LessonPanel(QWidget):
             heading.addWidget(widget)
         for widget in self.passage_buttons:
             sounds.addWidget(widget)
-        sounds.addStretch(1)
+        sounds.addSpacing(8)
+        sounds.addWidget(self._hint, 1)
         sounds.addWidget(self._in_turn)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -81,6 +83,7 @@ class LessonPanel(QWidget):
         self._title.setText(self.demo.title)
         self._text.setText(self.demo.text)
         self._count.setText(f"Lesson {place + 1} of {len(NAMES)} ")
+        self._hint.show_value("Space pauses." + " F: fundamental out or in." * self.demo.compares_fundamental)
         self._back.setEnabled(place > 0)
         self._next.setEnabled(place < len(NAMES) - 1)
         for index, button in enumerate(self.passage_buttons):

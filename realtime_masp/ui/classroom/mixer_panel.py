@@ -26,7 +26,7 @@ class MixerPanel(QWidget):
         self.mix = Mix()
         self.waveform = Choice(
             "Waveform",
-            "Set every partial to a waveform",
+            "Choose the mixer's waveform",
             [(name.capitalize(), name) for name in WAVEFORMS],
             lambda _: self._reset(),
             key="W",
@@ -34,7 +34,7 @@ class MixerPanel(QWidget):
         self.waveform.show_value("sawtooth")
         self.fundamental = NumberBox(
             "Fundamental",
-            "Frequency of the fundamental",
+            "Set the mixer's fundamental",
             FUNDAMENTAL_RANGE_HZ,
             lambda hz: self._change(replace(self.mix, fundamental_hz=hz)),
             step=5,
@@ -44,7 +44,7 @@ class MixerPanel(QWidget):
         )
         self.shift = NumberBox(
             "Shift",
-            "Add so many hertz to every partial",
+            "Shift all the mixer's partials by so many hertz",
             (-MOST_SHIFT_HZ, MOST_SHIFT_HZ),
             lambda hz: self._change(replace(self.mix, shift_hz=hz)),
             step=SHIFT_STEP_HZ,
@@ -52,13 +52,13 @@ class MixerPanel(QWidget):
             key="I",
         )
         self._without = Toggle(
-            "No fundamental", "Take the fundamental out, or put it back", partial(self.toggle, 1), key="F"
+            "No fundamental (F)", "Take the fundamental out, or put it back", partial(self.toggle, 1), key="F"
         )
-        self._detuning = Toggle("Detune", "Make the sliders detune the partials", lambda _: self._show(), key="D")
-        reset = Button("Reset", "Go back to the plain waveform", self._reset, key="Backspace")
+        self._detuning = Toggle("Detune", "Make the mixer's sliders detune", lambda _: self._show(), key="D")
+        reset = Button("Reset", "Reset the mixer to the plain waveform", self._reset, key="Backspace")
         for keys, what, move in (
             (("Up", "Down"), "Move the mixer's note by a semitone", self._transpose),
-            (("Right", "Left"), f"Shift every partial by {SHIFT_STEP_HZ} Hz", self._step_shift),
+            (("Right", "Left"), f"Shift the mixer's partials by {SHIFT_STEP_HZ} Hz", self._step_shift),
         ):
             bind_key(self, keys[0], what, partial(move, 1))
             bind_key(self, keys[1], what, partial(move, -1))
@@ -157,7 +157,7 @@ class _Strip:
             vertical=True,
         )
         key = str(number % 10) if number <= 10 else None
-        self.switch = Toggle(str(number), "Switch a partial on or off", partial(mixer.toggle, number), key=key)
+        self.switch = Toggle(str(number), "Switch one of the mixer's partials", partial(mixer.toggle, number), key=key)
         self.switch.setAccessibleName(f"Partial {number}")
         self.switch.setStyleSheet("padding: 2px 0")  # sixteen must fit side by side
         self.switch.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)

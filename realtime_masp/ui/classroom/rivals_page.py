@@ -4,13 +4,16 @@ import time
 
 from PyQt6.QtCore import QRectF
 
+from realtime_masp.lessons.demos import Passage
 from realtime_masp.lessons.rivals import MODELS, Estimate, agrees, compare
+from realtime_masp.lessons.spectrum import WINDOW_S
 from realtime_masp.ui.classroom.chart import RIGHT, Brush, Pane
 from realtime_masp.ui.classroom.hearing import Hearing
 from realtime_masp.ui.classroom.readout import LiveChart
 from realtime_masp.ui.view import Context
 
 SPAN_HZ = (19.0, 4000.0)
+SETTLE_S = WINDOW_S + 0.08  # until a cross-fade has left the window
 READING_S = 0.15  # six numbers that change faster cannot be read
 
 
@@ -19,11 +22,18 @@ class RivalsPage(LiveChart):
         super().__init__(context, "Rival models", "Each model's answer for this sound, and the evidence that it weighs")
         self.heard_hz: tuple[float, ...] = ()  # empty where the right answer is not known
         self.estimates = dict.fromkeys(MODELS, Estimate(None))
-        self._computed_at = 0.0
+        self._passage: Passage | None = None
+        self._due_at = 0.0
+
+    def follow(self, passage: Passage | None) -> None:
+        """Name the lesson's sound that is playing. No model is judged on the change from the last one."""
+        if passage is not self._passage:
+            self._passage, self._due_at = passage, time.monotonic() + SETTLE_S
 
     def show_hearing(self, hearing: Hearing) -> None:
-        if time.monotonic() - self._computed_at >= READING_S:
-            self._computed_at = time.monotonic()
+        if time.monotonic() >= self._due_at:
+            self._due_at = time.monotonic() + READING_S
+            self.heard_hz = self._passage.heard_hz if self._passage else ()
             self.estimates = compare(hearing.peaks, hearing.frequencies, hearing.masp)
             super().show_hearing(hearing)
 

@@ -14,8 +14,9 @@ from realtime_masp.ui.widgets.controls import label
 from realtime_masp.ui.widgets.saving import ask_save_path
 
 TEXT_SCALE = "text_scale"  # a widget's property: its type size, against plain text
-CONTROL_SCALE = 0.9
+CONTROL_SCALE, PROSE_SCALE, TITLE_SCALE = 0.9, 1.1, 1.35
 STEADY_WAV_S = 4.0
+SILENT = "There is no sound output, so the sounds play silently. The tracker still hears them."
 # A range narrowed for tuning a violin would misread the lessons.
 WHOLE_RANGE = {
     "tuning.instrument": "chromatic",
@@ -60,9 +61,10 @@ class SoundingView(View):
     def __init__(self, context: Context, name: str) -> None:
         super().__init__(context)
         self.player = Player(context, name)
-        self.silence_notice = label(role="warning")
+        self.silence_notice = label(SILENT, "warning")
         self.silence_notice.hide()
         self._text_px = 0
+        context.theme_changed.connect(self._size_type)
         self.setMinimumSize(880, 400)  # not the layout's, which grows with the type and would stop the window shrinking
 
     def entered(self) -> None:
@@ -75,11 +77,7 @@ class SoundingView(View):
         self.context.session.configure(self.context.config)
 
     def refresh(self) -> None:
-        problem = self.context.session.status.output_problem
-        self.silence_notice.setVisible(problem is not None)
-        self.silence_notice.setText(
-            "No sound output: playing silently. Everything shown is still computed from the sound."
-        )
+        self.silence_notice.setVisible(self.context.session.status.output_problem is not None)
 
     def save_wav(self, name: str, score: Score, seconds: float) -> None:
         if path := ask_save_path(self, "Save the sound", f"{name}.wav"):
@@ -92,12 +90,15 @@ class SoundingView(View):
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         if self._text_px != text_px(self):
-            self._text_px = text_px(self)
-            # Under a style sheet, fonts are not inherited.
-            for child in self.findChildren(QWidget):
-                scale = child.property(TEXT_SCALE) or CONTROL_SCALE
-                child.setFont(font(self._text_px * scale, bold=scale > 1.2))
+            self._size_type()
         super().resizeEvent(event)
+
+    def _size_type(self) -> None:
+        """Under a style sheet fonts are not inherited, and a new sheet forgets them."""
+        self._text_px = text_px(self)
+        for child in self.findChildren(QWidget):
+            scale = child.property(TEXT_SCALE) or CONTROL_SCALE
+            child.setFont(font(self._text_px * scale, bold=scale >= TITLE_SCALE))
 
     def _widen_range(self) -> None:
         self.context.session.configure(self.context.config.with_values(WHOLE_RANGE))

@@ -28,8 +28,7 @@ def draw_masp(pane: Pane, frequencies: NDArray[np.floating], masp: NDArray[np.fl
     if not masp.any():
         return
     brush, heights = pane.brush, masp / masp.max()
-    pane.area(frequencies, heights, brush.theme.accent, 0.7)
-    pane.line(frequencies, heights, brush.theme.accent, 1)
+    pane.area(frequencies, heights, brush.theme.accent)
     peaks_hz = highest_peaks_hz(frequencies, heights)[:2]
     peaks_hz = peaks_hz[np.interp(peaks_hz, frequencies, heights) > NAMED_PEAK_SHARE]
     for hz, height in zip(peaks_hz, np.interp(peaks_hz, frequencies, heights), strict=True):
@@ -57,7 +56,7 @@ class SpectraPage(LiveChart):
             upper.upright(hz, theme.good, 1.5, dashed=True)
             write_beside(upper, hz, 0.7, theme.good, leftwards=hz < max(self.marks_hz))
         if hearing.pitch_hz and upper.holds(hearing.pitch_hz):
-            upper.upright(hearing.pitch_hz, theme.trace, 1.5)
+            upper.bars([hearing.pitch_hz], [1], theme.trace)
             lower.upright(hearing.pitch_hz, theme.trace, 1, opacity=0.4)
             if hearing.fundamental_is_absent:
                 self._mark_gap(upper, hearing.pitch_hz)

@@ -23,6 +23,7 @@ MASP_FULL_SHARE = 0.12  # of a frame's whole MASP spectrum, in one bin: a peak w
 MASP_GAMMA = 0.7
 QUIET_DB = -45  # under this a column fades, so that silence is not amplified
 WIDE_HZ = ((80.0, 5000.0), (60.0, 1600.0))  # the spectrum's range, and the MASP spectrum's
+H_STEP = 0.02  # the ends of the H axis move by this much
 LANDMARKS = {12: "octave", 7: "fifth", 0: "unison", 5: "fourth", 9: "sixth", 4: "third"}
 
 
@@ -102,19 +103,20 @@ class TimePage(LiveChart):
     def _draw_harmonicity(
         self, brush: Brush, rect: QRectF, ages_s: NDArray[np.float64], values: NDArray[np.float64], sweep_s: float
     ) -> None:
-        values = np.nan_to_num(values)
-        top = max(0.15, math.ceil(20 * values.max(initial=0)) / 20)
-        pane = Pane(brush, rect, (-SPAN_S, 0), (0, top))
+        known = values[np.isfinite(values)]
+        low = H_STEP * math.floor(np.percentile(known, 2) / H_STEP) if len(known) else 0.0
+        top = max(low + 3 * H_STEP, H_STEP * math.ceil(known.max(initial=0) / H_STEP))
+        pane = Pane(brush, rect, (-SPAN_S, 0), (low, top))
         pane.title("Harmonicity H", "from the tracker")
-        for value in (0, top):
-            y = float(pane.y(value)) + (0.4 if value else -0.4) * brush.em
-            brush.write(rect.left() - 0.4 * brush.em, y, f"{value:g}", brush.theme.muted, align=RIGHT, size=0.9)
+        for value in (low, top):
+            y = float(pane.y(value)) + (0.4 if value == top else -0.4) * brush.em
+            brush.write(rect.left() - 0.4 * brush.em, y, f"{value:.2f}", brush.theme.muted, align=RIGHT, size=0.9)
         ages = {name: (swept_semitones(sweep_s) - steps) % SWEEP_S for steps, name in LANDMARKS.items()}
         passed = [(-age, name) for name, age in ages.items() if age <= sweep_s]
         for at, _ in passed:
             pane.upright(at, brush.theme.faint, 0)
         pane.labels(passed, brush.theme.text)
-        pane.area(ages_s, values, brush.theme.good, 0.75)
+        pane.area(ages_s, np.nan_to_num(values), brush.theme.good, 0.75)
 
 
 def _levels(spectrum: NDArray[np.floating], masp: NDArray[np.floating]) -> NDArray[np.uint8]:

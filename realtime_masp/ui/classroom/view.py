@@ -113,7 +113,7 @@ class ClassroomView(SoundingView):
         lesson = self.lessons.demo if sound is self.lessons else None
         self.spectra.marks_hz = lesson.marks_hz if lesson else ()
         self.spectra.follows_level = sound is self.voice
-        self.rivals.heard_hz = self.lessons.passage.heard_hz if lesson else ()
+        self.rivals.follow(self.lessons.passage if lesson else None)
         self.over_time.ranges_hz = CLOSE_UPS_HZ.get(self.lessons.name, WIDE_HZ) if lesson else WIDE_HZ
         self.over_time.sweep_s = self.player.heard_s if lesson and lesson.sweeps_intervals else None
         hearing = listen(self.context.session)

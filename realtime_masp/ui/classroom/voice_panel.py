@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 from realtime_masp.lessons.feedback import FeedbackGuard
 from realtime_masp.lessons.fundamental_filter import FundamentalFilter
 from realtime_masp.lessons.singer import singer
-from realtime_masp.ui.classroom.sounding_view import TEXT_SCALE, Player
+from realtime_masp.ui.classroom.sounding_view import PROSE_SCALE, TEXT_SCALE, TITLE_SCALE, Player
 from realtime_masp.ui.shell.sources import ask_and_open_file, use_microphone
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Choice, Toggle, label
@@ -29,13 +29,13 @@ class VoicePanel(QWidget):
         self.filter = FundamentalFilter()
         self._guarded_source: object = None
         title, text, self._state = label("A voice without its fundamental"), label(TEXT, wrap=True), label(role="muted")
-        title.setProperty(TEXT_SCALE, 1.3)
-        text.setProperty(TEXT_SCALE, 1.05)
+        title.setProperty(TEXT_SCALE, TITLE_SCALE)
+        text.setProperty(TEXT_SCALE, PROSE_SCALE)
         text.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self.without = Toggle("No fundamental", "Take the fundamental out, or put it back", self._apply, key="F")
+        self.without = Toggle("No fundamental (F)", "Take the fundamental out, or put it back", self._apply, key="F")
         self.how_many = Choice(
             "Partials to remove",
-            "Choose how many of the lowest partials go",
+            "Choose how many of the voice's partials go",
             [("Partial 1", 1), ("Partials 1, 2", 2), ("Partials 1 to 3", 3)],
             self._choose_depth,
             key="D",

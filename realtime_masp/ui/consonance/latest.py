@@ -11,8 +11,11 @@ Result = TypeVar("Result")
 class Latest(Generic[Question, Result]):
     """At most one job runs, and none waits, so a dragged slider builds no backlog."""
 
-    def __init__(self, compute: Callable[[Question], Result], show: Callable[[Result], object]) -> None:
-        self._compute, self._show = compute, show
+    def __init__(
+        self, compute: Callable[[Question], Result], show: Callable[[Result], object], wake: Callable[[], object]
+    ) -> None:
+        """`wake` is called from the worker's thread when there is a result to poll for."""
+        self._compute, self._show, self._wake = compute, show, wake
         self._pool = ThreadPoolExecutor(1, thread_name_prefix="consonance")
         self._job: tuple[Question, Future[Result]] | None = None
         self.shown: Question | None = None
@@ -24,3 +27,4 @@ class Latest(Generic[Question, Result]):
             self._show(future.result())
         if not self._job and self.shown != wanted:
             self._job = wanted, self._pool.submit(self._compute, wanted)
+            self._job[1].add_done_callback(lambda _: self._wake())

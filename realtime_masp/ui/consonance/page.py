@@ -1,10 +1,12 @@
 """A chart beside its ranked table, both recomputed in the background."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
+from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QHBoxLayout, QWidget
 
 from realtime_masp.dsp.consonance import Model, harmonicity
@@ -15,12 +17,14 @@ from realtime_masp.ui.consonance.table import RankedTable
 
 
 class Page(QWidget):
+    computed = pyqtSignal(arguments=[])
+
     def __init__(self, chart: ChordChart, compute: Callable[[Model], NDArray[np.float64]], table: RankedTable) -> None:
         super().__init__()
         self.chart, self.table = chart, table
-        self._values = Latest(compute, chart.show_values)
-        self._ranking = Latest(partial(ranked, chart.chords), self._show_ranking)
-        self._chosen = Latest(_harmonicity_of, self._show_harmonicity)
+        self._values = Latest(compute, chart.show_values, self._wake)
+        self._ranking = Latest(partial(ranked, chart.chords), self._show_ranking, self._wake)
+        self._chosen = Latest(_harmonicity_of, self._show_harmonicity, self._wake)
         self.harmonicity: float | None = None  # of the chosen chord
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
@@ -36,14 +40,18 @@ class Page(QWidget):
 
     def poll(self, model: Model) -> None:
         self._values.poll(model)
-        self._chosen.poll((self.chart.semitones, model))
-        if self._values.shown == model:  # the table waits, so that the chart keeps up with a slider
+        if self._values.shown == model:  # the numbers wait, so that the chart keeps up with a slider
+            self._chosen.poll((self.chart.semitones, model))
             self._ranking.poll(model)
 
     def select(self, semitones: tuple[float, ...]) -> None:
         self.chart.semitones = semitones
         self.chart.update()
         self.table.mark(semitones)
+
+    def _wake(self) -> None:
+        with suppress(RuntimeError):  # the window may have closed meanwhile
+            self.computed.emit()
 
     def _show_ranking(self, ranking: list[tuple[Chord, float]]) -> None:
         self.table.show_ranking(ranking)

@@ -8,12 +8,14 @@ from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import describe
 from realtime_masp.ui.widgets.saving import offer_png
 
+COLUMNS_EM = (13.6, 4.0, 3.7, 3.9)
+
 
 class RankedTable(QTableWidget):
     picked = pyqtSignal(tuple, arguments=["semitones"])
 
     def __init__(self, context: Context, kind: str, paper_table: str) -> None:
-        super().__init__(0, 4)
+        super().__init__(0, len(COLUMNS_EM))
         tip = f"Most consonant first; click a row to hear it. Paper is its {paper_table}, for sine tones"
         describe(self, f"{kind}s ranked", tip)
         offer_png(self, context, f"{kind.lower()}s-ranked")
@@ -32,16 +34,20 @@ class RankedTable(QTableWidget):
         self._rows = rows
         rows.hide()
         rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        columns.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        columns.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         columns.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
         columns.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
         columns.setSectionsClickable(False)
         columns.setHighlightSections(False)
         self.cellPressed.connect(lambda row, _: self.picked.emit(self.chords[row].semitones))
 
-    def set_row_height(self, pixels: int) -> None:
-        self._rows.setMinimumSectionSize(pixels)
-        self._rows.setDefaultSectionSize(pixels)
+    def fit_type(self, em: int) -> None:
+        """Size the rows and columns for text so many pixels high."""
+        self.setFixedWidth(round(sum(COLUMNS_EM) * em))
+        self._rows.setMinimumSectionSize(round(1.5 * em))
+        self._rows.setDefaultSectionSize(round(1.5 * em))
+        for column in range(1, len(COLUMNS_EM)):
+            self.setColumnWidth(column, round(COLUMNS_EM[column] * em))
 
     def show_ranking(self, ranking: list[tuple[Chord, float]]) -> None:
         self.chords = [chord for chord, _ in ranking]

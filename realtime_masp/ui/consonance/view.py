@@ -3,6 +3,7 @@
 from functools import partial
 
 import numpy as np
+from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QResizeEvent
 from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout
 
@@ -26,7 +27,6 @@ from realtime_masp.ui.widgets.keys import bind_key
 RING_S = 2.0  # a chord sounds on for this long after the click
 RICH_B = 0.1  # the paper lowers b to this for tones with harmonics
 NUDGE_SEMITONES = 0.05
-TABLE_EM = 25
 
 
 class ConsonanceView(SoundingView):
@@ -69,6 +69,7 @@ class ConsonanceView(SoundingView):
         for page in self.pages.widgets:
             page.chart.picked.connect(self._sound)
             page.chart.released.connect(self._ring)
+            page.computed.connect(self._poll, Qt.ConnectionType.QueuedConnection)
             page.table.picked.connect(self._pick)
 
     def _lay_out(self) -> None:
@@ -121,8 +122,7 @@ class ConsonanceView(SoundingView):
         em = text_px(self)
         self.now_playing.setFixedHeight(round(6.4 * em))
         for page in self.pages.widgets:
-            page.table.setFixedWidth(TABLE_EM * em)
-            page.table.set_row_height(round(1.5 * em))
+            page.table.fit_type(em)
         super().resizeEvent(event)
 
     def _poll(self) -> None:

@@ -145,12 +145,14 @@ def test_every_chart_can_be_saved_as_a_png(window):
     assert len({chart.property(PNG_NAME) for chart in window.view.findChildren(Chart)} - {None}) == 6
 
 
-def test_type_grows_for_a_projector_and_the_window_can_shrink_again(window, qtbot):
+def test_type_grows_for_a_projector_in_either_theme_and_the_window_can_shrink_again(window, qtbot):
     text = next(
         label for label in window.view.findChildren(QLabel) if label.text() == DEMOS["missing-fundamental"].text
     )
     window.resize(1920, 1080)
     wait_for(qtbot, lambda: text.font().pixelSize() >= 22)
+    press(window, "Ctrl+D")
+    assert (window.context.theme.name, text.font().pixelSize() >= 22) == ("light", True)
     window.resize(900, 600)
     wait_for(qtbot, lambda: window.width() == 900 and text.font().pixelSize() <= 15)
 

@@ -87,7 +87,7 @@ def test_the_chord_is_saved_as_a_wav(window, tmp_path):
 
 def test_slow_work_leaves_the_gui_thread_and_skips_values_that_are_already_stale(qtbot):
     go_on, shown = threading.Event(), []
-    latest = Latest(lambda value: go_on.wait(60) and (value, threading.current_thread()), shown.append)
+    latest = Latest(lambda value: go_on.wait(60) and (value, threading.current_thread()), shown.append, lambda: None)
     for value in range(5):
         latest.poll(value)
     go_on.set()
