@@ -1,6 +1,7 @@
 """Compressed files (FLAC, Ogg, Opus, MP3, M4A and others), through FFmpeg."""
 
 from collections.abc import Iterator
+from contextlib import ExitStack
 from pathlib import Path
 from typing import Any
 
@@ -24,7 +25,7 @@ class FfmpegDecoder:
     def __init__(self, path: Path) -> None:
         self.damage: str | None = None
         self._path = path
-        self._container: Any = None
+        self._opened = ExitStack()
         try:
             first = self._open()
         except (av.FFmpegError, ValueError, OSError) as error:
@@ -66,13 +67,13 @@ class FfmpegDecoder:
         self._blocks = self._convert(first, from_s=wanted_s)
 
     def close(self) -> None:
-        if self._container is not None:
-            self._container.close()
+        self._opened.close()
 
     def _open(self) -> Any:
         """Returns the first frame, or None."""
         options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "file"}
-        self._container = av.open(f"file:{self._path.absolute()}", options=options, metadata_errors="replace")
+        container = av.open(f"file:{self._path.absolute()}", options=options, metadata_errors="replace")
+        self._container: Any = self._opened.enter_context(container)
         if not self._container.streams.audio or self._container.streams.audio[0].codec_context is None:
             return None
         self._stream = self._container.streams.audio[0]
@@ -105,7 +106,7 @@ class FfmpegDecoder:
             if resampler is None or shape != (frame.format.name, frame.layout.name, frame.sample_rate):
                 shape = (frame.format.name, frame.layout.name, frame.sample_rate)
                 resampler = av.AudioResampler("flt", self._layout, self.rate)
-            blocks = [part.to_ndarray().reshape(-1, self.channels) for part in resampler.resample(frame)]
+            blocks: list[Any] = [part.to_ndarray().reshape(-1, self.channels) for part in resampler.resample(frame)]
             # Silence takes the place of packets that were lost, so that later times stay true.
             # FLAC drops bad packets without a word, but its time stamps are exact.
             is_suspect = self.damage or self._container.format.name == "flac"

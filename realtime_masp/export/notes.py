@@ -16,6 +16,7 @@ from realtime_masp.music.scale import Scale
 REST_FRAMES = 4  # a shorter gap is a flaw in the track
 MAX_PHRASE_FRAMES = 3000  # a longer one is taken in parts, to keep memory flat
 SHORTEST_FRAMES = 6
+SHORTEST_UNSETTLED_FRAMES = 12  # a syllable that never settles is still a note
 SHORTEST_WITH_VIBRATO_FRAMES = 18  # about one cycle
 LEAVE_SEMITONES = 0.6  # over half a step, so that a note sung between two keys does not flutter
 LEAVE_FRAMES = 4
@@ -68,11 +69,15 @@ class NoteFinder:
         index = np.arange(voiced[0], voiced[-1] + 1)
         level_db = np.interp(index, voiced, voiced_db)
         centre, has_vibrato = without_vibrato(np.interp(index, voiced, 12 * np.log2(hz)))
-        attacks = _attacks(level_db, has_vibrato)
-        for start, stop, semitones in _held_stretches(centre, has_vibrato, attacks):
-            number = self._scale.nearest(2 ** (semitones / 12)).note
-            start_s, end_s = (index[0] + start) / FRAME_RATE, (index[0] + stop) / FRAME_RATE
-            self._append(Note(start_s, end_s, number, float(level_db[start:stop].max())), is_struck=start in attacks)
+        for begin, end in itertools.pairwise([0, *_attacks(level_db, has_vibrato), len(index)]):
+            for start, stop, semitones in _held_stretches(centre[begin:end], has_vibrato[begin:end]):
+                note = Note(
+                    start_s=(index[0] + begin + start) / FRAME_RATE,
+                    end_s=(index[0] + begin + stop) / FRAME_RATE,
+                    number=self._scale.nearest(2 ** (semitones / 12)).note,
+                    level_db=float(level_db[begin + start : begin + stop].max()),
+                )
+                self._append(note, is_struck=begin > 0 and start == 0)
 
     def _append(self, note: Note, *, is_struck: bool) -> None:
         last = self._notes[-1] if self._notes else None
@@ -135,21 +140,21 @@ def _gliding_share(pitch: Track, chain: list[tuple[int, int]]) -> float:
     return gliding / (chain[-1][1] - chain[0][0])
 
 
-def _attacks(level_db: Track, has_vibrato: NDArray[np.bool_]) -> set[int]:
+def _attacks(level_db: Track, has_vibrato: NDArray[np.bool_]) -> list[int]:
     """Where the level leaps up from a dip. Vibrato can swing the level that much, so there it does not count."""
-    attacks, last = set(), 0
+    attacks, last = [], 0
     for at in np.flatnonzero(level_db[ATTACK_FRAMES:] - level_db[:-ATTACK_FRAMES] >= ATTACK_DB).tolist():
         dip = at + int(level_db[at : at + ATTACK_FRAMES].argmin())
         if at - last > SHORTEST_FRAMES and not has_vibrato[dip]:
-            attacks.add(dip)
+            attacks.append(dip)
         last = at
     return attacks
 
 
-def _held_stretches(centre: Track, has_vibrato: NDArray[np.bool_], attacks: set[int]) -> list[tuple[int, int, float]]:
-    """Start, stop and pitch of each note. What only leads to a note, such as a scoop, is given to that note."""
+def _held_stretches(centre: Track, has_vibrato: NDArray[np.bool_]) -> list[tuple[int, int, float]]:
+    """Start, stop and pitch of each note of one stroke or syllable. A scoop is given to the note that it leads to."""
     held, begun = [], 0
-    for start, stop in itertools.pairwise([*_departures(centre, attacks), len(centre)]):
+    for start, stop in itertools.pairwise([*_departures(centre), len(centre)]):
         stretch = centre[start:stop]
         shortest = SHORTEST_WITH_VIBRATO_FRAMES if has_vibrato[start:stop].mean() > 0.5 else SHORTEST_FRAMES
         quarter = len(stretch) // 4
@@ -157,29 +162,23 @@ def _held_stretches(centre: Track, has_vibrato: NDArray[np.bool_], attacks: set[
         if len(stretch) >= shortest and not (moved > SLIDE_SEMITONES and len(stretch) <= LONGEST_SLIDE_FRAMES):
             held.append((begun, stop, float(np.median(stretch))))
             begun = stop
-        elif stop in attacks and held:  # a tail: the next note starts at its attack
-            held[-1] = (held[-1][0], stop, held[-1][2])
-            begun = stop
+    if not held and len(centre) >= SHORTEST_UNSETTLED_FRAMES:
+        return [(0, len(centre), float(np.median(centre)))]
     return held
 
 
-def _departures(centre: Track, attacks: set[int]) -> list[int]:
-    """Where each stretch starts: at an attack, or where the pitch leaves the mean of the stretch so far."""
-    starts, total, count, away = [0], 0.0, 0, 0
+def _departures(centre: Track) -> list[int]:
+    """Where each stretch starts: the first at 0, the others where the pitch leaves the mean of the one before."""
+    starts, total, count, away, at = [0], 0.0, 0, 0, 0
     values = centre.tolist()
-    at = 0
     while at < len(values):
-        if at in attacks and at > starts[-1]:
-            starts.append(at)
-            total, count, away = 0.0, 0, 0
         if count and abs(values[at] - total / count) > LEAVE_SEMITONES:
             away += 1
-            if away == LEAVE_FRAMES:
-                at -= LEAVE_FRAMES - 1
-                starts.append(at)
-                total, count, away = 0.0, 0, 0
-                continue
         else:
             total, count, away = total + values[at], count + 1, 0
         at += 1
+        if away == LEAVE_FRAMES:
+            at -= LEAVE_FRAMES
+            starts.append(at)
+            total, count, away = 0.0, 0, 0
     return starts

@@ -26,7 +26,7 @@ class OscSink:
         try:
             found = socket.getaddrinfo(host.strip("[]"), int(port), type=socket.SOCK_DGRAM)
             # Max and SuperCollider listen on IPv4 only, and "localhost" often means ::1 first.
-            family, *_, self._address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
+            family, _, _, _, self._address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
             self._socket = socket.socket(family, socket.SOCK_DGRAM)
         except (OSError, UnicodeError) as error:
             raise UserError(

@@ -43,7 +43,7 @@ def save_plot(path: Path, overview: Overview, scale: Scale, *, title: str) -> No
         figure = Figure(SIZE_INCHES, dpi=DOTS_PER_INCH, layout="constrained")
         figure.suptitle(printable(title), fontsize=14)
         upper, middle, lower = figure.subplots(3, sharex=True, height_ratios=(4, 5, 1))
-        times_s = np.arange(len(overview.pitch_hz)) * overview.column_s
+        times_s = np.arange(len(overview.pitch_hz), dtype=np.float64) * overview.column_s
 
         upper.set_title("Constant-Q spectrogram")
         _draw_image(upper, overview, overview.spectrum, SPECTRUM_RANGE_DB)
@@ -96,5 +96,5 @@ def _pitch_span(overview: Overview) -> tuple[float, float]:
     voiced = overview.pitch_hz[overview.pitch_hz > 0]
     if len(voiced) == 0:
         return low, high
-    lowest, highest = np.log2(np.percentile(voiced, (0.5, 99.5)))
+    lowest, highest = np.log2(np.percentile(voiced, (1, 99)))
     return max(low, lowest - MARGIN_OCTAVES), min(high, highest + MARGIN_OCTAVES)

@@ -27,6 +27,7 @@ class Analyser:
         self.emitted = 0  # frames
         self.recent = RingBuffer(rate, 1, RECENT_S * rate)
         self._config = config
+        self._is_used = False  # whether the tracker has heard anything
         self._renew_tracker()
         self._heard_since = 0  # the first frame after the last gap
         self._next: int | None = 0  # index of the tracker's next frame; None if it must start afresh
