@@ -1,11 +1,15 @@
 import json
+import shutil
 from pathlib import Path
 
 import pytest
+import soundfile
 
 from realtime_masp.errors import UserError
 from realtime_masp.music.pianos import Piano, load_piano, save_piano, saved_pianos
 from tests.music.scales import read
+from tests.rig import read_rows
+from tests.tones import RATE, tone
 
 VERSION_1 = Path(__file__).with_name("data") / "piano-version-1.json"
 UPRIGHT = Piano.from_measurements({33: 0.0003, 57: 0.0004, 81: 0.0026})
@@ -39,6 +43,15 @@ def test_the_ends_of_a_piano_are_in_tune_on_its_curve():
     save_piano("Hall", UPRIGHT)
     for name, hz, cents in (("A0", 27.5, UPRIGHT.cents[0]), ("A4", 440, 0), ("C8", 4186.009, UPRIGHT.cents[-1])):
         assert read(hz * 2 ** (cents / 1200), instrument="piano", stretch="Hall") == (name, pytest.approx(0, abs=0.01))
+
+
+def test_analyze_measures_against_the_curve(program, tmp_path):
+    shutil.copy(VERSION_1, tmp_path / "hall.json")
+    (tmp_path / "mine.toml").write_text('[tuning]\nstretch = "hall.json"\n')
+    soundfile.write(tmp_path / "a6.wav", tone([(1760 * 2 ** (12 / 1200), 1)]), RATE)
+    assert program("analyze", "a6.wav", "--config", "mine.toml", "-o", "a6.csv").finish() == 0
+    row = read_rows(tmp_path / "a6.csv")[50]
+    assert (row["note"], float(row["cents"])) == ("A6", pytest.approx(0, abs=0.1))
 
 
 def test_a_pianos_curve_does_not_bend_a_guitar():

@@ -13,8 +13,8 @@ from realtime_masp.music.tuner.frame import FRAMES_PER_S, Frame, RecentSamples, 
 # The tracker's B comes at once, from eight partials. A bass string's stiffness hardly shows in those, and the
 # soundboard pulls them about. So B is measured again on the waveform, with many more: this often, until a whole
 # span has served.
-REMEASURED_EVERY_S, SPAN_S = 0.6, 1.2
-MAX_DRIFT_CENTS = 3.0  # between the halves of the span. More is a turning peg, which smears the partials
+REMEASURED_EVERY_S, SPAN_S = 0.4, 1.2
+MAX_DRIFT_CENTS = 1.5  # between the halves of the span. More is a turning peg, which smears the partials
 MOST_PARTIALS, FEWEST_PARTIALS = 24, 3
 HIGHEST_HZ = 8000.0
 PROMINENCE = 6.0  # of a partial over the median of the spectrum around it
