@@ -1,1 +1,6 @@
 """One module per command."""
+
+import os
+
+# Before NumPy loads. Its matrices here are small, and its idle helper threads would spin on the cores that capture needs.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")

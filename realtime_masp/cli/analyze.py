@@ -5,7 +5,7 @@ import os
 import sys
 import threading
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor, as_completed
+from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, as_completed, wait
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
@@ -14,11 +14,12 @@ import typer
 
 from realtime_masp.cli import options
 from realtime_masp.cli.jobs import plan_jobs
-from realtime_masp.cli.messages import MISTAKE_STATUS, say
+from realtime_masp.cli.messages import MISTAKE_STATUS, PREPARING_PATIENCE_S, say
 from realtime_masp.errors import UserError
 from realtime_masp.export.analysis import Job, analyze_file
 from realtime_masp.export.csv import STANDARD_OUTPUT
 from realtime_masp.live.log import log_path
+from realtime_masp.live.report import PREPARING
 from realtime_masp.settings.config import Config
 from realtime_masp.settings.text import printable
 
@@ -69,12 +70,13 @@ def analyze(
 
 def _run(jobs: list[Job], config: Config, threads: int) -> int:
     """Returns how many failed. Threads suffice, because decoders and kernels release the GIL."""
-    stopping = threading.Event()
-    failures = 0
-    with _progress_bar(jobs) as show, ThreadPoolExecutor(threads) as pool:
+    begun, stopping = threading.Event(), threading.Event()
+    pool, failures = ThreadPoolExecutor(threads), 0
+    with _progress_bar(jobs) as show:
 
         def work(job: Job) -> str | None:
             def on_progress(share: float) -> None:
+                begun.set()
                 if stopping.is_set():
                     raise KeyboardInterrupt
                 show(job, share)
@@ -83,13 +85,17 @@ def _run(jobs: list[Job], config: Config, threads: int) -> int:
 
         try:
             futures = {pool.submit(work, job): job for job in jobs}
+            is_slow = not wait(futures, PREPARING_PATIENCE_S, FIRST_COMPLETED).done and not begun.is_set()
+            if is_slow and sys.stderr.isatty():
+                say(PREPARING)
             for future in as_completed(futures):
                 job = futures[future]
                 failures += not _report(job, future.result, name_csv=len(jobs) > 1)
                 show(job, 1.0)
         finally:
             stopping.set()
-            pool.shutdown(cancel_futures=True)
+            # Those at work remove their drafts. Those that wait for the compiler have none, and are left.
+            pool.shutdown(wait=begun.is_set(), cancel_futures=True)
     return failures
 
 

@@ -95,7 +95,8 @@ def live(
         source, channel, notices = choose_source(store, file, demo, channel, loop=loop)
         notices = [*store.notices, *notices]
         # Only now, so that a mistake is the one line printed, and costs no existing CSV.
-        sinks += [CsvSink(csv)] if csv else []
+        csv_sink = CsvSink(csv) if csv else None
+        sinks += [csv_sink] if csv_sink else []
         for notice in (*screen_notices, *notices):
             say(notice)
         if has_window:
@@ -106,7 +107,7 @@ def live(
         if record:
             session.start_recording(record)
         session.use(source, channel)
-        readout = Terminal(session, store.config, notices, show_readings=csv != STANDARD_OUTPUT)
+        readout = Terminal(session, store.config, notices, csv_sink)
         if has_window:
             name = (view or View.MONITOR).value
             run_window(session, store, view=name, duration_s=duration, screenshot=screenshot, notices=notices)

@@ -48,7 +48,7 @@ def run(arguments: Sequence[str]) -> int:
         return MISTAKE_STATUS
     except (KeyboardInterrupt, typer.Abort):
         return INTERRUPTED_STATUS
-    except BrokenPipeError:  # the reader, `head` say, has had enough
+    except (BrokenPipeError, SystemExit):  # the reader, `head` say, has had enough; typer turns that into an exit
         return 0
     except OSError as error:
         say(f"{error.filename or 'Standard output'}: {reason(error)}. Check the path, and that the disk has room.")

@@ -6,6 +6,7 @@ from contextlib import suppress
 from realtime_masp.settings.text import printable
 
 MISTAKE_STATUS = 2
+PREPARING_PATIENCE_S = 2.0  # a warm start is over before then, and needs no excuse
 
 
 def say(message: object) -> None:

@@ -10,9 +10,10 @@ from contextlib import suppress
 
 import numpy as np
 
-from realtime_masp.cli.messages import say
+from realtime_masp.cli.messages import PREPARING_PATIENCE_S, say
 from realtime_masp.dsp.frames import FRAME_RATE, Frames
 from realtime_masp.errors import UserError
+from realtime_masp.export.csv import STANDARD_OUTPUT, CsvSink
 from realtime_masp.live.session import Session
 from realtime_masp.live.status import Status
 from realtime_masp.music.scale import Scale
@@ -22,7 +23,6 @@ POLL_S = 0.05
 READING_FRAMES = 20  # five readings a second can still be read
 ABSENT_DB = -30.0
 NEEDLE_STEPS = 5  # either side, of ten cents each
-PREPARING_PATIENCE_S = 2.0  # a warm start is over before then, and needs no excuse
 
 
 def reading(frames: Frames, scale: Scale, in_tune_cents: float) -> str:
@@ -56,14 +56,14 @@ def _needle(cents: float, in_tune_cents: float) -> str:
 class Terminal:
     """Readings go to standard output, and each change of state, once, to standard error.
 
-    `notices` have been told already.
+    `notices` have been told already. A `csv` that goes to standard output takes the place of the readings.
     """
 
-    def __init__(self, session: Session, config: Config, notices: Sequence[str], *, show_readings: bool) -> None:
+    def __init__(self, session: Session, config: Config, notices: Sequence[str], csv: CsvSink | None) -> None:
         self._session = session
         self._config = config
         self._notices = notices
-        self._show_readings = show_readings
+        self._piped_csv = csv if csv and csv.path == STANDARD_OUTPUT else None
         self._told: dict[str, object] = {}
         self._drawn = 0  # length of the line that is being redrawn
 
@@ -100,11 +100,11 @@ class Terminal:
             if status.state == "failed" and (not status.is_fault or history.count == 0):
                 raise UserError(status.message)
             self._tell_status(status)
-            if self._show_readings and history.count >= shown + READING_FRAMES:
+            if not self._piped_csv and history.count >= shown + READING_FRAMES:
                 shown = history.count - history.count % READING_FRAMES
                 frames = history.read(shown - READING_FRAMES, shown)
                 self._show(reading(frames, scale, self._config.tuner.in_tune_cents), shown / FRAME_RATE)
-            if status.is_over or (status.export_problem and not self._show_readings):
+            if status.is_over or (self._piped_csv and not self._piped_csv.is_open):
                 return
 
     def _show(self, line: str, time_s: float) -> None:

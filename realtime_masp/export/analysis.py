@@ -36,15 +36,18 @@ class Job:
 
 
 def analyze_file(job: Job, config: Config, on_progress: Callable[[float], None] = lambda share: None) -> str | None:
-    """Write the job's outputs, each whole or not at all. Returns a warning if the file is damaged."""
+    """Write the job's outputs, each whole or not at all. Returns a warning if the file is damaged.
+
+    `on_progress` is called once the kernels are ready and then for each block, and may raise to stop the work.
+    """
     scale = Scale.from_config(config)
-    channel = job.channel or _strongest_channel(job.sound, lambda share: on_progress(SEARCH_SHARE * share))
     with open_audio(job.sound) as file:
-        check_channel(channel, file.channels, str(job.sound))
+        check_channel(job.channel, file.channels, str(job.sound))
         from realtime_masp.dsp.tracker import Tracker  # only now, so that a bad file is refused at once
 
         tracker = Tracker(file.rate, config)
         overview, notes = Overview(tracker.frequencies), NoteFinder(scale)
+        channel = job.channel or _strongest_channel(job.sound, lambda share: on_progress(SEARCH_SHARE * share))
         before = SEARCH_SHARE if file.channels > 1 and not job.channel else 0.0
 
         def all_frames() -> Iterator[Frames]:

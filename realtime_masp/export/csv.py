@@ -75,7 +75,10 @@ class CsvSink(DiskSink):
         super().__init__(path)
 
     def _store(self, items: list[Any]) -> None:
-        self._csv.write(items)
+        try:
+            self._csv.write(items)
+        except BrokenPipeError:  # the reader has had enough
+            self._closing.set()
 
     def _finish(self) -> None:
         self._csv.close()

@@ -141,6 +141,16 @@ def test_memory_does_not_grow_with_the_length_of_a_file(tmp_path, compiled):
     assert peak_bytes(40) + 500_000 > peak_bytes(120)
 
 
+def test_ctrl_c_does_not_wait_for_the_compiler(program, tmp_path):
+    save(tmp_path / "a.wav", clean())
+    stuck = (
+        "import time, realtime_masp.dsp.tracker as t; t.prepare = lambda: (print('in', flush=True), time.sleep(999))"
+    )
+    run = program("analyze", "a.wav", prelude=stuck)
+    run.wait_for(lambda: run.out)
+    assert run.finish(signal.SIGINT) == 130
+
+
 def test_an_interrupted_analysis_leaves_the_old_result_and_no_litter(program, tmp_path):
     save(tmp_path / "a.wav", clean(10))
     (out := tmp_path / "out").mkdir()

@@ -99,6 +99,14 @@ def test_a_full_disk_ends_the_take_but_not_the_session_and_keeps_what_came_befor
     assert run.err.count("writing stopped") == 1
 
 
+@pytest.mark.parametrize("flags", [(), ("--csv", "-")])
+def test_a_reader_that_has_had_enough_ends_the_session_quietly(program, flags):
+    unread = "import os; reader, writer = os.pipe(); os.dup2(writer, 1); os.close(reader)"
+    run = program("--terminal", "--demo", "melody", "--duration", 600, *flags, prelude=unread)
+    assert run.finish() == 0
+    assert "pipe" not in run.err
+
+
 def test_a_screenshot_needs_no_display(program, tmp_path):
     run = program("--demo", "melody", "--duration", 0.3, "--screenshot", "window.png")
     assert run.finish() == 0, run.err
