@@ -111,7 +111,7 @@ class VirtualMicrophone:
 class Program:
     """`prelude` is Python that runs first, in the program's process."""
 
-    def __init__(self, folder, arguments, *, env=None, prelude=None):
+    def __init__(self, folder, arguments, *, env=None, prelude=None, stdout=None):
         self._out, self._err = (folder / f".{name}-{next(_numbers)}" for name in ("out", "err"))
         (folder / ".no-sound-card").write_text("pcm.absent { type hw; card 31 }")
         hidden = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM", *_SERVER_VARIABLES)
@@ -125,7 +125,7 @@ class Program:
                 env=bare | {"ALSA_CONFIG_PATH": str(folder / ".no-sound-card")} | (env or {}),
                 cwd=folder,
                 stdin=subprocess.DEVNULL,
-                stdout=out,
+                stdout=stdout or out,
                 stderr=err,
                 # A test run in the background ignores Ctrl-C, and its children would too.
                 preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),

@@ -46,6 +46,10 @@ class Endpoint(ABC):
     def open(self, sd: Any, devices: tuple[Device, ...]) -> Any:
         """Make a `sounddevice` stream, not yet started. Called on the host's thread."""
 
+    def hush(self) -> float:
+        """It is about to be closed and opened again. Returns how many seconds it needs to fall silent."""
+        return 0.0
+
     @abstractmethod
     def explain(self, cause: str) -> str:
         """What to tell the user when PortAudio refuses to open it."""
@@ -143,7 +147,7 @@ class Host:
                 self._close(link)
                 endpoint.problem = endpoint.explain("it stopped")
         if self._scan_wanted or self._scan_would_help(links):
-            self._scan([link for _, link in links])
+            self._scan(links)
         for endpoint, link in links:
             if _is_due(link):
                 self._open(endpoint, link)
@@ -164,9 +168,10 @@ class Host:
         input_is_lost = any(endpoint.is_input and endpoint.has_worked for endpoint in failing)
         return input_is_lost and time.monotonic() - self._scanned_at_s > RESCAN_WHILE_PLAYING_S
 
-    def _scan(self, links: list[_Link]) -> None:
+    def _scan(self, links: list[tuple[Endpoint, _Link]]) -> None:
         self._scan_wanted = False
-        for link in links:
+        time.sleep(max((endpoint.hush() for endpoint, link in links if link.stream is not None), default=0))
+        for _, link in links:
             self._close(link)
         try:
             self._restart_portaudio()

@@ -33,6 +33,7 @@ class Output(Endpoint):
         self._fade_in = np.empty(0, np.float32)
         self._flowing = False
         self._closing = False
+        self._hushed = False
         self._made_at_s = time.monotonic()
         HOST.attach(self)
 
@@ -57,6 +58,10 @@ class Output(Endpoint):
         self._closing = True
         HOST.detach(self, after_s=DRAIN_S)
 
+    def hush(self) -> float:
+        self._hushed = True
+        return DRAIN_S / 2
+
     def open(self, sd: Any, devices: tuple[Device, ...]) -> Any:
         if sd.default.device[1] < 0:
             raise UserError(NO_OUTPUT)
@@ -72,7 +77,7 @@ class Output(Endpoint):
         block = round(rate * BLOCK_S)
         self._fade_in = (np.sin(np.linspace(0, np.pi / 2, block)) ** 2).astype(np.float32)
         self._reserve = round(rate * (RESAMPLED_RESERVE_S if resampler else RESERVE_S))
-        self._flowing = False
+        self._flowing = self._hushed = False
         self._ring, self._resampler = RingBuffer(rate, 1, rate), resampler
         return sd.OutputStream(
             samplerate=rate, channels=channels, dtype="float32", blocksize=block, latency="high", callback=self._fill
@@ -84,14 +89,14 @@ class Output(Endpoint):
     def _fill(self, out: Samples, count: int, clock: Any, status: Any) -> None:
         self.callbacks += 1
         ring = self._ring
-        starting = not self._flowing
-        if ring is None or (starting and (self._closing or ring.unread < self._reserve)):
+        starting, stopping = not self._flowing, self._closing or self._hushed
+        if ring is None or (starting and (stopping or ring.unread < self._reserve)):
             out.fill(0)
             return
         if starting and ring.unread > MAX_BACKLOG_S * ring.rate:
             ring.position = ring.written - self._reserve
         block = ring.read(count)[1][:, 0]
-        self._flowing = not self._closing and count <= ring.unread <= MAX_BACKLOG_S * ring.rate
+        self._flowing = not stopping and count <= ring.unread <= MAX_BACKLOG_S * ring.rate
         if starting:
             block *= self._fade_in[: len(block)]
         if not self._flowing:

@@ -107,13 +107,13 @@ def live(
         if record:
             session.start_recording(record)
         session.use(source, channel)
-        readout = Terminal(session, store.config, notices, csv_sink)
+        screen = Terminal(session, store.config, notices, csv_sink)
         if has_window:
             name = (view or View.MONITOR).value
             run_window(session, store, view=name, duration_s=duration, screenshot=screenshot, notices=notices)
         else:
-            readout.run(duration)
-    readout.tell("export", session.status.export_problem)
+            screen.run(duration)
+    screen.tell("export", session.status.export_problem)
     return MISTAKE_STATUS if session.status.export_problem else 0
 
 

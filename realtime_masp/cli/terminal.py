@@ -8,40 +8,34 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 
-import numpy as np
-
 from realtime_masp.cli.messages import PREPARING_PATIENCE_S, say
-from realtime_masp.dsp.frames import FRAME_RATE, Frames
+from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.errors import UserError
 from realtime_masp.export.csv import STANDARD_OUTPUT, CsvSink
+from realtime_masp.live.history import History
 from realtime_masp.live.session import Session
 from realtime_masp.live.status import Status
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.config import Config
+from realtime_masp.ui.monitor.reading import harmonicity_at, reading_at  # these load no Qt
 
 POLL_S = 0.05
 READING_FRAMES = 20  # five readings a second can still be read
-ABSENT_DB = -30.0
 NEEDLE_STEPS = 5  # either side, of ten cents each
 
 
-def reading(frames: Frames, scale: Scale, in_tune_cents: float) -> str:
-    """What the frames of a moment say. Each figure keeps its place."""
-    voiced = frames.frequency > 0
-    heard = frames.harmonicity[np.isfinite(frames.harmonicity)]
-    harmonicity = f"H {np.median(heard):.2f}" if len(heard) else "H  -  "
-    if voiced.sum() <= len(frames) / 2:
+def readout(history: History, end: int, scale: Scale, in_tune_cents: float) -> str:
+    """The Monitor's reading just before a frame, or the tuner's finer one for a held note. Figures keep their place."""
+    heard, h = reading_at(history, end), harmonicity_at(history, end)
+    harmonicity = "H  -  " if h is None else f"H {h:.2f}"
+    if heard is None:
         return f"{'-':6} {'no pitch':>10} {'':7} {'':{2 * NEEDLE_STEPS + 3}} {harmonicity}"
-    # A frame that was really seen: across a change of note, an average would be neither.
-    hz = float(np.sort(frames.frequency[voiced])[voiced.sum() // 2])
-    target, steady_hz = scale.nearest(hz), float(frames.steady_frequency[-1])
-    if steady_hz > 0 and scale.nearest(steady_hz) == target:
-        hz = steady_hz
+    target, steady_hz = scale.nearest(heard.hz), float(history.read(end - 1, end).steady_frequency[0])
+    hz = steady_hz if steady_hz > 0 and scale.nearest(steady_hz) == target else heard.hz
     cents = scale.cents(hz, target)
-    absent = " fundamental absent" if np.median(frames.fundamental_db[voiced]) < ABSENT_DB else ""
     return (
         f"{target.name:6} {hz:7.2f} Hz {cents:+z5.1f} c {_needle(cents, in_tune_cents)} {harmonicity}"
-        f" conf {np.median(frames.confidence[voiced]):.2f}{absent}"
+        f" conf {heard.confidence:.2f}{' fundamental absent' if heard.fundamental_absent else ''}"
     )
 
 
@@ -65,6 +59,7 @@ class Terminal:
         self._notices = notices
         self._piped_csv = csv if csv and csv.path == STANDARD_OUTPUT else None
         self._told: dict[str, object] = {}
+        self._dropped = 0  # as last told
         self._drawn = 0  # length of the line that is being redrawn
 
     def run(self, duration_s: float | None) -> None:
@@ -102,8 +97,7 @@ class Terminal:
             self._tell_status(status)
             if not self._piped_csv and history.count >= shown + READING_FRAMES:
                 shown = history.count - history.count % READING_FRAMES
-                frames = history.read(shown - READING_FRAMES, shown)
-                self._show(reading(frames, scale, self._config.tuner.in_tune_cents), shown / FRAME_RATE)
+                self._show(readout(history, shown, scale, self._config.tuner.in_tune_cents), shown / FRAME_RATE)
             if status.is_over or (self._piped_csv and not self._piped_csv.is_open):
                 return
 
@@ -126,4 +120,6 @@ class Terminal:
         self.tell("state", status.message)
         self.tell("output", status.output_problem)
         self.tell("export", status.export_problem)
-        self.tell("dropped", status.dropped and f"{status.dropped} samples have been dropped so far.")
+        if status.dropped > 2 * self._dropped:  # a steady loss must not flood the screen
+            self._dropped = status.dropped
+            self.tell("dropped", f"{status.dropped} samples have been dropped so far.")

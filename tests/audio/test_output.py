@@ -46,13 +46,13 @@ def no_host(monkeypatch):
     monkeypatch.setattr(output_module, "HOST", SimpleNamespace(attach=id, detach=lambda *_, **__: None))
 
 
-@pytest.mark.parametrize("card_rate", [48000, 44100])
-def test_sound_starts_runs_dry_resumes_and_stops_without_a_click(card_rate):
+@pytest.mark.parametrize(("card_rate", "stop"), [(48000, Output.close), (44100, Output.close), (48000, Output.hush)])
+def test_sound_starts_runs_dry_resumes_and_stops_without_a_click(card_rate, stop):
     card, source = Card(card_rate), iter(np.split(SINE, 200))
     card.run(60, source)
     card.run(40)
     card.run(60, source)
-    card.output.close()
+    stop(card.output)
     heard = card.run(10, source)
     assert np.abs(np.diff(heard)).max() < 1.3 * STEEPEST
     assert np.abs(heard[-card_rate // 4 :]).max() == pytest.approx(0.5, abs=0.01)

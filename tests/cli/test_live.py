@@ -2,6 +2,7 @@
 
 import signal
 import socket
+import subprocess
 
 import numpy as np
 import pytest
@@ -101,8 +102,9 @@ def test_a_full_disk_ends_the_take_but_not_the_session_and_keeps_what_came_befor
 
 @pytest.mark.parametrize("flags", [(), ("--csv", "-")])
 def test_a_reader_that_has_had_enough_ends_the_session_quietly(program, flags):
-    unread = "import os; reader, writer = os.pipe(); os.dup2(writer, 1); os.close(reader)"
-    run = program("--terminal", "--demo", "melody", "--duration", 600, *flags, prelude=unread)
+    run = program("--terminal", "--demo", "melody", "--duration", 600, *flags, stdout=subprocess.PIPE)
+    run.process.stdout.readline()
+    run.process.stdout.close()
     assert run.finish() == 0
     assert "pipe" not in run.err
 

@@ -1,0 +1,50 @@
+import os
+import pty
+import signal
+
+import numpy as np
+import pytest
+
+from realtime_masp.cli.terminal import readout
+from realtime_masp.live.history import History
+from realtime_masp.music.scale import Scale
+from realtime_masp.settings.config import Config
+from tests.tones import sawtooth, tone, track
+
+
+def line_for(sound):
+    frames, history = track(sound), History(seconds=1)
+    history.clear(np.zeros(frames.spectrum.shape[1]))
+    history.append(frames.rows, 0.0)
+    return readout(history, history.count, Scale.from_config(Config()), in_tune_cents=2)
+
+
+@pytest.mark.parametrize(
+    ("cents", "shown"), [(0, " +0.0 c [-----O-----]"), (-25, "-25.0 c [-->--|-----]"), (5, " +5.0 c [-----|<----]")]
+)
+def test_the_needle_points_the_way_to_go(cents, shown):
+    line = line_for(tone(sawtooth(440 * 2 ** (cents / 1200)), 0.7))
+    assert line.startswith("A4 ")
+    assert shown in line
+    assert "absent" not in line
+
+
+def test_figures_keep_their_place_and_fit_80_columns():
+    lines = [line_for(sound) for sound in (np.zeros(9600), tone(sawtooth(58.27, range(3, 12))), tone(sawtooth(1661.2)))]
+    assert "no pitch" in lines[0]
+    assert "fundamental absent" in lines[1]
+    assert len({line.index(" H ") for line in lines}) == 1
+    assert max(map(len, lines)) < 80
+
+
+def test_on_a_terminal_one_line_is_redrawn_and_ended_on_ctrl_c(program):
+    screen, terminal = pty.openpty()
+    run = program("--terminal", "--demo", "missing-fundamental", stdout=terminal)
+    seen = b""
+    while seen.count(b"A3") < 2:
+        seen += os.read(screen, 4096)
+    assert b"\n" not in seen
+    assert run.finish(signal.SIGINT) == 0
+    assert os.read(screen, 4096).endswith(b"\n")
+    os.close(screen)
+    os.close(terminal)
