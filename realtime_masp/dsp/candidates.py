@@ -4,7 +4,7 @@ import numpy as np
 
 from realtime_masp.dsp import masp
 from realtime_masp.dsp.evidence import LASTING_PROMINENCE, LEVEL, PROMINENCE
-from realtime_masp.dsp.native import Floats, State, inner, kernel, layout
+from realtime_masp.dsp.native import NO_DENORMALS, Floats, State, inner, kernel, layout
 from realtime_masp.dsp.periodicity import CENTRED, LASTING, NEWEST, best_period_hz
 from realtime_masp.dsp.simd import LANES, highest_lane, larger, largest, load, splat, store
 from realtime_masp.dsp.vector_math import exp2, log2
@@ -113,7 +113,7 @@ def shortlist(state: State, product: State, partials: State, evidence: State, pe
         span = state.last_bin + 1 - state.first_bin
         for i in range(0, span, LANES):
             lasting = load(state.lasting, i) * (1 - LASTING_RATE) + load(heights, state.first_bin + i) * scale
-            store(state.lasting, i, lasting)
+            store(state.lasting, i, larger(lasting, NO_DENORMALS))
         store(state.lasting, span, splat(0.0))
         _take_near(state, product, np.float64(state.first_bin + _argmax(state.lasting, span)))
         for row, level_weight in ((LASTING_PROMINENCE, 0.0), (PROMINENCE, 0.5)):

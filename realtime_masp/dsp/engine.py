@@ -14,6 +14,7 @@ from realtime_masp.dsp import frames as column
 from realtime_masp.dsp.candidates import SHORTLIST, shortlist
 from realtime_masp.dsp.constant_q import TRANSFORM, power_spectrum, transform
 from realtime_masp.dsp.evidence import EVIDENCE, LEVEL, gather_evidence
+from realtime_masp.dsp.fading import FADING, kept_on_its_note, watch_fading
 from realtime_masp.dsp.features import FEATURES, describe_candidates, describe_frame
 from realtime_masp.dsp.harmonicity import harmonicity
 from realtime_masp.dsp.held_note import HELD_NOTE, follow_note
@@ -49,12 +50,14 @@ ENGINE = layout(
     polish=POLISH,
     note=HELD_NOTE,
     phases=PHASES,
+    fading=FADING,
     steady=STEADY,
     hops="i8",
     # Where these start in the tables, of which the resampler's is the first.
     transform_table="i8",
     scorer_table="i8",
     least_confidence="f8",
+    surely_pitched="f8",
     gate="f8",
     low_hz="f8",
     high_hz="f8",
@@ -63,6 +66,12 @@ ENGINE = layout(
 )
 
 Run = Callable[[NDArray[np.void], Floats, Floats, NDArray[np.float64]], None]
+
+
+@numba.njit(fastmath=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+def _seconds(frame: int) -> float:
+    """Without fast math, which would multiply by 0.01 and make 0.35000000000000003."""
+    return frame / column.FRAME_RATE
 
 
 @inner
@@ -81,9 +90,9 @@ def _choose_pitch(s: State, weights: Floats) -> tuple[float, float]:
     if s.loudness.power <= s.gate:
         return np.nan, 0.0
     confidence = min(confidence, 1.0)
-    if confidence < s.least_confidence:
+    if confidence < s.least_confidence and s.scorer.pitched < s.surely_pitched:
         return np.nan, confidence
-    hz = polish(s.polish, s.probes, s.pyramid, hz)
+    hz = polish(s.polish, s.probes, s.pyramid, kept_on_its_note(s.fading, s.note, hz, s.loudness.power))
     return hz if s.low_hz <= hz <= s.high_hz else np.nan, confidence
 
 
@@ -97,6 +106,7 @@ def _read_tuner(s: State, hz: float, row: NDArray[np.float64]) -> None:
     if note.age == 0:
         return
     follow_phases(phases, s.probes, s.pyramid, note.hz, note.age == 1)
+    watch_fading(s.fading, note, phases, s.loudness.power)
     if note.gap:
         return
     for k in range(column.PARTIALS):
@@ -113,11 +123,11 @@ def _frame(s: State, tables: Floats, row: NDArray[np.float64], spectra: Floats) 
     partials, bins, table = s.partials, s.transform.bins, tables[s.transform_table :]
     transform(s.transform, table, s.pyramid)
     find_partials(partials, s.transform, table, s.pyramid)
-    redraw(s.product, partials.octave, partials.weight, partials.count)
+    redraw(s.product, partials.octave, partials.share, partials.count)
     multiply(s.product)
     scale_by_loudness(s.product, power_spectrum(s.transform, spectra), spectra[bins:])
     hz, confidence = _choose_pitch(s, tables[s.scorer_table :])
-    row[column.TIME] = (s.hops - LOOK_AHEAD_HOPS) / column.FRAME_RATE
+    row[column.TIME] = _seconds(s.hops - LOOK_AHEAD_HOPS)
     row[column.FREQUENCY], row[column.CONFIDENCE] = hz * s.clock, confidence
     row[column.LEVEL] = 10 * np.log10(s.loudness.power)
     row[column.HARMONICITY] = harmonicity(s.harmonicity, partials) if s.loudness.power > s.gate else np.nan

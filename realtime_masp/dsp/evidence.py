@@ -5,7 +5,7 @@ import numpy as np
 from realtime_masp.dsp import masp
 from realtime_masp.dsp.constant_q import MAX_BANDS
 from realtime_masp.dsp.masp import MARGIN
-from realtime_masp.dsp.native import State, kernel, layout
+from realtime_masp.dsp.native import NO_DENORMALS, State, kernel, layout
 from realtime_masp.dsp.simd import LANES, larger, load, splat, sqrt, store
 from realtime_masp.dsp.vector_math import correlate, log2
 
@@ -48,7 +48,7 @@ def gather_evidence(state: State, transform: State, strongest: float, product: S
         level[count], prominence[count] = np.log2(FLOOR), 0
     for i in range(0, product.bins + 1, LANES):
         drawn, lasting = load(product.drawn, MARGIN + i), load(state.lasting_drawn, i)
-        lasting = larger(lasting + (drawn - lasting) * LASTING_RATE, 1e-12)
+        lasting = larger(lasting + (drawn - lasting) * LASTING_RATE, NO_DENORMALS)
         store(state.lasting_drawn, i, lasting)
         store(state.bins[SHARP], i, sqrt(drawn))
         store(state.bins[LASTING_SHARP], i, sqrt(lasting))

@@ -2,6 +2,7 @@
 
 H has a MASP product of its own. On the pitch settings it ranks intervals of complex tones against Table I;
 it needs narrower partials, more and flatter factors, and room for common fundamentals far below hearing.
+Partials are drawn by their amplitude cubed: by power, chance meetings of weak upper partials still upset the ranking.
 """
 
 import numpy as np
@@ -16,7 +17,7 @@ LOWEST_HZ = 10.0
 BINS_PER_OCTAVE = 96
 SIGMA_CENTS = 10.0
 HARMONICS = 40
-B = 0.25
+B = 0.35
 
 
 def design(state: State, highest_hz: float) -> None:
@@ -35,7 +36,7 @@ def design(state: State, highest_hz: float) -> None:
 @kernel
 def harmonicity(state: State, partials: State) -> float:
     """2 to the power of mean(m_P) - mean(m_F); NaN when no partial is in range."""
-    redraw(state, partials.octave, partials.loudness, partials.count)
+    redraw(state, partials.octave, partials.dominance, partials.count)
     multiply(state)
     of_product = of_spectrum = splat(0.0)
     for m in range(0, state.bins, LANES):

@@ -11,8 +11,12 @@ LONGEST_GAP = 5  # frames of no pitch, or of another, that a note survives
 # A note settles by staying calm for longer than a spoken vowel does, or by lasting, as one with vibrato will.
 CALM_FRAMES, CALM_OCTAVES = 16, 18 / 1200
 LASTING_FRAMES = 50
+# Above the range of speech less will do, and must: the top notes of a piano are short, and their strings beat.
+SPEECH_TOP_HZ, HIGH_CALM_FRAMES, HIGH_CALM_OCTAVES = 900.0, 8, 45 / 1200
 # A pitch far fainter than the last note, which came with no rise in level, was there all along.
 FAINT, ATTACK = 10 ** (-15 / 10), 10 ** (6 / 10)
+# At the frequency of the mains, or twice that, it need only be a little fainter.
+MAINS_HZ, MAINS_SPREAD, FAINT_FOR_MAINS = (50.0, 60.0, 100.0, 120.0), 0.006, 10 ** (-3 / 10)
 
 HELD_NOTE = layout(
     octaves=("f8", RECENT),
@@ -31,17 +35,22 @@ HELD_NOTE = layout(
 
 @inner
 def _settles(state: State, power: float) -> bool:
-    if state.age < CALM_FRAMES:
+    frames, width = (CALM_FRAMES, CALM_OCTAVES) if state.hz < SPEECH_TOP_HZ else (HIGH_CALM_FRAMES, HIGH_CALM_OCTAVES)
+    if state.age < frames:
         return False
     low, high, quietest = np.inf, -np.inf, power
-    for back in range(CALM_FRAMES):
+    for back in range(frames):
         octave = state.octaves[(state.age - back) % RECENT]
         low, high = min(low, octave), max(high, octave)
     for i in range(RECENT):
         quietest = min(quietest, state.powers[i])
-    played = power > FAINT * state.last_loudest or power > ATTACK * quietest
+    faint = FAINT
+    for mains_hz in MAINS_HZ:
+        if abs(2**state.centre / mains_hz - 1) < MAINS_SPREAD:
+            faint = FAINT_FOR_MAINS
+    played = power > faint * state.last_loudest or power > ATTACK * quietest
     resumed = abs(state.centre - state.last_centre) < NEW_NOTE_OCTAVES / 2
-    return (high - low < CALM_OCTAVES or state.age >= LASTING_FRAMES) and (played or resumed)
+    return (high - low < width or state.age >= LASTING_FRAMES) and (played or resumed)
 
 
 @kernel

@@ -16,6 +16,7 @@ Floats: TypeAlias = NDArray[np.float32]
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 CACHE_LINE = 64
+NO_DENORMALS = 1e-12  # what running averages fall to in place of denormal numbers, which are slow
 # NaN means "no pitch" and marks bad samples, so the flags that assume finite numbers stay off.
 OPTIONS = {
     "nogil": True,

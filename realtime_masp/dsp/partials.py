@@ -21,8 +21,8 @@ PARTIALS = layout(
     octave=("f4", MAX_PARTIALS),  # log2 of hz
     amplitude=("f4", MAX_PARTIALS),
     share=("f4", MAX_PARTIALS),  # amplitude against the strongest; 0 after the last partial
-    weight=("f4", MAX_PARTIALS),  # in the spectrum that the MASP product is taken of
-    loudness=("f4", MAX_PARTIALS),  # in the spectrum that H is taken of
+    loudness=("f4", MAX_PARTIALS),  # share to the power 1.5
+    dominance=("f4", MAX_PARTIALS),  # share cubed
 )
 
 
@@ -54,5 +54,5 @@ def find_partials(state: State, transform: State, table: Floats, pyramid: State)
         share = load(state.amplitude, i) * first_lanes(count - i) / state.strongest
         store(state.octave, i, log2(load(state.hz, i)))
         store(state.share, i, share)
-        store(state.weight, i, share)
+        store(state.dominance, i, share * share * share)
         store(state.loudness, i, share * sqrt(share))

@@ -5,7 +5,7 @@ Each level of the pyramid judges the periods that span 24 to 48 of its samples, 
 
 import numpy as np
 
-from realtime_masp.dsp.native import Floats, State, inner, kernel, layout
+from realtime_masp.dsp.native import NO_DENORMALS, Floats, State, inner, kernel, layout
 from realtime_masp.dsp.pyramid import AHEAD, LEVELS, RATES
 from realtime_masp.dsp.resampler import HOP
 from realtime_masp.dsp.simd import LANES, highest_lane, largest, load, splat, sqrt, store
@@ -85,7 +85,7 @@ def measure_periodicity(state: State) -> None:
             row = state.similarity[window, level]
             state.power[window, level] = _similarity(state.samples[level], end, count, state.running, row)
     for i in range(0, LEVELS * LAGS, LANES):
-        lasting = load(state.similarity[LASTING], i)
+        lasting = load(state.similarity[LASTING], i) + NO_DENORMALS
         store(state.similarity[LASTING], i, lasting + (load(state.similarity[CENTRED], i) - lasting) * LASTING_RATE)
 
 

@@ -14,8 +14,9 @@ FAINTEST = 1e-5  # of the strongest partial's power
 NOISE_RATE = 0.1
 STRETCH_RATE = 0.4
 MOST_STRETCH = 0.35  # of the spacing between partials
-# A new pluck of the same note breaks the phase. It shows as a rise in power, or as a turn that was not due.
-PLUCK_RISE, PLUCK_TURN_CYCLES = 2.0, 0.04
+# A new pluck of the same note breaks the phase. It shows as a rise in power, or as a splash between the partials
+# that is so many times their noise and so large a share of their power.
+PLUCK_RISE, SPLASH_RISE, SPLASH_SHARE = 2.0, 8.0, 3e-4
 
 PHASES = layout(
     cycles=("f8", (KEPT, PARTIALS)),
@@ -57,11 +58,17 @@ def follow_phases(state: State, probes: State, pyramid: State, pitch_hz: float, 
     state.unbroken += 1
     state.seconds[now] = state.newest / FRAME_RATE + probes.middle_s
     elapsed = state.seconds[now] - state.seconds[before]
-    count, strongest, total_power, surprise = min(PARTIALS, int(HIGHEST_HZ / pitch_hz)), 0.0, 1e-30, 0.0
+    count, strongest, total_power = min(PARTIALS, int(HIGHEST_HZ / pitch_hz)), 0.0, 1e-30
+    splash = usual = 0.0
     for k in range(PARTIALS):
         state.power[k] = probes.real[k] ** 2 + probes.imag[k] ** 2 if k < count else 0.0
         strongest = max(strongest, state.power[k])
         total_power += state.power[k]
+        if k < count:
+            splash, usual = splash + probes.power[PARTIALS + k], usual + state.noise[k]
+    if total_power > PLUCK_RISE * state.total_power or splash > max(SPLASH_RISE * usual, SPLASH_SHARE * total_power):
+        state.unbroken = 0
+    state.total_power = total_power
 
     # Until the window lies wholly within the note, its phases are not the note's.
     filling = state.unbroken - state.window_s * FRAME_RATE
@@ -78,10 +85,5 @@ def follow_phases(state: State, probes: State, pyramid: State, pitch_hz: float, 
         turn = np.arctan2(probes.imag[k], probes.real[k]) / (2 * np.pi) - due
         turn -= np.rint(turn)
         state.cycles[now, k], state.hz[k] = due + turn, hz
-        surprise += state.power[k] * abs(turn) / (k + 1) * (state.heard[k] > 0)
         state.stretch[k] = min(max(state.stretch[k] + STRETCH_RATE * offset / pitch_hz, -MOST_STRETCH), MOST_STRETCH)
         state.heard[k] = state.heard[k] + 1 if filling > 0 and abs(offset) * state.window_s < 1 else 0
-
-    if total_power > PLUCK_RISE * state.total_power or surprise > PLUCK_TURN_CYCLES * total_power:
-        state.unbroken = 0
-    state.total_power = total_power

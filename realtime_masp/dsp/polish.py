@@ -14,7 +14,7 @@ MOST_PERIODS_APART = 3  # more would make the eighth partial's turn ambiguous
 # Phase is trusted fully while the partials agree within the first figure, and not at all beyond the second.
 AGREED, DISAGREED = 12 * CENT, 24 * CENT
 SAME_PITCH = 15 * CENT  # the last frame's result is then the better start, and a held note converges
-STILL = 2.5 * CENT  # a pitch that moves less than this from frame to frame is averaged
+STILL = 1.2 * CENT  # a pitch that moves less than this from frame to frame is averaged
 STILL_RATE = 0.4
 
 POLISH = layout(measured_hz="f8", hz="f8", movement="f8")

@@ -4,7 +4,7 @@ import numpy as np
 
 from realtime_masp.dsp.candidates import CANDIDATES
 from realtime_masp.dsp.layers import soft
-from realtime_masp.dsp.native import Floats, State, inner, kernel, layout
+from realtime_masp.dsp.native import NO_DENORMALS, Floats, State, inner, kernel, layout
 from realtime_masp.dsp.scorer_shape import (
     BELIEF_RATES,
     CARRIED,
@@ -16,8 +16,6 @@ from realtime_masp.dsp.scorer_shape import (
     WIDE_OCTAVES,
 )
 from realtime_masp.dsp.simd import LANES, Vector, absolute, larger, load, splat, sqrt, store
-
-FORGOTTEN = 1e-12  # what averages fall to, in place of denormals
 
 RECALL = layout(
     octave=("f4", LANES),
@@ -89,7 +87,7 @@ def remember(state: State) -> None:
     """Take the new `octave` and `chance` into the averages."""
     for row in range(2):
         for i in range(0, SEMITONES, LANES):
-            store(state.belief[row], i, larger(load(state.belief[row], i) * (1 - BELIEF_RATES[row]), FORGOTTEN))
+            store(state.belief[row], i, larger(load(state.belief[row], i) * (1 - BELIEF_RATES[row]), NO_DENORMALS))
     centre = weight = 0.0
     for c in range(CANDIDATES):
         (cell, part), chance = _cell(state.octave[c]), state.chance[c]
@@ -98,5 +96,5 @@ def remember(state: State) -> None:
             state.belief[row, cell + np.uint32(1)] += BELIEF_RATES[row] * chance * part
         centre += chance * state.octave[c]
         weight += chance
-    state.centre += CENTRE_RATE * (centre + FORGOTTEN - state.centre)
-    state.centre_weight += CENTRE_RATE * (weight + FORGOTTEN - state.centre_weight)
+    state.centre += CENTRE_RATE * (centre + NO_DENORMALS - state.centre)
+    state.centre_weight += CENTRE_RATE * (weight + NO_DENORMALS - state.centre_weight)

@@ -27,7 +27,8 @@ from realtime_masp.music.instruments import pitch_range_hz
 from realtime_masp.settings.config import Config
 
 MIN_RATE, MAX_RATE = 8000, 192000
-LEAST_CONFIDENCE = 0.4
+# A pitch is shown when it is likely, or when the sound surely has one and the doubt is only over which.
+LEAST_CONFIDENCE, SURELY_PITCHED = 0.55, 0.95
 _FLOAT32 = np.dtype(np.float32)
 _compiling = threading.Lock()
 
@@ -136,7 +137,7 @@ def _design(rate: float, config: Config, bins_hz: NDArray[np.float64]) -> tuple[
     tables = np.concatenate(parts, out=aligned_zeros(sum(map(len, parts))))
     tables.flags.writeable = False
     s["transform_table"], s["scorer_table"] = len(filters), len(filters) + len(windows)
-    s["least_confidence"] = LEAST_CONFIDENCE
+    s["least_confidence"], s["surely_pitched"] = LEAST_CONFIDENCE, SURELY_PITCHED
     pyramid.design(s["pyramid"])
     masp.design(
         s["product"],

@@ -1,0 +1,45 @@
+"""Keeps a plucked note on its pitch when its second or third partial outlasts the others.
+
+What is left by then is, frame by frame, a higher note. Only its past tells: it had a fundamental, lost it slowly, and
+has not been struck since.
+"""
+
+import numpy as np
+
+from realtime_masp.dsp.frames import PARTIALS
+from realtime_masp.dsp.native import State, inner, layout
+
+SURVIVORS = (2, 3)
+FULL_SHARE, FULL_FRAMES = 0.2, 3  # of the power in the fundamental, which shows that the note was no octave error
+THIN_SHARE, THIN_FRAMES = 0.1, 14  # of the power outside the survivor's series. A sung leap gets there far sooner.
+DECAYED = 0.6  # of the note's greatest power
+STRUCK = 2.0  # times the least power so far
+SAME_OCTAVES = 40 / 1200
+
+FADING = layout(full="i8", thin=("i8", len(SURVIVORS)), faintest="f8")
+
+
+@inner
+def watch_fading(state: State, note: State, phases: State, power: float) -> None:
+    if note.age == 1 or power > STRUCK * state.faintest:
+        state.full, state.faintest = 0, np.inf
+    whole = 1e-30
+    for k in range(PARTIALS):
+        whole += phases.power[k]
+    state.full += note.gap == 0 and phases.power[0] > FULL_SHARE * whole
+    for i, survivor in enumerate(SURVIVORS):
+        others = whole
+        for k in range(survivor - 1, PARTIALS, survivor):
+            others -= phases.power[k]
+        state.thin[i] = state.thin[i] + 1 if others < THIN_SHARE * whole else 0
+    state.faintest = min(state.faintest, power) if state.thin[0] or state.thin[1] else np.inf
+
+
+@inner
+def kept_on_its_note(state: State, note: State, hz: float, power: float) -> float:
+    """`hz`, or the pitch of the fading note of which it is a partial."""
+    if note.age and state.full >= FULL_FRAMES and power < min(DECAYED * note.loudest, STRUCK * state.faintest):
+        for i, survivor in enumerate(SURVIVORS):
+            if state.thin[i] >= THIN_FRAMES and abs(np.log2(hz / survivor) - note.centre) < SAME_OCTAVES:
+                return hz / survivor
+    return hz
