@@ -1,5 +1,6 @@
 """`realtime-masp` without a command: live pitch in the window or the terminal."""
 
+import gc
 import os
 import sys
 from contextlib import ExitStack
@@ -27,6 +28,8 @@ from realtime_masp.settings.folders import PROGRAM
 MAX_DURATION_S = 30 * 24 * 3600
 # How long a thread that wants the GIL waits for a busy one. Python's 5 ms would delay the audio callback.
 SWITCH_INTERVAL_S = 0.001
+# At Python's own threshold, a tenth of the start goes on searching Numba's fresh objects for garbage.
+COLLECT_AFTER_OBJECTS = 20_000
 
 
 class View(StrEnum):
@@ -103,6 +106,7 @@ def live(
             from realtime_masp.ui.app import run_window  # before the worker starts to compile, which would slow it
 
         sys.setswitchinterval(SWITCH_INTERVAL_S)
+        gc.set_threshold(COLLECT_AFTER_OBJECTS)
         session = stack.enter_context(Session(store.config, sinks=sinks))
         if record:
             session.start_recording(record)

@@ -59,6 +59,7 @@ def save_plot(path: Path, overview: Overview, scale: Scale, *, title: str) -> No
         lower.set(xlabel="Time (s)", xlim=(0, max(len(times_s), 1) * overview.column_s))
         lower.set_ylim(bottom=0)
         figure.savefig(path, format="png", dpi=DOTS_PER_INCH)
+        figure.clear()  # its cycles would keep the images of a whole folder alive until a full collection
 
 
 def _draw_image(axes: Axes, overview: Overview, power: NDArray[np.float32], range_db: float) -> None:

@@ -152,7 +152,7 @@ class Session:
         take = self._takes[-1] if self._takes else None
         problems = (sink.problem for sink in (take, *self._sinks) if sink is not None and sink.problem)
         recording = take.path if take is not None and take.is_open else None
-        return replace(report(self._worker), recording=recording, export_problem=next(problems, None))
+        return replace(report(self._worker), recording=recording, export_problem=" ".join(problems) or None)
 
     def recent_samples(self, count: int) -> tuple[Samples, int]:
         """Exactly `count` of the newest samples, after the filter, and their rate. Beyond 4 s ago is silence."""
