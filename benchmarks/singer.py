@@ -12,9 +12,10 @@ PHRASE = (
 )  # fmt: skip
 
 
-def singer(*, thin_from_s: float = np.inf) -> NDArray[np.float32]:
+def singer(*, thin_from_s: float = np.inf, last_note_s: float = PHRASE[-2][1]) -> NDArray[np.float32]:
     """From `thin_from_s` on, the first two partials are left out."""
     counts = [round(seconds * RATE) for _, seconds, _ in PHRASE]
+    counts[-2] = round(last_note_s * RATE)
     time_s = np.arange(sum(counts)) / RATE
 
     def eased(values: list[float], seconds: float) -> NDArray[np.float64]:

@@ -25,6 +25,7 @@ import numpy as np
 from singer import RATE, singer
 
 HERE = Path(__file__).resolve().parent
+MODULES = [f"realtime_masp.{name}" for name in ("cli.main", "ui.app", "ui.monitor.view", "dsp.tracker")]
 HISTORY_FULL_S = 130  # memory may grow until the two minutes of history have been written once
 
 
@@ -87,6 +88,8 @@ def measure(environment: dict[str, str], options: argparse.Namespace) -> Iterato
         yield row("first launch, to a window that says it is preparing", first.get("preparing_s", np.inf), "s", 2)
         print(f"| first launch, to the first reading | {first['reading_s']:.3g} s | | |")
         yield row("first launch, peak memory", first["peak_mb"], "MB", 400)
+    else:
+        run(environment)  # brings the rest of the bytecode, and the kernels if they are stale
     launches_s = [run(environment)["reading_s"] for _ in range(options.launches)]
     yield row(f"launch to the first reading, warm, median of {len(launches_s)}", np.median(launches_s), "s", 2.5)
 
@@ -129,6 +132,10 @@ def main() -> int:
         environment |= {"XDG_CONFIG_HOME": scratch, "XDG_STATE_HOME": scratch}
         if not options.skip_first_launch:
             environment["NUMBA_CACHE_DIR"] = scratch
+        # As after scripts/run, Python's own bytecode is in place. Without it every launch takes thrice as long.
+        environment.pop("PYTHONDONTWRITEBYTECODE", None)
+        environment["PYTHONPYCACHEPREFIX"] = scratch
+        subprocess.run([sys.executable, "-c", f"import {', '.join(MODULES)}"], env=environment, check=True)
         print("| measure | measured | target | met |\n| --- | --- | --- | --- |")
         return 0 if all(list(measure(environment, options))) else 1
 

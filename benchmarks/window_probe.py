@@ -4,8 +4,10 @@ import json
 import resource
 import sys
 import time
+from bisect import bisect_left
 from collections.abc import Iterator
 from importlib.machinery import ModuleSpec, PathFinder
+from itertools import accumulate
 from pathlib import Path
 from typing import Any
 
@@ -59,18 +61,15 @@ class Probe:
                 yield min(MEMORY_EVERY_S, shown_s - elapsed_s + 0.01)
             results["shown_cpu_percent"] = 100 * (time.process_time() - start_cpu_s) / elapsed_s
             results["paints_per_s"] = self.paints / elapsed_s
-            total = sum(self.delays)
-            results["delay_p95_ms"] = next(
-                ms for ms in range(len(self.delays)) if sum(self.delays[: ms + 1]) >= 0.95 * total
-            )
+            counts = list(accumulate(self.delays))
+            results["delay_p95_ms"] = bisect_left(counts, 0.95 * counts[-1])
         if minimised_s := self.plan["minimised_s"]:
             self.window.showMinimized()
             yield SETTLE_S
             start_s, start_cpu_s = time.perf_counter(), time.process_time()
             yield minimised_s
-            results["minimised_cpu_percent"] = (
-                100 * (time.process_time() - start_cpu_s) / (time.perf_counter() - start_s)
-            )
+            elapsed_s = time.perf_counter() - start_s
+            results["minimised_cpu_percent"] = 100 * (time.process_time() - start_cpu_s) / elapsed_s
         results["dropped"] = self.window.context.session.status.dropped
         status = dict(line.split(":", 1) for line in Path("/proc/self/status").read_text().splitlines())
         results["peak_mb"] = int(status["VmHWM"].split()[0]) * 1024 / 1e6

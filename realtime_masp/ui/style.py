@@ -5,6 +5,7 @@ from pathlib import Path
 from string import Template
 
 from PyQt6.QtCore import QDir
+from PyQt6.QtGui import QIcon
 from PyQt6.QtWidgets import QApplication
 
 from realtime_masp.ui.theme import Theme, colour, font, palette
@@ -24,6 +25,7 @@ def apply_theme(app: QApplication, theme: Theme) -> None:
     if app.property("theme") is None:
         app.setStyle("Fusion")
         app.setFont(font())
+        app.setWindowIcon(QIcon(str(_ASSETS / "icon.svg")))
         QDir.setSearchPaths("assets", [str(_ASSETS)])
     app.setProperty("theme", theme.name)
     app.setPalette(palette(theme))

@@ -87,7 +87,7 @@ class Context(QObject):
         """Call before a view plays a sound of its own through the session."""
         self.set_paused(False)
         if self._give_back is None and (source := self.session.source):
-            self._give_back = partial(self.session.use, source, self.session._worker.wishes.channel)
+            self._give_back = partial(self.session.use, source, self.session.channel)
 
     def restore_source(self) -> None:
         """Go back to the user's source. Does nothing unless it was borrowed."""

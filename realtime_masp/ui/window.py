@@ -42,6 +42,7 @@ class Window(QWidget):
         self.setWindowTitle("realtime-masp")
         self.setMinimumSize(900, 600)
         self.setAcceptDrops(True)
+        self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)  # a click on a plot takes the keys back from a box
         self._views: dict[str, View] = {}
         self._view_name = ""
         self._export_problem: str | None = None
@@ -100,10 +101,13 @@ class Window(QWidget):
         interval_ms = REFRESH_MS if seen or not self.isVisible() else _HIDDEN_REFRESH_MS
         if self._timer.interval() != interval_ms:
             self._timer.setInterval(interval_ms)
+            self.context.session.set_watched(interval_ms == REFRESH_MS)
         if seen:
             self.draw(status)
 
     def draw(self, status: Status) -> None:
+        if status.kind != "microphone" and status.playing:
+            self.context.set_paused(False)  # a view may have started a new sound during a pause
         for part in (self.top_bar, self.transport, self.status_line):
             part.show_status(status)
         if status.state != "preparing":

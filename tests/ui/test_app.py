@@ -76,6 +76,15 @@ def test_a_tone_without_its_first_two_partials_on_input_2_is_read_within_5_cents
 
 
 @needs_the_virtual_microphone
+def test_a_microphone_that_falls_silent_between_notes_raises_no_card(launch, play):
+    program = launch(microphone=True)
+    program.wait_until(lambda shown: shown.seconds)
+    play(program, steady(220, range(1, 9), seconds=1))
+    program.wait_until(lambda shown: shown.note == "A3")
+    assert program.wait_until(lambda shown: shown.state == "Muted").notices == []
+
+
+@needs_the_virtual_microphone
 def test_a_frozen_sound_server_clears_the_note_and_stops_neither_the_window_nor_quitting(launch, play):
     program = launch(microphone=True)
     server = int(program.wait_until(lambda shown: shown.seconds).environment["VMIC_PID"])

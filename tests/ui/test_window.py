@@ -125,6 +125,15 @@ def test_light_and_dark_reach_the_plots_and_survive_a_restart(qtbot, open_window
     assert load_settings().config.display.theme == "light"
 
 
+def test_a_sound_that_a_view_starts_during_a_pause_ends_the_pause(qtbot, open_window):
+    window = open_window()
+    press(window, "Space")
+    assert window.context.paused
+    window.context.session.use_signal(Tone(330), "Lesson")
+    wait_for_note(qtbot, window, "E4")
+    assert window.top_bar.pause.text() == "Pause"
+
+
 def test_escape_leaves_full_screen(open_window):
     window = open_window()
     press(window, "F11")

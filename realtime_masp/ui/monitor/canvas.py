@@ -9,7 +9,7 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import NDArray
 from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QResizeEvent
+from PyQt6.QtGui import QPainter, QRegion, QResizeEvent
 from PyQt6.QtWidgets import QGraphicsItem, QGraphicsRectItem, QGraphicsScene, QGraphicsSimpleTextItem, QGraphicsView
 
 from realtime_masp.dsp.frames import FRAME_RATE
@@ -61,10 +61,13 @@ class Canvas(pg.GraphicsView):
         self.setOptimizationFlag(QGraphicsView.OptimizationFlag.DontAdjustForAntialiasing)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAcceptDrops(False)  # a dropped file is the window's
+        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.viewport().setAutoFillBackground(False)
         self.setMinimumSize(420, 320)
         self._drawn_for: object = None
         self._shown: tuple[History, int] | None = None
         self._ratio = 0.0
+        self._around = QRegion(self.rect())
         self._restyle()
         context.theme_changed.connect(self._restyle)
 
@@ -122,6 +125,13 @@ class Canvas(pg.GraphicsView):
             self._lay_out()
             self._redraw()
 
+    def drawBackground(self, painter: QPainter, rect: QRectF) -> None:
+        """Only around the images. Filling under them would cost as much again as drawing them."""
+        painter.save()
+        painter.setClipRegion(self._around, Qt.ClipOperation.IntersectClip)
+        painter.fillRect(rect, self.backgroundBrush())
+        painter.restore()
+
     def _redraw(self) -> None:
         self._drawn_for = None
         if self._shown:
@@ -168,7 +178,9 @@ class Canvas(pg.GraphicsView):
         self.time_axis.setGeometry(QRectF(rect.left(), rect.bottom(), rect.width(), _TIME_AXIS_PX))
         self._captions[3].setPos(round(now.left()), _CAPTION_PX - 17)
         self._captions[4].setPos(round(now.right()) + 9, _CAPTION_PX - 17)
+        self._around = QRegion(self.rect())
         for border, image in zip(self._borders, (*self.images, *self.profiles), strict=True):
+            self._around -= QRegion(image.geometry().toRect().adjusted(1, 1, -1, -1))
             border.setRect(image.geometry().adjusted(-1 / ratio, -1 / ratio, 0, 0))
 
     def _restyle(self) -> None:

@@ -31,9 +31,10 @@ class PointerCanvas(Canvas):
     pointed = pyqtSignal(arguments=[])
     double_clicked = pyqtSignal(arguments=[])
 
+    _point: QPointF | None = None
+
     def __init__(self, context: Context, view: Viewport) -> None:
         super().__init__(context, view)
-        self._point: QPointF | None = None
         self._grip: QPointF | None = None
         self._drags_time: bool | None = None
         self._gripped = self.masp
@@ -131,6 +132,10 @@ class PointerCanvas(Canvas):
         else:
             self.zoomed_pitch.emit(_ZOOM_PER_NOTCH**-up, self.pitch_at(event.position()))
         self._point_at(event.position())
+
+    def viewportEvent(self, event: QEvent) -> bool:
+        # The tooltip shows on the axes and captions only. Over a plot it would hide what is being read.
+        return (event.type() == QEvent.Type.ToolTip and self._point is not None) or super().viewportEvent(event)
 
     def leaveEvent(self, event: QEvent) -> None:
         self._point_at(None)

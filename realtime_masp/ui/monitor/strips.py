@@ -14,7 +14,7 @@ from realtime_masp.ui.monitor.shading import Resampler, Shades
 from realtime_masp.ui.theme import Theme, colour_map
 from realtime_masp.ui.widgets.scrolling_image import Patch, Pixels, image_on, pack
 
-TRACE_PX = 1.8
+TRACE_PX = 2.0
 _LEAP_OCTAVES = 0.2  # between neighbouring frames this is a new note, and no line joins them
 _GRID_GAP_PX = 5  # lines closer than this would be a wash
 _AREA_OPACITY = 0.16

@@ -35,6 +35,7 @@ class MonitorView(View):
         self._display = context.config.display
         self._still: History | None = None  # a copy, as the microphone goes on and would push the picture out
         self._frames_back = 0.0
+        self._generation = context.session.history.generation
         self._refreshed_s = time.perf_counter()
         self._steady = (0.0, 0)  # a pitch, and the frame since which it has been heard
         self._saver = QTimer(self)
@@ -115,6 +116,7 @@ class MonitorView(View):
 
     def scroll_back(self, seconds: float) -> None:
         """Look further into the past, which pauses; or, for negative seconds, less far."""
+        self._generation = self.history.generation
         if seconds > 0 and self._room():
             self.context.set_paused(True)
         self._frames_back = min(max(self._frames_back + seconds * FRAME_RATE, 0), self._room())
@@ -168,6 +170,8 @@ class MonitorView(View):
 
     def _draw(self, *, at_once: bool = False) -> None:
         history, status, paused = self.history, self.context.session.status, self.context.paused
+        if history.generation != self._generation:  # after a seek, show where it landed
+            self._generation, self._frames_back = history.generation, 0
         room = self._room()
         back = round(min(self._frames_back, room))
         end = history.count - back

@@ -105,10 +105,10 @@ class ChannelChoice(Choice):
         self._context = context
         self._listed_for: object = None
         self.setMinimumContentsLength(4)
-        self.setFixedWidth(88)
+        self.setFixedWidth(98)
 
     def show_status(self, status: Status) -> None:
-        chosen = self._context.session._worker.wishes.channel or 0
+        chosen = self._context.session.channel or 0
         if self._listed_for != (listed_for := (status.channels, status.channel, chosen)):
             self._listed_for = listed_for
             auto = f"Auto ({status.channel})" if status.channels > 1 and not chosen else "Auto"

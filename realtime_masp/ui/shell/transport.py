@@ -55,6 +55,8 @@ class Transport(QFrame):
         layout.addWidget(self._duration)
         layout.addWidget(Button("Back to microphone", "Close the file", lambda: use_microphone(context)).flat())
         self.hide()
+        self._analysis = context.config.analysis
+        context.config_changed.connect(self._analyse_again)
 
     def show_status(self, status: Status) -> None:
         self._status = status
@@ -70,6 +72,13 @@ class Transport(QFrame):
 
     def seek(self, position_s: float) -> None:
         self._context.session.seek(min(max(position_s, 0), self._status.duration_s or 0))
+
+    def _analyse_again(self) -> None:
+        """A file that stands still brings no new frames, so a new setting would otherwise show no effect."""
+        before, self._analysis = self._analysis, self._context.config.analysis
+        status = self._context.session.status
+        if before != self._analysis and status.position_s is not None and self._context.paused:
+            self.seek(status.position_s)
 
     def _skip(self, seconds: float) -> None:
         self.seek((self._status.position_s or 0) + seconds)

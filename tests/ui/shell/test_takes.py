@@ -88,6 +88,10 @@ def test_a_file_is_opened_and_sought_through_with_its_plots(qtbot, open_window, 
     control(window, "−5 s").click()
     wait_for_note(qtbot, window, "E4")
     assert window.context.paused
+    window.context.change({"analysis.gate_db": -3})  # the paused plots are analysed again
+    qtbot.waitUntil(
+        lambda: view.history.count > view.history.first + 1800 and not view.readout.reading, timeout=WAIT_MS
+    )
 
 
 def test_a_dropped_file_plays_and_its_channel_can_be_chosen(qtbot, qapp, open_window, song):
