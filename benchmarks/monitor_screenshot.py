@@ -30,7 +30,7 @@ def main() -> None:
         with subprocess.Popen(command, env=environment, cwd=scratch, stdout=subprocess.PIPE) as program:
             for _ in range(2):  # the header and a frame: it is listening
                 program.stdout.readline()
-            play = ["pacat", "--format=float32le", "--channels=1", f"--rate={RATE}", "--latency-msec=100"]
+            play = ["pacat", "--format=float32le", "--channels=1", f"--rate={RATE}", "--latency-msec=1000"]
             sound = Path(scratch, "singer.raw")
             phrase.tofile(sound)
             with subprocess.Popen([*play, sound]) as player:

@@ -44,7 +44,7 @@ def x_server() -> Iterator[str]:
 @contextmanager
 def singing() -> Iterator[None]:
     sound = singer().tobytes()
-    command = ["pacat", "--format=float32le", "--channels=1", f"--rate={RATE}", "--latency-msec=200"]
+    command = ["pacat", "--format=float32le", "--channels=1", f"--rate={RATE}", "--latency-msec=1000"]
     player = subprocess.Popen(command, stdin=subprocess.PIPE, bufsize=0)
 
     def feed() -> None:

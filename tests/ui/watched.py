@@ -1,6 +1,6 @@
 """The real command, in a process of its own, saying what its window shows.
 
-As a program it prints a line of JSON for each change, and presses the keys that it reads. `Program` is the other end.
+As a program it prints JSON for each change, and presses the keys that it reads. `WatchedProgram` is the other end.
 """
 
 import json
@@ -12,7 +12,7 @@ import threading
 import time
 from types import SimpleNamespace
 
-PATIENCE_S = 120
+PATIENCE_S = 90
 
 
 def _copy_lines(descriptor, lines):
@@ -22,9 +22,9 @@ def _copy_lines(descriptor, lines):
     lines.put("")
 
 
-class Program:
-    def __init__(self, arguments, environment, folder, *, wrapper=()):
-        command = [*wrapper, sys.executable, __file__, *map(str, arguments)]
+class WatchedProgram:
+    def __init__(self, arguments, environment, folder):
+        command = [sys.executable, __file__, *map(str, arguments)]
         pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
         self.process = subprocess.Popen(command, env=environment, cwd=folder, text=True, bufsize=1, **pipes)
         self._lines = queue.Queue()
@@ -65,8 +65,6 @@ def _shown(window):
         "recording": window.top_bar.record.isChecked(),
         "seconds": window.context.session.history.count // 25 / 4,
         "dark": window.context.theme.is_dark,
-        "pid": os.getpid(),
-        "environment": {key: value for key, value in os.environ.items() if key.startswith(("PULSE", "VMIC"))},
     }
 
 

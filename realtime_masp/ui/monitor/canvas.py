@@ -181,7 +181,7 @@ class Canvas(pg.GraphicsView):
         self._around = QRegion(self.rect())
         for border, image in zip(self._borders, (*self.images, *self.profiles), strict=True):
             self._around -= QRegion(image.geometry().toRect().adjusted(1, 1, -1, -1))
-            border.setRect(image.geometry().adjusted(-1 / ratio, -1 / ratio, 0, 0))
+            border.setRect(image.geometry().adjusted(-1 / ratio, -1 / ratio, 0.49 / ratio, 0.49 / ratio))
 
     def _restyle(self) -> None:
         theme = self.context.theme

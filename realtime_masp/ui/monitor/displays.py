@@ -156,7 +156,7 @@ class SharesDisplay(Painted[Shares]):
     def draw(self, painter: QPainter, theme: Theme) -> None:
         width, height = self.width(), self.height() / 2
         size = max(10, min(width * 0.04, height * 0.3))
-        rows = zip(("HARMONICITY H", "CONFIDENCE"), self.shown, (theme.good, theme.trace), strict=True)
+        rows = zip(("HARMONICITY H", "CONFIDENCE"), self.shown, (theme.good, theme.accent), strict=True)
         for index, (caption, value, ink) in enumerate(rows):
             line = QRectF(0, index * height, width, height * 0.62)
             write(painter, line, caption, theme.muted, size, LEFT, bold=True)

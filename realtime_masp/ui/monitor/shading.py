@@ -16,7 +16,8 @@ _TINY = 1e-30
 _LIFT = 0.8  # under 1, so that a quiet source is plain to see
 _SKIRT_DB = 60.0
 _MASP_RANGE_DB = 36.0  # under a frame's highest peak
-_UNPITCHED_SHADE = 0.4  # noise has peaks too, and should not look like a note
+_PITCHED_SHADE = 0.75  # short of the end of the colour map, so that the trace stands out from its ridge
+_UNPITCHED_SHADE = 0.3  # noise has peaks too, and should not look like a note
 _MASP_FADE_DB = 30.0  # above the floor, over which the MASP image fades in with the level
 
 
@@ -60,7 +61,7 @@ def spectrum_shades(power: Shades, floor_db: float) -> Shades:
 def masp_shades(masp: Shades, power: Shades, confidence: Shades, floor_db: float) -> Shades:
     """Each frame against its own highest peak, dimmed if the sound is faint or has no clear pitch."""
     presence = (10 * np.log10(power.max(axis=1, keepdims=True) + _TINY) - floor_db) / _MASP_FADE_DB
-    strength = presence.clip(0, 1) * (_UNPITCHED_SHADE + (1 - _UNPITCHED_SHADE) * confidence)
+    strength = presence.clip(0, 1) * (_UNPITCHED_SHADE + (_PITCHED_SHADE - _UNPITCHED_SHADE) * confidence)
     height = 1 + np.log10(masp / (masp.max(axis=1, keepdims=True) + _TINY) + _TINY) * (10 / _MASP_RANGE_DB)
     return height.clip(0, 1) * strength
 

@@ -18,7 +18,8 @@ TRACE_PX = 2.0
 _LEAP_OCTAVES = 0.2  # between neighbouring frames this is a new note, and no line joins them
 _GRID_GAP_PX = 5  # lines closer than this would be a wash
 _AREA_OPACITY = 0.16
-_LINE_OPACITIES = (0, 0.04, 0.09, 0.22)  # none, black key, white key, C
+_ROOMY_PX = 10  # lines this far apart are what the eye measures the trace by, and are drawn stronger
+_LINE_OPACITIES = (0, 0.05, 0.09, 0.16, 0.26)
 
 
 @dataclass(frozen=True)
@@ -76,10 +77,11 @@ def note_grid(rows: PitchRows, scale: Scale, *, octaves_only: bool) -> NDArray[n
     for note, y in zip(notes, rows.y(np.log2([note.hz for note in notes])), strict=True):
         if octaves_only:
             strength = 2 * note.is_c
-        elif note.is_natural:
-            strength = 3 if note.is_c else 2 * (note_px >= _GRID_GAP_PX / 2)
+        elif note.is_c:
+            strength = 4
         else:
-            strength = int(note_px >= _GRID_GAP_PX * 1.5)
+            fits = note_px >= _GRID_GAP_PX * (0.5 if note.is_natural else 1.5)
+            strength = fits * (1 + note.is_natural + (note_px >= _ROOMY_PX))
         row = min(int(y), rows.count - 1)
         grid[row] = max(grid[row], strength)
     return grid
