@@ -13,10 +13,14 @@ MEMORY_S = 2.0  # a rest between notes does not hand the choice to a noisier cha
 SWITCH_RATIO = 4.0  # 6 dB. The two sides of a stereo recording differ by less, so a note is not cut in two
 
 
+def finite(samples: Samples) -> Samples:
+    """With silence in place of NaN and infinity."""
+    return np.where(np.isfinite(samples), samples, np.float32(0))
+
+
 def channel_power(block: Samples) -> NDArray[np.float64]:
     """Mean power of each channel, without its constant offset. Samples that are not numbers count as silence."""
-    rows = np.array(block.T, np.float64, order="C")
-    rows[~np.isfinite(rows)] = 0
+    rows = np.array(finite(block).T, np.float64, order="C")
     rows -= rows.sum(axis=1, keepdims=True) / rows.shape[1]
     return np.einsum("ij,ij->i", rows, rows) / rows.shape[1]
 

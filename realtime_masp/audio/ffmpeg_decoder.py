@@ -76,7 +76,7 @@ class FfmpegDecoder:
         self._container: Any = self._opened.enter_context(container)
         if not self._container.streams.audio or self._container.streams.audio[0].codec_context is None:
             return None
-        self._stream = self._container.streams.audio[0]
+        self._stream: Any = self._container.streams.audio[0]
         self._frames = self._decode()
         return next(self._frames, None)
 

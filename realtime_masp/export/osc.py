@@ -26,14 +26,15 @@ class OscSink:
         try:
             found = socket.getaddrinfo(host.strip("[]"), int(port), type=socket.SOCK_DGRAM)
             # Max and SuperCollider listen on IPv4 only, and "localhost" often means ::1 first.
-            family, _, _, _, self._address = min(found, key=lambda entry: entry[0] != socket.AF_INET)
-            self._socket = socket.socket(family, socket.SOCK_DGRAM)
+            found.sort(key=lambda entry: entry[0] != socket.AF_INET)
+            self._socket = socket.socket(found[0][0], socket.SOCK_DGRAM)
         except (OSError, UnicodeError) as error:
             raise UserError(
                 f"--osc: the host {host!r} cannot be found. Check its name, or give its address."
             ) from error
         self._socket.setblocking(False)
         self._name = address
+        self._address = found[0][4]
         self.problem: str | None = None
 
     def write(self, frames: Frames, scale: Scale) -> None:

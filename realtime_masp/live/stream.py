@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from realtime_masp.audio.channels import ChannelFinder
+from realtime_masp.audio.channels import ChannelFinder, finite
 from realtime_masp.audio.output import Output
 from realtime_masp.audio.ring_buffer import RingBuffer
 from realtime_masp.audio.signal import Samples
@@ -127,11 +127,11 @@ class Stream:
         samples = np.ascontiguousarray(block[:, self.channel - 1])
         peak = float(np.abs(samples).max(initial=0))
         if not math.isfinite(peak):
-            samples, peak = _finite(samples), 0.0
+            samples, peak = finite(samples), 0.0
         self.levels.hear(peak, len(samples) / rate)
         if wishes.filter is not None and wishes.filter is not self._broken_filter:
             try:
-                samples = _finite(np.asarray(wishes.filter(samples, rate), np.float32).reshape(samples.shape))
+                samples = finite(np.asarray(wishes.filter(samples, rate), np.float32).reshape(samples.shape))
             except Exception as error:
                 self._broken_filter = wishes.filter
                 self._faults.report(error)
@@ -171,7 +171,3 @@ class Stream:
             for sink in (*self._sinks, self._take):
                 if sink is not None:
                     sink.write(Frames(rows), self._wishes.scale)
-
-
-def _finite(samples: Samples) -> Samples:
-    return np.where(np.isfinite(samples), samples, np.float32(0))

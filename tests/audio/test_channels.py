@@ -21,8 +21,10 @@ def test_the_instrument_is_found_within_a_twentieth_of_a_second_of_its_first_not
     assert set(choices(sound)[55:]) == {channel}
 
 
+@pytest.mark.filterwarnings("error")
 def test_a_constant_offset_or_broken_samples_are_not_taken_for_the_signal():
-    sound = hiss(3) + np.array([0.5, np.nan, 0])
+    sound = np.float32(hiss(3) + np.array([0.5, np.inf, 0]))
+    sound[::2, 1] = np.uint32(0x7FA00000).view(np.float32)  # the kind of NaN that warns when it is converted
     sound[:, 2] += 0.01 * clean(1)
     assert set(choices(sound)) == {3}
 

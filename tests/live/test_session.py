@@ -1,3 +1,7 @@
+import random
+import threading
+import time
+
 import numpy as np
 import pytest
 import soundfile
@@ -119,6 +123,29 @@ def test_an_exception_in_the_tracker_is_shown_and_logged_once_and_the_take_goes_
     sound, rate = soundfile.read(tmp_path / "take.wav")
     assert len(sound) * 100 == len(read_rows(tmp_path / "take.csv")) * rate
     assert sound[2400:4800].std() > 0.05
+
+
+def test_a_storm_of_requests_ends_in_the_last_one_with_no_fault_and_no_thread_left_over(session, tmp_path):
+    path, rng = save(tmp_path / "a.flac", clean(5, 16000), 16000), random.Random(0)
+    requests = [
+        lambda: session.use_file(path),
+        lambda: session.use_signal(Synth([(300.0, 1.0)], seconds=rng.choice([0.01, None])), "tone"),
+        lambda: session.seek(rng.uniform(-1, 6)),
+        lambda: session.set_playing(rng.random() < 0.5),
+        lambda: session.set_channel(rng.choice([None, 1, 9])),
+        lambda: session.configure(Config(analysis={"bins_per_octave": rng.choice([36, 48]), "b": rng.random()})),
+        lambda: session.start_recording(tmp_path / f"{rng.random()}.wav"),
+        session.stop_recording,
+    ]
+    for _ in range(120):
+        rng.choice(requests)()
+        time.sleep(rng.choice([0, 0.002, 0.015]))
+        assert session.status.state != "failed", session.status
+    session.use_signal(Synth([(500.0, 1.0)]), "last")
+    wait_for_pitch(session, 500)
+    session.close()
+    assert session.status.export_problem is None
+    wait_until(lambda: not {"player", "disk"} & {thread.name for thread in threading.enumerate()})
 
 
 def test_a_filter_that_raises_is_dropped(session):

@@ -1,6 +1,7 @@
 """The worker's path, driven by hand so that it can be made to fall behind."""
 
 import time
+import tracemalloc
 from dataclasses import replace
 
 import numpy as np
@@ -116,6 +117,19 @@ def test_trouble_with_the_level_is_named_and_passes_with_its_cause(sound, state,
     assert advice in rig.state()[1]
     rig.hear(note(220, 2), block=1600)
     assert rig.state() == ("running", "")
+
+
+def test_memory_is_flat_however_long_it_runs():
+    rig, minute = Rig(), note(220, 60).astype(np.float32)
+    tracemalloc.start()
+    rig.hear(minute[: 10 * RATE], block=1600)
+    before, _ = tracemalloc.get_traced_memory()
+    for _ in range(3):  # the history wraps round
+        rig.hear(minute, block=1600)
+    after, _ = tracemalloc.get_traced_memory()
+    tracemalloc.stop()
+    assert after - before < 20_000
+    assert (rig.stream.dropped, rig.history.count) == (0, pytest.approx(19_000, abs=3))
 
 
 def test_samples_that_are_not_numbers_reach_neither_the_meter_nor_the_next_note():
