@@ -31,6 +31,7 @@ _STYLE = {
     "axes.titlelocation": "left",
     "axes.titlesize": 11,
     **dict.fromkeys(("text.color", "axes.labelcolor", "xtick.color", "ytick.color"), _INK),
+    "image.interpolation_stage": "data",  # scaling colours instead would take four times the memory
     "text.parse_math": False,  # a file's name may hold dollar signs
     "text.usetex": False,
 }
