@@ -6,8 +6,8 @@ from realtime_masp.dsp import masp
 from realtime_masp.dsp.evidence import LASTING_PROMINENCE, LEVEL, PROMINENCE
 from realtime_masp.dsp.native import NO_DENORMALS, Floats, State, inner, kernel, layout
 from realtime_masp.dsp.periodicity import CENTRED, LASTING, NEWEST, best_period_hz
-from realtime_masp.dsp.simd import LANES, highest_lane, larger, largest, load, splat, store
-from realtime_masp.dsp.vector_math import exp2, log2
+from realtime_masp.dsp.simd import LANES, larger, load, splat, store
+from realtime_masp.dsp.vector_math import argmax, exp2, find_peaks, log2
 
 CANDIDATES = 8
 HIGHEST = 2  # places kept for the highest peaks
@@ -39,16 +39,6 @@ def design(state: State, bins_hz: np.ndarray, low_hz: float, high_hz: float) -> 
 
 
 @inner
-def _argmax(values: Floats, count: int) -> int:
-    """The values after `count`, up to a whole vector, must be no greater."""
-    best, top = 0, np.float32(-np.inf)
-    for i in range(0, count, LANES):
-        here = largest(load(values, i))
-        best, top = i if here > top else best, max(top, here)
-    return best + highest_lane(load(values, best))
-
-
-@inner
 def _take(state: State, product: Floats, peak: int) -> None:
     if state.peak_height[peak] > 0 and state.count < CANDIDATES:
         place = state.peak_bin[peak]
@@ -74,7 +64,7 @@ def _take_near(state: State, product: State, place: float) -> None:
 @kernel
 def _take_highest(state: State, product: State, up_to: int) -> None:
     for _ in range(up_to - state.count):
-        _take(state, product.product, _argmax(state.peak_height, state.peaks))
+        _take(state, product.product, argmax(state.peak_height, state.peaks))
 
 
 @inner
@@ -96,11 +86,10 @@ def shortlist(state: State, product: State, partials: State, evidence: State, pe
     the clearest partials therefore go forward too. So do those at the waveform's best periods, since the harmonics of a
     low or gliding note blur together, and the peak that has stood highest of late.
     """
-    heights, peaks = product.product, 0
-    for i in range(state.first_bin, state.last_bin + 1):
-        here = heights[np.uint64(i)]
-        state.peak_bin[np.uint64(peaks)], state.peak_height[np.uint64(peaks)] = i, here
-        peaks += (here > heights[np.uint64(i - 1)]) & (here >= heights[np.uint64(i + 1)])
+    heights = product.product
+    peaks = find_peaks(heights, state.first_bin, state.last_bin + 1, 0.0, state.peak_bin)
+    for i in range(peaks):
+        state.peak_height[i] = heights[state.peak_bin[i]]
     store(state.peak_height, peaks, splat(0.0))
     state.peaks, state.count = peaks, 0
     store(state.bin, 0, splat(state.first_bin))
@@ -115,7 +104,7 @@ def shortlist(state: State, product: State, partials: State, evidence: State, pe
             lasting = load(state.lasting, i) * (1 - LASTING_RATE) + load(heights, state.first_bin + i) * scale
             store(state.lasting, i, larger(lasting, NO_DENORMALS))
         store(state.lasting, span, splat(0.0))
-        _take_near(state, product, np.float64(state.first_bin + _argmax(state.lasting, span)))
+        _take_near(state, product, np.float64(state.first_bin + argmax(state.lasting, span)))
         for row, level_weight in ((LASTING_PROMINENCE, 0.0), (PROMINENCE, 0.5)):
             octave = partials.octave[_clearest_partial(partials, evidence, row, level_weight)]
             _take_near(state, product, (octave - product.lowest_octave) * product.bins_per_octave)

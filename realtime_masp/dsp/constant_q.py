@@ -138,4 +138,4 @@ def power_spectrum(state: State, spectrum: Floats) -> float:
             amplitude += state.bin_weights[i, j] * state.amplitude[band + np.uint64(j)]
         spectrum[i] = amplitude * amplitude
         whole += amplitude * amplitude
-    return whole
+    return float(whole)

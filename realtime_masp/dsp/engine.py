@@ -1,10 +1,6 @@
 """One frame, stage by stage, and the single compiled entry point that runs the stages over a block."""
 
-import hashlib
-import pickle
 from collections.abc import Callable
-from functools import cache
-from pathlib import Path
 
 import numba
 import numpy as np
@@ -20,7 +16,7 @@ from realtime_masp.dsp.harmonicity import harmonicity
 from realtime_masp.dsp.held_note import HELD_NOTE, follow_note
 from realtime_masp.dsp.loudness import LOUDNESS, measure_loudness
 from realtime_masp.dsp.masp import PRODUCT, multiply, redraw, scale_by_loudness
-from realtime_masp.dsp.native import OPTIONS, Floats, State, inner, layout
+from realtime_masp.dsp.native import Floats, State, layout, outline
 from realtime_masp.dsp.partials import PARTIALS, find_partials
 from realtime_masp.dsp.periodicity import PERIODICITY, extend_bands, measure_periodicity
 from realtime_masp.dsp.phases import KEPT, PHASES, follow_phases
@@ -68,13 +64,13 @@ ENGINE = layout(
 Run = Callable[[NDArray[np.void], Floats, Floats, NDArray[np.float64]], None]
 
 
-@numba.njit(fastmath=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)
+@numba.njit(fastmath=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)  # type: ignore[untyped-decorator]
 def _seconds(frame: int) -> float:
     """Without fast math, which would multiply by 0.01 and make 0.35000000000000003."""
     return frame / column.FRAME_RATE
 
 
-@inner
+@outline
 def _choose_pitch(s: State, weights: Floats) -> tuple[float, float]:
     """Hz, or NaN, and the confidence."""
     gather_evidence(s.evidence, s.transform, s.partials.strongest, s.product)
@@ -84,9 +80,9 @@ def _choose_pitch(s: State, weights: Floats) -> tuple[float, float]:
     describe_frame(s.features, s.loudness, s.partials, s.periodicity)
     score(s.scorer, weights, s.features, s.recall, s.shortlist.count)
     if s.highest_peak:
-        hz, confidence = np.float64(s.features.hz[0]), s.scorer.pitched
+        hz, confidence = float(s.features.hz[0]), s.scorer.pitched
     else:
-        hz, confidence = 2.0 ** s.recall.octave[s.scorer.likeliest], np.float64(s.scorer.support[s.scorer.likeliest])
+        hz, confidence = 2.0 ** s.recall.octave[s.scorer.likeliest], float(s.scorer.support[s.scorer.likeliest])
     if s.loudness.power <= s.gate:
         return np.nan, 0.0
     confidence = min(confidence, 1.0)
@@ -96,7 +92,7 @@ def _choose_pitch(s: State, weights: Floats) -> tuple[float, float]:
     return hz if s.low_hz <= hz <= s.high_hz else np.nan, confidence
 
 
-@inner
+@outline
 def _read_tuner(s: State, hz: float, row: NDArray[np.float64]) -> None:
     row[column.STEADY] = row[column.INHARMONICITY] = np.nan
     for k in range(column.PARTIALS):
@@ -118,7 +114,7 @@ def _read_tuner(s: State, hz: float, row: NDArray[np.float64]) -> None:
         row[column.STEADY], row[column.INHARMONICITY] = s.steady.hz * s.clock, s.steady.stiffness
 
 
-@inner
+@outline
 def _frame(s: State, tables: Floats, row: NDArray[np.float64], spectra: Floats) -> None:
     partials, bins, table = s.partials, s.transform.bins, tables[s.transform_table :]
     transform(s.transform, table, s.pyramid)
@@ -138,7 +134,9 @@ def _frame(s: State, tables: Floats, row: NDArray[np.float64], spectra: Floats) 
     _read_tuner(s, hz, row)
 
 
-def _entry_point(sources: str) -> Callable[..., None]:
+def entry_point(sources: str) -> Run:
+    """The function to compile. `sources` is a digest of every module that it calls."""
+
     def run(state: NDArray[np.void], tables: Floats, samples: Floats, rows: NDArray[np.float64]) -> None:
         """Feed `samples` in and fill `rows`, of which there must be one for each frame that they complete."""
         # Numba's cache watches this file alone. It also keys on closure variables, so this one covers the others.
@@ -160,24 +158,3 @@ def _entry_point(sources: str) -> Callable[..., None]:
                 done += 1
 
     return run
-
-
-@cache
-def compiled() -> Run:
-    """The entry point, loaded from Numba's disk cache, or compiled and saved there if that can be written."""
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py"))))
-    run = _entry_point(digest.hexdigest())
-    floats = numba.types.Array(numba.float32, 1, "C", readonly=True)
-    signature = numba.void(numba.from_dtype(ENGINE)[::1], floats, floats, numba.float64[:, ::1])
-    options = {**OPTIONS, "_nrt": True}
-    try:
-        dispatcher = numba.njit(cache=True, **options)(run)
-    except RuntimeError:  # no folder can hold the cache
-        dispatcher = numba.njit(**options)(run)
-    try:
-        dispatcher.compile(signature)
-    except (OSError, EOFError, pickle.UnpicklingError):  # a full disk, or a cache that was cut short
-        if not dispatcher.signatures:
-            dispatcher = numba.njit(signature, **options)(run)
-    dispatcher.disable_compile()
-    return dispatcher

@@ -8,7 +8,7 @@ import numpy as np
 from realtime_masp.dsp import masp
 from realtime_masp.dsp.candidates import CANDIDATES
 from realtime_masp.dsp.evidence import LASTING_LEVEL, LASTING_PROMINENCE, LASTING_SHARP, LEVEL, PROMINENCE, SHARP
-from realtime_masp.dsp.native import State, inner, kernel, layout
+from realtime_masp.dsp.native import State, inner, kernel, layout, outline
 from realtime_masp.dsp.periodicity import CENTRED, LASTING, NEWEST, SHORTEST_PERIOD, peak_near, similarity_at
 from realtime_masp.dsp.pyramid import LEVELS, RATES, level_with_period
 from realtime_masp.dsp.simd import LANES, Vector, absolute, floor, larger, load, smaller, splat, sqrt, store
@@ -164,7 +164,7 @@ def _read_spectrum(state: State, evidence: State, product: State) -> None:
                 out[prominent + 2 * j + 1, c] = bands[LASTING_PROMINENCE, band]
 
 
-@kernel
+@outline
 def describe_candidates(
     state: State, shortlist: State, partials: State, evidence: State, product: State, periodicity: State, power: float
 ) -> None:

@@ -30,6 +30,7 @@ def design(state: State, highest_hz: float) -> None:
         sigma_cents=SIGMA_CENTS,
         harmonics=HARMONICS,
         b=B,
+        interpolates=False,
     )
 
 
@@ -45,4 +46,5 @@ def harmonicity(state: State, partials: State) -> float:
         of_spectrum += load(state.drawn, MARGIN + m) * place
     if total(of_spectrum) == 0:
         return np.nan
-    return 2.0 ** ((total(of_product) / state.sum - total(of_spectrum) / state.bins) / BINS_PER_OCTAVE)
+    # Under a very low tone there is no room for subharmonics, and the flat floor of P would lift H above 1.
+    return 2.0 ** min(0.0, (total(of_product) / state.sum - total(of_spectrum) / state.bins) / BINS_PER_OCTAVE)

@@ -22,6 +22,7 @@ PRODUCT = layout(
     bins_per_octave="f8",
     lowest_octave="f8",
     factors="i8",
+    interpolates="?",
     mean="f8",
     sum="f8",
     shift=("i8", MAX_FACTORS),  # log2 k in whole bins; `below` and `above` share k^-b between that bin and the next
@@ -34,12 +35,24 @@ PRODUCT = layout(
 
 
 def design(
-    state: State, *, lowest_hz: float, bins: int, bins_per_octave: int, sigma_cents: float, harmonics: int, b: float
+    state: State,
+    *,
+    lowest_hz: float,
+    bins: int,
+    bins_per_octave: int,
+    sigma_cents: float,
+    harmonics: int,
+    b: float,
+    interpolates: bool = True,
 ) -> None:
     state["bins"], state["bins_per_octave"], state["factors"] = bins, bins_per_octave, harmonics
     state["lowest_octave"] = np.log2(lowest_hz)
     k = np.arange(1, harmonics + 1)
     shift, part = np.divmod(bins_per_octave * np.log2(k), 1)
+    # On a fine grid the nearest bin will do, at half the cost.
+    state["interpolates"] = interpolates
+    if not interpolates:
+        shift, part = shift + (part > 0.5), np.zeros(harmonics)
     state["shift"][:harmonics] = shift
     state["below"][:harmonics], state["above"][:harmonics] = k**-b * (1 - part), k**-b * part
     distance = np.arange(LANES) - (LANES // 2 - 1) - np.arange(SHAPES + 1)[:, None] / SHAPES
@@ -72,15 +85,18 @@ def redraw(state: State, octaves: Floats, weights: Floats, count: int) -> None:
 @kernel
 def multiply(state: State) -> None:
     """P(m), up to a constant: the product over k of 1 + k^-b F(m + log2 k) / mean(F). Above the top bin F is 0."""
-    drawn, sums = state.drawn, splat(0.0)
+    drawn, sums, factors = state.drawn, splat(0.0), state.factors
     for m in range(0, state.bins, 2 * LANES):
         low = high = splat(START)
-        for k in range(state.factors):
-            if m + state.shift[k] >= state.bins:
-                break
+        while factors and m + state.shift[factors - 1] >= state.bins:
+            factors -= 1
+        for k in range(factors):
             i, below, above = MARGIN + m + state.shift[k], state.below[k], state.above[k]
-            low *= 1.0 + load(drawn, i) * below + load(drawn, i + 1) * above
-            high *= 1.0 + load(drawn, i + LANES) * below + load(drawn, i + LANES + 1) * above
+            low_factor, high_factor = 1.0 + load(drawn, i) * below, 1.0 + load(drawn, i + LANES) * below
+            if state.interpolates:
+                low_factor += load(drawn, i + 1) * above
+                high_factor += load(drawn, i + LANES + 1) * above
+            low, high = low * low_factor, high * high_factor
         low *= first_lanes(state.bins - m)
         high *= first_lanes(state.bins - m - LANES)
         store(state.product, m, low)

@@ -37,6 +37,11 @@ def inner(function: Function) -> Function:
     return numba.njit(**OPTIONS, no_cpython_wrapper=True, forceinline=True)(function)
 
 
+def outline(function: Function) -> Function:
+    """Compile a function that mostly calls kernels, as part of its caller: each level of calls is optimised anew."""
+    return numba.njit(**OPTIONS, inline="always")(function)
+
+
 def layout(**fields: DTypeLike) -> np.dtype[np.void]:
     """A record type whose arrays start on cache lines, where whole vectors load fastest."""
     formats = [np.dtype(field) for field in fields.values()]

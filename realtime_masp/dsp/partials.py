@@ -1,17 +1,16 @@
 """The peaks of the constant-Q frame, each with its frequency taken from its phase."""
 
-import numpy as np
-
 from realtime_masp.dsp.constant_q import MAX_BANDS, offset_hz
 from realtime_masp.dsp.native import Floats, State, kernel, layout
 from realtime_masp.dsp.simd import LANES, larger, largest, load, splat, sqrt, store
-from realtime_masp.dsp.vector_math import first_lanes, log2
+from realtime_masp.dsp.vector_math import find_peaks, first_lanes, log2
 
 MAX_PARTIALS = MAX_BANDS // 2 + LANES
 WEAKEST = 10 ** (-54 / 20)  # of the strongest; fainter peaks change nothing
 # A peak whose phase points further away than this is a side lobe of another partial.
 MAX_OFFSET_WIDTHS = 1.0
 LOWEST_HZ = 20.0
+RUMBLE_HZ = 60.0
 
 PARTIALS = layout(
     count="i8",
@@ -22,7 +21,7 @@ PARTIALS = layout(
     amplitude=("f4", MAX_PARTIALS),
     share=("f4", MAX_PARTIALS),  # amplitude against the strongest; 0 after the last partial
     loudness=("f4", MAX_PARTIALS),  # share to the power 1.5
-    dominance=("f4", MAX_PARTIALS),  # share cubed
+    dominance=("f4", MAX_PARTIALS),  # share cubed, after a high-pass against rumble
 )
 
 
@@ -33,12 +32,7 @@ def find_partials(state: State, transform: State, table: Floats, pyramid: State)
         tops = larger(tops, load(amplitude, band))
     state.strongest = max(largest(tops), 1e-12)
 
-    # Without branches, since peaks in noise cannot be predicted.
-    peaks, weakest = 0, np.float32(state.strongest * WEAKEST)
-    for band in range(1, transform.bands - 1):
-        state.band[np.uint64(peaks)] = band
-        peaks += (amplitude[band] > max(amplitude[band - 1], weakest)) & (amplitude[band] >= amplitude[band + 1])
-
+    peaks = find_peaks(amplitude, 1, transform.bands - 1, state.strongest * WEAKEST, state.band)
     count = 0
     for peak in range(peaks):
         band = state.band[peak]
@@ -54,5 +48,7 @@ def find_partials(state: State, transform: State, table: Floats, pyramid: State)
         share = load(state.amplitude, i) * first_lanes(count - i) / state.strongest
         store(state.octave, i, log2(load(state.hz, i)))
         store(state.share, i, share)
-        store(state.dominance, i, share * share * share)
+        square_hz = load(state.hz, i) * load(state.hz, i)
+        heard = share * square_hz / (square_hz + RUMBLE_HZ**2)
+        store(state.dominance, i, heard * heard * heard)
         store(state.loudness, i, share * sqrt(share))

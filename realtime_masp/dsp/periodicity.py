@@ -8,11 +8,11 @@ import numpy as np
 from realtime_masp.dsp.native import NO_DENORMALS, Floats, State, inner, kernel, layout
 from realtime_masp.dsp.pyramid import AHEAD, LEVELS, RATES
 from realtime_masp.dsp.resampler import HOP
-from realtime_masp.dsp.simd import LANES, highest_lane, largest, load, splat, sqrt, store
-from realtime_masp.dsp.vector_math import RAMP, correlate, energy
+from realtime_masp.dsp.simd import LANES, highest_lane, lane_of, larger, load, splat, sqrt, store, sums_from_the_end
+from realtime_masp.dsp.vector_math import RAMP, argmax, correlate, first_lanes
 
 SHORTEST_PERIOD = 24.0
-LAGS = 8 * LANES  # two of the longest periods. Rows hold the longest lag first, as the samples lie.
+LAGS = 7 * LANES  # two of the longest periods. Rows hold the longest lag first, as the samples lie.
 KEPT = 1024
 CENTRED, NEWEST, LASTING = range(3)  # about the frame's time; on the newest sound; CENTRED averaged over frames
 LASTING_RATE = 0.2
@@ -23,44 +23,50 @@ LEANING = 0.3
 _TRAIL = np.exp(-np.arange(14) / 6)
 BAND_PASS = np.convolve([0.25, 0.5, 0.25], np.concatenate([[1], -_TRAIL / _TRAIL.sum()]))[::-1].astype(np.float32)
 
-CENTRED_SAMPLES = np.array([384, 224, 128, 72, 64])
-NEWEST_SAMPLES = np.array([192, 112, 56, 40, 30])
+# Samples in the windows, in whole pairs of vectors.
+CENTRED_SAMPLES = np.array([288, 192, 128, 64, 64])
+NEWEST_SAMPLES = np.array([128, 96, 64, 32, 32])
 # A pair of samples is centred half a period before its later one, and the band-pass delays by one sample.
 CENTRED_BACK = np.maximum(0, np.round(AHEAD - CENTRED_SAMPLES / 2 - 0.75 * SHORTEST_PERIOD - 1)).astype(np.int64)
 NEEDED = CENTRED_BACK + CENTRED_SAMPLES + LAGS
 
 PERIODICITY = layout(
     samples=("f4", (LEVELS, KEPT + 4 * LANES)),
-    running=("f4", KEPT),
+    scores=("f4", LAGS),
     similarity=("f4", (3, LEVELS, LAGS)),
     power=("f8", (2, LEVELS)),  # mean square in the CENTRED and NEWEST windows
 )
 
 
 @inner
-def _similarity(samples: Floats, end: int, count: int, running: Floats, row: Floats) -> float:
+def _similarity(samples: Floats, end: int, count: int, row: Floats) -> float:
     """row[LAGS - 1 - lag] = sum of x[n] x[n - lag] over the `count` samples before `end`, over the two norms."""
     start = end - count
-    a = b = c = d = e = f = g = h = splat(0.0)
-    for n in range(start, end):
-        x, i = samples[np.uint64(n)], n - (LAGS - 1)
-        a += load(samples, i) * x
-        b += load(samples, i + LANES) * x
-        c += load(samples, i + 2 * LANES) * x
-        d += load(samples, i + 3 * LANES) * x
-        e += load(samples, i + 4 * LANES) * x
-        f += load(samples, i + 5 * LANES) * x
-        g += load(samples, i + 6 * LANES) * x
-        h += load(samples, i + 7 * LANES) * x
-    own = energy(samples, start, count)
-    # The energy of the lagged window, slid back one sample at a time.
-    lagged, entering, leaving = np.float64(own), samples[start - LAGS :], samples[end - LAGS :]
-    for i in range(LAGS - 1, -1, -1):
-        running[i] = max(lagged, 1e-4 * own) + 1e-24
-        lagged += entering[i] * entering[i] - leaving[i] * leaving[i]
-    norm = np.sqrt(own) + 1e-12
-    for j, products in enumerate((a, b, c, d, e, f, g, h)):
-        store(row, j * LANES, products / (sqrt(load(running, j * LANES)) * norm))
+    a = b = c = d = e = f = g = splat(0.0)
+    # Two samples a vector apart need the same vectors of the past, and loading those is the cost.
+    for block in range(start, end, 2 * LANES):
+        for n in range(block, block + LANES):
+            x, y, i = samples[np.uint64(n)], samples[np.uint64(n + LANES)], n - (LAGS - 1)
+            p, q = load(samples, i), load(samples, i + LANES)
+            a, p = a + p * x + q * y, load(samples, i + 2 * LANES)
+            b, q = b + q * x + p * y, load(samples, i + 3 * LANES)
+            c, p = c + p * x + q * y, load(samples, i + 4 * LANES)
+            d, q = d + q * x + p * y, load(samples, i + 5 * LANES)
+            e, p = e + p * x + q * y, load(samples, i + 6 * LANES)
+            f, q = f + q * x + p * y, load(samples, i + 7 * LANES)
+            g = g + p * x + q * y
+    for j, products in enumerate((a, b, c, d, e, f, g)):
+        store(row, j * LANES, products)
+
+    # The energy of the lagged window, as it slides back one sample at a time.
+    own = row[LAGS - 1]
+    lagged = splat(own)
+    for j in range(LAGS - LANES, -1, -LANES):
+        entering, leaving = load(samples, start - (LAGS - 1) + j), load(samples, end - (LAGS - 1) + j)
+        lagged = lane_of(lagged, 0) + sums_from_the_end(
+            (entering * entering - leaving * leaving) * first_lanes(LAGS - 1 - j)
+        )
+        store(row, j, load(row, j) / (sqrt(larger(lagged, 1e-4 * own) + 1e-24) * (np.sqrt(own) + 1e-12)))
     return own / count
 
 
@@ -83,7 +89,7 @@ def measure_periodicity(state: State) -> None:
             end = KEPT - CENTRED_BACK[level] if window == CENTRED else KEPT
             count = CENTRED_SAMPLES[level] if window == CENTRED else NEWEST_SAMPLES[level]
             row = state.similarity[window, level]
-            state.power[window, level] = _similarity(state.samples[level], end, count, state.running, row)
+            state.power[window, level] = _similarity(state.samples[level], end, count, row)
     for i in range(0, LEVELS * LAGS, LANES):
         lasting = load(state.similarity[LASTING], i) + NO_DENORMALS
         store(state.similarity[LASTING], i, lasting + (load(state.similarity[CENTRED], i) - lasting) * LASTING_RATE)
@@ -115,9 +121,7 @@ def peak_near(row: Floats, lag: float) -> float:
 @kernel
 def best_period_hz(state: State, window: int, level: int, shortest: int) -> float:
     """The frequency at which a level is most periodic, leaning to short periods since multiples do as well."""
-    row, best, best_score = state.similarity[window, level], 0, np.float32(-np.inf)
-    for i in range(0, LAGS - shortest, LANES):
-        scores = load(row, i) * (1.0 + (load(RAMP, 0) + i) * (LEANING / LAGS))
-        if largest(scores) > best_score:
-            best, best_score = i + highest_lane(scores), largest(scores)
-    return RATES[level] / (LAGS - 1 - best)
+    row, count = state.similarity[window, level], LAGS - shortest
+    for i in range(0, count, LANES):
+        store(state.scores, i, load(row, i) * (1.0 + (load(RAMP, 0) + i) * (LEANING / LAGS)))
+    return RATES[level] / (LAGS - 1 - argmax(state.scores, count))

@@ -4,10 +4,11 @@ The same layers judge every candidate, so it knows nothing of notes or scales. s
 """
 
 import math
+from collections import namedtuple
 from functools import cache
 from itertools import accumulate
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -25,8 +26,8 @@ LOG2_E = 1 / math.log(2)
 SAME_OCTAVES = 80 / 1200  # candidates this close pool their chances
 UNLIKELY = -30.0  # log2 of the least chance, which keeps products of chances from being denormal
 
-_Offsets = NamedTuple("_Offsets", [(name, int) for name in WEIGHTS])  # type: ignore[misc]
-AT = _Offsets(*[0, *accumulate(map(math.prod, WEIGHTS.values()))][:-1])
+# Where each matrix and bias starts in the weights.
+AT: Any = namedtuple("AT", WEIGHTS)._make([0, *accumulate(map(math.prod, WEIGHTS.values()))][:-1])
 
 SCORER = layout(
     hidden_bias=("f4", HIDDEN),

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.types.misc import unliteral
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import intrinsic, lower_builtin, models, register_model
 
@@ -50,7 +51,7 @@ def _widened(context: Any, builder: Any, call: Any, values: Any) -> list[Any]:
 def _define_operator(operation: Any, instruction: str) -> None:
     class Typing(AbstractTemplate):
         def generic(self, arguments: Any, _keywords: Any) -> Any:
-            return signature(_vector, *map(types.unliteral, arguments)) if _vector in arguments else None
+            return signature(_vector, *map(unliteral, arguments)) if _vector in arguments else None
 
     def lower(context: Any, builder: Any, call: Any, values: Any) -> Any:
         return getattr(builder, instruction)(*_widened(context, builder, call, values), flags=_FLAGS)
@@ -137,6 +138,32 @@ def _highest_lane(builder: Any, a: Any) -> Any:
     return builder.zext(builder.cttz(builder.bitcast(at_top, ir.IntType(LANES)), cgutils.true_bit), cgutils.intp_t)
 
 
+def _sums_from_the_end(builder: Any, a: Any) -> Any:
+    for step in (1, 2, 4, 8):
+        a = builder.fadd(a, builder.shuffle_vector(a, _FLOATS(None), _INTEGERS([*range(step, step + LANES)])))
+    return a
+
+
+def _positive_lanes(builder: Any, a: Any) -> Any:
+    return builder.zext(builder.bitcast(builder.fcmp_ordered(">", a, _FLOATS(None)), ir.IntType(LANES)), cgutils.intp_t)
+
+
+def _lowest_bit(_typing: Any, _bits: Any) -> Any:
+    return types.intp(types.intp), lambda _context, builder, _call, x: builder.cttz(x[0], cgutils.true_bit)
+
+
+def _lane_of(_typing: Any, _a: Any, _lane: Any) -> Any:
+    return types.float32(_vector, types.intp), lambda _context, builder, _call, x: builder.extract_element(*x)
+
+
+def _where_positive(_typing: Any, test: Any, a: Any, b: Any) -> Any:
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        signs, first, second = _widened(context, builder, call, values)
+        return builder.select(builder.fcmp_ordered(">", signs, _FLOATS(None)), first, second)
+
+    return _vector(test, a, b), emit
+
+
 _MANTISSA_BITS, _EXPONENT_BIAS = _INTEGERS([23] * LANES), _INTEGERS([127] * LANES)
 
 
@@ -163,3 +190,8 @@ smaller = _binary(_smaller)
 total = _unary(_folded(lambda builder, a, b: builder.fadd(a, b)), types.float32)
 largest = _unary(_folded(_larger), types.float32)
 highest_lane = _unary(_highest_lane, types.intp)
+sums_from_the_end = _unary(_sums_from_the_end)  # each lane plus all later ones
+positive_lanes = _unary(_positive_lanes, types.intp)  # as bits
+lowest_bit: Any = intrinsic(_lowest_bit)
+lane_of: Any = intrinsic(_lane_of)
+where_positive: Any = intrinsic(_where_positive)  # where_positive(test, then, otherwise)

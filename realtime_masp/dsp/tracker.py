@@ -1,8 +1,5 @@
 """The tracker: samples in, frames out."""
 
-import numbers
-import threading
-
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
@@ -18,6 +15,7 @@ from realtime_masp.dsp import (
     resampler,
     scorer,
 )
+from realtime_masp.dsp.compiling import prepare
 from realtime_masp.dsp.frames import COLUMNS, FRAME_RATE, Frames
 from realtime_masp.dsp.native import Floats, aligned_zeros
 from realtime_masp.dsp.pyramid import LOOK_AHEAD_HOPS
@@ -29,14 +27,7 @@ from realtime_masp.settings.config import Config
 MIN_RATE, MAX_RATE = 8000, 192000
 # A pitch is shown when it is likely, or when the sound surely has one and the doubt is only over which.
 LEAST_CONFIDENCE, SURELY_PITCHED = 0.55, 0.95
-_FLOAT32 = np.dtype(np.float32)
-_compiling = threading.Lock()
-
-
-def prepare() -> engine.Run:
-    """Compile the kernels, or load them from the disk cache. The first `Tracker` would otherwise wait for this."""
-    with _compiling:
-        return engine.compiled()
+_FLOAT32, _PACKED = np.dtype(np.float32), (4,)
 
 
 class Tracker:
@@ -50,12 +41,14 @@ class Tracker:
     """
 
     def __init__(self, rate: float, config: Config | None = None) -> None:
-        if not isinstance(rate, numbers.Real) or not MIN_RATE <= rate <= MAX_RATE:
+        if not isinstance(rate, int | float | np.integer | np.floating) or not MIN_RATE <= rate <= MAX_RATE:
             raise UserError(f"the sample rate is {rate!r}, but must be a number of Hz from {MIN_RATE} to {MAX_RATE}")
-        if not isinstance(config, Config | None):
+        if not (config is None or isinstance(config, Config)):
             raise UserError(f"config is a {type(config).__name__}, but must be a realtime_masp.Config")
         self._rate, self._config = float(rate), config or Config()
-        self._run = prepare()
+        # Straight to the machine code, past the check of argument types, which `process` guarantees.
+        dispatcher = prepare()
+        self._run: engine.Run = dispatcher.get_overload(dispatcher.signatures[0])
         self._frequencies = grid.frequencies(self._config.analysis.bins_per_octave)
         self._frequencies.flags.writeable = False
         self._columns = COLUMNS + len(self._frequencies)
@@ -68,7 +61,7 @@ class Tracker:
 
     def process(self, samples: ArrayLike) -> Frames:
         """Take the next mono samples, where 1 is full scale, and return the frames that they complete; maybe none."""
-        if type(samples) is not np.ndarray or samples.dtype is not _FLOAT32 or samples.strides != (4,):
+        if type(samples) is not np.ndarray or samples.dtype is not _FLOAT32 or samples.strides != _PACKED:
             samples = _as_mono_floats(samples)
         self._received += len(samples)
         # The last output that the resampler can make, counted in hops.
@@ -112,7 +105,8 @@ class Tracker:
         sampler = self._state[0]["resampler"]
         self._step, self._period, self._reach = int(sampler["step"]), int(sampler["period"]), int(sampler["taps"]) // 2
         self._hop_step = HOP * self._step
-        self._received, self._hops = 0, LOOK_AHEAD_HOPS - 1
+        self._received: int = 0
+        self._hops: int = LOOK_AHEAD_HOPS - 1
 
 
 def _as_mono_floats(samples: ArrayLike) -> Floats:

@@ -1,6 +1,7 @@
 """Elementary functions and filters on vectors."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from realtime_masp.dsp.native import Floats, inner
 from realtime_masp.dsp.simd import (
@@ -9,13 +10,18 @@ from realtime_masp.dsp.simd import (
     absolute,
     exponent,
     floor,
+    highest_lane,
+    lane_of,
     larger,
     load,
+    lowest_bit,
+    positive_lanes,
     power_of_two,
     smaller,
     splat,
     store,
     total,
+    where_positive,
 )
 
 RAMP = np.arange(LANES, dtype=np.float32)
@@ -74,3 +80,29 @@ def correlate(source: Floats, start: int, taps: Floats, target: Floats, to: int,
             high += load(source, start + i + j + LANES) * taps[j]
         store(target, to + i, low)
         store(target, to + i + LANES, high)
+
+
+@inner
+def find_peaks(values: Floats, start: int, end: int, least: float, places: NDArray[np.uint32]) -> int:
+    """Write where the local maxima above `least` lie, and return their number. A plateau counts at its start."""
+    count = 0
+    for i in range(start, end, LANES):
+        here = load(values, i)
+        rising = positive_lanes((here - larger(load(values, i - 1), least)) * first_lanes(end - i))
+        peaks = rising & ~positive_lanes(load(values, i + 1) - here)
+        while peaks:
+            places[np.uint64(count)] = i + lowest_bit(peaks)
+            peaks &= peaks - 1
+            count += 1
+    return count
+
+
+@inner
+def argmax(values: Floats, count: int) -> int:
+    """The values after `count`, up to a whole vector, must be no greater."""
+    tops, firsts = load(values, 0), splat(0.0)
+    for i in range(LANES, count, LANES):
+        here = load(values, i)
+        firsts, tops = where_positive(here - tops, i, firsts), larger(here, tops)
+    lane = highest_lane(tops)
+    return int(lane_of(firsts, lane)) + lane

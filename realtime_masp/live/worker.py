@@ -92,9 +92,9 @@ class Worker:
 
     def _step(self, ticked: bool) -> None:
         if self.wishes.source is not None and not self.is_prepared:
-            from realtime_masp.dsp.tracker import prepare
+            from realtime_masp.dsp.compiling import prepare
 
-            prepare()
+            prepare(in_child=True)
             self.is_prepared = True
         wishes = self.wishes
         if wishes is not self._followed and not wishes.closing:
