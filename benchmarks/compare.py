@@ -1,0 +1,73 @@
+"""The tracker beside its peers, as Markdown tables: python -m benchmarks.compare CORPUS"""
+
+import argparse
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+os.environ.setdefault("OMP_NUM_THREADS", "1")
+
+from benchmarks import accuracy, response, speed
+from benchmarks.trackers import NAMES, STREAMING
+from realtime_masp.dsp import scorer
+
+PARTS = ["accuracy", "response", "speed"]
+
+
+def print_table(header: list[str], rows: Iterable[list[str]]) -> None:
+    print()
+    for row in ([*header], ["---"] * len(header)):
+        print("|", " | ".join(row), "|")
+    for row in rows:
+        print("|", " | ".join(row), "|", flush=True)
+
+
+def accuracy_row(tracker: str, corpus: Path, *, held_out: bool, detail: bool) -> list[str]:
+    cells = [tracker]
+    for measure in accuracy.MEASURES:
+        value, parts = accuracy.score(tracker, measure, corpus, held_out)
+        cells.append(f"{value:.3f}" + "".join(f", {name} {part:.3f}" for name, part in parts.items() if detail))
+    return cells
+
+
+def response_row(tracker: str) -> list[str]:
+    delays = [f"{response.delay_ms(tracker, hz):.0f}" for hz in response.DELAY_NOTES_HZ.values()]
+    worst = [
+        max(response.error_cents(tracker, hz, snr_db) for hz in response.piano_range_hz()) for snr_db in (None, 20)
+    ]
+    return [tracker, *delays, *(f"{cents:.3f}" if cents < 50 else "wrong note" for cents in worst)]
+
+
+def print_costs(subject: str, costs: dict[str, float]) -> None:
+    print_table([subject, "ms of CPU per second"], ([name, f"{cost:.2f}"] for name, cost in costs.items()))
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.compare", description="The tracker beside its peers.")
+    parser.add_argument("corpus", type=Path, help="folder with notes/, contours/ and noise/, each with a manifest.csv")
+    parser.add_argument("--trackers", nargs="+", choices=NAMES, default=NAMES)
+    parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
+    parser.add_argument("--detail", action="store_true", help="also each register, and singing, instruments and speech")
+    parser.add_argument("--held-out", action="store_true", help="score only what `scripts.fit --hold-out` leaves out")
+    parser.add_argument("--weights", type=Path, default=scorer.WEIGHTS_FILE, help="a scorer made by scripts.fit")
+    options = parser.parse_args()
+    scorer.WEIGHTS_FILE = options.weights
+    streaming = [name for name in options.trackers if name in STREAMING]
+
+    if "accuracy" in options.only:
+        rows = (
+            accuracy_row(n, options.corpus, held_out=options.held_out, detail=options.detail) for n in options.trackers
+        )
+        print_table(["tracker", *accuracy.MEASURES], rows)
+    if "response" in options.only:
+        delays = [f"{note}, ms" for note in response.DELAY_NOTES_HZ]
+        print_table(["tracker", *delays, "worst error, cents", "at 20 dB SNR"], map(response_row, streaming))
+    if "speed" in options.only:
+        print_costs("tracker", speed.tracker_costs(streaming, options.corpus))
+        print_costs("input", speed.costs_by_input(options.corpus))
+        print_costs("transform", speed.transform_costs(options.corpus))
+        print(f"\nA second Tracker is made in {speed.second_tracker_ms():.1f} ms.")
+
+
+if __name__ == "__main__":
+    main()
