@@ -27,7 +27,8 @@ SAME_OCTAVES = 80 / 1200  # candidates this close pool their chances
 UNLIKELY = -30.0  # log2 of the least chance, which keeps products of chances from being denormal
 
 # Where each matrix and bias starts in the weights.
-AT: Any = namedtuple("AT", WEIGHTS)._make([0, *accumulate(map(math.prod, WEIGHTS.values()))][:-1])
+_Places: Any = namedtuple("_Places", WEIGHTS)  # type: ignore[misc]
+AT: Any = _Places(*[0, *accumulate(map(math.prod, WEIGHTS.values()))][:-1])
 
 SCORER = layout(
     hidden_bias=("f4", HIDDEN),

@@ -40,6 +40,9 @@ class Tracker:
         config: settings; the defaults if left out.
     """
 
+    _received: int  # samples
+    _hops: int  # that have given a frame, or came before the first one could
+
     def __init__(self, rate: float, config: Config | None = None) -> None:
         if not isinstance(rate, int | float | np.integer | np.floating) or not MIN_RATE <= rate <= MAX_RATE:
             raise UserError(f"the sample rate is {rate!r}, but must be a number of Hz from {MIN_RATE} to {MAX_RATE}")
@@ -105,8 +108,7 @@ class Tracker:
         sampler = self._state[0]["resampler"]
         self._step, self._period, self._reach = int(sampler["step"]), int(sampler["period"]), int(sampler["taps"]) // 2
         self._hop_step = HOP * self._step
-        self._received: int = 0
-        self._hops: int = LOOK_AHEAD_HOPS - 1
+        self._received, self._hops = 0, LOOK_AHEAD_HOPS - 1
 
 
 def _as_mono_floats(samples: ArrayLike) -> Floats:

@@ -76,7 +76,7 @@ class FiguresDisplay(Painted[Figures | None]):
         line = QRectF(0, height / 2, width, height / 2)
         if shown and not shown.stale:
             word = verdict(shown.cents)
-            shape = {"in tune": "●", "sharp": "▲", "flat": "▼"}[word]
+            shape = {"in tune": "●", "sharp": "▼", "flat": "▲"}[word]  # the way to go, as in the Tuner
             write(painter, line, f"{shape} {word}", _ink(theme, shown.cents), size * 0.8, CENTRE, bold=True)
         else:
             write(painter, line, "no pitch", theme.faint, size * 0.8, CENTRE)
