@@ -5,6 +5,9 @@ import time
 from collections.abc import Iterable
 from pathlib import Path
 
+# Loaded before the worker starts. It shares colorama with Numba, and two threads that import one package at the same
+# moment can fail.
+import pyqtgraph  # noqa: F401
 from PyQt6.QtCore import QSize
 from PyQt6.QtWidgets import QApplication
 
