@@ -14,6 +14,7 @@ from realtime_masp.dsp.fading import FADING, kept_on_its_note, watch_fading
 from realtime_masp.dsp.features import FEATURES, describe_candidates, describe_frame
 from realtime_masp.dsp.harmonicity import harmonicity
 from realtime_masp.dsp.held_note import HELD_NOTE, follow_note
+from realtime_masp.dsp.interference import INTERFERENCE, is_interference
 from realtime_masp.dsp.loudness import LOUDNESS, measure_loudness
 from realtime_masp.dsp.masp import PRODUCT, multiply, redraw, scale_by_loudness
 from realtime_masp.dsp.native import Floats, State, layout, outline
@@ -44,6 +45,7 @@ ENGINE = layout(
     recall=RECALL,
     probes=PROBE,
     polish=POLISH,
+    interference=INTERFERENCE,
     note=HELD_NOTE,
     phases=PHASES,
     fading=FADING,
@@ -89,6 +91,8 @@ def _choose_pitch(s: State, weights: Floats) -> tuple[float, float]:
     if confidence < s.least_confidence and s.scorer.pitched < s.surely_pitched:
         return np.nan, confidence
     hz = polish(s.polish, s.probes, s.pyramid, kept_on_its_note(s.fading, s.note, hz, s.loudness.power))
+    if is_interference(s.interference, hz, s.polish.power, s.loudness.power):
+        return np.nan, 0.0
     return hz if s.low_hz <= hz <= s.high_hz else np.nan, confidence
 
 

@@ -45,10 +45,22 @@ def test_a_sine_reads_as_itself_from_a0_to_c8(hz):
     assert_reads(track(tone([(hz, 1)], 0.6)), hz, within_cents=0.1, start_s=0.3)
 
 
+def rumble(seconds, rms):
+    count = round(seconds * RATE)
+    spectrum = np.fft.rfft(np.random.default_rng(1).normal(size=count))
+    sound = np.fft.irfft(spectrum / (1 + (np.fft.rfftfreq(count, 1 / RATE) / 80) ** 2))
+    return rms * sound / sound.std()
+
+
 def test_a_high_note_is_read_over_louder_rumble():
-    spectrum = np.fft.rfft(np.random.default_rng(1).normal(size=RATE)) / (1 + (np.arange(RATE // 2 + 1) / 80) ** 2)
-    rumble = np.fft.irfft(spectrum)
-    assert_reads(track(tone([(C8, 1)], rms=0.01) + 0.03 * rumble / rumble.std()), C8, within_cents=5)
+    assert_reads(track(tone([(C8, 1)], rms=0.01) + rumble(1, 0.03)), C8, within_cents=5)
+
+
+@pytest.mark.parametrize("hz", [1000, 1730])
+def test_faint_whine_in_the_noise_is_no_pitch_but_a_faint_note_that_dies_into_it_is(hz):
+    assert np.isfinite(track(tone([(hz, 1)], 3, rms=0.0005) + rumble(3, 0.003)).frequency).mean() < 0.02
+    dying = tone([(hz, 1)], 1, rms=0.003) * np.exp(-2 * np.arange(RATE) / RATE)
+    assert_reads(track(dying + rumble(1, 0.002)), hz, within_cents=5)
 
 
 def test_a_quiet_source_is_read_as_a_loud_one_is():
