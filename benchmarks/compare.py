@@ -3,6 +3,7 @@
 import argparse
 import os
 from collections.abc import Iterable
+from itertools import starmap
 from pathlib import Path
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
@@ -38,6 +39,12 @@ def response_row(tracker: str) -> list[str]:
     return [tracker, *delays, *(f"{cents:.3f}" if cents < 50 else "wrong note" for cents in worst)]
 
 
+def steady_row(name: str, stiffness: float) -> list[str]:
+    notes = response.piano_range_hz()
+    worst = [max(response.steady_error_cents(hz, snr_db, stiffness) for hz in notes) for snr_db in (None, 20)]
+    return [name, *(f"{cents:.4f}" for cents in worst)]
+
+
 def print_costs(subject: str, costs: dict[str, float]) -> None:
     print_table([subject, "ms of CPU per second"], ([name, f"{cost:.2f}"] for name, cost in costs.items()))
 
@@ -62,6 +69,8 @@ def main() -> None:
     if "response" in options.only:
         delays = [f"{note}, ms" for note in response.DELAY_NOTES_HZ]
         print_table(["tracker", *delays, "worst error, cents", "at 20 dB SNR"], map(response_row, streaming))
+        tones = {"harmonic tone": 0.0, "stiff string, B = 0.0005": 0.0005}
+        print_table(["tuner's reading", "worst error, cents", "at 20 dB SNR"], starmap(steady_row, tones.items()))
     if "speed" in options.only:
         print_costs("tracker", speed.tracker_costs(streaming, options.corpus))
         print_costs("input", speed.costs_by_input(options.corpus))
