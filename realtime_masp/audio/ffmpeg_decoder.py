@@ -13,6 +13,8 @@ from realtime_masp.errors import UserError
 
 # Leaves out playlists, which would have FFmpeg open other files and addresses.
 _CONTAINERS = "aac,aiff,amr,asf,au,caf,flac,matroska,mov,mp3,ogg,w64,wav,wv"
+# Before version 19, which dropped this argument, PyAV refuses a file whose tags are not UTF-8.
+_LENIENT_TAGS: dict[str, Any] = {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
 _SEEK_RUN_UP_S = 0.5  # a lossy decoder needs the packets before the one that is wanted
 _MAX_OGG_PAGE_BYTES = 65307
 _OGG_HEADER_BYTES = 27
@@ -72,7 +74,7 @@ class FfmpegDecoder:
     def _open(self) -> Any:
         """Returns the first frame, or None."""
         options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "file"}
-        container = av.open(f"file:{self._path.absolute()}", options=options, metadata_errors="replace")
+        container = av.open(f"file:{self._path.absolute()}", options=options, **_LENIENT_TAGS)
         self._container: Any = self._opened.enter_context(container)
         if not self._container.streams.audio or self._container.streams.audio[0].codec_context is None:
             return None

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 import soundfile
 
+from realtime_masp.audio.ffmpeg_decoder import FfmpegDecoder
 from realtime_masp.audio.files import open_audio
 from realtime_masp.errors import UserError
 from tests.audio.recordings import HZ, clean, cut, save
@@ -138,3 +139,14 @@ def test_anything_else_is_refused_in_one_line_with_the_file_and_the_cause(tmp_pa
     with pytest.raises(UserError, match=rf"{name}: .*({cause})") as caught:
         read_in_blocks(tmp_path / name)
     assert "\n" not in str(caught.value)
+
+
+def test_tags_in_a_legacy_code_page_do_not_keep_a_file_from_opening(tmp_path):
+    path = tmp_path / "tagged.flac"
+    with soundfile.SoundFile(path, "w", 48000, 1) as file:
+        file.title = "Cafe song"
+        file.write(np.zeros(4800))
+    path.write_bytes(path.read_bytes().replace(b"Cafe", "Café".encode("cp1252")))
+    decoder = FfmpegDecoder(path)
+    assert (decoder.rate, decoder.length) == (48000, 4800)
+    decoder.close()
