@@ -68,4 +68,4 @@ def masp_shades(masp: Shades, power: Shades, confidence: Shades, floor_db: float
 
 def harmonicity_shades(harmonicity: Shades) -> Shades:
     """On a logarithmic scale, as H is a ratio and most sounds lie under 0.3. NaN stays NaN."""
-    return 1 - np.log(harmonicity.clip(LOWEST_H, 1)) / math.log(LOWEST_H)
+    return (1 - np.log(harmonicity.clip(LOWEST_H, 1)) / math.log(LOWEST_H)).astype(np.float32)
