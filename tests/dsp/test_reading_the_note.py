@@ -133,3 +133,10 @@ def test_a_quick_wide_vibrato_is_followed(hz):
 def test_the_fundamental_is_said_to_be_absent_only_when_it_is():
     assert track(tone(sawtooth(A3))).fundamental_db[-1] > -1
     assert track(tone(sawtooth(A3, range(3, 12)))).fundamental_db[-1] < -40
+
+
+@pytest.mark.parametrize(("hz", "mains_hz"), [(196, 50), (247, 60)])
+def test_a_faint_buzz_an_octave_below_a_plucked_string_does_not_take_over(hz, mains_hz):
+    pluck = tone(sawtooth(hz), 1.0) * np.exp(-3 * np.arange(RATE) / RATE)
+    frames = track(np.concatenate([np.zeros(RATE), pluck]) + tone(sawtooth(mains_hz, (2, 4, 6)), 2, rms=0.001))
+    assert_reads(frames, hz, within_cents=20, start_s=1.05, end_s=1.9)

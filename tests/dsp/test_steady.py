@@ -96,3 +96,16 @@ def test_the_clock_setting_corrects_both_readings():
     frames = track(tone(sawtooth(440), 1.5), config=Config(tuning={"clock_ppm": 100}))
     assert frames.steady_frequency[-1] == pytest.approx(440.044, abs=1e-3)
     assert frames.frequency[-1] == pytest.approx(440.044, abs=1e-3)
+
+
+@pytest.mark.parametrize(("hz", "mains_hz"), [(110, 50), (110, 60), (196, 50), (247, 60)])
+def test_a_dying_note_does_not_lead_the_reading_into_a_buzz_near_it_or_an_octave_below(hz, mains_hz):
+    sound = np.concatenate([np.zeros(RATE), pluck(hz, 3, decay=3)]) + tone(sawtooth(mains_hz, (2, 4, 6)), 4, rms=0.001)
+    frames = track(sound)
+    assert errors_cents(frames, hz, 1.3, 1.4).max() < 1
+    assert np.isnan(frames.steady_frequency[between(frames, 3.5)]).all()
+
+
+def test_a_softer_note_sung_legato_is_read_even_an_octave_below():
+    frames = track(np.concatenate([tone(sawtooth(220)), tone(sawtooth(110), rms=0.04)]))
+    assert errors_cents(frames, 110, 1.5).max() < 0.1
