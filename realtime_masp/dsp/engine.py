@@ -85,12 +85,13 @@ def _choose_pitch(s: State, weights: Floats) -> tuple[float, float]:
         hz, confidence = float(s.features.hz[0]), s.scorer.pitched
     else:
         hz, confidence = 2.0 ** s.recall.octave[s.scorer.likeliest], float(s.scorer.support[s.scorer.likeliest])
+        hz = kept_on_its_note(s.fading, s.note, hz, s.loudness.power)
     if s.loudness.power <= s.gate:
         return np.nan, 0.0
     confidence = min(confidence, 1.0)
     if confidence < s.least_confidence and s.scorer.pitched < s.surely_pitched:
         return np.nan, confidence
-    hz = polish(s.polish, s.probes, s.pyramid, kept_on_its_note(s.fading, s.note, hz, s.loudness.power))
+    hz = polish(s.polish, s.probes, s.pyramid, hz)
     if is_interference(s.interference, hz, s.polish.power, s.loudness.power):
         return np.nan, 0.0
     return hz if s.low_hz <= hz <= s.high_hz else np.nan, confidence

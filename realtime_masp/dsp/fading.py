@@ -8,6 +8,7 @@ two may fit a lower note, though the hum holds next to none of the power.
 import numpy as np
 
 from realtime_masp.dsp.frames import PARTIALS
+from realtime_masp.dsp.held_note import earlier_power
 from realtime_masp.dsp.native import State, inner, layout
 
 SURVIVORS = (2, 3)
@@ -16,6 +17,7 @@ THIN_SHARE, THIN_FRAMES = 0.1, 14  # of the power outside the survivor's series.
 DECAYED = 0.6  # of the note's greatest power
 STRUCK = 2.0  # times the least power so far
 NEARLY_ALL, HEARD_FRAMES = 0.93, 8  # of the power in the note's own partials, which leaves none for a lower note
+FALLING = 0.93  # in 0.16 s, which is 2 dB a second
 SAME_OCTAVES = 40 / 1200
 
 FADING = layout(full="i8", thin=("i8", len(SURVIVORS)), faintest="f8", own_share="f8")
@@ -45,7 +47,8 @@ def kept_on_its_note(state: State, note: State, hz: float, power: float) -> floa
         for i, survivor in enumerate(SURVIVORS):
             if state.thin[i] >= THIN_FRAMES and abs(np.log2(hz / survivor) - note.centre) < SAME_OCTAVES:
                 return hz / survivor
-    if note.age >= HEARD_FRAMES and state.own_share > NEARLY_ALL and power < DECAYED * note.loudest:
+    # Only while it decays: a voice may drop an octave onto a vowel whose even partials hold nearly all the power.
+    if note.age >= HEARD_FRAMES and state.own_share > NEARLY_ALL and power < FALLING * earlier_power(note):
         multiple = np.rint(note.hz / hz)
         if multiple > 1 and abs(np.log2(hz * multiple) - note.centre) < SAME_OCTAVES:
             return hz * multiple

@@ -49,8 +49,14 @@ def _is_at_mains(octave: float) -> bool:
 
 
 @inner
+def earlier_power(state: State) -> float:
+    """The oldest of the RECENT frames'."""
+    return state.powers[(state.frame + 1) % RECENT]
+
+
+@inner
 def _is_dying(state: State, power: float) -> bool:
-    return power < DYING * state.powers[(state.frame + 1) % RECENT]
+    return power < DYING * earlier_power(state)
 
 
 @inner

@@ -140,3 +140,9 @@ def test_a_faint_buzz_an_octave_below_a_plucked_string_does_not_take_over(hz, ma
     pluck = tone(sawtooth(hz), 1.0) * np.exp(-3 * np.arange(RATE) / RATE)
     frames = track(np.concatenate([np.zeros(RATE), pluck]) + tone(sawtooth(mains_hz, (2, 4, 6)), 2, rms=0.001))
     assert_reads(frames, hz, within_cents=20, start_s=1.05, end_s=1.9)
+
+
+def test_a_softer_note_an_octave_below_is_read_though_its_second_partial_is_far_the_strongest():
+    vowel = [(k * A3, size) for k, size in enumerate([0.2, 1, 0.15, 0.3, 0.05], 1)]
+    frames = track(np.concatenate([tone(sawtooth(A4)), tone(vowel, rms=0.05)]))
+    assert_reads(frames, A3, within_cents=1, start_s=1.25)
