@@ -29,6 +29,9 @@ from realtime_masp.dsp.resampler import RESAMPLER, gather, resample
 from realtime_masp.dsp.scorer import SCORER, score
 from realtime_masp.dsp.steady import STEADY, read_steady
 
+# A pitch is shown when it is likely, or when the sound surely has one and the doubt is only over which.
+LEAST_CONFIDENCE, SURELY_PITCHED = 0.55, 0.95
+
 ENGINE = layout(
     resampler=RESAMPLER,
     pyramid=PYRAMID,
@@ -54,8 +57,6 @@ ENGINE = layout(
     # Where these start in the tables, of which the resampler's is the first.
     transform_table="i8",
     scorer_table="i8",
-    least_confidence="f8",
-    surely_pitched="f8",
     gate="f8",
     low_hz="f8",
     high_hz="f8",
@@ -89,7 +90,7 @@ def _choose_pitch(s: State, weights: Floats) -> tuple[float, float]:
     if s.loudness.power <= s.gate:
         return np.nan, 0.0
     confidence = min(confidence, 1.0)
-    if confidence < s.least_confidence and s.scorer.pitched < s.surely_pitched:
+    if confidence < LEAST_CONFIDENCE and s.scorer.pitched < SURELY_PITCHED:
         return np.nan, confidence
     hz = polish(s.polish, s.probes, s.pyramid, hz)
     if is_interference(s.interference, hz, s.polish.power, s.loudness.power):

@@ -23,7 +23,6 @@ PRODUCT = layout(
     lowest_octave="f8",
     factors="i8",
     interpolates="?",
-    mean="f8",
     sum="f8",
     shift=("i8", MAX_FACTORS),  # log2 k in whole bins; `below` and `above` share k^-b between that bin and the next
     below=("f4", MAX_FACTORS),
@@ -76,8 +75,7 @@ def redraw(state: State, octaves: Floats, weights: Floats, count: int) -> None:
     sums = splat(0.0)
     for i in range(MARGIN, MARGIN + state.bins, LANES):
         sums += load(state.drawn, i)
-    state.mean = max(total(sums) / state.bins, 1e-12)
-    scale = 1 / state.mean
+    scale = 1 / max(total(sums) / state.bins, 1e-12)
     for i in range(MARGIN, MARGIN + state.bins, LANES):
         store(state.drawn, i, load(state.drawn, i) * scale)
 

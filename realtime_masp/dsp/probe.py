@@ -7,7 +7,7 @@ import numpy as np
 
 from realtime_masp.dsp.native import State, inner, kernel, layout
 from realtime_masp.dsp.pyramid import AHEAD, RATES, level_with_period
-from realtime_masp.dsp.simd import LANES, load, splat, store
+from realtime_masp.dsp.simd import LANES, Vector, load, splat, store
 from realtime_masp.dsp.vector_math import RAMP, cosine
 
 SHORTEST_PERIOD = 28.0  # in samples, which keeps eight partials within a level's clean band
@@ -67,7 +67,7 @@ def probe(state: State, pyramid: State, pitch_hz: float, periods: int, periods_a
 
 
 @inner
-def _turned_back(real: State, imag: State, cycles: State) -> tuple[State, State]:
+def _turned_back(real: Vector, imag: Vector, cycles: Vector) -> tuple[Vector, Vector]:
     cos, sin = cosine(cycles), cosine(cycles - 0.25)
     return real * cos + imag * sin, imag * cos - real * sin
 

@@ -25,8 +25,6 @@ from realtime_masp.music.instruments import pitch_range_hz
 from realtime_masp.settings.config import Config
 
 MIN_RATE, MAX_RATE = 8000, 192000
-# A pitch is shown when it is likely, or when the sound surely has one and the doubt is only over which.
-LEAST_CONFIDENCE, SURELY_PITCHED = 0.55, 0.95
 _FLOAT32, _PACKED = np.dtype(np.float32), (4,)
 
 
@@ -133,7 +131,6 @@ def _design(rate: float, config: Config, bins_hz: NDArray[np.float64]) -> tuple[
     tables = np.concatenate(parts, out=aligned_zeros(sum(map(len, parts))))
     tables.flags.writeable = False
     s["transform_table"], s["scorer_table"] = len(filters), len(filters) + len(windows)
-    s["least_confidence"], s["surely_pitched"] = LEAST_CONFIDENCE, SURELY_PITCHED
     pyramid.design(s["pyramid"])
     masp.design(
         s["product"],
