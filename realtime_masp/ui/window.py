@@ -27,7 +27,7 @@ from realtime_masp.ui.widgets.saving import PNG_NAME, save_png
 VIEWS = ("monitor", "tuner", "classroom", "consonance")  # ui.NAME.view.NameView, imported when first shown
 
 # A frame waits half of this on average, and nearly all of it at worst, before it is drawn.
-REFRESH_MS = 30
+REFRESH_MS = 32  # just over 30 paints a second; painting is most of the cost
 _HIDDEN_REFRESH_MS = 250  # only to notice signals, and the end of --duration
 _SLOW_TO_PREPARE_S = 0.4  # opening a device takes less, and should not flash a card
 
