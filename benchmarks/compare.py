@@ -10,7 +10,7 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 
 from benchmarks import accuracy, response, speed
 from benchmarks.trackers import NAMES, STREAMING
-from realtime_masp.dsp import scorer
+from realtime_masp.dsp.pitch import scorer
 
 PARTS = ["accuracy", "response", "speed"]
 

@@ -13,8 +13,8 @@ import soxr
 from benchmarks.tones import RATE, harmonics, tone
 from benchmarks.trackers import PRODUCT, STREAMING
 from realtime_masp import Tracker
-from realtime_masp.dsp import constant_q, pyramid, resampler
-from realtime_masp.dsp.native import Floats, State
+from realtime_masp.dsp.native.kernels import Floats, State
+from realtime_masp.dsp.spectrum import constant_q, pyramid, resampler
 
 SINGING = "contours/vocadito/vocadito_1.flac"
 SECONDS = 20

@@ -7,13 +7,13 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from realtime_masp.dsp.consonance import chord_harmonicity
+    from realtime_masp.dsp.spectrum.consonance import chord_harmonicity
     from realtime_masp.dsp.tracker import Tracker
     from realtime_masp.settings.config import Config
 
 __all__ = ["Config", "Tracker", "chord_harmonicity"]
 
-_HOMES = {"Config": "settings.config", "Tracker": "dsp.tracker", "chord_harmonicity": "dsp.consonance"}
+_HOMES = {"Config": "settings.config", "Tracker": "dsp.tracker", "chord_harmonicity": "dsp.spectrum.consonance"}
 
 
 def __getattr__(name: str) -> object:

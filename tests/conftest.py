@@ -23,7 +23,7 @@ def private_folders(tmp_path_factory, monkeypatch):
 @pytest.fixture(scope="session")
 def compiled():
     """The kernels are in the disk cache, so a program that a test starts need not compile them."""
-    from realtime_masp.dsp.compiling import prepare
+    from realtime_masp.dsp.native.compiling import prepare
 
     prepare()
 

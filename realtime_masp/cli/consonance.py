@@ -5,7 +5,7 @@ from typing import Annotated
 
 import typer
 
-from realtime_masp.dsp.consonance import Model, harmonicity
+from realtime_masp.dsp.spectrum.consonance import Model, harmonicity
 from realtime_masp.errors import UserError
 from realtime_masp.lessons.intervals import timbre as harmonics_of
 from realtime_masp.lessons.timbres import WAVEFORMS

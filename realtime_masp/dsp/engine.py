@@ -7,27 +7,25 @@ import numpy as np
 from numpy.typing import NDArray
 
 from realtime_masp.dsp import frames as column
-from realtime_masp.dsp.candidates import SHORTLIST, shortlist
-from realtime_masp.dsp.constant_q import TRANSFORM, power_spectrum, transform
-from realtime_masp.dsp.evidence import EVIDENCE, LEVEL, gather_evidence
-from realtime_masp.dsp.fading import FADING, kept_on_its_note, watch_fading
-from realtime_masp.dsp.features import FEATURES, describe_candidates, describe_frame
-from realtime_masp.dsp.harmonicity import harmonicity
-from realtime_masp.dsp.held_note import HELD_NOTE, follow_note
-from realtime_masp.dsp.interference import INTERFERENCE, is_interference
-from realtime_masp.dsp.loudness import LOUDNESS, measure_loudness
-from realtime_masp.dsp.masp import PRODUCT, multiply, redraw, scale_by_loudness
-from realtime_masp.dsp.native import Floats, State, layout, outline
-from realtime_masp.dsp.partials import PARTIALS, find_partials
-from realtime_masp.dsp.periodicity import PERIODICITY, extend_bands, measure_periodicity
-from realtime_masp.dsp.phases import KEPT, PHASES, follow_phases
-from realtime_masp.dsp.polish import POLISH, polish
-from realtime_masp.dsp.probe import PROBE
-from realtime_masp.dsp.pyramid import LOOK_AHEAD_HOPS, PYRAMID, extend, make_room
-from realtime_masp.dsp.recall import RECALL
-from realtime_masp.dsp.resampler import RESAMPLER, gather, resample
-from realtime_masp.dsp.scorer import SCORER, score
-from realtime_masp.dsp.steady import STEADY, read_steady
+from realtime_masp.dsp.native.kernels import Floats, State, layout, outline
+from realtime_masp.dsp.pitch.candidates import SHORTLIST, shortlist
+from realtime_masp.dsp.pitch.evidence import EVIDENCE, LEVEL, gather_evidence
+from realtime_masp.dsp.pitch.features import FEATURES, describe_candidates, describe_frame
+from realtime_masp.dsp.pitch.interference import INTERFERENCE, is_interference
+from realtime_masp.dsp.pitch.periodicity import PERIODICITY, extend_bands, measure_periodicity
+from realtime_masp.dsp.pitch.polish import POLISH, polish
+from realtime_masp.dsp.pitch.recall import RECALL
+from realtime_masp.dsp.pitch.scorer import SCORER, score
+from realtime_masp.dsp.spectrum.constant_q import TRANSFORM, power_spectrum, transform
+from realtime_masp.dsp.spectrum.harmonicity import harmonicity
+from realtime_masp.dsp.spectrum.loudness import LOUDNESS, measure_loudness
+from realtime_masp.dsp.spectrum.masp import PRODUCT, multiply, redraw, scale_by_loudness
+from realtime_masp.dsp.spectrum.partials import PARTIALS, find_partials
+from realtime_masp.dsp.spectrum.probe import PROBE
+from realtime_masp.dsp.spectrum.pyramid import LOOK_AHEAD_HOPS, PYRAMID, extend, make_room
+from realtime_masp.dsp.spectrum.resampler import RESAMPLER, gather, resample
+from realtime_masp.dsp.tuner.fading import kept_on_its_note
+from realtime_masp.dsp.tuner.reading import TUNER, read_tuner
 
 # A pitch is shown when it is likely, or when the sound surely has one and the doubt is only over which.
 LEAST_CONFIDENCE, SURELY_PITCHED = 0.55, 0.95
@@ -49,10 +47,7 @@ ENGINE = layout(
     probes=PROBE,
     polish=POLISH,
     interference=INTERFERENCE,
-    note=HELD_NOTE,
-    phases=PHASES,
-    fading=FADING,
-    steady=STEADY,
+    tuner=TUNER,
     hops="i8",
     # Where these start in the tables, of which the resampler's is the first.
     transform_table="i8",
@@ -86,7 +81,7 @@ def _choose_pitch(s: State, weights: Floats) -> tuple[float, float]:
         hz, confidence = float(s.features.hz[0]), s.scorer.pitched
     else:
         hz, confidence = 2.0 ** s.recall.octave[s.scorer.likeliest], float(s.scorer.support[s.scorer.likeliest])
-        hz = kept_on_its_note(s.fading, s.note, hz, s.loudness.power)
+        hz = kept_on_its_note(s.tuner.fading, s.tuner.note, hz, s.loudness.power)
     if s.loudness.power <= s.gate:
         return np.nan, 0.0
     confidence = min(confidence, 1.0)
@@ -96,28 +91,6 @@ def _choose_pitch(s: State, weights: Floats) -> tuple[float, float]:
     if is_interference(s.interference, hz, s.polish.power, s.loudness.power):
         return np.nan, 0.0
     return hz if s.low_hz <= hz <= s.high_hz else np.nan, confidence
-
-
-@outline
-def _read_tuner(s: State, hz: float, row: NDArray[np.float64]) -> None:
-    row[column.STEADY] = row[column.INHARMONICITY] = np.nan
-    for k in range(column.PARTIALS):
-        row[column.PHASES + k], row[column.AMPLITUDES + k] = np.nan, 0.0
-    note, phases = s.note, s.phases
-    follow_note(note, hz, s.loudness.power)
-    if note.age == 0:
-        return
-    follow_phases(phases, s.probes, s.pyramid, note.hz, note.age == 1)
-    watch_fading(s.fading, note, phases, s.loudness.power)
-    if note.gap:
-        return
-    for k in range(column.PARTIALS):
-        if phases.heard[k]:
-            cycles = phases.cycles[phases.newest % KEPT, k] - phases.hz[k] * phases.middle_s
-            row[column.PHASES + k], row[column.AMPLITUDES + k] = cycles - np.floor(cycles), np.sqrt(phases.power[k])
-    if note.settled:
-        read_steady(s.steady, phases, note.hz)
-        row[column.STEADY], row[column.INHARMONICITY] = s.steady.hz * s.clock, s.steady.stiffness
 
 
 @outline
@@ -137,7 +110,7 @@ def _frame(s: State, tables: Floats, row: NDArray[np.float64], spectra: Floats) 
     if not np.isnan(hz):
         place = (np.log2(hz) - s.product.lowest_octave) * s.product.bins_per_octave + s.features.offsets[0]
         row[column.FUNDAMENTAL] = min(0.0, 10 * np.log10(2.0) * s.evidence.bands[LEVEL, s.features.band_of[int(place)]])
-    _read_tuner(s, hz, row)
+    read_tuner(s.tuner, s.pyramid, hz, s.loudness.power, row)
 
 
 def entry_point(sources: str) -> Run:

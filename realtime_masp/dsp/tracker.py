@@ -3,25 +3,15 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from realtime_masp.dsp import (
-    candidates,
-    constant_q,
-    engine,
-    features,
-    grid,
-    harmonicity,
-    masp,
-    pyramid,
-    resampler,
-    scorer,
-)
-from realtime_masp.dsp.compiling import prepare
+from realtime_masp.dsp import engine
+from realtime_masp.dsp.design import design
 from realtime_masp.dsp.frames import COLUMNS, FRAME_RATE, Frames
-from realtime_masp.dsp.native import Floats, aligned_zeros
-from realtime_masp.dsp.pyramid import LOOK_AHEAD_HOPS
-from realtime_masp.dsp.resampler import HOP
+from realtime_masp.dsp.native.compiling import prepare
+from realtime_masp.dsp.native.kernels import Floats
+from realtime_masp.dsp.spectrum import grid, masp
+from realtime_masp.dsp.spectrum.pyramid import LOOK_AHEAD_HOPS
+from realtime_masp.dsp.spectrum.resampler import HOP
 from realtime_masp.errors import UserError
-from realtime_masp.music.instruments import pitch_range_hz
 from realtime_masp.settings.config import Config
 
 MIN_RATE, MAX_RATE = 8000, 192000
@@ -102,7 +92,7 @@ class Tracker:
         return found["hz"][: found["count"]].copy(), found["amplitude"][: found["count"]].copy()
 
     def _start(self) -> None:
-        self._state, self._tables = _design(self._rate, self._config, self._frequencies)
+        self._state, self._tables = design(self._rate, self._config, self._frequencies)
         sampler = self._state[0]["resampler"]
         self._step, self._period, self._reach = int(sampler["step"]), int(sampler["period"]), int(sampler["taps"]) // 2
         self._hop_step = HOP * self._step
@@ -119,33 +109,3 @@ def _as_mono_floats(samples: ArrayLike) -> Floats:
         raise UserError(f"samples are {array.dtype}, but must be floats where 1 is full scale; divide int16 by 32768")
     with np.errstate(over="ignore", under="ignore", invalid="ignore"):
         return np.ascontiguousarray(array, _FLOAT32)
-
-
-def _design(rate: float, config: Config, bins_hz: NDArray[np.float64]) -> tuple[NDArray[np.void], Floats]:
-    """The state of a tracker that has heard nothing, and its constant tables."""
-    settings, state = config.analysis, aligned_zeros(1, engine.ENGINE)
-    s = state[0]
-    filters = resampler.design(s["resampler"], rate)
-    windows = constant_q.design(s["transform"], bins_hz, q=settings.q, max_window_s=settings.max_window_s)
-    parts = [filters, windows, scorer.weights()]
-    tables = np.concatenate(parts, out=aligned_zeros(sum(map(len, parts))))
-    tables.flags.writeable = False
-    s["transform_table"], s["scorer_table"] = len(filters), len(filters) + len(windows)
-    pyramid.design(s["pyramid"])
-    masp.design(
-        s["product"],
-        lowest_hz=bins_hz[0],
-        bins=len(bins_hz),
-        bins_per_octave=settings.bins_per_octave,
-        sigma_cents=masp.PITCH_SIGMA_CENTS,
-        harmonics=settings.harmonics,
-        b=settings.b,
-    )
-    harmonicity.design(s["harmonicity"], bins_hz[-1])
-    s["low_hz"], s["high_hz"] = pitch_range_hz(config)
-    candidates.design(s["shortlist"], bins_hz, s["low_hz"], s["high_hz"])
-    features.design(s["features"], s["transform"], settings.bins_per_octave)
-    s["gate"] = 10 ** (settings.gate_db / 10)
-    s["clock"] = 1 + config.tuning.clock_ppm * 1e-6
-    s["highest_peak"] = settings.rule == "highest-peak"
-    return state, tables

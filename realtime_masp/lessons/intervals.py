@@ -3,7 +3,7 @@
 from math import dist, log2
 from typing import NamedTuple
 
-from realtime_masp.dsp.consonance import Model, harmonicity
+from realtime_masp.dsp.spectrum.consonance import Model, harmonicity
 from realtime_masp.lessons.timbres import WAVEFORMS, tone
 
 ROOT_HZ = 440.0

@@ -92,7 +92,7 @@ class Worker:
 
     def _step(self, ticked: bool) -> None:
         if self.wishes.source is not None and not self.is_prepared:
-            from realtime_masp.dsp.compiling import prepare
+            from realtime_masp.dsp.native.compiling import prepare
 
             prepare(in_child=True)
             self.is_prepared = True

@@ -7,8 +7,8 @@ from unittest import mock
 
 import numpy as np
 
-from realtime_masp.dsp import scorer
-from realtime_masp.dsp.scorer_shape import WEIGHTS
+from realtime_masp.dsp.pitch import scorer
+from realtime_masp.dsp.pitch.scorer_shape import WEIGHTS
 from scripts.fit.examples import examples
 from scripts.fit.recordings import Corpus
 from scripts.fit.training import train

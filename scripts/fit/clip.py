@@ -7,7 +7,7 @@ from enum import IntEnum
 import numpy as np
 from numpy.typing import NDArray
 
-from realtime_masp.dsp.resampler import HOP, RATE
+from realtime_masp.dsp.spectrum.resampler import HOP, RATE
 
 Array = NDArray[np.floating]
 Random = np.random.Generator

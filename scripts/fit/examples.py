@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from realtime_masp import Config, Tracker
-from realtime_masp.dsp.candidates import CANDIDATES
-from realtime_masp.dsp.features import CANDIDATE_FEATURES, FRAME_FEATURES, OCTAVE
-from realtime_masp.dsp.resampler import HOP, RATE
+from realtime_masp.dsp.pitch.candidates import CANDIDATES
+from realtime_masp.dsp.pitch.features import CANDIDATE_FEATURES, FRAME_FEATURES, OCTAVE
+from realtime_masp.dsp.spectrum.resampler import HOP, RATE
 from scripts.fit import generated, rooms
 from scripts.fit.clip import Array, Clip, Label, Random, log_uniform, silence
 from scripts.fit.recordings import Corpus

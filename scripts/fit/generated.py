@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from realtime_masp.dsp.resampler import HOP, RATE
+from realtime_masp.dsp.spectrum.resampler import HOP, RATE
 from scripts.fit.clip import Array, Clip, Label, Random, log_uniform, wander
 from scripts.fit.rooms import coloured
 

@@ -1,13 +1,13 @@
-"""The scorer in JAX, which can differentiate it. `realtime_masp.dsp.scorer` is the same network in Numba."""
+"""The scorer in JAX, which can differentiate it. `realtime_masp.dsp.pitch.scorer` is the same network in Numba."""
 
 from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
 
-from realtime_masp.dsp import scorer_shape as shape
-from realtime_masp.dsp.candidates import CANDIDATES
-from realtime_masp.dsp.features import SHIFTS
+from realtime_masp.dsp.pitch import scorer_shape as shape
+from realtime_masp.dsp.pitch.candidates import CANDIDATES
+from realtime_masp.dsp.pitch.features import SHIFTS
 
 Weights = dict[str, jax.Array]
 

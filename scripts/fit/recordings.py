@@ -9,7 +9,7 @@ import soundfile
 import soxr
 
 from benchmarks.corpus import is_held_out
-from realtime_masp.dsp.resampler import HOP, RATE
+from realtime_masp.dsp.spectrum.resampler import HOP, RATE
 from scripts.fit.clip import Array, Clip, Label, Random, joined, silence
 
 

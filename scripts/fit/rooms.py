@@ -3,7 +3,7 @@
 import numpy as np
 from scipy import fft, signal
 
-from realtime_masp.dsp.resampler import RATE
+from realtime_masp.dsp.spectrum.resampler import RATE
 from scripts.fit.clip import Array, Random, log_uniform
 
 

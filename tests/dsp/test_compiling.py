@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 from numba.core import caching
 
-from realtime_masp.dsp import compiling
 from realtime_masp.dsp.engine import ENGINE
+from realtime_masp.dsp.native import compiling
 
 
 def test_the_entry_point_releases_the_gil():
@@ -18,7 +18,7 @@ def test_a_new_process_finds_the_kernels_on_disk_and_loads_neither_qt_nor_portau
     compiling.prepare()
     code = (
         "import sys, realtime_masp; realtime_masp.Tracker(48000);"
-        "from realtime_masp.dsp.compiling import prepare;"
+        "from realtime_masp.dsp.native.compiling import prepare;"
         "print(len(prepare().stats.cache_hits), {'PyQt6', 'sounddevice'} & set(sys.modules))"
     )
     assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["1", "set()"]
@@ -26,7 +26,7 @@ def test_a_new_process_finds_the_kernels_on_disk_and_loads_neither_qt_nor_portau
 
 def test_the_program_leaves_a_first_compilation_to_a_child(tmp_path, monkeypatch):
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    code = "from realtime_masp.dsp.compiling import prepare; print(len(prepare(in_child=True).stats.cache_hits))"
+    code = "from realtime_masp.dsp.native.compiling import prepare; print(len(prepare(in_child=True).stats.cache_hits))"
     assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "1"
 
 

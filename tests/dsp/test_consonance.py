@@ -4,7 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from realtime_masp import chord_harmonicity
-from realtime_masp.dsp.consonance import Model, harmonicity, interval_curve, triad_map
+from realtime_masp.dsp.spectrum.consonance import Model, harmonicity, interval_curve, triad_map
 
 SAWTOOTH = tuple(1 / k for k in range(1, 9))
 MODELS = [Model(), Model(0, 0.05, timbre=SAWTOOTH), Model(2, 0.5, timbre=(1, 0, 0.3)), Model(0, 1, 64, (1,) * 16)]

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from realtime_masp import Config, Tracker
-from realtime_masp.dsp import constant_q, harmonicity, masp, partials, periodicity, pyramid, resampler
-from realtime_masp.dsp.equations import masp_factors, smoothing_weights
+from realtime_masp.dsp.pitch import periodicity
+from realtime_masp.dsp.spectrum import constant_q, harmonicity, masp, partials, pyramid, resampler
+from realtime_masp.dsp.spectrum.equations import masp_factors, smoothing_weights
 from tests.tones import RATE, sawtooth, tone, with_noise
 
 SETTINGS = [{}, {"b": 0.1, "harmonics": 40, "bins_per_octave": 96, "q": 48, "max_window_s": 2}, {"b": 2, "q": 12}]

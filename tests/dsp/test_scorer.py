@@ -3,10 +3,10 @@
 import numpy as np
 
 from realtime_masp import Tracker
-from realtime_masp.dsp import scorer_shape as shape
-from realtime_masp.dsp.candidates import CANDIDATES
-from realtime_masp.dsp.features import OCTAVE, SHIFTS
-from realtime_masp.dsp.scorer import WEIGHTS_FILE
+from realtime_masp.dsp.pitch import scorer_shape as shape
+from realtime_masp.dsp.pitch.candidates import CANDIDATES
+from realtime_masp.dsp.pitch.features import OCTAVE, SHIFTS
+from realtime_masp.dsp.pitch.scorer import WEIGHTS_FILE
 from tests.tones import RATE, sawtooth, tone, with_noise
 
 

@@ -2,9 +2,9 @@ import re
 
 import numpy as np
 
-from realtime_masp.dsp.native import kernel
-from realtime_masp.dsp.simd import LANES, highest_lane, load, store, total
-from realtime_masp.dsp.vector_math import cosine, exp2, log2
+from realtime_masp.dsp.native.kernels import kernel
+from realtime_masp.dsp.native.simd import LANES, highest_lane, load, store, total
+from realtime_masp.dsp.native.vector_math import cosine, exp2, log2
 
 
 @kernel

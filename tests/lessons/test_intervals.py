@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from realtime_masp import chord_harmonicity
-from realtime_masp.dsp.consonance import Model
+from realtime_masp.dsp.spectrum.consonance import Model
 from realtime_masp.lessons.intervals import INTERVALS, TRIADS, describe_chord, frequencies_hz, ranked
 
 

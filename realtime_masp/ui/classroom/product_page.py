@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 from PyQt6.QtCore import QRectF
 from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
-from realtime_masp.dsp.equations import masp_factors
+from realtime_masp.dsp.spectrum.equations import masp_factors
 from realtime_masp.ui.classroom.captioned_slider import CaptionedSlider
 from realtime_masp.ui.classroom.chart import RIGHT, Brush, Chart, Pane
 from realtime_masp.ui.classroom.hearing import Hearing

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QHBoxLayout, QWidget
 
-from realtime_masp.dsp.consonance import Model, harmonicity
+from realtime_masp.dsp.spectrum.consonance import Model, harmonicity
 from realtime_masp.lessons.intervals import Chord, frequencies_hz, ranked
 from realtime_masp.ui.consonance.charts import ChordChart
 from realtime_masp.ui.consonance.latest import Latest

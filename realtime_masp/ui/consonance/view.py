@@ -8,7 +8,7 @@ from PyQt6.QtGui import QResizeEvent
 from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout
 
 from realtime_masp.audio.synth import steady
-from realtime_masp.dsp.consonance import Model, interval_curve, triad_map
+from realtime_masp.dsp.spectrum.consonance import Model, interval_curve, triad_map
 from realtime_masp.lessons.intervals import chord_sound, describe_chord, timbre
 from realtime_masp.lessons.timbres import WAVEFORMS
 from realtime_masp.ui.classroom.captioned_slider import CaptionedSlider

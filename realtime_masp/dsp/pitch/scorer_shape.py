@@ -1,6 +1,6 @@
 """The sizes and constants of the scorer, which its Numba form and the fitting script share."""
 
-from realtime_masp.dsp.features import CANDIDATE_FEATURES, FRAME_FEATURES
+from realtime_masp.dsp.pitch.features import CANDIDATE_FEATURES, FRAME_FEATURES
 
 # Units of each layer, in whole vectors.
 HIDDEN, SEEN, CONTEXT, JUDGED, VERDICT = 80, 32, 32, 48, 16

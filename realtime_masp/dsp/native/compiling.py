@@ -14,14 +14,14 @@ import numba
 from numba.core import event
 
 from realtime_masp.dsp.engine import ENGINE, entry_point
-from realtime_masp.dsp.native import OPTIONS
+from realtime_masp.dsp.native.kernels import OPTIONS
 
-_HERE = Path(__file__).parent
+_DSP = Path(__file__).parents[1]
 # The child leaves when its standard input closes, so it never outlives the program.
 _CHILD = (
     "import os, sys, threading; sys.path.append(sys.argv[1]);"
     "threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start();"
-    "from realtime_masp.dsp.compiling import prepare; prepare()"
+    "from realtime_masp.dsp.native.compiling import prepare; prepare()"
 )
 _lock = threading.Lock()
 
@@ -59,7 +59,7 @@ def prepare(*, in_child: bool = False) -> Any:
 
 @cache
 def _dispatcher() -> tuple[Any, bool]:
-    run = entry_point(hashlib.sha256(b"".join(path.read_bytes() for path in sorted(_HERE.glob("*.py")))).hexdigest())
+    run = entry_point(hashlib.sha256(b"".join(path.read_bytes() for path in sorted(_DSP.rglob("*.py")))).hexdigest())
     try:
         return numba.njit(cache=True, **OPTIONS)(run), True
     except RuntimeError:  # no folder can hold the cache
@@ -88,7 +88,7 @@ def _uncached(dispatcher: Any, signature: Any) -> Any:
 
 def _compile_in_child() -> None:
     """If this fails, the caller finds the cache still empty and compiles by itself."""
-    command = [sys.executable, "-P", "-c", _CHILD, str(_HERE.parents[1])]
+    command = [sys.executable, "-P", "-c", _CHILD, str(_DSP.parents[1])]
     quiet = subprocess.DEVNULL
     with (
         contextlib.suppress(OSError),

@@ -8,8 +8,8 @@ two may fit a lower note, though the hum holds next to none of the power.
 import numpy as np
 
 from realtime_masp.dsp.frames import PARTIALS
-from realtime_masp.dsp.held_note import earlier_power
-from realtime_masp.dsp.native import State, inner, layout
+from realtime_masp.dsp.native.kernels import State, inner, layout
+from realtime_masp.dsp.tuner.held_note import earlier_power
 
 SURVIVORS = (2, 3)
 FULL_SHARE, FULL_FRAMES = 0.2, 3  # of the power in the fundamental, which shows that the note was no octave error

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from realtime_masp.dsp.native import Floats, inner
-from realtime_masp.dsp.simd import (
+from realtime_masp.dsp.native.kernels import Floats, inner
+from realtime_masp.dsp.native.simd import (
     LANES,
     Vector,
     absolute,

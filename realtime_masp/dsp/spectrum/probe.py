@@ -5,10 +5,10 @@ The windows are a whole number of periods long, so that each harmonic falls on a
 
 import numpy as np
 
-from realtime_masp.dsp.native import State, inner, kernel, layout
-from realtime_masp.dsp.pyramid import AHEAD, RATES, level_with_period
-from realtime_masp.dsp.simd import LANES, Vector, load, splat, store
-from realtime_masp.dsp.vector_math import RAMP, cosine
+from realtime_masp.dsp.native.kernels import State, inner, kernel, layout
+from realtime_masp.dsp.native.simd import LANES, Vector, load, splat, store
+from realtime_masp.dsp.native.vector_math import RAMP, cosine
+from realtime_masp.dsp.spectrum.pyramid import AHEAD, RATES, level_with_period
 
 SHORTEST_PERIOD = 28.0  # in samples, which keeps eight partials within a level's clean band
 HIGHEST_HZ = 9600.0

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from realtime_masp.dsp import masp
-from realtime_masp.dsp.evidence import LASTING_PROMINENCE, LEVEL, PROMINENCE
-from realtime_masp.dsp.native import NO_DENORMALS, Floats, State, inner, kernel, layout
-from realtime_masp.dsp.periodicity import CENTRED, LASTING, NEWEST, best_period_hz
-from realtime_masp.dsp.simd import LANES, larger, load, splat, store
-from realtime_masp.dsp.vector_math import argmax, exp2, find_peaks, log2
+from realtime_masp.dsp.native.kernels import NO_DENORMALS, Floats, State, inner, kernel, layout
+from realtime_masp.dsp.native.simd import LANES, larger, load, splat, store
+from realtime_masp.dsp.native.vector_math import argmax, exp2, find_peaks, log2
+from realtime_masp.dsp.pitch.evidence import LASTING_PROMINENCE, LEVEL, PROMINENCE
+from realtime_masp.dsp.pitch.periodicity import CENTRED, LASTING, NEWEST, best_period_hz
+from realtime_masp.dsp.spectrum import masp
 
 CANDIDATES = 8
 HIGHEST = 2  # places kept for the highest peaks

@@ -12,14 +12,14 @@ from typing import Any
 
 import numpy as np
 
-from realtime_masp.dsp.candidates import CANDIDATES
-from realtime_masp.dsp.features import OCTAVE, SHIFTS
-from realtime_masp.dsp.layers import add_product, copy, each_candidate, soft
-from realtime_masp.dsp.native import Floats, State, inner, kernel, layout
-from realtime_masp.dsp.recall import near, recall, remember
-from realtime_masp.dsp.scorer_shape import BLENDED, CONTEXT, HIDDEN, JUDGED, RECALLED, SEEN, VERDICT, WEIGHTS
-from realtime_masp.dsp.simd import LANES, highest_lane, larger, largest, load, splat, store, total
-from realtime_masp.dsp.vector_math import exp2, first_lanes
+from realtime_masp.dsp.native.kernels import Floats, State, inner, kernel, layout
+from realtime_masp.dsp.native.simd import LANES, highest_lane, larger, largest, load, splat, store, total
+from realtime_masp.dsp.native.vector_math import exp2, first_lanes
+from realtime_masp.dsp.pitch.candidates import CANDIDATES
+from realtime_masp.dsp.pitch.features import OCTAVE, SHIFTS
+from realtime_masp.dsp.pitch.layers import add_product, copy, each_candidate, soft
+from realtime_masp.dsp.pitch.recall import near, recall, remember
+from realtime_masp.dsp.pitch.scorer_shape import BLENDED, CONTEXT, HIDDEN, JUDGED, RECALLED, SEEN, VERDICT, WEIGHTS
 
 WEIGHTS_FILE = Path(__file__).with_name("scorer.npz")
 LOG2_E = 1 / math.log(2)

@@ -5,11 +5,21 @@ Each level of the pyramid judges the periods that span 24 to 48 of its samples, 
 
 import numpy as np
 
-from realtime_masp.dsp.native import NO_DENORMALS, Floats, State, inner, kernel, layout
-from realtime_masp.dsp.pyramid import AHEAD, LEVELS, RATES
-from realtime_masp.dsp.resampler import HOP
-from realtime_masp.dsp.simd import LANES, highest_lane, lane_of, larger, load, splat, sqrt, store, sums_from_the_end
-from realtime_masp.dsp.vector_math import RAMP, argmax, correlate, first_lanes
+from realtime_masp.dsp.native.kernels import NO_DENORMALS, Floats, State, inner, kernel, layout
+from realtime_masp.dsp.native.simd import (
+    LANES,
+    highest_lane,
+    lane_of,
+    larger,
+    load,
+    splat,
+    sqrt,
+    store,
+    sums_from_the_end,
+)
+from realtime_masp.dsp.native.vector_math import RAMP, argmax, correlate, first_lanes
+from realtime_masp.dsp.spectrum.pyramid import AHEAD, LEVELS, RATES
+from realtime_masp.dsp.spectrum.resampler import HOP
 
 SHORTEST_PERIOD = 24.0
 LAGS = 7 * LANES  # two of the longest periods. Rows hold the longest lag first, as the samples lie.

@@ -1,8 +1,8 @@
 """Dense layers of a neural network. A matrix lies in the weights row by row, one row for each input."""
 
-from realtime_masp.dsp.candidates import CANDIDATES
-from realtime_masp.dsp.native import Floats, inner
-from realtime_masp.dsp.simd import LANES, Vector, absolute, larger, load, splat, store
+from realtime_masp.dsp.native.kernels import Floats, inner
+from realtime_masp.dsp.native.simd import LANES, Vector, absolute, larger, load, splat, store
+from realtime_masp.dsp.pitch.candidates import CANDIDATES
 
 assert CANDIDATES == 8  # `each_candidate` keeps one sum for each in registers
 

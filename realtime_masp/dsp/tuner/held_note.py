@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from realtime_masp.dsp.native import State, inner, kernel, layout
+from realtime_masp.dsp.native.kernels import State, inner, kernel, layout
 
 RECENT = 16  # frames of pitch and level that are kept
 NEW_NOTE_OCTAVES = 85 / 1200  # from the running centre: more than a wide vibrato, less than a semitone

@@ -5,9 +5,9 @@ The transform's own lobes are so wide that one partial would count for two neigh
 
 import numpy as np
 
-from realtime_masp.dsp.native import Floats, State, kernel, layout
-from realtime_masp.dsp.simd import LANES, load, splat, store, total
-from realtime_masp.dsp.vector_math import first_lanes
+from realtime_masp.dsp.native.kernels import Floats, State, kernel, layout
+from realtime_masp.dsp.native.simd import LANES, load, splat, store, total
+from realtime_masp.dsp.native.vector_math import first_lanes
 
 PITCH_SIGMA_CENTS = 30.0
 MAX_FACTORS = 40

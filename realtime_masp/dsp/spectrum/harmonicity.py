@@ -7,11 +7,11 @@ Partials are drawn by their amplitude cubed: by power, chance meetings of weak u
 
 import numpy as np
 
-from realtime_masp.dsp import masp
-from realtime_masp.dsp.masp import MARGIN, multiply, redraw
-from realtime_masp.dsp.native import State, kernel
-from realtime_masp.dsp.simd import LANES, load, splat, total
-from realtime_masp.dsp.vector_math import RAMP
+from realtime_masp.dsp.native.kernels import State, kernel
+from realtime_masp.dsp.native.simd import LANES, load, splat, total
+from realtime_masp.dsp.native.vector_math import RAMP
+from realtime_masp.dsp.spectrum import masp
+from realtime_masp.dsp.spectrum.masp import MARGIN, multiply, redraw
 
 LOWEST_HZ = 10.0
 BINS_PER_OCTAVE = 96

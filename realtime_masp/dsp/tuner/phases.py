@@ -3,8 +3,8 @@
 import numpy as np
 
 from realtime_masp.dsp.frames import FRAME_RATE, PARTIALS
-from realtime_masp.dsp.native import State, inner, kernel, layout
-from realtime_masp.dsp.probe import HIGHEST_HZ, offset_hz, probe
+from realtime_masp.dsp.native.kernels import State, inner, kernel, layout
+from realtime_masp.dsp.spectrum.probe import HIGHEST_HZ, offset_hz, probe
 
 KEPT = 128  # frames
 WINDOW_S = 0.03

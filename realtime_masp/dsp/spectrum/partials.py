@@ -1,9 +1,9 @@
 """The peaks of the constant-Q frame, each with its frequency taken from its phase."""
 
-from realtime_masp.dsp.constant_q import MAX_BANDS, offset_hz
-from realtime_masp.dsp.native import Floats, State, kernel, layout
-from realtime_masp.dsp.simd import LANES, larger, largest, load, splat, sqrt, store
-from realtime_masp.dsp.vector_math import find_peaks, first_lanes, log2
+from realtime_masp.dsp.native.kernels import Floats, State, kernel, layout
+from realtime_masp.dsp.native.simd import LANES, larger, largest, load, splat, sqrt, store
+from realtime_masp.dsp.native.vector_math import find_peaks, first_lanes, log2
+from realtime_masp.dsp.spectrum.constant_q import MAX_BANDS, offset_hz
 
 MAX_PARTIALS = MAX_BANDS // 2 + LANES
 WEAKEST = 10 ** (-54 / 20)  # of the strongest; fainter peaks change nothing

@@ -4,7 +4,7 @@ The scorer ignores level, and rightly finds a high note under louder rumble. Whi
 is faint in itself and has never stood out from the noise, not even as it began.
 """
 
-from realtime_masp.dsp.native import State, inner, layout
+from realtime_masp.dsp.native.kernels import State, inner, layout
 
 FAINT = 10 ** (-50 / 10)  # mean square of the pitch's own partials
 LOWEST_HZ = 400.0  # below it, much of a note may lie in partials that are not measured

@@ -3,10 +3,10 @@
 import numpy as np
 
 from realtime_masp.dsp.frames import PARTIALS
-from realtime_masp.dsp.native import State, kernel, layout
-from realtime_masp.dsp.probe import HIGHEST_HZ, offset_hz, probe
-from realtime_masp.dsp.simd import load, store
-from realtime_masp.dsp.vector_math import RAMP
+from realtime_masp.dsp.native.kernels import State, kernel, layout
+from realtime_masp.dsp.native.simd import load, store
+from realtime_masp.dsp.native.vector_math import RAMP
+from realtime_masp.dsp.spectrum.probe import HIGHEST_HZ, offset_hz, probe
 
 CENT = 2 ** (1 / 1200) - 1
 SPAN_S = 0.026  # of the two windows together; longer ones would flatten a quick vibrato

@@ -3,8 +3,8 @@
 import numpy as np
 
 from realtime_masp.dsp.frames import FRAME_RATE, PARTIALS
-from realtime_masp.dsp.native import State, inner, kernel, layout
-from realtime_masp.dsp.phases import KEPT
+from realtime_masp.dsp.native.kernels import State, inner, kernel, layout
+from realtime_masp.dsp.tuner.phases import KEPT
 
 CENT = 2 ** (1 / 1200) - 1
 FEWEST_FRAMES = 6

@@ -7,10 +7,10 @@ interpolated between them. A frame is computed afresh from the pyramid, so no er
 import numpy as np
 from numpy.typing import NDArray
 
-from realtime_masp.dsp.grid import MAX_BINS
-from realtime_masp.dsp.native import Floats, State, aligned_zeros, inner, kernel, layout
-from realtime_masp.dsp.pyramid import AHEAD, CAPACITY, CLEAN_BAND, LEVELS, RATES
-from realtime_masp.dsp.simd import LANES, load, splat, sqrt, store, total
+from realtime_masp.dsp.native.kernels import Floats, State, aligned_zeros, inner, kernel, layout
+from realtime_masp.dsp.native.simd import LANES, load, splat, sqrt, store, total
+from realtime_masp.dsp.spectrum.grid import MAX_BINS
+from realtime_masp.dsp.spectrum.pyramid import AHEAD, CAPACITY, CLEAN_BAND, LEVELS, RATES
 
 MAX_BANDS = 640
 BANDS_PER_WIDTH = 2  # a width is 1 / the window's length

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from realtime_masp.dsp import masp
-from realtime_masp.dsp.constant_q import MAX_BANDS
-from realtime_masp.dsp.masp import MARGIN
-from realtime_masp.dsp.native import NO_DENORMALS, State, kernel, layout
-from realtime_masp.dsp.simd import LANES, larger, load, splat, sqrt, store
-from realtime_masp.dsp.vector_math import correlate, log2
+from realtime_masp.dsp.native.kernels import NO_DENORMALS, State, kernel, layout
+from realtime_masp.dsp.native.simd import LANES, larger, load, splat, sqrt, store
+from realtime_masp.dsp.native.vector_math import correlate, log2
+from realtime_masp.dsp.spectrum import masp
+from realtime_masp.dsp.spectrum.constant_q import MAX_BANDS
+from realtime_masp.dsp.spectrum.masp import MARGIN
 
 FLOOR = 1e-7  # of the strongest band's power
 LASTING_RATE = 0.12  # per frame: about 80 ms

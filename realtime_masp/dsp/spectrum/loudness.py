@@ -1,8 +1,8 @@
 """The level of the frame, and of what came before it."""
 
-from realtime_masp.dsp.native import State, kernel, layout
-from realtime_masp.dsp.resampler import HOP
-from realtime_masp.dsp.vector_math import energy
+from realtime_masp.dsp.native.kernels import State, kernel, layout
+from realtime_masp.dsp.native.vector_math import energy
+from realtime_masp.dsp.spectrum.resampler import HOP
 
 SILENCE = 1e-14  # -140 dBFS
 RECENT_FALL = 10 ** (-0.4 / 10)  # per frame: 40 dB a second

@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from realtime_masp.dsp.native import State, inner, kernel, layout
-from realtime_masp.dsp.resampler import HOP, RATE
-from realtime_masp.dsp.simd import LANES, load, store
-from realtime_masp.dsp.vector_math import correlate
+from realtime_masp.dsp.native.kernels import State, inner, kernel, layout
+from realtime_masp.dsp.native.simd import LANES, load, store
+from realtime_masp.dsp.native.vector_math import correlate
+from realtime_masp.dsp.spectrum.resampler import HOP, RATE
 
 LEVELS = 5
 CLEAN_BAND = 0.3  # of a level's rate: below it the decimators are flat and let no alias in

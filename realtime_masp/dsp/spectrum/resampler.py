@@ -5,8 +5,8 @@ from fractions import Fraction
 import numpy as np
 
 from realtime_masp.dsp.frames import FRAME_RATE
-from realtime_masp.dsp.native import Floats, State, aligned_zeros, kernel, layout, round_up
-from realtime_masp.dsp.simd import LANES, load, splat, store, total
+from realtime_masp.dsp.native.kernels import Floats, State, aligned_zeros, kernel, layout, round_up
+from realtime_masp.dsp.native.simd import LANES, load, splat, store, total
 
 RATE = 24000
 HOP = RATE // FRAME_RATE

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from realtime_masp.dsp.candidates import CANDIDATES
-from realtime_masp.dsp.layers import soft
-from realtime_masp.dsp.native import NO_DENORMALS, Floats, State, inner, kernel, layout
-from realtime_masp.dsp.scorer_shape import (
+from realtime_masp.dsp.native.kernels import NO_DENORMALS, Floats, State, inner, kernel, layout
+from realtime_masp.dsp.native.simd import LANES, Vector, absolute, larger, load, splat, sqrt, store
+from realtime_masp.dsp.pitch.candidates import CANDIDATES
+from realtime_masp.dsp.pitch.layers import soft
+from realtime_masp.dsp.pitch.scorer_shape import (
     BELIEF_RATES,
     CARRIED,
     CENTRE_RATE,
@@ -15,7 +16,6 @@ from realtime_masp.dsp.scorer_shape import (
     SEMITONES,
     WIDE_OCTAVES,
 )
-from realtime_masp.dsp.simd import LANES, Vector, absolute, larger, load, splat, sqrt, store
 
 RECALL = layout(
     octave=("f4", LANES),

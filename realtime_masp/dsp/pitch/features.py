@@ -5,14 +5,14 @@ Changing anything here, or in a stage before it, calls for a new fit: see script
 
 import numpy as np
 
-from realtime_masp.dsp import masp
-from realtime_masp.dsp.candidates import CANDIDATES
-from realtime_masp.dsp.evidence import LASTING_LEVEL, LASTING_PROMINENCE, LASTING_SHARP, LEVEL, PROMINENCE, SHARP
-from realtime_masp.dsp.native import State, inner, kernel, layout, outline
-from realtime_masp.dsp.periodicity import CENTRED, LASTING, NEWEST, SHORTEST_PERIOD, peak_near, similarity_at
-from realtime_masp.dsp.pyramid import LEVELS, RATES, level_with_period
-from realtime_masp.dsp.simd import LANES, Vector, absolute, floor, larger, load, smaller, splat, sqrt, store
-from realtime_masp.dsp.vector_math import log2
+from realtime_masp.dsp.native.kernels import State, inner, kernel, layout, outline
+from realtime_masp.dsp.native.simd import LANES, Vector, absolute, floor, larger, load, smaller, splat, sqrt, store
+from realtime_masp.dsp.native.vector_math import log2
+from realtime_masp.dsp.pitch.candidates import CANDIDATES
+from realtime_masp.dsp.pitch.evidence import LASTING_LEVEL, LASTING_PROMINENCE, LASTING_SHARP, LEVEL, PROMINENCE, SHARP
+from realtime_masp.dsp.pitch.periodicity import CENTRED, LASTING, NEWEST, SHORTEST_PERIOD, peak_near, similarity_at
+from realtime_masp.dsp.spectrum import masp
+from realtime_masp.dsp.spectrum.pyramid import LEVELS, RATES, level_with_period
 
 # Multiples of a candidate at which the spectrum is read: its harmonics, and where a lower pitch would have its own.
 RATIOS = np.array([1, 2, 3, 1 / 2, 4, 3 / 2, 5, 5 / 2, 6, 7, 8, 10, 7 / 2, 1 / 3, 2 / 3, 4 / 3])

@@ -1,0 +1,1 @@
+"""Vectors, record layouts, and compiling with its cache."""

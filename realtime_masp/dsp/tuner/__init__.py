@@ -1,0 +1,1 @@
+"""From the pitch to the fine reading of a held note."""
