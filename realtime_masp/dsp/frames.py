@@ -1,28 +1,39 @@
 """What the tracker hands out: one row of measurements for each 10 ms of sound."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from numpy.typing import NDArray
+
+from realtime_masp.errors import UserError
+from realtime_masp.settings.tuning import MAX_STRINGS
 
 FRAME_RATE = 100
 PARTIALS = 8  # followed by their phase, for the tuner
 
 # A row holds these float64 columns, then the two spectra as float32, so a call allocates one array.
 TIME, FREQUENCY, CONFIDENCE, HARMONICITY, LEVEL, STEADY, FUNDAMENTAL, INHARMONICITY = range(8)
-PHASES = 8
+STRINGS = 8
+PHASES = STRINGS + MAX_STRINGS
 AMPLITUDES = PHASES + PARTIALS
 COLUMNS = AMPLITUDES + PARTIALS
 
 
 class Frames:
-    """Consecutive frames. Each field has one entry, or one row, per frame.
+    """Consecutive frames. Each field has one entry, or one row, per frame. `earlier + later` joins them.
 
-    The fields up to `steady_frequency` are public. Those after it, and `rows`, serve the window and may change.
+    The fields up to `string_frequency` are public. What comes after it, `rows` and `strings` serve the program itself,
+    and may change.
     """
 
-    __slots__ = ("rows",)
+    __slots__ = ("rows", "strings")
 
-    def __init__(self, rows: NDArray[np.float64]) -> None:
+    def __init__(self, rows: NDArray[np.float64], strings: int = 0) -> None:
         self.rows = rows
+        self.strings = strings  # how many the instrument has
+
+    def __add__(self, later: "Frames") -> "Frames":
+        return join((self, later)) if isinstance(later, Frames) else NotImplemented
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -58,17 +69,22 @@ class Frames:
     @property
     def spectrum(self) -> NDArray[np.float32]:
         """Constant-Q power, frames x bins. A sinusoid of amplitude A peaks at A squared."""
-        return self.rows[:, COLUMNS:].view(np.float32)[:, : self.rows.shape[1] - COLUMNS]
+        return self.rows[:, COLUMNS:].view(np.float32)[:, : self._bins]
 
     @property
     def masp(self) -> NDArray[np.float32]:
         """The MASP spectrum, frames x bins. A row sums to log(1 + the sum of its spectrum), by equation 6."""
-        return self.rows[:, COLUMNS:].view(np.float32)[:, self.rows.shape[1] - COLUMNS :]
+        return self.rows[:, COLUMNS:].view(np.float32)[:, self._bins :]
 
     @property
     def steady_frequency(self) -> NDArray[np.float64]:
         """The tuner's reading in Hz: the held note's first partial, integrated since it settled; NaN for none."""
         return self.rows[:, STEADY]
+
+    @property
+    def string_frequency(self) -> NDArray[np.float64]:
+        """The first partial of each open string in Hz, frames x strings; NaN while it is silent or uncertain."""
+        return self.rows[:, STRINGS : STRINGS + self.strings]
 
     @property
     def fundamental_db(self) -> NDArray[np.float64]:
@@ -89,3 +105,18 @@ class Frames:
     def partial_amplitude(self) -> NDArray[np.float64]:
         """Amplitude of each partial, frames x PARTIALS; 0 where there is none."""
         return self.rows[:, AMPLITUDES:COLUMNS]
+
+    @property
+    def _bins(self) -> int:
+        return max(self.rows.shape[1] - COLUMNS, 0)
+
+    def without_spectra(self) -> "Frames":
+        """A copy of 64 bytes a frame, and 8 for each string. The spectra and the partials have no columns in it."""
+        return Frames(self.rows[:, : STRINGS + self.strings].copy(), self.strings)
+
+
+def join(pieces: Sequence[Frames]) -> Frames:
+    """The frames of one piece or more, in order."""
+    if len({(piece.rows.shape[1], piece.strings) for piece in pieces}) > 1:
+        raise UserError("these frames differ in their bins or strings; join only frames made with the same settings")
+    return Frames(np.concatenate([piece.rows for piece in pieces]), pieces[0].strings)

@@ -12,6 +12,7 @@ from realtime_masp.dsp.spectrum import grid, masp
 from realtime_masp.dsp.spectrum.pyramid import LOOK_AHEAD_HOPS
 from realtime_masp.dsp.spectrum.resampler import HOP
 from realtime_masp.errors import UserError
+from realtime_masp.music.instruments import chosen_instrument
 from realtime_masp.settings.config import Config
 
 MIN_RATE, MAX_RATE = 8000, 192000
@@ -43,6 +44,7 @@ class Tracker:
         self._frequencies = grid.frequencies(self._config.analysis.bins_per_octave)
         self._frequencies.flags.writeable = False
         self._columns = COLUMNS + len(self._frequencies)
+        self._strings = len(chosen_instrument(self._config).strings)
         self._start()
 
     @property
@@ -64,14 +66,14 @@ class Tracker:
             count = 0
         rows = np.empty((count, self._columns))
         self._run(self._state, self._tables, samples, rows)
-        return Frames(rows)
+        return Frames(rows, self._strings)
 
     def flush(self) -> Frames:
         """End the signal, and return its remaining frames. The tracker is then as new, and its time starts at 0."""
         due = -(-self._received * self._period // self._hop_step) - (self._hops - LOOK_AHEAD_HOPS + 1)
         frames = self.process(np.zeros(self.lookahead + round(self._rate / FRAME_RATE), np.float32))
         self._start()
-        return Frames(frames.rows[:due])
+        return Frames(frames.rows[:due], self._strings)
 
     # The rest serves the program's own window and worker, and may change.
 

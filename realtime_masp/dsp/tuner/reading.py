@@ -22,8 +22,8 @@ def design(state: State, config: Config) -> None:
 @outline
 def read_tuner(s: State, pyramid: State, hz: float, power: float, row: NDArray[np.float64]) -> None:
     row[column.STEADY] = row[column.INHARMONICITY] = np.nan
-    for k in range(column.PARTIALS):
-        row[column.PHASES + k], row[column.AMPLITUDES + k] = np.nan, 0.0
+    for place in range(column.STRINGS, column.COLUMNS):
+        row[place] = np.nan if place < column.AMPLITUDES else 0.0
     note, phases = s.note, s.phases
     follow_note(note, hz, power)
     if note.age == 0:
