@@ -4,8 +4,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from realtime_masp.dsp.frames import FREQUENCY, LEVEL, Frames
-from realtime_masp.export.notes import NoteFinder
 from realtime_masp.live.history import blank_rows
+from realtime_masp.music.note_finder import NoteFinder
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.config import Config
 from tests.tones import note_hz
@@ -17,13 +17,14 @@ def notes(pitch, level_db=-20, block=97):
     """`pitch` is one MIDI number, or NaN, for each frame."""
     rows, finder = blank_rows(0, len(pitch), 0), NoteFinder(SCALE)
     rows[:, FREQUENCY], rows[:, LEVEL] = note_hz(np.asarray(pitch, float)), level_db
+    found = []
     for start in range(0, len(rows), block):
-        finder.add(Frames(rows[start : start + block]))
-    return finder.finish()
+        found += finder.add(Frames(rows[start : start + block]))
+    return found + finder.finish()
 
 
 def numbers(*args, **options):
-    return [note.number for note in notes(*args, **options)]
+    return [note.midi for note in notes(*args, **options)]
 
 
 def vibrato(frames, rate_hz, semitones, phase=0.0):
@@ -34,8 +35,8 @@ def vibrato(frames, rate_hz, semitones, phase=0.0):
 @given(st.floats(4, 8), st.floats(0.1, 1.5), st.floats(0, 1), st.floats(-0.3, 0.3))
 def test_vibrato_does_not_split_a_note(rate_hz, semitones, phase, off):
     (note,) = notes(69 + off + vibrato(150, rate_hz, semitones, phase))
-    assert (note.number, note.start_s) == (69, 0)
-    assert note.end_s > 1.35
+    assert (note.midi, note.start) == (69, 0)
+    assert note.end > 1.35
 
 
 @settings(max_examples=60)
@@ -44,8 +45,8 @@ def test_a_legato_melody_with_vibrato_keeps_its_notes(rate_hz, semitones, phase)
     melody = [60, 62, 64, 65, 64, 69, 67]
     line = np.convolve(np.pad(np.repeat(melody, 80), 2, "edge"), np.ones(5) / 5, "valid")
     found = notes(line + vibrato(len(line), rate_hz, semitones, phase))
-    assert [note.number for note in found] == melody
-    np.testing.assert_allclose([note.start_s for note in found], 0.8 * np.arange(7), atol=0.2)
+    assert [note.midi for note in found] == melody
+    np.testing.assert_allclose([note.start for note in found], 0.8 * np.arange(7), atol=0.2)
 
 
 @pytest.mark.parametrize("melody", [list(range(60, 73)), [60, 62] * 6, [67, 69, 67, 66, 67]])
@@ -71,15 +72,15 @@ def test_a_rest_or_a_new_pluck_repeats_a_note_but_a_flaw_in_the_track_does_not()
     assert numbers(np.concatenate([held, [np.nan] * 2, held, [72] * 2, held])) == [60]
     assert numbers(np.concatenate([held, [np.nan] * 10, held])) == [60, 60]
     plucks = notes(np.tile(held, 3), np.tile(np.linspace(-15, -35, 40), 3))
-    np.testing.assert_allclose([note.start_s for note in plucks], [0, 0.4, 0.8], atol=0.02)
+    np.testing.assert_allclose([note.start for note in plucks], [0, 0.4, 0.8], atol=0.02)
 
 
 def test_a_drone_of_minutes_is_one_note():
-    assert [(note.start_s, note.end_s) for note in notes(np.full(10_000, 50))] == [(0, 100)]
+    assert [(note.start, note.end) for note in notes(np.full(10_000, 50))] == [(0, 100)]
 
 
 @given(st.lists(st.tuples(st.floats(20, 110) | st.just(np.nan), st.floats(-80, 0), st.integers(1, 15)), max_size=20))
 def test_notes_never_overlap_whatever_the_track(runs):
     pitch, level_db = (np.repeat([run[i] for run in runs], [run[2] for run in runs]) if runs else [] for i in (0, 1))
-    edges = [edge for note in notes(pitch, level_db) for edge in (note.start_s, note.end_s)]
+    edges = [edge for note in notes(pitch, level_db) for edge in (note.start, note.end)]
     assert edges == sorted(edges)
