@@ -49,6 +49,7 @@ FILES = {"share/fonts/**/*.[ot]tf": "fonts-dejavu-core"}  # under /usr
 TEST_FILES = {
     "lib/*/alsa-lib/libasound_module_pcm_pulse.so": "libasound2-plugins",
     "share/fonts/truetype/dejavu/DejaVuSans.ttf": "fonts-dejavu-core",
+    "share/fonts/truetype/wqy/wqy-microhei.ttc": "fonts-wqy-microhei",
 }
 TEST_PROGRAMS = {"pulseaudio": "pulseaudio", "pactl": "pulseaudio-utils", "xvfb-run": "xvfb", "xauth": "xauth"}
 
