@@ -30,6 +30,7 @@ class Output(Endpoint):
         self._ring: RingBuffer | None = None
         self._resampler: Any = None
         self._reserve = 0
+        self._latency_s = 0.0
         self._fade_in = np.empty(0, np.float32)
         self._flowing = False
         self._closing = False
@@ -47,6 +48,12 @@ class Output(Endpoint):
         """How far the writer is ahead of the sound card's clock."""
         ring = self._ring
         return (ring.unread - self._reserve) / ring.rate if ring and self._flowing and not self.problem else 0.0
+
+    @property
+    def ahead_s(self) -> float:
+        """How much of what was written has yet to leave the loudspeaker."""
+        ring = self._ring
+        return ring.unread / ring.rate + self._latency_s if ring and not self.problem else 0.0
 
     def write(self, samples: Samples) -> None:
         ring, resampler = self._ring, self._resampler
@@ -79,9 +86,11 @@ class Output(Endpoint):
         self._reserve = round(rate * (RESAMPLED_RESERVE_S if resampler else RESERVE_S))
         self._flowing = self._hushed = False
         self._ring, self._resampler = RingBuffer(rate, 1, rate), resampler
-        return sd.OutputStream(
+        stream = sd.OutputStream(
             samplerate=rate, channels=channels, dtype="float32", blocksize=block, latency="high", callback=self._fill
         )
+        self._latency_s = stream.latency
+        return stream
 
     def explain(self, cause: str) -> str:
         return f"The sound output cannot be used ({cause}), so this plays silently. Check the system's sound settings."

@@ -23,6 +23,12 @@ class Speaker:
         output = self._output
         return output.problem if output else None
 
+    @property
+    def ahead_s(self) -> float:
+        """How much has been read from the signal, but has yet to leave the loudspeaker."""
+        output = self._output
+        return output.ahead_s if output else 0.0
+
     def play(self, signal: Signal) -> None:
         """Fade out what is playing, and play this."""
         self.stop()

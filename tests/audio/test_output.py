@@ -31,6 +31,7 @@ class Card:
 
     def OutputStream(self, blocksize, callback, **_):
         self._size, self._callback = blocksize, callback
+        return SimpleNamespace(latency=0.03)
 
     def run(self, blocks, source=None):
         for _ in range(blocks):
@@ -67,6 +68,13 @@ def test_a_flood_of_sound_does_not_leave_the_speakers_lagging():
     heard = card.run(5, source)
     assert card.output.surplus_s < MAX_BACKLOG_S / 4
     assert np.abs(np.diff(heard)).max() < 1.3 * STEEPEST
+
+
+def test_the_sound_still_to_be_heard_is_what_waits_plus_the_latency_of_the_card():
+    card = Card(48000)
+    card.output.write(SINE[:9600])
+    card.run(5)
+    assert card.output.ahead_s == pytest.approx(0.2 - 0.05 + 0.03)
 
 
 def test_the_speaker_is_really_heard(program, virtual_mic, tmp_path):
