@@ -13,11 +13,15 @@ from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
+import platformdirs
 
 ROOT = Path(__file__).parent.parent
 PATIENCE_S = 90  # for a machine that is busy with other things
 _SERVER_VARIABLES = ("PULSE_SERVER", "PULSE_CLIENTCONFIG", "ALSA_CONFIG_PATH", "VMIC_PID")
 _numbers = itertools.count()
+
+# A test that moves the home folder still finds the compiled kernels.
+os.environ.setdefault("NUMBA_CACHE_DIR", platformdirs.user_cache_dir())
 
 
 def wait_until(condition, what=lambda: ""):

@@ -1,40 +1,36 @@
+import os
 import subprocess
 import sys
+import time
 from functools import cache
 
 import numpy as np
 import pytest
-from numba.core import caching
 
 from realtime_masp.dsp.engine import ENGINE
-from realtime_masp.dsp.native import compiling
+from realtime_masp.dsp.native import child, code_cache, compiling
+from tests.rig import wait_until
+
+NO_COMPILER = "import realtime_masp.dsp.native.compiling as c; c._compile = None\n"
+
+
+def python(code, **environment):
+    return subprocess.run([sys.executable, "-c", code], env=os.environ | environment, capture_output=True, text=True)
 
 
 def test_the_entry_point_releases_the_gil():
     assert compiling.prepare().targetoptions["nogil"]
 
 
-def test_a_new_process_finds_the_kernels_on_disk_and_loads_neither_qt_nor_portaudio():
-    compiling.prepare()
-    code = (
-        "import sys, realtime_masp; realtime_masp.Tracker(48000);"
-        "from realtime_masp.dsp.native.compiling import prepare;"
-        "print(len(prepare().stats.cache_hits), {'PyQt6', 'sounddevice'} & set(sys.modules))"
-    )
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).split() == ["1", "set()"]
+def test_a_new_process_finds_the_kernels_on_disk_in_silence_and_loads_neither_qt_nor_portaudio(compiled):
+    code = "import sys, realtime_masp; realtime_masp.Tracker(48000); print({'PyQt6', 'sounddevice'} & set(sys.modules))"
+    done = python(NO_COMPILER + code)
+    assert (done.stdout, done.stderr) == ("set()\n", "")
 
 
-def test_the_program_leaves_a_first_compilation_to_a_child(tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    code = "from realtime_masp.dsp.native.compiling import prepare; print(len(prepare(in_child=True).stats.cache_hits))"
-    assert subprocess.check_output([sys.executable, "-c", code], text=True).strip() == "1"
-
-
-def raising(error):
-    def fail(*_):
-        raise error
-
-    return fail
+def test_the_program_leaves_a_first_compilation_to_a_child(tmp_path):
+    done = python(NO_COMPILER + "print(len(c.prepare(in_child=True).signatures))", NUMBA_CACHE_DIR=str(tmp_path))
+    assert (done.stdout, done.stderr) == ("1\n", "")
 
 
 def small_entry_point(_sources):
@@ -44,22 +40,86 @@ def small_entry_point(_sources):
     return run
 
 
-@pytest.mark.parametrize("in_child", [False, True])
-@pytest.mark.parametrize(
-    ("owner", "name", "error"),
-    [
-        (caching.CacheImpl, "__init__", RuntimeError("no locator available")),
-        (caching.Cache, "save_overload", OSError(28, "No space left on device")),
-        (caching.Cache, "load_overload", EOFError()),
-    ],
-)
-def test_compiling_works_when_the_cache_does_not(owner, name, error, in_child, monkeypatch):
-    # Permissions do not stop root, so the faults are put where Numba meets them.
-    monkeypatch.setattr(caching.Cache, "load_overload", lambda *_: None)
-    monkeypatch.setattr(owner, name, raising(error))
+@pytest.fixture
+def start(tmp_path, monkeypatch):
+    """start() is a new run of a program with a tiny kernel. It returns whether that run had to compile."""
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
     monkeypatch.setattr(compiling, "entry_point", small_entry_point)
-    monkeypatch.setattr(compiling, "_dispatcher", cache(compiling._dispatcher.__wrapped__))
-    monkeypatch.setattr(compiling, "_CHILD", "raise SystemExit(1)")
-    dispatcher, rows, nothing = compiling.prepare(in_child=in_child), np.zeros((1, 1)), np.zeros(0, np.float32)
-    dispatcher.get_overload(dispatcher.signatures[0])(np.zeros(1, ENGINE), nothing, nothing, rows)
-    assert rows[0, 0] == 7
+    make = compiling._dispatcher.__wrapped__
+
+    def start_(version="1", **options):
+        monkeypatch.setattr(compiling, "_dispatcher", cache(make))
+        monkeypatch.setattr(compiling, "_SOURCES", version)
+        dispatcher, rows, nothing = compiling.prepare(**options), np.zeros((1, 1)), np.zeros(0, np.float32)
+        dispatcher.get_overload(dispatcher.signatures[0])(np.zeros(1, ENGINE), nothing, nothing, rows)
+        assert rows[0, 0] == 7
+        return bool(dispatcher.stats.cache_misses)
+
+    return start_
+
+
+def test_versions_side_by_side_each_compile_once_and_say_why_they_wait(start, capsys):
+    assert [start(version) for version in "1212"] == [True, True, False, False]
+    assert capsys.readouterr() == ("", 2 * (compiling.COMPILING + "\n"))
+
+
+@pytest.mark.parametrize("damage", [lambda code: b"", lambda code: code[:-9], lambda code: code[:999] + code[:998:-1]])
+def test_a_damaged_file_is_never_run_and_is_replaced(start, damage):
+    start()
+    compiling.cached_file().write_bytes(damage(compiling.cached_file().read_bytes()))
+    assert [start(), start()] == [True, False]
+
+
+@pytest.mark.parametrize("in_child", [False, True])
+def test_compiling_works_where_nothing_can_be_written(start, tmp_path, monkeypatch, in_child):
+    (tmp_path / "cache").write_text("not a folder")  # permissions would not stop root
+    monkeypatch.setattr(child, "run", lambda: pytest.fail("its work would be lost"))
+    assert start(in_child=in_child)
+
+
+def test_the_files_unused_the_longest_make_room(start):
+    start("in daily use")
+    daily, folder = compiling.cached_file(), code_cache.cache_folder()
+    ages_s = {folder / f"{n}.kernels": 100 + n for n in range(code_cache.MAX_FILES)} | {daily: 999}
+    for path, age_s in (ages_s | {folder / "notes.txt": 1e9, folder / ".left.part": 1e9}).items():
+        path.touch()
+        os.utime(path, (time.time() - age_s,) * 2)
+    assert [start("in daily use"), start("new"), start("in daily use")] == [False, True, False]
+    kept = {path.name for path in folder.iterdir()}
+    assert len(kept) == code_cache.MAX_FILES + 1
+    assert {"0.kernels", "notes.txt"} <= kept
+
+
+@pytest.mark.parametrize("has_avx2", [True, False])
+def test_code_that_a_package_brought_serves_only_a_processor_that_can_run_it(start, tmp_path, monkeypatch, has_avx2):
+    start()
+    monkeypatch.setattr(compiling, "BROUGHT", tmp_path)
+    monkeypatch.setattr(compiling, "_runs_portable_code", lambda: has_avx2)
+    compiling.cached_file().rename(tmp_path / compiling._file_name(compiling.PORTABLE_CPU, ""))
+    assert start() is not has_avx2
+
+
+@pytest.mark.parametrize(
+    "fate",
+    [
+        "raise SystemExit(1)",
+        "import time; time.sleep(999)",
+        "import time\nwhile True: print(0.5, flush=True); time.sleep(0.01)",
+        "import time\nwhile True: print(time.monotonic() + 1e6, flush=True); time.sleep(0.01)",
+        None,
+    ],
+    ids=["dies", "is frozen", "is deadlocked", "spins", "cannot start"],
+)
+def test_a_child_that_fails_costs_time_but_never_the_start(start, monkeypatch, fate):
+    monkeypatch.setattr(child, "STALLED_S", 0.2)
+    monkeypatch.setattr(child, "command", lambda: [sys.executable, "-c", fate] if fate else ["no-such-python"])
+    assert start(in_child=True)
+
+
+def test_the_child_leaves_when_the_program_is_gone(tmp_path):
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    with subprocess.Popen(child.command(), env=environment, stdout=subprocess.PIPE) as process:
+        assert float(process.stdout.readline()) >= 0
+        process.stdout.close()
+        assert wait_until(process.poll) == 1
+    assert not list(tmp_path.rglob("*.kernels"))

@@ -1,97 +1,112 @@
-"""Gets the engine's machine code: from Numba's disk cache, or by compiling it."""
+"""Gets the engine's machine code: from the user's cache, from the package that brought it, or by compiling it."""
 
-import contextlib
 import hashlib
+import logging
 import pickle
-import subprocess
 import sys
 import threading
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
+import llvmlite
 import numba
-from numba.core import event
+import numpy as np
+from llvmlite import binding
+from numba.core import compiler, config, serialize
+from numba.core.compiler_lock import global_compiler_lock
 
 from realtime_masp.dsp.engine import ENGINE, entry_point
+from realtime_masp.dsp.native import child, code_cache
 from realtime_masp.dsp.native.kernels import OPTIONS
 
-_DSP = Path(__file__).parents[1]
-# The child leaves when its standard input closes, so it never outlives the program.
-_CHILD = (
-    "import os, sys, threading; sys.path.append(sys.argv[1]);"
-    "threading.Thread(target=lambda: (os.read(0, 1), os._exit(1)), daemon=True).start();"
-    "from realtime_masp.dsp.native.compiling import prepare; prepare()"
-)
+COMPILING = "realtime-masp is compiling its tracker for this processor. That takes about half a minute, once."
+# A package brings code for this level of x86-64, which is that of the processors with AVX2.
+PORTABLE_CPU = "x86-64-v3"
+_PORTABLE_NEEDS = ("avx", "avx2", "bmi", "bmi2", "f16c", "fma", "lzcnt", "movbe")
+BROUGHT = Path(__file__).with_name("brought")
+
+# Read on import, as the kernels were: an update may replace the files later. Sizes in ENGINE may come from elsewhere.
+_SOURCES = hashlib.sha256(
+    b"".join(sorted(path.read_bytes() for path in Path(__file__).parents[1].rglob("*.py"))) + str(ENGINE).encode()
+).hexdigest()
 _lock = threading.Lock()
-
-
-class _NotCachedError(Exception):
-    pass
-
-
-class _OnlyFromCache(event.Listener):
-    """Stops a dispatcher as it starts to compile, which it does only if the cache has nothing."""
-
-    def __init__(self, dispatcher: Any) -> None:
-        self._dispatcher = dispatcher
-
-    def on_start(self, started: Any) -> None:
-        if started.data["dispatcher"] is self._dispatcher:
-            raise _NotCachedError
-
-    def on_end(self, ended: Any) -> None:
-        pass
 
 
 def prepare(*, in_child: bool = False) -> Any:
     """The compiled entry point, as a Numba dispatcher. The first `Tracker` would otherwise wait for this.
 
     With `in_child`, another process fills the cache if it is empty. The compiler would take the GIL from the
-    window, and would keep 180 MB for the rest of the session.
+    window, and would keep 180 MB for the rest of the session. The caller then explains the wait.
     """
     with _lock:
-        dispatcher, can_cache = _dispatcher()
-        if not dispatcher.signatures:
-            _compile(dispatcher, in_child=in_child and can_cache)
+        dispatcher = _dispatcher()
+        if dispatcher.signatures or _load(dispatcher):
+            return dispatcher
+        if not in_child:
+            _explain_the_wait()
+        elif code_cache.is_writable(code_cache.cache_folder()):
+            child.run()
+            if _load(dispatcher):
+                return dispatcher
+        _compile(dispatcher)
         return dispatcher
 
 
+def cached_file() -> Path:
+    """Where the code for these sources and this processor is kept."""
+    _, cpu, features = _dispatcher().targetctx.codegen().magic_tuple()
+    return code_cache.cache_folder() / _file_name(cpu, features)
+
+
+def _file_name(cpu: str, features: str) -> str:
+    tools = (sys.implementation.cache_tag, getattr(sys, "abiflags", ""), numba.__version__, llvmlite.__version__)
+    build = (_SOURCES, tools, np.__version__, config.BOUNDSCHECK, int(config.OPT), binding.get_process_triple())
+    return f"{cpu}-{hashlib.sha256(repr((build, features)).encode()).hexdigest()[:24]}{code_cache.SUFFIX}"
+
+
 @cache
-def _dispatcher() -> tuple[Any, bool]:
-    run = entry_point(hashlib.sha256(b"".join(path.read_bytes() for path in sorted(_DSP.rglob("*.py")))).hexdigest())
+def _dispatcher() -> Any:
+    return numba.njit(**OPTIONS)(entry_point(_SOURCES))
+
+
+def _runs_portable_code() -> bool:
     try:
-        return numba.njit(cache=True, **OPTIONS)(run), True
-    except RuntimeError:  # no folder can hold the cache
-        return numba.njit(**OPTIONS)(run), False
+        features = binding.get_host_cpu_features()
+    except RuntimeError:
+        return False
+    return all(features.get(name) for name in _PORTABLE_NEEDS)
 
 
-def _compile(dispatcher: Any, *, in_child: bool) -> None:
+def _load(dispatcher: Any) -> bool:
+    if code := code_cache.read(cached_file()):
+        code_cache.mark_used(cached_file())
+    elif _runs_portable_code():
+        code = code_cache.read(BROUGHT / _file_name(PORTABLE_CPU, ""))
+    if not code:
+        return False
+    try:
+        with global_compiler_lock:
+            dispatcher.targetctx.refresh()
+            dispatcher.add_overload(compiler.CompileResult._rebuild(dispatcher.targetctx, *pickle.loads(code)))
+    except Exception:
+        logging.getLogger(__name__).exception("The stored kernels could not be loaded, so they are compiled again")
+        return False
+    return True
+
+
+def _compile(dispatcher: Any) -> None:
     floats = numba.types.Array(numba.float32, 1, "C", readonly=True)
     signature = (numba.from_dtype(ENGINE)[::1], floats, floats, numba.float64[:, ::1])
-    try:
-        if in_child:
-            try:
-                with event.install_listener("numba:compile", _OnlyFromCache(dispatcher)):
-                    dispatcher.compile(signature)
-            except _NotCachedError:
-                _compile_in_child()
-        dispatcher.compile(signature)
-    except (OSError, EOFError, pickle.UnpicklingError):  # a full disk, or a cache that was cut short
-        if not dispatcher.signatures:
-            dispatcher.add_overload(_uncached(dispatcher, signature))
+    dispatcher.compile(signature)
+    result = dispatcher.overloads[signature]
+    if not result.library.has_dynamic_globals:  # addresses, which hold only in this process
+        with suppress(OSError):  # a full disk costs the next start its time, and no more
+            code_cache.write(cached_file(), serialize.dumps(result._reduce()))
 
 
-def _uncached(dispatcher: Any, signature: Any) -> Any:
-    return numba.njit([signature], **OPTIONS)(dispatcher.py_func).overloads[signature]
-
-
-def _compile_in_child() -> None:
-    """If this fails, the caller finds the cache still empty and compiles by itself."""
-    command = [sys.executable, "-P", "-c", _CHILD, str(_DSP.parents[1])]
-    quiet = subprocess.DEVNULL
-    with (
-        contextlib.suppress(OSError),
-        subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet) as child,
-    ):
-        child.wait()
+def _explain_the_wait() -> None:
+    if sys.stderr is not None:
+        with suppress(OSError, ValueError):
+            print(COMPILING, file=sys.stderr, flush=True)
