@@ -14,7 +14,8 @@ PARTIALS = 8  # followed by their phase, for the tuner
 # A row holds these float64 columns, then the two spectra as float32, so a call allocates one array.
 TIME, FREQUENCY, CONFIDENCE, HARMONICITY, LEVEL, STEADY, FUNDAMENTAL, INHARMONICITY = range(8)
 STRINGS = 8
-PHASES = STRINGS + MAX_STRINGS
+OUTSIDE = STRINGS + MAX_STRINGS
+PHASES = OUTSIDE + 1
 AMPLITUDES = PHASES + PARTIALS
 COLUMNS = AMPLITUDES + PARTIALS
 
@@ -95,6 +96,11 @@ class Frames:
     def inharmonicity(self) -> NDArray[np.float64]:
         """B of the held note, whose partials lie at k f sqrt(1 + B k^2); NaN until it can be measured."""
         return self.rows[:, INHARMONICITY]
+
+    @property
+    def outside_frequency(self) -> NDArray[np.float64]:
+        """The pitch in Hz that was heard but withheld, as it lies outside the range; NaN otherwise."""
+        return self.rows[:, OUTSIDE]
 
     @property
     def partial_phase(self) -> NDArray[np.float64]:

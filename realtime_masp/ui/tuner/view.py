@@ -9,6 +9,7 @@ from PyQt6.QtWidgets import QHBoxLayout, QScrollArea, QStackedLayout, QVBoxLayou
 
 from realtime_masp.music.tuner.frame import frames_in
 from realtime_masp.music.tuner.model import TunerModel
+from realtime_masp.settings.config import Config
 from realtime_masp.ui.tuner.captions import Captions
 from realtime_masp.ui.tuner.needle import Needle
 from realtime_masp.ui.tuner.notes_panel import NotesPanel
@@ -78,6 +79,9 @@ class TunerView(View):
             for each in (self.notes_panel, self.piano_panel):
                 if each.isVisible():
                     each.refresh()
+
+    def tracker_config(self) -> Config:
+        return self.model.tracker_config()
 
     def entered(self) -> None:
         self._is_entered = True
