@@ -1,34 +1,42 @@
-"""Cuts a pitch track into notes.
+"""Cuts a pitch track into notes, for MIDI files, the library, the Tuner's table and practice.
 
-Vibrato is first replaced by its centre. A note then lasts until the pitch leaves it, a rest comes, or it is struck
-again. Pitches here are in semitones, and lengths in frames.
+Rests part the track into phrases, and rises of the level part a phrase into strokes: syllables, plucks or bows. Within
+a stroke, vibrato is replaced by its centre, and each frame is weighted by how still the pitch is there, so that a
+scoop or a slide counts for little. The stroke is cut wherever the pitch moves fastest, and neighbouring pieces are
+joined, the most alike first, until all that are left differ clearly. Pitches are in semitones, and lengths in frames.
 """
 
 import itertools
-from dataclasses import dataclass, replace
-from typing import Protocol
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
 
 import numpy as np
 from numpy.typing import NDArray
 
+from realtime_masp.music.note_centre import Track, without_vibrato
 from realtime_masp.music.scale import Scale
 
 FRAME_RATE = 100
 REST_FRAMES = 4  # a shorter gap is a flaw in the track
-SHORTEST_FRAMES = 6
-SHORTEST_UNSETTLED_FRAMES = 12  # a syllable that never settles is still a note
-SHORTEST_WITH_VIBRATO_FRAMES = 18  # about one cycle
-LEAVE_SEMITONES = 0.6  # over half a step, so that a note sung between two keys does not flutter
-LEAVE_FRAMES = 4
-SLIDE_SEMITONES, LONGEST_SLIDE_FRAMES = 0.6, 20  # a stretch that moves so far and is so short leads to a note
-TURN_SEMITONES = 0.25  # a smaller wobble is no turning point
-HALF_CYCLE_FRAMES = (4, 16)  # vibrato of 3 to 12 Hz
-WIDEST_SWING_SEMITONES = 4.0
-FEWEST_HALF_CYCLES = 3
-GLIDING_SHARE = 0.2  # of its time, a sine is in the middle half of its swing for a third; a trill hardly at all
-ATTACK_DB, ATTACK_FRAMES = 8.0, 5
+BATCH_FRAMES = 300  # a phrase that goes on hands out its earlier notes about this often
+OPEN_NOTES = 2  # the newest of a phrase, which what follows may still change
 
-Track = NDArray[np.float64]
+# The values below were tuned on half of the singers that benchmarks/melodies.py reads.
+STROKE_FRAMES = 8  # either side of a dip in the level
+STROKE_DB = 6.0  # the rise out of it, plus half of as much of the fall into it
+VIBRATO_STROKE_DB = 12.0  # vibrato itself swings the level
+
+STILL_SEMITONES = 0.04  # a frame in which the pitch moves so far counts half
+FAINT_DB, NEAR_FRAMES = 10.0, 30  # and so does one that is so far below the loudest in or near its stroke
+LEAST_WEIGHT, SHORTEST_FRAMES = 3.0, 6
+SHORTEST_UNSETTLED_FRAMES = 14  # a syllable that never settles is still a note, unless it is faint
+
+SAME_SEMITONES = 0.6  # over half a step, so that a note sung between two keys does not flutter
+FAR_SEMITONES = 1.5  # a leap is no better evidence of a new note than this
+EVIDENCE = 5.5  # weight times squared semitones, for two notes rather than one
+LOPSIDED = 0.3  # beside a long note, a short one is more likely a scoop or an overshoot than it is in a run
+ARRIVAL = 0.8  # a note begins when the pitch has come this share of the way to it
+EDGE_FRAMES = 8  # at each end of a note, where the pitch is on its way in or out
 
 
 class Heard(Protocol):
@@ -51,7 +59,14 @@ class Note:
     cents: float  # how sharp of the nearest note of the scale
     name: str
     level_db: float
-    spread_cents: float  # standard deviation while it was held
+    spread_cents: float  # standard deviation of the centre, without the note's ends
+
+
+class _Span(NamedTuple):
+    start: int
+    stop: int
+    pitch: float
+    spread: float
 
 
 def find_notes(frames: Heard, scale: Scale) -> list[Note]:
@@ -60,144 +75,136 @@ def find_notes(frames: Heard, scale: Scale) -> list[Note]:
 
 
 class NoteFinder:
-    """Takes consecutive frames, and keeps only the phrase that is sounding."""
+    """Takes consecutive frames, and keeps only those whose notes are not yet certain.
+
+    The notes do not depend on how the frames are cut into blocks.
+    """
 
     def __init__(self, scale: Scale) -> None:
         self._scale = scale
-        self._phrase: list[tuple[int, float, float]] = []  # index, Hz and level of its voiced frames
-        self._index = 0
+        self._phrase: list[tuple[int, float, float]] = []  # index, Hz and level of each frame
+        self._index = self._last_voiced = 0
+        self._batch = BATCH_FRAMES
 
     def add(self, frames: Heard) -> list[Note]:
         """The notes that these frames complete."""
         notes = []
         for hz, level_db in zip(frames.frequency.tolist(), frames.level_db.tolist(), strict=True):
-            if self._phrase and self._index - self._phrase[-1][0] > REST_FRAMES:
-                notes += self._end_phrase()
             if hz > 0:
+                self._last_voiced = self._index
                 self._phrase.append((self._index, hz, level_db))
+                if len(self._phrase) >= self._batch:
+                    notes += self._hand_out(keep=OPEN_NOTES)
+            elif self._phrase and self._index - self._last_voiced >= REST_FRAMES:
+                notes += self._hand_out(keep=0)
             self._index += 1
         return notes
 
     def finish(self) -> list[Note]:
         """The remaining notes. The finder is then as new."""
         self._index = 0
-        return self._end_phrase() if self._phrase else []
+        return self._hand_out(keep=0) if self._phrase else []
 
-    def _end_phrase(self) -> list[Note]:
+    def _hand_out(self, keep: int) -> list[Note]:
         voiced, hz, voiced_db = np.array(self._phrase).T
-        self._phrase = []
-        index = np.arange(voiced[0], voiced[-1] + 1)
+        first = int(voiced[0])
+        index = np.arange(first, voiced[-1] + 1)
         level_db = np.interp(index, voiced, voiced_db)
-        centre, has_vibrato = without_vibrato(np.interp(index, voiced, 12 * np.log2(hz)))
-        notes: list[Note] = []
-        for begin, end in itertools.pairwise([0, *_attacks(level_db, has_vibrato), len(index)]):
-            for start, stop, semitones in _held_stretches(centre[begin:end], has_vibrato[begin:end]):
-                frequency, span = 2 ** (semitones / 12), slice(begin + start, begin + stop)
-                target = self._scale.nearest(frequency)
-                note = Note(
-                    float(index[0] + span.start) / FRAME_RATE,
-                    float(index[0] + span.stop) / FRAME_RATE,
-                    frequency,
-                    target.note,
-                    self._scale.cents(frequency, target),
-                    target.name,
-                    float(level_db[span].max()),
-                    100 * float(centre[span].std()),
-                )
-                if start and notes and notes[-1].midi == note.midi:
-                    notes[-1] = replace(notes[-1], end=note.end)
-                else:
-                    notes.append(note)
-        return notes
+        spans = _spans(np.interp(index, voiced, 12 * np.log2(hz)), level_db)
+        if not keep:
+            self._phrase = []
+        elif len(spans) > keep:
+            del self._phrase[: int(np.searchsorted(voiced, first + spans[-keep].start))]
+        # In proportion, so that a drone of an hour is not gone through a thousand times.
+        self._batch = max(BATCH_FRAMES, len(self._phrase) * 3 // 2)
+        return [self._note(span, first, level_db) for span in spans[: max(len(spans) - keep, 0)]]
+
+    def _note(self, span: _Span, first: int, level_db: Track) -> Note:
+        hz = 2 ** (span.pitch / 12)
+        target = self._scale.nearest(hz)
+        return Note(
+            start=(first + span.start) / FRAME_RATE,
+            end=(first + span.stop) / FRAME_RATE,
+            frequency=hz,
+            midi=target.note,
+            cents=self._scale.cents(hz, target),
+            name=target.name,
+            level_db=float(level_db[span.start : span.stop].max()),
+            spread_cents=100 * span.spread,
+        )
 
 
-def without_vibrato(pitch: Track) -> tuple[Track, NDArray[np.bool_]]:
-    """The pitch with every vibrato replaced by its centre, and where that was done."""
-    centre, has_vibrato = pitch.copy(), np.zeros(len(pitch), bool)
-    halves = itertools.pairwise(_turning_points(pitch))
-    for could_be, group in itertools.groupby(halves, lambda half: _could_be_vibrato(pitch, *half)):
-        chain = list(group)
-        if not could_be or len(chain) < FEWEST_HALF_CYCLES or _gliding_share(pitch, chain) < GLIDING_SHARE:
+def _spans(pitch: Track, level_db: Track) -> list[_Span]:
+    """The notes of one phrase."""
+    if len(pitch) < SHORTEST_FRAMES:
+        return []
+    centre, has_vibrato = without_vibrato(pitch)
+    padded = np.concatenate([centre[:1], centre[:1], centre, centre[-1:], centre[-1:]])
+    speed = (np.abs(padded[4:] - padded[2:-2]) + np.abs(padded[2:-2] - padded[:-4])) / 4
+    stillness = 1 / (1 + (speed / STILL_SEMITONES) ** 2)
+    spans = []
+    for begin, end in itertools.pairwise([0, *_strokes(level_db, has_vibrato), len(pitch)]):
+        line = centre[begin:end]
+        below_db = level_db[max(begin - NEAR_FRAMES, 0) : end + NEAR_FRAMES].max() - level_db[begin:end]
+        weight = stillness[begin:end] / (1 + (below_db / FAINT_DB) ** 2)
+        is_held = len(line) >= SHORTEST_FRAMES and weight.sum() >= LEAST_WEIGHT
+        if not (is_held or (len(line) >= SHORTEST_UNSETTLED_FRAMES and below_db.min() < FAINT_DB / 2)):
             continue
-        for start, stop in chain:
-            centre[start : stop + 1] = (pitch[start] + pitch[stop]) / 2
-            has_vibrato[start : stop + 1] = True
-        # The unfinished swing at either end belongs to it, as long as the pitch stays within reach.
-        for (edge, inner), step in ((chain[0], -1), (chain[-1][::-1], 1)):
-            middle, reach = centre[edge], abs(pitch[edge] - pitch[inner]) / 2 + TURN_SEMITONES
-            for at in range(edge + step, edge + step * (abs(edge - inner) * 3 // 2 + 1), step):
-                if not 0 <= at < len(pitch) or abs(pitch[at] - middle) > reach:
-                    break
-                centre[at], has_vibrato[at] = middle, True
-    return centre, has_vibrato
+        for start, stop in itertools.pairwise([0, *_changes(line, weight, speed[begin:end]), len(line)]):
+            edge = min(EDGE_FRAMES, (stop - start) // 4)
+            held = slice(start + edge, stop - edge)
+            spans.append(_Span(begin + start, begin + stop, _median(line[held], weight[held]), float(line[held].std())))
+    return spans
 
 
-def _turning_points(pitch: Track) -> list[int]:
-    values = pitch.tolist()
-    turns, low, high, heading = [], 0, 0, 0
-    for at, value in enumerate(values):
-        low, high = at if value < values[low] else low, at if value > values[high] else high
-        if heading <= 0 and value - values[low] > TURN_SEMITONES:
-            turns.append(low)
-            heading, high = 1, at
-        elif heading >= 0 and values[high] - value > TURN_SEMITONES:
-            turns.append(high)
-            heading, low = -1, at
-    return turns
+def _strokes(level_db: Track, has_vibrato: NDArray[np.bool_]) -> list[int]:
+    """Where the level rises out of a dip."""
+    starts = [0]
+    middle = level_db[1:-1]
+    for dip in (np.flatnonzero((middle <= level_db[:-2]) & (middle < level_db[2:])) + 1).tolist():
+        around = level_db[max(dip - STROKE_FRAMES, 0) : dip + STROKE_FRAMES + 1].tolist()
+        at = min(dip, STROKE_FRAMES)
+        rise, fall = max(around[at:]) - around[at], max(around[: at + 1]) - around[at]
+        is_deep = rise + min(fall, rise) / 2 >= (VIBRATO_STROKE_DB if has_vibrato[dip] else STROKE_DB)
+        if is_deep and around[at] == min(around[at:]) and dip - starts[-1] >= SHORTEST_FRAMES:
+            starts.append(dip)
+    return starts[1:]
 
 
-def _could_be_vibrato(pitch: Track, start: int, stop: int) -> bool:
-    shortest, longest = HALF_CYCLE_FRAMES
-    return shortest <= stop - start <= longest and abs(pitch[stop] - pitch[start]) <= WIDEST_SWING_SEMITONES
+def _changes(line: Track, weight: Track, speed: Track) -> list[int]:
+    """Where each note of a stroke begins, after its first."""
+    peaks = np.flatnonzero((speed[1:-1] >= speed[:-2]) & (speed[1:-1] > speed[2:])) + 1
+    cuts = [0, *peaks.tolist()]
+    weights = np.add.reduceat(weight, cuts).tolist()
+    means = (np.add.reduceat(weight * line, cuts) / weights).tolist()
+
+    def evidence(left: int) -> float:
+        apart, (one, other) = abs(means[left + 1] - means[left]), weights[left : left + 2]
+        found = min(apart, FAR_SEMITONES) ** 2 * min(one, other) ** (1 + LOPSIDED) / max(one, other) ** LOPSIDED
+        return found if apart >= SAME_SEMITONES else min(found, EVIDENCE * apart / SAME_SEMITONES)
+
+    borders = [evidence(left) for left in range(len(cuts) - 1)]
+    while borders and (least := min(borders)) < EVIDENCE:
+        at = borders.index(least)
+        lighter = at + (weights[at + 1] < weights[at])
+        # What lies far off is a slide or a slip of the tracker, and does not pull the note's pitch.
+        pull = weights[lighter] / (weights[at] + weights[at + 1])
+        kept = means[2 * at + 1 - lighter]
+        means[at] = kept + pull * min(max(means[lighter] - kept, -FAR_SEMITONES), FAR_SEMITONES)
+        weights[at] += weights[at + 1]
+        del cuts[at + 1], weights[at + 1], means[at + 1], borders[at]
+        for left in range(max(at - 1, 0), min(at + 1, len(borders))):
+            borders[left] = evidence(left)
+
+    edges = [*cuts, len(line)]
+    for at in range(1, len(cuts)):
+        low, high = edges[at - 1] + 1, edges[at + 1] - 1
+        arrived = (line[low:high] - means[at - 1]) / (means[at] - means[at - 1]) >= ARRIVAL
+        edges[at] = low + int(np.argmin(np.cumsum(np.concatenate([[0], 2 * arrived - 1]))))
+    return edges[1:-1]
 
 
-def _gliding_share(pitch: Track, chain: list[tuple[int, int]]) -> float:
-    gliding = sum(
-        int(np.sum(np.abs(pitch[start:stop] - (pitch[start] + pitch[stop]) / 2) < abs(pitch[start] - pitch[stop]) / 4))
-        for start, stop in chain
-    )
-    return gliding / (chain[-1][1] - chain[0][0])
-
-
-def _attacks(level_db: Track, has_vibrato: NDArray[np.bool_]) -> list[int]:
-    """Where the level leaps up from a dip. Vibrato can swing the level that much, so there it does not count."""
-    attacks, last = [], 0
-    for at in np.flatnonzero(level_db[ATTACK_FRAMES:] - level_db[:-ATTACK_FRAMES] >= ATTACK_DB).tolist():
-        dip = at + int(level_db[at : at + ATTACK_FRAMES].argmin())
-        if at - last > SHORTEST_FRAMES and not has_vibrato[dip]:
-            attacks.append(dip)
-        last = at
-    return attacks
-
-
-def _held_stretches(centre: Track, has_vibrato: NDArray[np.bool_]) -> list[tuple[int, int, float]]:
-    """Start, stop and pitch of each note of one stroke or syllable. A scoop is given to the note that it leads to."""
-    held, begun = [], 0
-    for start, stop in itertools.pairwise([*_departures(centre), len(centre)]):
-        stretch = centre[start:stop]
-        shortest = SHORTEST_WITH_VIBRATO_FRAMES if has_vibrato[start:stop].mean() > 0.5 else SHORTEST_FRAMES
-        quarter = len(stretch) // 4
-        moved = abs(stretch[-1 - quarter] - stretch[quarter]) * 2
-        if len(stretch) >= shortest and not (moved > SLIDE_SEMITONES and len(stretch) <= LONGEST_SLIDE_FRAMES):
-            held.append((begun, stop, float(np.median(stretch))))
-            begun = stop
-    if not held and len(centre) >= SHORTEST_UNSETTLED_FRAMES:
-        return [(0, len(centre), float(np.median(centre)))]
-    return held
-
-
-def _departures(centre: Track) -> list[int]:
-    """Where each stretch starts: the first at 0, the others where the pitch leaves the mean of the one before."""
-    starts, total, count, away, at = [0], 0.0, 0, 0, 0
-    values = centre.tolist()
-    while at < len(values):
-        if count and abs(values[at] - total / count) > LEAVE_SEMITONES:
-            away += 1
-        else:
-            total, count, away = total + values[at], count + 1, 0
-        at += 1
-        if away == LEAVE_FRAMES:
-            at -= LEAVE_FRAMES
-            starts.append(at)
-            total, count, away = 0.0, 0, 0
-    return starts
+def _median(values: Track, weight: Track) -> float:
+    order = np.argsort(values)
+    running = np.cumsum(weight[order])
+    return float(values[order[np.searchsorted(running, running[-1] / 2)]])
