@@ -84,3 +84,18 @@ def test_notes_never_overlap_whatever_the_track(runs):
     pitch, level_db = (np.repeat([run[i] for run in runs], [run[2] for run in runs]) if runs else [] for i in (0, 1))
     edges = [edge for note in notes(pitch, level_db) for edge in (note.start, note.end)]
     assert edges == sorted(edges)
+
+
+def test_unbroken_legato_hands_out_its_notes_as_it_goes_whatever_the_blocks():
+    melody = [60, 62, 64, 65, 67, 65, 64, 62] * 8
+    pitch = np.repeat(melody, 40) + vibrato(40 * len(melody), 1.3, 0.1)
+    assert numbers(pitch) == melody
+    assert notes(pitch, block=1) == notes(pitch, block=10_000)
+    rows = blank_rows(0, len(pitch), 0)
+    rows[:, FREQUENCY], rows[:, LEVEL] = note_hz(pitch), -20
+    assert len(NoteFinder(SCALE).add(Frames(rows))) >= len(melody) - 8
+
+
+def test_a_note_has_the_pitch_on_which_it_settles():
+    (note,) = notes(np.concatenate([np.linspace(67, 69.3, 20), np.full(30, 69.3), np.linspace(69.3, 68, 8)]))
+    assert (note.midi, note.name, round(note.cents)) == (69, "A4", 30)
