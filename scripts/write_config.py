@@ -13,6 +13,7 @@ from realtime_masp.settings.config import Config
 from realtime_masp.settings.config_file import VERSION, VERSION_KEY
 from realtime_masp.settings.mistakes import limits
 from realtime_masp.settings.text import write_atomically
+from realtime_masp.settings.tuning import Instrument
 
 PATH = Path(__file__).resolve().parent.parent / "config.toml"
 INTRODUCTION = (
@@ -20,7 +21,7 @@ INTRODUCTION = (
     "or with --config. Keep only the lines that you change, if you like. What you change in the window, and flags, "
     "win over this file; `realtime-masp config` shows what is in force."
 )
-EXAMPLE_INSTRUMENT = {"strings": ["G2", "D3", "A3", "D4"], "lowest": "", "highest": "", "pure_fifths": False}
+EXAMPLE_INSTRUMENT = Instrument(strings=("G2", "D3", "A3", "D4")).model_dump(mode="json")
 
 
 def comment(text: str) -> list[str]:

@@ -7,7 +7,7 @@ from functools import cache
 from importlib.resources import files
 
 from realtime_masp.errors import UserError
-from realtime_masp.music.notes import A4, note_to_hz, parse_note
+from realtime_masp.music.notes import A4, note_to_hz, parse_note, spell
 from realtime_masp.music.temperaments import PURE_FIFTH_CENTS
 from realtime_masp.settings.config import Config
 from realtime_masp.settings.tuning import Instrument
@@ -16,6 +16,7 @@ from realtime_masp.settings.tuning import Instrument
 SLACK_SEMITONES = 7
 SHARP_SEMITONES = 2
 FINGERBOARD_SEMITONES = 24
+_HIGHEST_NOTE = parse_note("B9")
 
 _TITLES = {
     "guitar-drop-d": "Guitar, drop D",
@@ -23,7 +24,10 @@ _TITLES = {
     "guitar-open-g": "Guitar, open G",
     "guitar-7-string": "Guitar, seven strings",
     "bass-5-string": "Bass, five strings",
-    "double-bass": "Double bass",
+    "clarinet": "Clarinet in B♭",
+    "clarinet-in-a": "Clarinet in A",
+    "trumpet": "Trumpet in B♭",
+    "horn": "Horn in F",
 }
 
 
@@ -39,7 +43,8 @@ def all_instruments(config: Config) -> dict[str, Instrument]:
 
 
 def instrument_title(name: str) -> str:
-    return _TITLES.get(name, name[:1].upper() + name[1:])
+    words = name.replace("-", " ") if name in _presets() else name
+    return _TITLES.get(name, words[:1].upper() + words[1:])
 
 
 def instrument_name(config: Config) -> str:
@@ -56,7 +61,25 @@ def instrument_name(config: Config) -> str:
 
 
 def chosen_instrument(config: Config) -> Instrument:
-    return all_instruments(config)[instrument_name(config)]
+    """With its strings where the shift or the capo puts them."""
+    instrument, shift = all_instruments(config)[instrument_name(config)], config.tuning.shift
+    if not (shift and instrument.strings):
+        return instrument
+
+    def shifted(note: str) -> str:
+        return note and str(spell(min(max(parse_note(note) + shift, 0), _HIGHEST_NOTE)))
+
+    strings, lowest = tuple(map(shifted, instrument.strings)), shifted(instrument.lowest)
+    return instrument.model_copy(update={"strings": strings, "lowest": lowest})
+
+
+def band_setting(config: Config) -> str:
+    """The key, under [tuner], of the in-tune band that is in force."""
+    return "voice_in_tune_cents" if chosen_instrument(config).kind == "voice" else "in_tune_cents"
+
+
+def in_tune_cents(config: Config) -> float:
+    return float(getattr(config.tuner, band_setting(config)))
 
 
 def note_range(instrument: Instrument) -> tuple[int, int]:

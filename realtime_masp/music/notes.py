@@ -8,6 +8,13 @@ from realtime_masp.errors import UserError
 from realtime_masp.settings.tuning import NOTE_PATTERN, PITCH_CLASS_PATTERN, Accidentals, Naming
 
 A4 = 69
+NAMINGS: tuple[tuple[str, Naming], ...] = (
+    ("English", "english"),
+    ("German", "german"),
+    ("Solfège", "solfege"),
+    ("Helmholtz", "helmholtz"),
+    ("Sargam", "sargam"),
+)
 _NATURALS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 _ALTERATIONS = {"": 0, "#": 1, "♯": 1, "b": -1, "♭": -1}
 _LETTERS = {pitch_class: letter for letter, pitch_class in _NATURALS.items()}
@@ -17,6 +24,9 @@ _GERMAN: dict[Accidentals, tuple[str, ...]] = {
     "sharps": ("C", "Cis", "D", "Dis", "E", "F", "Fis", "G", "Gis", "A", "B", "H"),
     "flats": ("C", "Des", "D", "Es", "E", "F", "Ges", "G", "As", "A", "B", "H"),
 }
+# A flat marks a komal note, and the sharp tivra Ma.
+_SARGAM = ("Sa", "Reb", "Re", "Gab", "Ga", "Ma", "Ma#", "Pa", "Dhab", "Dha", "Nib", "Ni")
+_LOWEST_MIDDLE_SA = 55  # the unmarked octave starts on the tonic from G3 to F#4
 _SIGNS = str.maketrans({"#": "♯", "b": "♭", "'": "′", "-": "−"})
 
 
@@ -58,8 +68,12 @@ def is_natural(note: int) -> bool:
     return note % 12 in _LETTERS
 
 
-def spell(note: int, names: Naming = "english", accidentals: Accidentals = "usual") -> Spelling:
-    """The note's name, in ASCII."""
+def spell(note: int, names: Naming = "english", accidentals: Accidentals = "usual", *, tonic: int = 0) -> Spelling:
+    """The note's name, in ASCII. Sargam counts from `tonic`, in semitones above C."""
+    if names == "sargam":
+        octaves, degree = divmod(note - _LOWEST_MIDDLE_SA - (tonic - _LOWEST_MIDDLE_SA) % 12, 12)
+        syllable = _SARGAM[degree].rstrip("b#")
+        return Spelling(syllable, _SARGAM[degree].removeprefix(syllable), "'" * octaves + "," * -octaves)
     octave, pitch_class = note // 12 - 1, note % 12
     if names == "german":
         return Spelling(_GERMAN[accidentals][pitch_class], "", str(octave))
@@ -79,7 +93,7 @@ def spell(note: int, names: Naming = "english", accidentals: Accidentals = "usua
 def tonic_label(tonic: str, names: Naming) -> str:
     """A tonic from the settings, as a screen names it. It keeps the sharp or flat that it was written with."""
     accidentals: Accidentals = "flats" if _ALTERATIONS[tonic[1:]] < 0 else "sharps"
-    spelling = spell(parse_pitch_class(tonic), names, accidentals)
+    spelling = spell(parse_pitch_class(tonic), "english" if names == "sargam" else names, accidentals)
     return str(spelling._replace(octave="").engraved())
 
 

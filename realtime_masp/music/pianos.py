@@ -14,7 +14,7 @@ from realtime_masp.music.notes import parse_note, spell
 from realtime_masp.music.stretch import KEYS, stretch_cents
 from realtime_masp.settings.folders import config_folder
 from realtime_masp.settings.section import Section
-from realtime_masp.settings.text import read_text, write_atomically
+from realtime_masp.settings.text import read_text, reason, write_atomically
 from realtime_masp.settings.tuning import Note
 
 FORMAT_KEY = "realtime_masp_piano"
@@ -28,13 +28,14 @@ MAX_STRETCH_CENTS = 100
 _PREFIX, _SUFFIX = "piano-", ".json"
 _UNSAFE_IN_A_FILE_NAME = re.compile(r'[<>:"/\\|?*%]')
 
+Inharmonicity = Annotated[float, Field(ge=MIN_B, le=MAX_B)]
 _Cents = Annotated[float, Field(ge=-MAX_STRETCH_CENTS, le=MAX_STRETCH_CENTS)]
 
 
 class Piano(Section):
     """The curve is kept beside the measurements, so that a piano is tuned alike by every later version."""
 
-    inharmonicity: dict[Note, Annotated[float, Field(ge=MIN_B, le=MAX_B)]]
+    inharmonicity: dict[Note, Inharmonicity]
     cents: tuple[_Cents, ...] = Field(min_length=len(KEYS), max_length=len(KEYS))  # A0 to C8
 
     @classmethod
@@ -56,7 +57,7 @@ class Piano(Section):
 
 
 def saved_pianos() -> list[str]:
-    files = _folder().glob(f"{_PREFIX}*{_SUFFIX}")
+    files = pianos_folder().glob(f"{_PREFIX}*{_SUFFIX}")
     return sorted((unquote(path.name[len(_PREFIX) : -len(_SUFFIX)]) for path in files), key=str.casefold)
 
 
@@ -65,13 +66,34 @@ def piano_is_saved(name: str) -> bool:
 
 
 def save_piano(name: str, piano: Piano, *, replace: bool = False) -> None:
-    if not _is_a_name(name):
-        raise UserError(f"A piano needs a name of 1 to {MAX_NAME_LENGTH} printable characters, such as Hall upright.")
+    _check_name(name)
     if piano_is_saved(name):
         if not replace:
             raise UserError(f"There is already a piano called {name!r}. Choose another name, or replace it.")
         _refuse_newer(_path(name))
     write_atomically(_path(name), json.dumps({FORMAT_KEY: FORMAT_VERSION, **piano.model_dump()}, indent=1) + "\n")
+
+
+def rename_piano(name: str, new_name: str) -> None:
+    _check_name(new_name)
+    try:
+        # Where file names ignore case, the new name may be this very file's.
+        if piano_is_saved(new_name) and not _path(new_name).samefile(_path(name)):
+            raise UserError(f"There is already a piano called {new_name!r}. Choose another name.")
+        _path(name).rename(_path(new_name))
+    except OSError as error:
+        raise UserError(f"{_path(name)}: cannot be renamed: {reason(error)}.") from error
+
+
+def delete_piano(name: str) -> None:
+    try:
+        _path(name).unlink(missing_ok=True)
+    except OSError as error:
+        raise UserError(f"{_path(name)}: cannot be deleted: {reason(error)}.") from error
+
+
+def pianos_folder() -> Path:
+    return config_folder() / "pianos"
 
 
 def load_piano(name: str) -> Piano:
@@ -119,9 +141,12 @@ def _is_a_name(name: str) -> bool:
     return 0 < len(name) <= MAX_NAME_LENGTH and name.isprintable() and name == name.strip()
 
 
-def _folder() -> Path:
-    return config_folder() / "pianos"
+def _check_name(name: str) -> None:
+    if not _is_a_name(name):
+        raise UserError(f"A piano needs a name of 1 to {MAX_NAME_LENGTH} printable characters, such as Hall upright.")
 
 
 def _path(name: str) -> Path:
-    return _folder() / (_PREFIX + _UNSAFE_IN_A_FILE_NAME.sub(lambda match: quote(match[0], safe=""), name) + _SUFFIX)
+    return pianos_folder() / (
+        _PREFIX + _UNSAFE_IN_A_FILE_NAME.sub(lambda match: quote(match[0], safe=""), name) + _SUFFIX
+    )

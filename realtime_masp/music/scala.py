@@ -8,18 +8,14 @@ from realtime_masp.errors import UserError
 from realtime_masp.settings.text import read_text
 
 MAX_DEGREES = 1200
-# Ten octaves span all hearing, so a pitch further from the tonic is a slip.
-MAX_CENTS = 12_000
+MAX_CENTS = 31 * 1200  # the format asks for ratios of up to 2^31
 # Notes that lie closer on average cannot be told apart by name, and there would be no end of them.
 MIN_MEAN_STEP_CENTS = 1.0
-# The format reads a whole number as a ratio, but one this large is far likelier to be cents without their point.
-_SUSPECT_WHOLE_NUMBER = 100
 
-# Any text may follow a value, but none that could be meant as part of it.
-_END = r"(?=$|[\s!])"
-_CENTS = re.compile(r"([+-]?(?:[0-9]+\.[0-9]*|\.[0-9]+))(?:cents?|c)?" + _END + r"(?!\s*/)")
-_RATIO = re.compile(r"([0-9]{1,200})(?:\s*/\s*([0-9]{1,200}))?" + _END + r"(?!\s*/)")
-_COUNT = re.compile(r"[0-9]{1,9}" + _END)
+# Whatever follows a value is ignored, but a value is never cut short: 3/x is no ratio, and 3/2/1 has a slash too many.
+_CENTS = re.compile(r"[+-]?(?:[0-9]+\.[0-9]*|\.[0-9]+)")
+_RATIO = re.compile(r"([0-9]{1,200})(?:\s*/\s*([0-9]{1,200})|(?!\s*/))(?![0-9/]|\.[0-9])")
+_COUNT = re.compile(r"[0-9]{1,9}(?![0-9/]|\.[0-9])")
 
 
 def read_scala(path: Path) -> list[float]:
@@ -40,11 +36,11 @@ def parse_scala(text: str, *, source: str) -> list[float]:
         raise refusal(len(every_line), "the file ends before the number of notes. Is it a Scala scale?")
     count_number, count_line = lines[1]
     match = _COUNT.match(count_line)
-    count = int(match[0]) if match else 0
-    if not 1 <= count <= MAX_DEGREES:
+    count = int(match[0]) if match else -1
+    if not 0 <= count <= MAX_DEGREES:
         raise refusal(
             count_number,
-            f"{count_line[:40]!r} should be the number of notes, from 1 to {MAX_DEGREES}, after a line of description.",
+            f"{count_line[:40]!r} should be the number of notes, at most {MAX_DEGREES}, after a line of description.",
         )
     pitches = []
     for number, line in lines[2 : 2 + count]:
@@ -56,7 +52,7 @@ def parse_scala(text: str, *, source: str) -> list[float]:
         raise refusal(
             count_number, f"the count is {count}, but {len(pitches)} notes follow. Add the rest, or mend the count."
         )
-    if pitches[-1] < count * MIN_MEAN_STEP_CENTS:
+    if pitches and pitches[-1] < count * MIN_MEAN_STEP_CENTS:
         raise refusal(
             lines[1 + count][0],
             f"the last note is where the scale repeats, and must be at least {count * MIN_MEAN_STEP_CENTS:g} cents. "
@@ -72,14 +68,11 @@ def _pitch_cents(line: str) -> float:
     if comma := re.match(r"[+-]?[0-9]{1,9},[0-9]{1,20}", line):
         raise ValueError(f"{comma[0]} has a decimal comma. Write {comma[0].replace(',', '.')}.")
     if match := _CENTS.match(line):
-        cents = float(match[1])
+        cents = float(match[0])
     elif (match := _RATIO.match(line)) and int(match[1]) and int(match[2] or 1):
         cents = 1200 * (math.log2(int(match[1])) - math.log2(int(match[2] or 1)))
-        if not match[2] and int(match[1]) >= _SUSPECT_WHOLE_NUMBER:
-            whole = match[1][:20]
-            raise ValueError(f"without a point, {whole} is a ratio. For cents, write {whole}.0; else write {whole}/1.")
     else:
         raise ValueError(f"{line[:40]!r} is not a pitch. Write cents with a point (701.955) or a ratio (3/2).")
     if abs(cents) > MAX_CENTS:
-        raise ValueError(f"{line[:40]!r} is over ten octaves from the tonic. Is its point in the wrong place?")
+        raise ValueError(f"{line[:40]!r} is over 31 octaves from the tonic. Is its point in the wrong place?")
     return cents

@@ -3,7 +3,7 @@
 import bisect
 import math
 import re
-from collections.abc import Iterable
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import pairwise
 from typing import Self
@@ -50,18 +50,22 @@ class Scale:
     """A temperament on a tonic, with A4 on the reference."""
 
     def __init__(
-        self, tuning: Tuning, temperament: Temperament, *, piano: Piano | None = None, pure_strings: Iterable[int] = ()
+        self,
+        tuning: Tuning,
+        temperament: Temperament,
+        *,
+        piano: Piano | None = None,
+        pure_cents: Mapping[int, float] | None = None,
     ) -> None:
-        """`piano` stretches all the targets. `pure_strings` are notes to be reached from A by pure fifths."""
+        """`piano` stretches all the targets. `pure_cents` moves the notes of strings that are tuned in pure fifths."""
         self.tuning = tuning
         self.temperament = temperament
         self.piano = piano
-        pure_cents = {note: pure_fifths_cents(note) for note in pure_strings}
         self.has_pure_fifths = bool(pure_cents)
         self._has_usual_names = (
             len(temperament.degrees_cents) == 12 and abs(temperament.period_cents - 1200) <= _OCTAVE_TOLERANCE_CENTS
         )
-        targets = self._make_targets(piano.cents_by_note() if piano else pure_cents)
+        targets = self._make_targets(piano.cents_by_note() if piano else pure_cents or {})
         self._targets = sorted(targets, key=lambda target: target.hz)
         self._hz = [target.hz for target in self._targets]
         self._borders_hz = [math.sqrt(low * high) for low, high in pairwise(self._hz)]
@@ -69,12 +73,13 @@ class Scale:
     @classmethod
     def from_config(cls, config: Config) -> Self:
         """Raises UserError for an unknown name or a bad file."""
-        tuning = config.tuning
-        temperament = find_temperament(tuning.temperament)
         instrument = chosen_instrument(config)
+        tuning = config.tuning.model_copy(update={"transpose": config.tuning.transpose or instrument.transpose})
+        temperament = find_temperament(tuning.temperament)
         # Players who choose a historical temperament tune their open strings to it, not to pure fifths.
         if instrument.pure_fifths and temperament == TEMPERAMENTS["equal"]:
-            return cls(tuning, temperament, pure_strings=map(parse_note, instrument.strings))
+            pure_cents = {note: pure_fifths_cents(note - tuning.shift) for note in map(parse_note, instrument.strings)}
+            return cls(tuning, temperament, pure_cents=pure_cents)
         # A piano's curve stays chosen while a guitar is tuned, but must not bend the guitar's targets.
         if tuning.stretch and instrument_name(config) in ("piano", "chromatic"):
             return cls(tuning, temperament, piano=load_piano(tuning.stretch))
@@ -103,6 +108,17 @@ class Scale:
         place = bisect.bisect_left([(each.hz, each.index) for each in playable], (target.hz, target.index))
         return playable[min(max(place + steps, 0), len(playable) - 1)]
 
+    def spell(self, note: int) -> Spelling:
+        """A sounding note in the chosen naming. Sargam goes by the tonic alone, and so is never transposed."""
+        tuning = self.tuning
+        written = note if tuning.names == "sargam" else note + tuning.transpose
+        return spell(written, tuning.names, tuning.accidentals, tonic=parse_pitch_class(tuning.tonic))
+
+    def semitones_above_c(self, note: int) -> int:
+        """Of a sounding note as it is written, from 0 to 11. In Sargam, above Sa."""
+        tuning = self.tuning
+        return (note - parse_pitch_class(tuning.tonic) if tuning.names == "sargam" else note + tuning.transpose) % 12
+
     def _steps_cents(self) -> dict[int, float]:
         """Cents from A4 of every step in reach, by index."""
         degrees, period = self.temperament.degrees_cents, self.temperament.period_cents
@@ -121,7 +137,7 @@ class Scale:
         from_a = {A4 + step - step_of_a: above_tonic(step) - above_tonic(step_of_a) for step in steps}
         return {index: cents for index, cents in from_a.items() if _LOWEST_CENTS <= cents <= _HIGHEST_CENTS}
 
-    def _make_targets(self, detuning_cents: dict[int, float]) -> list[Target]:
+    def _make_targets(self, detuning_cents: Mapping[int, float]) -> list[Target]:
         tuning, steps_cents = self.tuning, self._steps_cents()
         named: dict[int, tuple[int, int]] = {}
         for index, cents in steps_cents.items():
@@ -132,13 +148,9 @@ class Scale:
 
         targets = []
         for index, (note, offset) in named.items():
-            written = note + tuning.transpose
-            spelling = spell(written, tuning.names, tuning.accidentals)._replace(
-                offset=f"{offset:+d}" if offset else ""
-            )
+            written = self.semitones_above_c(note)
+            spelling = self.spell(note)._replace(offset=f"{offset:+d}" if offset else "")
             hz = tuning.a4_hz * 2 ** ((steps_cents[index] + detuning_cents.get(note, 0.0)) / 1200)
             natural = is_natural(written) and nearest_to_note[note] == index
-            targets.append(
-                Target(str(spelling), hz, index, note, offset, natural, natural and written % 12 == 0, spelling)
-            )
+            targets.append(Target(str(spelling), hz, index, note, offset, natural, natural and written == 0, spelling))
         return targets

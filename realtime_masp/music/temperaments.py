@@ -78,7 +78,7 @@ def find_temperament(name: str) -> Temperament:
         return equal_division(count)
     if key.endswith(".scl"):
         path = Path(name.strip())
-        *degrees, period = read_scala(path)
+        *degrees, period = read_scala(path) or [1200.0]  # a scale of no notes is its tonic, in every octave
         return Temperament(path.stem, (0.0, *degrees), period)
     close = difflib.get_close_matches(key, TEMPERAMENTS, n=1)
     choices = f"Choose {', '.join(TEMPERAMENTS)}, a division such as 19-edo, or a Scala file ending in .scl."

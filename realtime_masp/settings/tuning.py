@@ -13,6 +13,7 @@ NOTE_PATTERN = PITCH_CLASS_PATTERN + r"(-1|[0-9])"
 LOCK_PATTERN = rf"({NOTE_PATTERN})(?P<cents>[+-][0-9]{{1,2}})?"
 
 MAX_STRINGS = 24
+MAX_NAME_LENGTH = 60
 MAX_PATH_LENGTH = 4096
 
 
@@ -28,7 +29,7 @@ def _spelled(pattern: str, example: str) -> AfterValidator:
 
 Note = Annotated[str, _spelled(NOTE_PATTERN, "E2, F#3 or Bb4")]
 OptionalNote = Annotated[str, _spelled(f"({NOTE_PATTERN})?", "E2, F#3 or Bb4")]
-Naming = Literal["english", "german", "solfege", "helmholtz"]
+Naming = Literal["english", "german", "solfege", "helmholtz", "sargam"]
 Accidentals = Literal["usual", "sharps", "flats"]
 
 
@@ -44,10 +45,13 @@ class Tuning(Section):
         "kirnberger-iii, vallotti, young, an equal division such as 19-edo, or the path of a Scala .scl file.",
     )
     tonic: Annotated[str, _spelled(PITCH_CLASS_PATTERN, "C, F# or Bb")] = Field(
-        "C", description="Sounding note on which the temperament is built, such as C, F# or Bb."
+        "C", description="Sounding note on which the temperament is built, such as C, F# or Bb. It is Sargam's Sa."
     )
     transpose: int = Field(
-        0, ge=-36, le=36, description="Semitones added to the sounding note to name it: 2 for a B-flat trumpet."
+        0,
+        ge=-36,
+        le=36,
+        description="Semitones added to the sounding note to name it: 2 for a B-flat trumpet. 0 follows the preset.",
     )
     names: Naming = Field("english", description="How notes are named.")
     accidentals: Accidentals = Field(
@@ -56,9 +60,15 @@ class Tuning(Section):
     instrument: str = Field(
         "chromatic",
         min_length=1,
-        max_length=60,
+        max_length=MAX_NAME_LENGTH,
         description="Narrows the range and gives the Tuner its strings: chromatic (any note), guitar, bass, ukulele, "
         "violin, piano, voice, another preset, or one of your own under [instruments].",
+    )
+    shift: int = Field(
+        0,
+        ge=-12,
+        le=12,
+        description="Semitones added to every string: -1 for half a step down, 2 for a capo at fret 2.",
     )
     clock_ppm: float = Field(
         0.0, ge=-2000, le=2000, description="How fast the sound card's clock runs, in parts per million. 578 is a cent."
@@ -75,6 +85,9 @@ class Tuner(Section):
 
     in_tune_cents: float = Field(
         2.0, ge=0.1, le=25, description="A note this close to its target, in cents either way, is in tune."
+    )
+    voice_in_tune_cents: float = Field(
+        10.0, ge=0.1, le=25, description="A sung note this close is in tune, while the instrument is a voice."
     )
     lock: Annotated[str, _spelled(f"({LOCK_PATTERN})?", "A0, F#3 or C4+50")] = Field(
         "", description="Sounding note to measure against, such as A0 or C4+50. Empty follows the nearest."
@@ -100,16 +113,22 @@ class Instrument(Section):
     lowest: OptionalNote = Field("", description="Lowest sounding note. Empty for the lowest string.")
     highest: OptionalNote = Field("", description="Highest sounding note. Empty for two octaves over the top string.")
     pure_fifths: bool = Field(False, description="Tune the strings in pure fifths and fourths from A, as on a violin.")
+    transpose: int = Field(0, ge=-36, le=36, description="Semitones from the sounding note to the written one.")
+    kind: Literal["plain", "voice", "kettledrum"] = Field(
+        "plain", description="A voice has a wider in-tune band. A kettledrum is read by its principal tone."
+    )
 
     @model_validator(mode="after")
     def _has_a_range(self) -> Self:
         if not self.strings and not (self.lowest and self.highest):
             raise ValueError('an instrument needs strings, such as ["G3", "D4"], or both lowest and highest')
+        if self.strings and self.kind != "plain":
+            raise ValueError(f"a {self.kind} has no strings; give it lowest and highest")
         return self
 
 
 # The type of Config.instruments: the user's own, by name.
 Instruments = Annotated[
-    dict[Annotated[str, Field(min_length=1, max_length=60)], Instrument],
+    dict[Annotated[str, Field(min_length=1, max_length=MAX_NAME_LENGTH)], Instrument],
     Field(max_length=200, description="Your own instruments, by name."),
 ]

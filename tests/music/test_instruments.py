@@ -1,7 +1,7 @@
 import pytest
 
 from realtime_masp.errors import UserError
-from realtime_masp.music.instruments import all_instruments, chosen_instrument, pitch_range_hz
+from realtime_masp.music.instruments import all_instruments, chosen_instrument, in_tune_cents, pitch_range_hz
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.config import Config
 from realtime_masp.settings.store import load_settings
@@ -81,3 +81,40 @@ def test_a_wrong_instrument_of_the_users_gets_a_fix(fields, advice):
 def test_a_misspelt_instrument_gets_a_suggestion():
     with pytest.raises(UserError, match="Did you mean 'ukulele'"):
         Scale.from_config(playing("ukelele"))
+
+
+@pytest.mark.parametrize("name", ["guitar", "violin", "double-bass"])
+@pytest.mark.parametrize("shift", [-12, -1, 2, 7])
+def test_a_shift_moves_every_string_and_the_range_alike(name, shift):
+    plain, shifted = playing(name), playing(name, shift=shift)
+    assert strings_hz(shifted) == pytest.approx([hz * 2 ** (shift / 12) for hz in strings_hz(plain)])
+    assert pitch_range_hz(shifted)[0] == pytest.approx(max(26, pitch_range_hz(plain)[0] * 2 ** (shift / 12)))
+
+
+def test_a_shift_leaves_an_instrument_without_strings_alone():
+    assert pitch_range_hz(playing("flute", shift=5)) == pitch_range_hz(playing("flute"))
+
+
+@pytest.mark.parametrize(
+    ("instrument", "hz"),
+    [
+        ("trumpet", 466.16),
+        ("clarinet-in-a", 440),
+        ("horn", 349.23),
+        ("alto-saxophone", 311.13),
+        ("tenor-saxophone", 233.08),
+        ("baritone-saxophone", 155.56),
+        ("piccolo", 1046.5),
+        ("flute", 523.25),
+    ],
+)
+def test_a_wind_instruments_notes_are_named_as_it_reads_them(instrument, hz):
+    assert read(hz, instrument=instrument)[0] == "C5"
+
+
+def test_a_transposition_that_is_set_replaces_the_instruments():
+    assert read(466.16, instrument="trumpet", transpose=2)[0] == read(440, instrument="trumpet", transpose=3)[0] == "C5"
+
+
+def test_a_voice_has_a_singers_band():
+    assert [in_tune_cents(playing(name)) for name in ("voice", "guitar")] == [10, 2]

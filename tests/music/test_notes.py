@@ -69,3 +69,14 @@ def test_solfege_has_do_on_c():
 def test_a_screen_gets_real_signs_and_the_letter_b_stays_a_letter():
     target = scale_with(names="helmholtz", accidentals="flats").nearest(466.16)
     assert (target.name, target.label) == ("bb'", "b♭′")
+
+
+def test_sargam_counts_from_the_tonic_and_marks_the_octaves():
+    notes = ("C#3", "C#4", "D4", "Eb4", "F4", "G4", "G#4", "A4", "Bb4", "C5", "D5", "D6")
+    names = ["Ni,,", "Ni,", "Sa", "Reb", "Gab", "Ma", "Ma#", "Pa", "Dhab", "Nib", "Sa'", "Sa''"]
+    assert [name_of(note, names="sargam", tonic="D") for note in notes] == names
+
+
+def test_sa_is_the_sounding_tonic_and_heads_the_grid_whatever_the_transposition():
+    sa = scale_with(names="sargam", tonic="G#", transpose=2).find("G#3")
+    assert (sa.name, sa.is_natural, sa.is_c) == ("Sa", True, True)

@@ -44,6 +44,29 @@ def test_loose_but_unambiguous_files_are_read(text):
 
 
 @pytest.mark.parametrize(
+    ("line", "cents"),
+    [
+        ("5/4;third", 386.314),
+        ("386.3(E)", 386.3),
+        ("128", 8400),
+        ("5/4E", 386.314),
+        ("408.", 408),
+        ("-5.0", -5),
+        ("10/20", -1200),
+        ("100.0 /C#", 100),
+        ("2147483647/1", 37200),
+    ],
+)
+def test_a_value_is_read_as_the_format_says_whatever_follows_it(line, cents):
+    assert parse(f"Mine\n2\n{line}\n2/1")[0] == pytest.approx(cents, abs=1e-3)
+
+
+def test_a_scale_of_no_notes_is_its_tonic(tmp_path):
+    targets = scale_with(temperament=scale_file(tmp_path), tonic="A").targets_between(200, 900)
+    assert [target.hz for target in targets] == [220, 440, 880]
+
+
+@pytest.mark.parametrize(
     ("lines", "complaint"),
     [
         (["2", "701,955", "2/1"], "line 4: 701,955 has a decimal comma. Write 701.955."),
@@ -52,13 +75,13 @@ def test_loose_but_unambiguous_files_are_read(text):
         (["2", "3/0", "2/1"], "line 4: '3/0' is not a pitch"),
         (["2", "-3/2", "2/1"], "line 4: '-3/2' is not a pitch"),
         (["2", "3 / x", "2/1"], "line 4: '3 / x' is not a pitch"),
-        (["2", "1.5 /1", "2/1"], "line 4: '1.5 /1' is not a pitch"),
-        (["2", "700", "1200"], "line 4: without a point, 700 is a ratio. For cents, write 700.0"),
-        (["2", "700.0", "99999.0"], "line 5: '99999.0' is over ten octaves"),
+        (["2", "3/2/1", "2/1"], "line 4: '3/2/1' is not a pitch"),
+        (["2", "31/2.5", "2/1"], "line 4: '31/2.5' is not a pitch"),
+        (["2", "700.0", "99999.0"], "line 5: '99999.0' is over 31 octaves"),
         (["2", "3/2", "1/1"], "line 5: the last note is where the scale repeats"),
         (["3", "3/2", "2/1"], "line 3: the count is 3, but 2 notes follow"),
         (["3/2", "2/1"], "line 3: '3/2' should be the number of notes"),
-        (["0"], "line 3: '0' should be the number of notes"),
+        (["1201"], "line 3: '1201' should be the number of notes"),
         ([], "line 2: the file ends before the number of notes"),
     ],
 )
@@ -72,7 +95,7 @@ def test_a_bad_file_is_refused_with_its_line_and_the_fix(lines, complaint):
 @given(st.lists(st.text("0123/.-! x", max_size=4), max_size=7))
 def test_any_text_gives_a_scale_or_a_line_number(lines):
     try:
-        outcome = parse("\n".join(lines))[-1] > 0
+        outcome = all(period > 0 for period in parse("\n".join(lines))[-1:])
     except UserError as error:
         outcome = str(error).startswith("my.scl, line ")
     assert outcome

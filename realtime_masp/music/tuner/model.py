@@ -5,13 +5,12 @@ from collections import deque
 from typing import Literal, NamedTuple
 
 from realtime_masp.errors import UserError
-from realtime_masp.music.instruments import chosen_instrument, instrument_name, pitch_range_hz
+from realtime_masp.music.instruments import chosen_instrument, in_tune_cents, instrument_name, pitch_range_hz
 from realtime_masp.music.notes import ratio_to_cents
-from realtime_masp.music.pianos import MAX_B, MIN_B
 from realtime_masp.music.scale import Scale, Target
-from realtime_masp.music.stretch import KEYS
 from realtime_masp.music.tuner.frame import FRAMES_PER_S, Frame, Heard, RecentSamples, each_frame, frames_in
 from realtime_masp.music.tuner.listener import Listener
+from realtime_masp.music.tuner.piano import PianoLog
 from realtime_masp.music.tuner.records import NoteTable, StringMarks
 from realtime_masp.music.tuner.stiffness import Stiffness
 from realtime_masp.music.tuner.strobe import Strobe
@@ -52,8 +51,7 @@ class TunerModel:
         self.marks = StringMarks()
         self.history_cents: deque[float] = deque([math.nan] * frames_in(HISTORY_S), maxlen=frames_in(HISTORY_S))
         self.drone_hz: float | None = None
-        self.is_measuring = False
-        self.measured: dict[int, float] = {}  # B by MIDI note, gathered while `is_measuring`
+        self.piano = PianoLog()
         self._recent_samples = recent_samples
         self._targets_hz: list[float] = []
         self.interrupt()
@@ -68,13 +66,15 @@ class TunerModel:
         self._heard: Target | None = None
         self._vibrato: Vibrato | None = None
         self._silent_frames = self._frames_since_extent = self._frames_in_tune = 0
-        self._is_undone = False
         self.history_cents.extend([math.nan] * len(self.history_cents))
         self.strobe.rest()
 
     def configure(self, config: Config, scale: Scale) -> None:
         self._config, self._scale = config, scale
-        self.band_cents = config.tuner.in_tune_cents
+        self.band_cents = in_tune_cents(config)
+        self.is_piano = instrument_name(config) == "piano"
+        self._has_stiffness = chosen_instrument(config).kind == "plain"
+        self.piano.configure(scale)
         self.strings = [scale.find(note) for note in chosen_instrument(config).strings]
         self.lock = scale.find(config.tuner.lock) if config.tuner.lock else None
         targets = scale.targets_between(0, math.inf)
@@ -89,7 +89,7 @@ class TunerModel:
     def tracker_config(self) -> Config:
         """The settings to listen with while the tuner is in sight."""
         config, lock = self._config, self.lock
-        if lock is None or instrument_name(config) != "piano" or lock.hz < PIANO_TOP_HZ:
+        if lock is None or not self.is_piano or lock.hz < PIANO_TOP_HZ:
             return config
         low_hz, high_hz = pitch_range_hz(config)
         floor_hz = lock.hz * 2 ** (-LOCKED_SEMITONES / 12)
@@ -98,12 +98,6 @@ class TunerModel:
     def forget_notes(self) -> None:
         self.table, self.marks = NoteTable(), StringMarks()
 
-    def unmeasure(self) -> None:
-        """Forget the piano note that was measured last. It is measured again only if it is struck again."""
-        if self.measured:
-            self.measured.popitem()
-            self._is_undone = True
-
     def hear(self, heard: Heard) -> None:
         phases, amplitudes = heard.partial_phase, heard.partial_amplitude
         card_clock = 1 + self._config.tuning.clock_ppm / 1e6
@@ -111,8 +105,9 @@ class TunerModel:
             notes = self._listener.notes
             hz = self._listener.hear(frame)
             is_new = self._listener.notes != notes
-            if is_new or (self._is_undone and self._listener.was_just_struck):
-                self._stiffness, self._is_undone = Stiffness(self._recent_samples), False
+            if is_new or self._listener.was_just_struck:
+                self._stiffness = Stiffness(self._recent_samples)
+                self.piano.begin_note()
             if hz is None:
                 self._silent_frames += 1
                 self.history_cents.append(math.nan)
@@ -144,7 +139,7 @@ class TunerModel:
             strength=min(1.0, 1 - (silent_s - HOLD_S) / FADE_S),
             is_held=silent_s > 0.4,  # longer than the break that a new pluck makes
             is_drone=self._is_drone(self._hz),
-            inharmonicity=None if self._vibrato else self._stiffness.b,
+            inharmonicity=self._stiffness.b if self._has_stiffness and not self._vibrato else None,
             vibrato=self._vibrato,
         )
 
@@ -180,22 +175,17 @@ class TunerModel:
         self.history_cents.append(cents)
         self._frames_in_tune = self._frames_in_tune + 1 if self._verdict(cents) == "in tune" else 0
         serial = self._listener.notes
-        if not self._listener.vibrato:
+        if self._has_stiffness and not self._listener.vibrato:
             self._stiffness.add(frame, hz)
         if not self._is_drone(hz):
             self.table.add(serial, heard, self._scale.cents(hz, heard))
             if self.strings:
                 string = _nearest(self.strings, hz)
                 self.marks.add(string, self._scale.cents(hz, string), self.band_cents)
-            if self.is_measuring and self._stiffness.is_sure and not self._is_undone:
-                self._record_b(heard.note)
+            elif self.is_piano and (in_tune := self.marks.add(target, cents, self.band_cents)) is not None:
+                self.piano.mark(target, in_tune=in_tune)
+            self.piano.measure(heard.note, self._stiffness)
         return target
-
-    def _record_b(self, note: int) -> None:
-        b = self._stiffness.b
-        if b and MIN_B <= b <= MAX_B and KEYS[0] <= note <= KEYS[-1]:
-            self.measured.pop(note, None)  # keeps them in the order played
-            self.measured[note] = b
 
     def _aim(self, hz: float) -> tuple[Target, Target]:
         self._heard = _stuck(self._heard, self._scale.nearest(hz), hz)

@@ -9,6 +9,7 @@ from realtime_masp.music.tuner.frame import FRAMES_PER_S, frames_in
 
 SLIDE_S = 0.08  # at each end of a note, where the pitch is on its way in or out
 MARK_S = 0.4  # a string that only passes through the band is not in tune
+MARK_CYCLES = 400  # which is sooner for the short top notes of a piano
 MARK_REACH_CENTS = 70.0  # further off is a stopped note, which says nothing about the open string
 
 
@@ -68,18 +69,21 @@ class NoteTable:
 
 
 class StringMarks:
-    """Which open strings were in tune when last heard."""
+    """Which open strings, or keys, were in tune when last heard."""
 
     def __init__(self) -> None:
         self.in_tune: set[int] = set()  # the targets' indices
-        self._verdict: tuple[int, bool] | None = None
-        self._frames = 0
+        self._runs: dict[int, tuple[bool | None, int]] = {}  # each one's verdict, and for how many frames
 
-    def add(self, string: Target, cents: float, band_cents: float) -> None:
+    def add(self, string: Target, cents: float, band_cents: float) -> bool | None:
+        """One frame of a string. Once it has kept in or out of tune for long enough, says which."""
         # A ringing string wanders a little, so a mark is taken back only well outside the band.
         limit_cents = band_cents * (1.5 if string.index in self.in_tune else 1)
-        verdict = (string.index, abs(cents) <= limit_cents) if abs(cents) <= MARK_REACH_CENTS else None
-        self._frames = self._frames + 1 if verdict == self._verdict else 1
-        self._verdict = verdict
-        if verdict and self._frames >= frames_in(MARK_S):
-            (self.in_tune.add if verdict[1] else self.in_tune.discard)(string.index)
+        verdict = abs(cents) <= limit_cents if abs(cents) <= MARK_REACH_CENTS else None
+        before, frames = self._runs.get(string.index, (None, 0))
+        frames = frames + 1 if verdict == before else 1
+        self._runs[string.index] = verdict, frames
+        if verdict is None or frames < frames_in(min(MARK_S, MARK_CYCLES / string.hz)):
+            return None
+        (self.in_tune.add if verdict else self.in_tune.discard)(string.index)
+        return verdict

@@ -29,6 +29,7 @@ class Stiffness:
     def __init__(self, recent_samples: RecentSamples) -> None:
         self.b: float | None = None
         self.is_sure = False  # measured on the waveform
+        self.obstacle = "Hold it for two seconds."  # why it is not sure
         self._recent_samples = recent_samples
         self._values: list[float] = []
         self._hz: deque[float] = deque(maxlen=frames_in(SPAN_S))
@@ -39,10 +40,12 @@ class Stiffness:
         self._hz.append(hz)
         if self._frames % frames_in(REMEASURED_EVERY_S) == 0 and self._frames_measured < frames_in(SPAN_S):
             earlier_hz, later_hz = map(np.median, np.array_split(np.array(self._hz), 2))
-            if abs(ratio_to_cents(later_hz / earlier_hz)) <= MAX_DRIFT_CENTS:
-                b = b_in_samples(*self._recent_samples(len(self._hz) / FRAMES_PER_S), hz)
-                if b is not None:
-                    self.b, self.is_sure, self._frames_measured = b, True, len(self._hz)
+            if abs(ratio_to_cents(later_hz / earlier_hz)) > MAX_DRIFT_CENTS:
+                self.obstacle = "Its pitch moved: leave the pin alone, and mute its other strings."
+            elif (b := b_in_samples(*self._recent_samples(len(self._hz) / FRAMES_PER_S), hz)) is None:
+                self.obstacle = "Too few of its partials are clear: strike harder, come closer, or take a lower note."
+            else:
+                self.b, self.is_sure, self._frames_measured = b, True, len(self._hz)
         elif not self.is_sure and math.isfinite(frame.inharmonicity) and len(self._values) < frames_in(3):
             self._values.append(frame.inharmonicity)
             if len(self._values) % 10 == 0:

@@ -6,6 +6,7 @@ from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent, QPen, QPixmap, QPolygonF
 from PyQt6.QtWidgets import QWidget
 
+from realtime_masp.music.instruments import in_tune_cents
 from realtime_masp.music.tuner.model import Reading
 from realtime_masp.ui.theme import Theme, font
 from realtime_masp.ui.view import Context
@@ -96,7 +97,7 @@ class Dial(QWidget):
 
     @property
     def band_cents(self) -> float:
-        return self.context.config.tuner.in_tune_cents
+        return in_tune_cents(self.context.config)
 
     def caption_px(self) -> float:
         """Small print grows with the window."""

@@ -17,18 +17,21 @@ class Needle(Dial):
         super().__init__(context, "Needle", tip)
         self.place = 0.0  # from -1 to 1
         self._brightness = 0.0
-        self._in_tune = False
+        self.in_tune = False
         self.setMinimumHeight(56)
 
     def show_reading(self, reading: Reading | None) -> None:
-        before = (self.place, self._brightness, self._in_tune)
+        before = (self.place, self._brightness, self.in_tune)
         if reading:
             wanted = deflection(reading.cents, self.band_cents)
             if abs(wanted - self.place) * self.width() > 0.5:
                 self.place += (wanted - self.place) * (_EASING if self._brightness else 1)
-            self._in_tune = reading.verdict == "in tune"
+            # It glides only within the stretch of the scale that the word names.
+            edge = deflection(self.band_cents, self.band_cents)
+            low, high = {"flat": (-1.0, -edge), "in tune": (-edge, edge), "sharp": (edge, 1.0)}[reading.verdict]
+            self.place, self.in_tune = min(max(self.place, low), high), reading.verdict == "in tune"
         self._brightness = brightness(reading)
-        if before != (self.place, self._brightness, self._in_tune):
+        if before != (self.place, self._brightness, self.in_tune):
             for place in (before[0], self.place):
                 reach = round(self._head_px()) + 3
                 self.update(QRect(round(self._x(place)) - reach, 0, 2 * reach, self.height()))
@@ -67,7 +70,7 @@ class Needle(Dial):
         if not self._brightness:
             return
         theme, x, head = self.theme, self._x(self.place), self._head_px()
-        ink = mixed(theme.window, theme.good if self._in_tune else theme.warning, self._brightness)
+        ink = mixed(theme.window, theme.good if self.in_tune else theme.warning, self._brightness)
         stem, bottom = head * 0.24, self._track()[1]
         right = [(head, 0), (stem, head * 1.3), (stem, bottom)]
         outline = right + [(-across, down) for across, down in reversed(right)]

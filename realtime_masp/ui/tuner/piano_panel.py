@@ -1,15 +1,24 @@
-"""Measuring a piano, and plotting and saving its stretch curve."""
+"""Measuring a piano, and plotting, saving, renaming and deleting stretch curves."""
 
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QHBoxLayout, QLineEdit, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QHBoxLayout, QInputDialog, QLineEdit, QVBoxLayout, QWidget
 
 from realtime_masp.errors import UserError
-from realtime_masp.music.notes import spell
-from realtime_masp.music.pianos import MAX_NAME_LENGTH, MIN_NOTES, Piano, piano_is_saved, save_piano, saved_pianos
+from realtime_masp.music.pianos import (
+    MAX_NAME_LENGTH,
+    MIN_NOTES,
+    Piano,
+    delete_piano,
+    piano_is_saved,
+    rename_piano,
+    save_piano,
+    saved_pianos,
+)
 from realtime_masp.music.stretch import KEYS
-from realtime_masp.music.tuner.model import TunerModel
+from realtime_masp.music.tuner.piano import PianoLog
 from realtime_masp.ui.tuner.dial import signed
+from realtime_masp.ui.tuner.questions import confirm
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Choice, Toggle, describe, label
 from realtime_masp.ui.widgets.plot import Plot
@@ -18,18 +27,21 @@ SUGGESTED_NOTES = (33, 45, 57, 69, 81)  # A1 to A5. Higher strings have too few 
 
 
 class PianoPanel(QWidget):
-    def __init__(self, context: Context, model: TunerModel) -> None:
+    def __init__(self, context: Context, log: PianoLog) -> None:
         super().__init__()
-        self._context, self._model = context, model
-        self._plotted: dict[int, float] = {}
+        self._context, self._log = context, log
+        self._drawn: object = None
         self._replacing = ""  # the name that the user has been warned about
 
         self.choice = Choice("Stretch curve", "The saved piano whose curve bends the targets.", (), self._use)
+        self.rename = Button("Rename…", "Give the chosen curve another name.", self._rename)
+        self.delete = Button("Delete…", "Delete the chosen curve.", self._delete)
+        self.unmark = Button("Untick…", "Take the ticks off the keyboard, to tune this piano anew.", self._unmark)
         self.measure = Toggle("Measure", "Measure the stiffness of each note that is played.", self._measure)
         self.undo = Button("Undo", "Forget the note that was measured last.", self._undo)
         self.advice = label("", wrap=True)
         self.plot = Plot(context, "Stretch curve", "Cents added to each key's target. Dots are the measured notes.")
-        self.plot.setMinimumHeight(140)
+        self.plot.setMinimumHeight(100)
         self.plot.setXRange(KEYS[0] - 1, KEYS[-1] + 5, padding=0)
         self.curve = pg.PlotCurveItem(antialias=True)
         self._dots = pg.ScatterPlotItem(size=8, pen=None)
@@ -45,7 +57,14 @@ class PianoPanel(QWidget):
         self.save = Button("Save", "Save the measured curve under this name, and tune to it.", self._save)
 
         layout = QVBoxLayout(self)
-        for row in ((self.choice,), (self.measure, self.undo), (self.advice,), (self.plot,), (self.name, self.save)):
+        for row in (
+            (self.choice,),
+            (self.rename, self.delete, self.unmark),
+            (self.measure, self.undo),
+            (self.advice,),
+            (self.plot,),
+            (self.name, self.save),
+        ):
             line = QHBoxLayout()
             for widget in row:
                 line.addWidget(widget)
@@ -53,27 +72,33 @@ class PianoPanel(QWidget):
         self.show_config()
 
     def show_config(self) -> None:
-        in_use = self._context.config.tuning.stretch if self._context.scale.piano else ""
+        in_use = self._in_use()
+        for button in (self.rename, self.delete):
+            button.setEnabled(piano_is_saved(in_use))
         names = dict.fromkeys(filter(None, [*saved_pianos(), in_use]))
         self.choice.set_options([("No stretch", ""), *((name, name) for name in names)])
         self.choice.show_value(in_use)
         self._draw()
 
     def refresh(self) -> None:
-        if self._model.measured != self._plotted:
+        self.unmark.setEnabled(bool(self._log.tuned))
+        if (self._log.work.measured, self._log.unmeasured) != self._drawn:
             self._draw()
 
+    def _in_use(self) -> str:
+        return self._context.config.tuning.stretch if self._context.scale.piano else ""
+
     def _draw(self) -> None:
-        context, theme, measured = self._context, self._context.theme, self._model.measured
-        self._plotted = dict(measured)
+        context, theme, measured = self._context, self._context.theme, self._log.work.measured
+        self._drawn = dict(measured), self._log.unmeasured
         piano, advice = context.scale.piano, self._advice()
-        if measured or self._model.is_measuring:
+        if measured or self._log.is_measuring:
             try:
                 piano = Piano.from_measurements(measured) if len(measured) >= MIN_NOTES else None
             except UserError as error:
                 piano, advice = None, str(error)
         self.advice.setText(advice)
-        self.measure.show_value(self._model.is_measuring)
+        self.measure.show_value(self._log.is_measuring)
         self.undo.setEnabled(bool(measured))
         self.save.setEnabled(bool(measured and piano))
         self.save.setText("Replace" if self._replacing and self._replacing == self.name.text().strip() else "Save")
@@ -90,39 +115,69 @@ class PianoPanel(QWidget):
         self.plot.set_title("Stretch in cents, not yet saved" if measured else "Stretch in cents")
 
     def _advice(self) -> str:
-        measured = self._model.measured
-        if not (measured or self._model.is_measuring):
+        measured = self._log.work.measured
+        if not (measured or self._log.is_measuring):
             if self._context.scale.piano:
                 return "The targets follow this curve. Press Measure to begin another piano."
             return "Press Measure, then play five notes, to fit a stretch curve to this piano."
         wanted = [note for note in SUGGESTED_NOTES if all(abs(note - done) > 5 for done in measured)]
-        if wanted and self._model.is_measuring:
+        if wanted and self._log.is_measuring:
             step = f"Play {self._label(wanted[0])} and hold it, with one string sounding."
         elif len(measured) < MIN_NOTES:
             step = f"A curve needs at least {MIN_NOTES} notes. Press Measure to go on."
         else:
             step = "Name the piano and save it, or measure more notes."
+        if self._log.unmeasured and self._log.is_measuring:
+            note, obstacle = self._log.unmeasured
+            return f"{self._label(note)} is not measured. {obstacle}"
         if not measured:
             return step
         last, b = list(measured.items())[-1]
         return f"{len(measured)} measured. {self._label(last)}: B = {b:.6f}.\n{step}"
 
     def _label(self, note: int) -> str:
-        tuning = self._context.config.tuning
-        return str(spell(note + tuning.transpose, tuning.names, tuning.accidentals).engraved())
+        return str(self._context.scale.spell(note).engraved())
 
     def _use(self, name: str) -> bool:
         return self._context.change({"tuning.stretch": name} | ({"tuning.instrument": "piano"} if name else {}))
 
     def _measure(self, on: bool) -> None:
-        self._model.is_measuring = on
+        self._log.is_measuring, self._log.unmeasured = on, None
         if on:
             self._context.change({"tuning.instrument": "piano", "tuner.lock": ""})
         self._draw()
 
     def _undo(self) -> None:
-        self._model.unmeasure()
+        self._log.undo()
         self._draw()
+
+    def _rename(self) -> None:
+        name = self._in_use()
+        new_name, agreed = QInputDialog.getText(self, "Rename the piano", "New name", text=name)
+        if not agreed or (new_name := new_name.strip()) == name:
+            return
+        try:
+            rename_piano(name, new_name)
+        except UserError as error:
+            self._context.notify(str(error), problem=True)
+            return
+        self._log.work.tuned[new_name] = self._log.work.tuned.pop(name, {})
+        self._use(new_name)
+
+    def _delete(self) -> None:
+        name = self._in_use()
+        if confirm(self, f"Delete the stretch curve of {name}? It cannot be brought back.") and self._use(""):
+            try:
+                delete_piano(name)
+            except UserError as error:
+                self._context.notify(str(error), problem=True)
+                return
+            self._log.work.tuned.pop(name, None)
+            self.show_config()
+
+    def _unmark(self) -> None:
+        if confirm(self, "Take the ticks off all the keys?"):
+            self._log.unmark_all()
 
     def _save(self) -> None:
         name = self.name.text().strip()
@@ -131,7 +186,7 @@ class PianoPanel(QWidget):
             self._context.notify("Type a name for this piano, then press Enter.")
             return
         try:
-            piano = Piano.from_measurements(self._model.measured)
+            piano = Piano.from_measurements(self._log.work.measured)
             if piano_is_saved(name) and name != self._replacing:
                 self._replacing = name
                 self._context.notify(f"There is already a piano called {name}. Choose another name, or press Replace.")
@@ -141,7 +196,7 @@ class PianoPanel(QWidget):
         except UserError as error:
             self._context.notify(str(error), problem=True)
             return
-        self._model.measured, self._model.is_measuring, self._replacing = {}, False, ""
+        self._log.work.measured, self._log.is_measuring, self._replacing = {}, False, ""
         self.name.clear()
         self.name.clearFocus()
         if self._use(name):

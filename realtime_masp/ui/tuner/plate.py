@@ -1,6 +1,5 @@
 """The very large note, with the verdict on one side and the cents on the other."""
 
-import time
 from typing import NamedTuple
 
 from PyQt6.QtCore import QPointF, QRect, QRectF, Qt
@@ -13,7 +12,6 @@ from realtime_masp.ui.theme import font
 from realtime_masp.ui.tuner.dial import RIGHT, Dial, brightness, draw_text, draw_tick, mixed, signed
 from realtime_masp.ui.view import Context
 
-DIGITS_EVERY_S = 0.15  # faster, and they cannot be read
 ANOTHER_NOTE_CENTS = 350  # further off, it is likelier the wrong string, and "tune up" could break it
 _SIDE_SHARE = 0.29  # of the width, for each side
 
@@ -64,14 +62,13 @@ class Plate(Dial):
     def __init__(self, context: Context) -> None:
         super().__init__(context, "Note", "The target note, and how many cents the sound is from it.")
         self.shown = Shown()
-        self._changed_s = 0.0
         self.setMinimumHeight(110)
 
     def show_reading(self, reading: Reading | None, lock: Target | None, decimals: int) -> None:
-        before, shown, now_s = self.shown, shown_for(reading, lock, decimals), time.monotonic()
-        if shown == before or (shown.note == before.note and now_s - self._changed_s < DIGITS_EVERY_S):
+        before, shown = self.shown, shown_for(reading, lock, decimals)
+        if shown == before:
             return
-        self.shown, self._changed_s = shown, now_s
+        self.shown = shown
         if shown._replace(cents="", hz="") == before._replace(cents="", hz=""):
             self.update(self._digits_area())
         else:

@@ -4,7 +4,7 @@ from functools import partial
 
 from PyQt6.QtWidgets import QHBoxLayout, QWidget
 
-from realtime_masp.music.instruments import all_instruments, instrument_name, instrument_title
+from realtime_masp.music.instruments import all_instruments, band_setting, instrument_name, instrument_title
 from realtime_masp.music.scale import Target
 from realtime_masp.music.tuner.model import TunerModel
 from realtime_masp.ui.tuner.drone import Drone
@@ -15,7 +15,7 @@ from realtime_masp.ui.widgets.keys import bind_key
 
 BANDS_CENTS = (0.1, 0.2, 0.5, 1, 2, 3, 5, 10, 15, 25)
 _PANELS = (
-    ("tuning", "Tuning", "Show A4, the in-tune band, temperament, transposition and note names.", "T"),
+    ("tuning", "Tuning", "Show A4, the capo, your own tunings, the in-tune band, temperament and note names.", "T"),
     ("notes", "Notes played", "Show the mean error and spread of each note played.", "N"),
     ("piano", "Piano", "Show the piano's stretch curve, or measure one.", "P"),
 )
@@ -118,13 +118,13 @@ class Toolbar(QWidget):
     def _choose_instrument(self, name: str) -> None:
         opened = self._context.config.tuner.panel
         panel = "piano" if name == "piano" else "none" if opened == "piano" else opened
-        self._model.is_measuring = False
-        self._context.change({"tuning.instrument": name, "tuner.lock": "", "tuner.panel": panel})
+        self._model.piano.is_measuring = False
+        self._context.change({"tuning.instrument": name, "tuning.shift": 0, "tuner.lock": "", "tuner.panel": panel})
 
     def _change_band(self, step: int) -> None:
         further = [cents for cents in BANDS_CENTS[::step] if (cents - self._model.band_cents) * step > 0]
         if further:
-            self._context.change({"tuner.in_tune_cents": further[0]})
+            self._context.change({f"tuner.{band_setting(self._context.config)}": further[0]})
 
     def _open(self, name: str, opened: bool) -> None:
         self._context.change({"tuner.panel": name if opened else "none"})

@@ -2,19 +2,20 @@
 
 from pathlib import Path
 
-from PyQt6.QtWidgets import QFileDialog, QFormLayout, QWidget
+from PyQt6.QtWidgets import QFileDialog, QFormLayout, QHBoxLayout, QWidget
 
 from realtime_masp.errors import UserError
-from realtime_masp.music.notes import parse_pitch_class, tonic_label
+from realtime_masp.music.instruments import band_setting, chosen_instrument
+from realtime_masp.music.notes import NAMINGS, parse_pitch_class, tonic_label
 from realtime_masp.music.scala import MAX_DEGREES
 from realtime_masp.music.temperaments import TEMPERAMENTS
 from realtime_masp.music.tuner.model import TunerModel
+from realtime_masp.ui.tuner.instrument_editor import InstrumentEditor, own_instrument
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.bound import setting_choice, setting_number
 from realtime_masp.ui.widgets.controls import Button, Choice, NumberBox, label
 
 _TONICS = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
-_NAMINGS = (("English", "english"), ("German", "german"), ("Solfège", "solfege"), ("Helmholtz", "helmholtz"))
 _DIVISION, _FILE = object(), object()
 _TRANSPOSING = {
     0: "Concert pitch",
@@ -40,6 +41,15 @@ class TuningPanel(QWidget):
             "Set A4 so that the A being heard, in any octave, or else the locked note, is in tune.",
             self._take_a4,
         )
+        self.shift = setting_number(context, "tuning.shift", "Shift or capo", unit="semitones")
+        self.new = Button("New…", "Make a tuning of your own, starting from these strings.", lambda: self._edit(""))
+        self.edit = Button(
+            "Change…", "Change or delete this tuning of yours.", lambda: self._edit(own_instrument(context))
+        )
+        self._bands = {
+            setting: setting_number(context, f"tuner.{setting}", "In tune within", step=0.5, decimals=1, unit="cents")
+            for setting in ("in_tune_cents", "voice_in_tune_cents")
+        }
         self.temperament = Choice("Temperament", "How the notes are spaced.", (), self._choose_temperament)
         self.divisions = NumberBox(
             "Divisions",
@@ -49,7 +59,7 @@ class TuningPanel(QWidget):
         )
         self.tonic = Choice(
             "Tonic",
-            "The sounding note on which the temperament is built.",
+            "The sounding note on which the temperament is built, and the Sa of Sargam.",
             (),
             lambda tonic: context.change({"tuning.tonic": tonic}),
         )
@@ -65,13 +75,14 @@ class TuningPanel(QWidget):
         controls = (
             self.a4,
             self.heard,
-            setting_number(context, "tuner.in_tune_cents", "In tune within", step=0.5, decimals=1, unit="cents"),
+            self.shift,
+            *self._bands.values(),
             self.temperament,
             self.divisions,
             self.tonic,
             self.transposing,
             setting_number(context, "tuning.transpose", "Transpose", unit="semitones"),
-            setting_choice(context, "tuning.names", "Note names", _NAMINGS),
+            setting_choice(context, "tuning.names", "Note names", NAMINGS),
             setting_choice(context, "tuning.accidentals", "Black keys", spellings),
             setting_choice(context, "tuner.drone_timbre", "Drone sound", timbres),
             setting_number(context, "tuner.drone_db", "Drone level", step=3, unit="dB"),
@@ -81,10 +92,19 @@ class TuningPanel(QWidget):
         self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         for control in controls:
             self._form.addRow(label("" if control is self.heard else control.accessibleName(), "muted"), control)
+        own = QHBoxLayout()
+        own.addWidget(self.new)
+        own.addWidget(self.edit)
+        self._form.insertRow(2, label("Own tuning", "muted"), own)
         self.show_config()
 
     def show_config(self) -> None:
-        tuning, temperament = self._context.config.tuning, self._context.scale.temperament
+        config, temperament = self._context.config, self._context.scale.temperament
+        tuning, instrument = config.tuning, chosen_instrument(config)
+        self.shift.setEnabled(bool(instrument.strings))
+        self.edit.setEnabled(bool(own_instrument(self._context)))
+        for setting, box in self._bands.items():
+            self._form.setRowVisible(box, setting == band_setting(config))
         chosen: object = next((name for name, each in TEMPERAMENTS.items() if each == temperament), tuning.temperament)
         options: list[tuple[str, object]] = [(each.title, name) for name, each in TEMPERAMENTS.items()]
         if tuning.temperament.lower().rstrip().endswith(".scl"):
@@ -98,8 +118,14 @@ class TuningPanel(QWidget):
 
         self.tonic.set_options((tonic_label(tonic, tuning.names), tonic) for tonic in _TONICS)
         self.tonic.show_value(_TONICS[parse_pitch_class(tuning.tonic)])
-        self.tonic.setEnabled(chosen not in ("equal", _DIVISION))
+        self.tonic.setEnabled(chosen not in ("equal", _DIVISION) or tuning.names == "sargam")
+        self.transposing.setItemText(0, "This instrument" if instrument.transpose else _TRANSPOSING[0])
         self.transposing.show_value(tuning.transpose)
+
+    def _edit(self, name: str) -> None:
+        editor = InstrumentEditor(self, self._context, name)
+        editor.finished.connect(editor.deleteLater)
+        editor.open()
 
     def _choose_temperament(self, choice: object) -> None:
         if choice is _FILE:

@@ -1,16 +1,20 @@
 """The Tuner view: puts the dials, the controls and the panels together, and feeds them."""
 
+import time
+from collections.abc import Callable
 from functools import partial
 
 import numpy as np
 from numpy.typing import NDArray
-from PyQt6.QtCore import Qt, pyqtSlot
+from PyQt6.QtCore import Qt, QTimer, pyqtSlot
 from PyQt6.QtWidgets import QHBoxLayout, QScrollArea, QStackedLayout, QVBoxLayout, QWidget
 
+from realtime_masp.errors import UserError
 from realtime_masp.music.tuner.frame import frames_in
-from realtime_masp.music.tuner.model import TunerModel
+from realtime_masp.music.tuner.model import Reading, TunerModel
 from realtime_masp.settings.config import Config
 from realtime_masp.ui.tuner.captions import Captions
+from realtime_masp.ui.tuner.keyboard import Keyboard
 from realtime_masp.ui.tuner.needle import Needle
 from realtime_masp.ui.tuner.notes_panel import NotesPanel
 from realtime_masp.ui.tuner.piano_panel import PianoPanel
@@ -26,6 +30,7 @@ from realtime_masp.ui.widgets.keys import bind_key
 from realtime_masp.ui.widgets.saving import offer_png
 
 CATCH_UP_S = 2.0  # after a pause or a spell in another view, older frames are skipped
+READING_EVERY_S = 0.12  # faster, and the digits cannot be read
 PANEL_WIDTH_PX = 320
 _PANEL_EVERY_PAINTS = 10
 
@@ -35,6 +40,8 @@ class TunerView(View):
         super().__init__(context)
         self.model = TunerModel(context.config, context.scale, self._recent_samples)
         self._frames_read = self._paints = 0
+        self._reading: Reading | None = None
+        self._read_s = 0.0
         self._is_entered = False
         self._generation = context.session.history.generation
 
@@ -43,15 +50,18 @@ class TunerView(View):
         self.plate = Plate(context)
         self.needle = Needle(context)
         self.strings = Strings(context, self.toolbar.toggle_lock)
+        self.keyboard = Keyboard(context)
         self.strobe = StrobeBands(context, self.model.strobe)
         self.trace = Trace(context)
         self.tuning_panel = TuningPanel(context, self.model)
         self.notes_panel = NotesPanel(context, self.model)
-        self.piano_panel = PianoPanel(context, self.model)
+        self.piano_panel = PianoPanel(context, self.model.piano)
         self._lay_out()
         self._bind_panel_keys()
         context.config_changed.connect(self._show_config)
         self._show_config()
+        # Once the window is there to show what went wrong.
+        QTimer.singleShot(0, self._restore_piano_work)
 
     def refresh(self) -> None:
         history, model = self.context.session.history, self.model
@@ -66,7 +76,9 @@ class TunerView(View):
         if self.context.session.status.state in ("reconnecting", "failed") and model.reading:
             model.interrupt()
 
-        reading = model.reading
+        self._keep(model.piano.work.save)
+
+        reading = self._shown_reading()
         self.plate.show_reading(reading, model.lock, model.decimals)
         self.needle.show_reading(reading)
         self.strobe.show_reading(reading)
@@ -76,6 +88,9 @@ class TunerView(View):
         if self._paints % _PANEL_EVERY_PAINTS == 0:
             self.captions.show_reading(reading)
             self.toolbar.check_drone()
+            if model.is_piano:
+                current = model.lock or (reading.target if reading else None)
+                self.keyboard.show_keys(model.piano.tuned, self._measured_keys(), current.note if current else None)
             for each in (self.notes_panel, self.piano_panel):
                 if each.isVisible():
                     each.refresh()
@@ -90,7 +105,29 @@ class TunerView(View):
     def left(self) -> None:
         self._is_entered = False
         self.toolbar.silence()
+        self._keep(self.model.piano.work.save)
         self.context.session.configure(self.context.config)
+
+    def _shown_reading(self) -> Reading | None:
+        """The one reading that word, colour, digits and needle all show. Only a new target cuts its time short."""
+        reading, shown, now_s = self.model.reading, self._reading, time.monotonic()
+        if not (reading and shown and reading.target == shown.target and now_s - self._read_s < READING_EVERY_S):
+            self._reading, self._read_s = reading, now_s
+        return self._reading
+
+    def _measured_keys(self) -> set[int]:
+        log, piano = self.model.piano, self.context.scale.piano
+        return set(piano.measurements() if piano and not (log.work.measured or log.is_measuring) else log.work.measured)
+
+    @pyqtSlot()
+    def _restore_piano_work(self) -> None:
+        self._keep(self.model.piano.work.restore)
+
+    def _keep(self, action: Callable[[], None]) -> None:
+        try:
+            action()
+        except UserError as error:
+            self.context.notify(str(error), problem=True)
 
     def _lay_out(self) -> None:
         face = QWidget()
@@ -101,8 +138,10 @@ class TunerView(View):
         lower.setSpacing(16)
         lower.addWidget(self.strobe, 1)
         lower.addWidget(self.trace, 1)
-        for widget, stretch in ((self.captions, 5), (self.plate, 45), (self.needle, 15), (self.strings, 10)):
+        for widget, stretch in ((self.captions, 5), (self.plate, 45), (self.needle, 15)):
             dials.addWidget(widget, stretch)
+        dials.addWidget(self.strings, 10)
+        dials.addWidget(self.keyboard, 10)
         dials.addLayout(lower, 25)
 
         self._side = panel("side")
@@ -133,7 +172,9 @@ class TunerView(View):
         self.model.configure(config, self.context.scale)
         if self._is_entered:
             self.context.session.configure(self.model.tracker_config())
+        self._reading = None  # it was judged by the old settings
         self.strings.show_strings(self.model.strings)
+        self.keyboard.setVisible(self.model.is_piano)
         for part in (self.toolbar, self.tuning_panel, self.piano_panel):
             part.show_config()
         self._side.setVisible(config.tuner.panel != "none")
@@ -148,12 +189,23 @@ class TunerView(View):
             "tuning": {
                 "A": tuning.a4,
                 "H": tuning.heard,
+                "O": tuning.new,
+                "Shift+O": tuning.edit,
+                "Z": tuning.shift,
                 "E": tuning.temperament,
                 "K": tuning.tonic,
                 "W": tuning.transposing,
             },
             "notes": {"C": self.notes_panel.clear},
-            "piano": {"S": piano.choice, "M": piano.measure, "U": piano.undo, "V": piano.name},
+            "piano": {
+                "S": piano.choice,
+                "M": piano.measure,
+                "U": piano.undo,
+                "V": piano.name,
+                "R": piano.rename,
+                "Delete": piano.delete,
+                "X": piano.unmark,
+            },
         }
         for name, controls in panels.items():
             for key, control in controls.items():

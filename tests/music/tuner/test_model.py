@@ -4,7 +4,7 @@ import pytest
 from realtime_masp.errors import UserError
 from realtime_masp.music.pianos import Piano
 from tests.music.tuner.bench import Bench, detuned, held, names, pluck, silence, times, vibrato
-from tests.tones import moving_tone, note_hz
+from tests.tones import moving_tone, note_hz, tone
 
 A2, D3 = 110.0, 146.832
 
@@ -138,24 +138,24 @@ def test_a_stiff_string_shows_its_first_partial_and_its_b():
 def test_a_few_piano_notes_give_the_stretch_that_their_true_b_gives():
     true = {33: 0.00024, 45: 0.00016, 57: 0.00033, 69: 0.00078, 81: 0.0021}
     bench = Bench(tuning={"instrument": "piano"})
-    bench.model.is_measuring = True
+    bench.model.piano.is_measuring = True
     readings = bench.play(silence(0.2), *(pluck(note_hz(note), stiffness=b) for note, b in true.items()))
     assert names(readings) == ["A1", "A2", "A3", "A4", "A5"]
-    assert bench.model.measured == pytest.approx(true, rel=0.05)
-    measured, expected = (Piano.from_measurements(each).cents for each in (bench.model.measured, true))
+    assert bench.model.piano.work.measured == pytest.approx(true, rel=0.05)
+    measured, expected = (Piano.from_measurements(each).cents for each in (bench.model.piano.work.measured, true))
     assert measured == pytest.approx(expected, abs=1)
 
 
 def test_an_undone_piano_note_is_measured_again_only_when_struck_again():
     bench, note = Bench(), pluck(220, 2, stiffness=0.0004)
-    bench.model.is_measuring = True
+    bench.model.piano.is_measuring = True
     bench.play(silence(0.2), note[: len(note) // 2])
-    assert list(bench.model.measured) == [57]
-    bench.model.unmeasure()
+    assert list(bench.model.piano.work.measured) == [57]
+    bench.model.piano.undo()
     bench.play(note[len(note) // 2 :])
-    assert not bench.model.measured
+    assert not bench.model.piano.work.measured
     bench.play(pluck(220, stiffness=0.0003))
-    assert bench.model.measured == {57: pytest.approx(0.0003, rel=0.05)}
+    assert bench.model.piano.work.measured == {57: pytest.approx(0.0003, rel=0.05)}
 
 
 def test_the_history_shows_the_cents_and_breaks_between_notes():
@@ -164,3 +164,40 @@ def test_the_history_shows_the_cents_and_breaks_between_notes():
     history = np.array(bench.model.history_cents)
     assert history[[-180, -20]] == pytest.approx([-5, 12], abs=0.1)
     assert np.isnan(history[[0, -120]]).all()
+
+
+def test_a_voice_has_a_singers_band_and_no_inharmonicity():
+    reading = Bench(tuning={"instrument": "voice"}).play(held(detuned(220, 8), 1.5))[-1]
+    assert (reading.verdict, reading.inharmonicity) == ("in tune", None)
+
+
+@pytest.mark.parametrize(
+    ("sound", "obstacle"),
+    [
+        (pluck(220, 0.4, stiffness=0.0004), "Hold it"),
+        (tone([(220, 1)], 1.5), "Too few of its partials"),
+        (held(220, 1.5), "not stretched"),
+        (moving_tone(detuned(220, 15 * times(2))), "pitch moved"),
+    ],
+    ids=["short", "sine", "organ", "turning pin"],
+)
+def test_a_piano_note_that_is_shown_but_not_measured_has_a_reason(sound, obstacle):
+    bench = Bench(tuning={"instrument": "piano"})
+    log = bench.model.piano
+    log.is_measuring = True
+    bench.play(silence(0.2), sound)
+    assert (log.work.measured, log.unmeasured[0]) == ({}, 57)
+    assert obstacle in log.unmeasured[1]
+    bench.play(silence(0.3), pluck(220, stiffness=0.0004))
+    assert (list(log.work.measured), log.unmeasured) == ([57], None)
+
+
+def test_a_pianos_keys_are_ticked_while_they_are_in_tune_with_the_targets_in_force():
+    bench = Bench(tuning={"instrument": "piano"})
+    bench.play(silence(0.2), pluck(220), pluck(detuned(440, 9)), pluck(note_hz(105), 0.4), pluck(110))
+    assert bench.model.piano.tuned == {45, 57, 105}
+    bench.play(pluck(detuned(220, -8)))
+    bench.change({"tuning.a4_hz": 442})
+    assert bench.model.piano.tuned == set()
+    bench.change({"tuning.a4_hz": 440})
+    assert bench.model.piano.tuned == {45, 105}

@@ -34,8 +34,8 @@ def test_too_few_partials_give_no_b(sound):
 
 def test_a_string_is_not_measured_for_a_stretch_curve_while_its_pin_turns():
     t, bench = times(2), Bench()
-    bench.model.is_measuring = True
+    bench.model.piano.is_measuring = True
     cycles = np.cumsum(detuned(110, 15 * t)) / RATE
     bench.play(sum(size * np.sin(2 * np.pi * hz * cycles) / 10 for hz, size in sawtooth(1, stiffness=0.0002)))
     assert bench.model.reading.inharmonicity == pytest.approx(0.0002, rel=0.2)
-    assert not bench.model.measured
+    assert not bench.model.piano.work.measured

@@ -2,11 +2,13 @@ from unittest.mock import Mock
 
 import numpy as np
 import pytest
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QApplication
 
 from realtime_masp.audio.speaker import Speaker
-from realtime_masp.music.pianos import Piano, load_piano, save_piano
+from realtime_masp.music.piano_work import PianoWork
+from realtime_masp.music.pianos import Piano, load_piano, save_piano, saved_pianos
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.store import load_settings
 from realtime_masp.ui.theme import lightness
@@ -164,7 +166,7 @@ def test_a_measured_piano_is_plotted_saved_and_then_shared(open_window, wait):
     press(window, "M")
     assert "Play A1" in panel.advice.text()
     assert not panel.save.isEnabled()
-    window.view.model.measured.update(UPRIGHT)
+    window.view.model.piano.work.measured.update(UPRIGHT)
     wait(panel.save.isEnabled)
     assert tuple(panel.curve.getData()[1]) == expected.cents
     press(window, "V")
@@ -220,3 +222,77 @@ def test_the_longest_names_and_the_most_strings_fit_the_smallest_window(open_win
     needed = window.view.minimumSizeHint()
     assert needed.width() <= window.view.width()
     assert needed.height() <= window.view.height()
+
+
+def test_word_colour_digits_and_needle_show_one_reading_at_every_paint(open_window, wait):
+    tone = Tone(440)
+    view = open_window("tuner", signal=tone).view
+    edge, seen, refresh = deflection(2, 2), [], view.refresh
+
+    def watched():
+        refresh()
+        if (shown := view.plate.shown).verdict:
+            seen.append((shown.verdict, float(shown.cents.replace("−", "-")), view.needle.place, view.needle.in_tune))
+
+    view.refresh = watched
+    for verdict, cents in (("in tune", 0), ("sharp", 30), ("in tune", 1), ("flat", -30), ("sharp", 6), ("in tune", 0)):
+        tone.hz = 440 * 2 ** (cents / 1200)
+        wait(lambda verdict=verdict: seen and seen[-1][0] == verdict)
+    for verdict, cents, place, is_green in seen:
+        assert verdict == ("in tune" if abs(cents) <= 2 else "sharp" if cents > 0 else "flat")
+        assert is_green == (verdict == "in tune")
+        assert abs(place) <= edge if is_green else np.sign(cents) * place >= edge
+
+
+def test_piano_work_is_on_disk_at_once_and_is_there_after_a_restart(open_window, wait):
+    window = open_window("tuner", {"tuning.instrument": "piano"}, signal=Tone(220))
+    window.view.model.piano.work.measured.update(UPRIGHT)
+    wait(lambda: window.view.keyboard.tuned == {57})
+    on_disk = PianoWork()
+    on_disk.restore()  # while the window is open, which is all that a kill would leave
+    assert (on_disk.measured, on_disk.tuned) == (UPRIGHT, {"": {57: 220}})
+    window.close()
+    again = open_window("tuner", {"tuning.instrument": "piano", "tuner.panel": "piano"})
+    keyboard = again.view.keyboard
+    wait(lambda: (keyboard.tuned, keyboard.measured) == ({57}, set(UPRIGHT)))
+    wait(again.view.piano_panel.save.isEnabled)
+    QTest.mouseClick(keyboard, Qt.MouseButton.LeftButton, pos=keyboard.key_box(61).center().toPoint())
+    assert again.context.config.tuner.lock == "C#4"
+    with Answers(None, agree=True):
+        press(again, "X")
+    wait(lambda: not keyboard.tuned)
+
+
+def test_a_curve_is_renamed_with_its_ticks_and_deleted_only_if_that_is_agreed(open_window):
+    window = open_window("tuner", {"tuner.panel": "piano"})
+    save_piano("Hall", Piano.from_measurements(UPRIGHT))
+    window.context.change({"tuning.stretch": "Hall", "tuning.instrument": "piano"})
+    log, panel = window.view.model.piano, window.view.piano_panel
+    log.mark(window.context.scale.find("A4"), in_tune=True)
+
+    def type_a_name():
+        dialog = QApplication.activeModalWidget()
+        dialog.setTextValue("<b>Church")
+        dialog.accept()
+
+    QTimer.singleShot(0, type_a_name)
+    panel.rename.click()
+    assert (saved_pianos(), load_settings().config.tuning.stretch, log.tuned) == (["<b>Church"], "<b>Church", {69})
+    for agree, left in ((False, ["<b>Church"]), (True, [])):
+        with Answers(None, agree=agree):
+            panel.delete.click()
+        assert saved_pianos() == left
+    assert (window.context.scale.piano, panel.choice.count()) == (None, 1)
+
+
+def string_names(window):
+    return " ".join(button.text() for button in window.view.strings.buttons)
+
+
+def test_a_tuning_is_shifted_and_another_instrument_starts_unshifted(open_window):
+    window = open_window("tuner", {"tuning.instrument": "guitar", "tuning.accidentals": "flats"})
+    press(window, "Z")
+    QTest.keyClicks(window.focusWidget(), "-1\r")
+    assert string_names(window) == "E♭2 A♭2 D♭3 G♭3 B♭3 E♭4"
+    choose(window, "Instrument", "Bass")
+    assert string_names(window) == "E1 A1 D2 G2"

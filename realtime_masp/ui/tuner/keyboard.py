@@ -1,0 +1,62 @@
+"""A piano's 88 keys, showing which are in tune and which were measured."""
+
+from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPen
+
+from realtime_masp.music.notes import is_natural, spell
+from realtime_masp.music.stretch import KEYS
+from realtime_masp.ui.tuner.dial import Dial, draw_tick, mixed
+from realtime_masp.ui.view import Context
+
+_WHITE = [note for note in KEYS.tolist() if is_natural(note)]
+_BLACK = [note for note in KEYS.tolist() if not is_natural(note)]
+
+
+class Keyboard(Dial):
+    def __init__(self, context: Context) -> None:
+        tip = "A ticked key was in tune when last heard; one with a dot was measured. Click a key to lock it."
+        super().__init__(context, "Keyboard", tip)
+        self.tuned: set[int] = set()
+        self.measured: set[int] = set()
+        self.current: int | None = None
+        self.setMinimumHeight(42)
+
+    def show_keys(self, tuned: set[int], measured: set[int], current: int | None) -> None:
+        if (tuned, measured, current) != (self.tuned, self.measured, self.current):
+            self.tuned, self.measured, self.current = tuned, measured, current
+            self.update()
+
+    def key_box(self, note: int) -> QRectF:
+        width, height = (self.width() - 2) / len(_WHITE), self.height() - 2
+        if is_natural(note):
+            return QRectF(1 + _WHITE.index(note) * width, 1, width, height)
+        return QRectF(1 + (_WHITE.index(note + 1) - 0.36) * width, 1, 0.72 * width, 0.6 * height)
+
+    def mousePressEvent(self, event: QMouseEvent | None) -> None:
+        if event and event.button() == Qt.MouseButton.LeftButton:
+            for note in (note for note in _BLACK + _WHITE if self.key_box(note).contains(event.position())):
+                setting = self.context.scale.find(str(spell(note))).setting
+                self.context.change({"tuner.lock": "" if setting == self.context.config.tuner.lock else setting})
+                return
+
+    def draw(self, painter: QPainter) -> None:
+        theme = self.theme
+        light, dark = (theme.muted, theme.plot) if theme.is_dark else (theme.plot, theme.muted)
+        for note in _WHITE + _BLACK:
+            box, face, ink = self.key_box(note), *((light, dark) if is_natural(note) else (dark, light))
+            painter.setPen(QPen(QColor(dark), 1))
+            painter.setBrush(mixed(face, theme.good, note in self.tuned))
+            painter.drawRect(box)
+            size = min(box.width() * 0.8, box.height() * 0.3)
+            foot = QPointF(box.center().x(), box.bottom() - 0.7 * size)
+            if note in self.tuned:
+                draw_tick(painter, foot, size, theme.plot)
+                foot, ink = foot - QPointF(0, size), theme.plot
+            if note in self.measured:
+                painter.setPen(Qt.PenStyle.NoPen)
+                painter.setBrush(QColor(ink))
+                painter.drawEllipse(foot, size * 0.3, size * 0.3)
+        if self.current is not None and KEYS[0] <= self.current <= KEYS[-1]:
+            painter.setPen(QPen(QColor(theme.accent), 3))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawRect(self.key_box(self.current))
