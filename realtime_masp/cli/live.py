@@ -12,7 +12,7 @@ import typer
 
 from realtime_masp.audio.host import HOST
 from realtime_masp.cli import options
-from realtime_masp.cli.messages import MISTAKE_STATUS, say
+from realtime_masp.cli.messages import MISTAKE_STATUS, say, suggestion
 from realtime_masp.cli.outputs import check_output
 from realtime_masp.cli.quiet import libraries_kept_quiet
 from realtime_masp.cli.sources import choose_source
@@ -39,6 +39,12 @@ class View(StrEnum):
     CONSONANCE = "consonance"
 
 
+def _view(text: str) -> View:
+    if text.lower() not in tuple(View):
+        raise typer.BadParameter(f"there is no view named {text[:60]!r}. {suggestion(text, tuple(View))}")
+    return View(text.lower())
+
+
 def _print_version(asked: bool) -> None:
     if asked:
         from importlib.metadata import version
@@ -54,7 +60,8 @@ def live(
     file: Annotated[Path | None, typer.Option("--input", metavar="FILE", help="Play and track a sound file.")] = None,
     demo: Annotated[str | None, typer.Option(metavar="NAME", help=f"Play a lesson: {', '.join(DEMOS)}.")] = None,
     view: Annotated[
-        View | None, typer.Option(metavar="NAME", case_sensitive=False, help=f"First view: {', '.join(View)}.")
+        View | None,
+        typer.Option(metavar="NAME", parser=_view, help=f"First view: {', '.join(View)}. By default, the last."),
     ] = None,
     terminal: Annotated[
         bool, typer.Option("--terminal", metavar="", help="Show the readout here, with no window.")
@@ -95,7 +102,7 @@ def live(
         has_window, screen_notices = (False, []) if terminal else _choose_screen(screenshot, duration)
         # A demo that nobody watches, and nothing would stop, plays once.
         loop = has_window or duration is not None or sys.stdout.isatty()
-        source, channel, notices = choose_source(store, file, demo, channel, loop=loop)
+        source, channel, notices = choose_source(store, file, demo, channel, loop=loop, to_record=bool(record))
         notices = [*store.notices, *notices]
         # Only now, so that a mistake is the one line printed, and costs no existing CSV.
         csv_sink = CsvSink(csv) if csv else None
@@ -107,14 +114,25 @@ def live(
 
         sys.setswitchinterval(SWITCH_INTERVAL_S)
         gc.set_threshold(COLLECT_AFTER_OBJECTS)
-        session = stack.enter_context(Session(store.config, sinks=sinks))
-        if record:
+        session = stack.enter_context(Session(store.shared, sinks=sinks))
+        # These two views put a sound of their own in the source's place, and so must come before the take.
+        is_view_recorded = has_window and view in (View.CLASSROOM, View.CONSONANCE)
+        if record and not is_view_recorded:
             session.start_recording(record)
         session.use(source, channel)
-        screen = Terminal(session, store.config, notices, csv_sink)
+        screen = Terminal(session, session.config, notices, csv_sink)
         if has_window:
-            name = (view or View.MONITOR).value
-            run_window(session, store, view=name, duration_s=duration, screenshot=screenshot, notices=notices)
+            # The view that was left open must not change what a flag plays, records or sends.
+            first = view or (View.MONITOR if file or demo or record or sinks else None)
+            run_window(
+                session,
+                store,
+                view=first and first.value,
+                record=record if is_view_recorded else None,
+                duration_s=duration,
+                screenshot=screenshot,
+                notices=notices,
+            )
         else:
             screen.run(duration)
     screen.tell("export", session.status.export_problem)

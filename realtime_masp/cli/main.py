@@ -8,7 +8,7 @@ import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from io import TextIOWrapper
-from typing import NoReturn
+from typing import Any, NoReturn
 
 import typer
 
@@ -25,8 +25,9 @@ from realtime_masp.settings.text import reason
 
 FAULT_STATUS = 1
 INTERRUPTED_STATUS = 130
+_HELP_FLAGS = ["-h", "--help"]
 
-app = typer.Typer(add_completion=False, context_settings={"help_option_names": ["-h", "--help"]})
+app = typer.Typer(add_completion=False, context_settings={"help_option_names": _HELP_FLAGS})
 app.callback(invoke_without_command=True, subcommand_metavar="[COMMAND]")(live)
 app.command()(analyze)
 app.command(context_settings={"ignore_unknown_options": True})(consonance)  # lets negative semitones through
@@ -34,11 +35,19 @@ app.command()(devices)
 app.command()(config)
 
 
+def _command() -> Any:
+    group: Any = typer.main.get_command(app)
+    for command in (group, *group.commands.values()):
+        # Typer would list its own --help as taking a "<bool>".
+        command.get_help_option(typer.Context(command, help_option_names=_HELP_FLAGS)).metavar = ""
+    return group
+
+
 def run(arguments: Sequence[str]) -> int:
     """Run one command line, and return its exit status."""
     start_log()
     try:
-        status = typer.main.get_command(app).main(list(arguments), PROGRAM, standalone_mode=False)
+        status = _command().main(list(arguments), PROGRAM, standalone_mode=False)
         sys.stdout.flush()
     except UserError as error:
         say(error)
@@ -79,7 +88,9 @@ def main() -> NoReturn:
 
 
 def _usage_mistake(error: typer.TyperException, arguments: Sequence[str]) -> str:
-    message = " ".join(error.format_message().split()).replace("Input should be", "it must be")
+    message = (
+        " ".join(error.format_message().split()).replace("Input should be", "it must be").replace("Value error, ", "")
+    )
     commands = [command.callback.__name__ for command in app.registered_commands if command.callback]
     if message.startswith("No such command") and any("." in word and word in message for word in arguments):
         return f"{message} To play a file, use --input FILE; for its CSV, use analyze FILE."

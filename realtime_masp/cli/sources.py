@@ -1,6 +1,5 @@
 """Which source the live command starts with, and what it falls back on."""
 
-import difflib
 from pathlib import Path
 from typing import NamedTuple
 
@@ -8,6 +7,7 @@ from realtime_masp.audio.channels import check_channel
 from realtime_masp.audio.devices import find_input
 from realtime_masp.audio.files import open_audio
 from realtime_masp.audio.host import HOST
+from realtime_masp.cli.messages import suggestion
 from realtime_masp.errors import UserError
 from realtime_masp.lessons.demos import DEFAULT_DEMO, DEMOS
 from realtime_masp.live.wishes import FileSource, MicrophoneSource, SignalSource, Source
@@ -23,7 +23,13 @@ class Choice(NamedTuple):
 
 
 def choose_source(
-    store: SettingsStore, file: Path | None, demo: str | None, channel: int | None, *, loop: bool
+    store: SettingsStore,
+    file: Path | None,
+    demo: str | None,
+    channel: int | None,
+    *,
+    loop: bool,
+    to_record: bool = False,
 ) -> Choice:
     """What a flag names must be there, or it is a mistake. What was only remembered, or assumed, has a fall-back."""
     if file is not None:
@@ -39,7 +45,7 @@ def choose_source(
         devices = HOST.wait_for_devices(DEVICES_PATIENCE_S)
         device = find_input(devices, None)
     except UserError as error:
-        if store.origin("input.device") == "flag":
+        if to_record or store.origin("input.device") == "flag":
             raise
         notice = f"{str(error).rstrip('.')}. Playing the {DEFAULT_DEMO} demo instead."
         return Choice(_demo(DEFAULT_DEMO, loop), None, [notice])
@@ -59,7 +65,5 @@ def choose_source(
 
 def _demo(name: str, loop: bool) -> SignalSource:
     if name not in DEMOS:
-        close = difflib.get_close_matches(name.lower(), DEMOS, n=1)
-        fix = f"Did you mean {close[0]}?" if close else f"Choose one of {', '.join(DEMOS)}."
-        raise UserError(f"There is no demo named {name[:60]!r}. {fix}")
+        raise UserError(f"There is no demo named {name[:60]!r}. {suggestion(name, DEMOS)}")
     return SignalSource(DEMOS[name].signal(loop=loop), DEMOS[name].title)

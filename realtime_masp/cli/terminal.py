@@ -13,8 +13,10 @@ from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.errors import UserError
 from realtime_masp.export.csv import STANDARD_OUTPUT, CsvSink
 from realtime_masp.live.history import History
+from realtime_masp.live.ranges import range_name
 from realtime_masp.live.session import Session
 from realtime_masp.live.status import Status
+from realtime_masp.music.instruments import in_tune_cents
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.config import Config
 from realtime_masp.ui.monitor.reading import harmonicity_at, reading_at  # these load no Qt
@@ -24,7 +26,7 @@ READING_FRAMES = 20  # five readings a second can still be read
 NEEDLE_STEPS = 5  # either side, of ten cents each
 
 
-def readout(history: History, end: int, scale: Scale, in_tune_cents: float) -> str:
+def readout(history: History, end: int, scale: Scale, band_cents: float) -> str:
     """The Monitor's reading just before a frame, or the tuner's finer one for a held note. Figures keep their place."""
     heard, h = reading_at(history, end), harmonicity_at(history, end)
     harmonicity = "H  -  " if h is None else f"H {h:.2f}"
@@ -34,14 +36,14 @@ def readout(history: History, end: int, scale: Scale, in_tune_cents: float) -> s
     hz = steady_hz if steady_hz > 0 and scale.nearest(steady_hz) == target else heard.hz
     cents = scale.cents(hz, target)
     return (
-        f"{target.name:6} {hz:7.2f} Hz {cents:+z5.1f} c {_needle(cents, in_tune_cents)} {harmonicity}"
+        f"{target.name:6} {hz:7.2f} Hz {cents:+z5.1f} c {_needle(cents, band_cents)} {harmonicity}"
         f" conf {heard.confidence:.2f}{' fundamental absent' if heard.fundamental_absent else ''}"
     )
 
 
-def _needle(cents: float, in_tune_cents: float) -> str:
+def _needle(cents: float, band_cents: float) -> str:
     marks = [*"-" * NEEDLE_STEPS, "|", *"-" * NEEDLE_STEPS]
-    steps = min(math.ceil(abs(cents) / 10), NEEDLE_STEPS) if abs(cents) > in_tune_cents else 0
+    steps = min(math.ceil(abs(cents) / 10), NEEDLE_STEPS) if abs(cents) > band_cents else 0
     # The arrow points the way to go.
     marks[NEEDLE_STEPS + int(math.copysign(steps, cents))] = "O" if not steps else "<" if cents > 0 else ">"
     return f"[{''.join(marks)}]"
@@ -56,6 +58,7 @@ class Terminal:
     def __init__(self, session: Session, config: Config, notices: Sequence[str], csv: CsvSink | None) -> None:
         self._session = session
         self._config = config
+        self._range = range_name(config, session.scale)
         self._notices = notices
         self._piped_csv = csv if csv and csv.path == STANDARD_OUTPUT else None
         self._told: dict[str, object] = {}
@@ -84,7 +87,7 @@ class Terminal:
         self._told[topic] = news
 
     def _follow(self, stop: float) -> None:
-        history, scale = self._session.history, Scale.from_config(self._config)
+        history, scale = self._session.history, self._session.scale
         shown, started_s = 0, time.monotonic()
         while history.count < stop:
             time.sleep(min(POLL_S, max(stop - history.count, 1) / FRAME_RATE))
@@ -97,7 +100,7 @@ class Terminal:
             self._tell_status(status)
             if not self._piped_csv and history.count >= shown + READING_FRAMES:
                 shown = history.count - history.count % READING_FRAMES
-                self._show(readout(history, shown, scale, self._config.tuner.in_tune_cents), shown / FRAME_RATE)
+                self._show(readout(history, shown, scale, in_tune_cents(self._config)), shown / FRAME_RATE)
             if status.is_over or (self._piped_csv and not self._piped_csv.is_open):
                 return
 
@@ -116,6 +119,7 @@ class Terminal:
             verb = "Listening to" if status.kind == "microphone" else "Playing"
             source = f'{verb} "{status.name}" at {status.rate / 1000:g} kHz{channel}. Ctrl-C stops.'
         self.tell("source", source)
+        self.tell("range", self._range and f"The range is {self._range}.")
         self.tell("recording", status.recording and f"Recording to {status.recording}.")
         self.tell("state", status.message)
         self.tell("output", status.output_problem)

@@ -10,7 +10,7 @@ from typing import Any
 from realtime_masp.dsp.frames import FRAME_RATE, Frames
 from realtime_masp.export.sink import DiskSink
 from realtime_masp.music.scale import Scale
-from realtime_masp.settings.text import unwritable
+from realtime_masp.settings.text import free_name, unwritable
 
 HEADER = "time,frequency,confidence,note,cents,harmonicity,level_db\n"
 STANDARD_OUTPUT = Path("-")
@@ -40,15 +40,15 @@ class CsvFile:
             if path == STANDARD_OUTPUT
             else io.FileIO(path, "w" if overwrite else "x")
         )
-        self._frames = 0
+        self.frames = 0
         self._size = 0
         self._pending = HEADER
 
     def write(self, batch: list[tuple[Frames, Scale]]) -> None:
         text, self._pending = self._pending, ""
         for frames, scale in batch:
-            text += csv_lines(frames, self._frames, scale)
-            self._frames += len(frames)
+            text += csv_lines(frames, self.frames, scale)
+            self.frames += len(frames)
         data, done = text.encode(), 0
         try:
             while done < len(data):
@@ -65,10 +65,14 @@ class CsvFile:
 
 
 class CsvSink(DiskSink):
-    """The CSV of a whole live session."""
+    """The CSV of a whole live session. It can be read as it grows, so an older file of that name waits as NAME-old."""
 
     def __init__(self, path: Path) -> None:
+        self._old: Path | None = None
         try:
+            if path != STANDARD_OUTPUT and path.is_file():
+                path.open("ab").close()  # one that is write-protected is refused, not moved
+                self._old = path.resolve().rename(free_name(path.resolve().with_stem(f"{path.stem}-old")))
             self._csv = CsvFile(path, overwrite=True)
         except OSError as error:
             raise unwritable(path, error) from error
@@ -82,3 +86,9 @@ class CsvSink(DiskSink):
 
     def _finish(self) -> None:
         self._csv.close()
+        if self._old and not self._csv.frames:
+            self._old.replace(self.path.resolve())
+
+    def _conclude(self) -> None:
+        if self._old:
+            self._old.unlink(missing_ok=True)

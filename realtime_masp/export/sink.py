@@ -62,6 +62,10 @@ class DiskSink(ABC):
     def _finish(self) -> None:
         """Close the files, also after a failure."""
 
+    @abstractmethod
+    def _conclude(self) -> None:
+        """All was written and closed without a failure, so what it replaces may go."""
+
     def _put(self, item: object) -> None:
         if len(self._waiting) >= MAX_WAITING:
             self._fail("the disk is too slow")
@@ -83,6 +87,8 @@ class DiskSink(ABC):
                     self._store([self._waiting.popleft() for _ in range(len(self._waiting))])
             finally:
                 self._finish()
+            if not self.problem:
+                self._conclude()
         except OSError as error:
             self._fail(reason(error))
         except Exception as error:

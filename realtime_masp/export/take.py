@@ -1,8 +1,7 @@
 """A take: NAME.wav with the sound that was tracked, and NAME.csv with its pitch, on one time axis."""
 
-import itertools
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,16 +15,28 @@ from realtime_masp.errors import UserError
 from realtime_masp.export.csv import CsvFile
 from realtime_masp.export.sink import DiskSink
 from realtime_masp.settings.folders import takes_folder
-from realtime_masp.settings.text import unwritable
+from realtime_masp.settings.text import free_name, reason, unwritable
 
 SYNC_EVERY_S = 5.0  # the most that a power cut loses
+LEAST_TO_REPLACE_S = 0.5  # a shorter take is a slip of the hand, and not worth an older one
 
 
 def new_take_path() -> Path:
     """A free name in the takes folder, from the date and time."""
-    stem = time.strftime("take-%Y-%m-%d-%H%M%S")
-    paths = (takes_folder() / f"{stem}{f'-{n}' if n > 1 else ''}.wav" for n in itertools.count(1))
-    return next(path for path in paths if not any(file.exists() for file in take_files(path)))
+    return free_name(takes_folder() / time.strftime("take-%Y-%m-%d-%H%M%S.wav"), ".csv")
+
+
+def newest_take() -> Path | None:
+    """The take in the takes folder that was written last."""
+    try:
+        paths = sorted(takes_folder().glob("*.wav"), key=lambda path: path.lstat().st_mtime, reverse=True)
+    except OSError:
+        return None
+    return next((path for path in paths if take_version(path)), None)
+
+
+def _beside(wav: Path, word: str) -> Path:
+    return free_name(wav.with_stem(f"{wav.stem}-{word}"), ".csv")
 
 
 def take_files(path: Path) -> tuple[Path, Path]:
@@ -57,51 +68,65 @@ def belongs_to_take(path: Path) -> bool:
 
 
 class Take(DiskSink):
-    """Creates both files at once. Raises UserError if it cannot, or if either exists and `overwrite` is not set."""
+    """Creates both files at once. Raises UserError if it cannot, or if either exists and `overwrite` is not set.
+
+    A take that is to replace another is recorded beside it, as NAME-new. It takes the name only once it is whole, so
+    `path` changes then.
+    """
 
     def __init__(self, path: Path, *, overwrite: bool = False) -> None:
+        self._replaces: Path | None = None
         try:
-            wav_path, self._csv_path = take_files(path)
-            self._create(wav_path, overwrite)
+            wav_path = take_files(path)[0]
+            if overwrite and any(file.exists() for file in take_files(wav_path)):
+                if (take_version(wav_path) or 0) > TAKE_VERSION:
+                    raise UserError(
+                        f"{wav_path}: is a take from a newer realtime-masp, and is kept. Choose another name."
+                    )
+                self._replaces, wav_path = wav_path, _beside(wav_path, "new")
+            self._create(wav_path)
         except FileExistsError as error:
             raise _taken(error.filename) from error
         except OSError as error:
             raise unwritable(path, error) from error
         self._resampler: Any = None
         self._incoming_rate = 0
+        self._has_sound = False  # other than digital silence
         self._synced_at_s = time.monotonic()
         super().__init__(wav_path)
+
+    @property
+    def seconds(self) -> float:
+        """Of the sound that is in the file."""
+        return self._wav.length / self._wav.rate
 
     def write_sound(self, samples: Samples, rate: int) -> None:
         """Add mono sound. The take keeps the rate that it began with."""
         self._put((samples, rate))
 
-    def _create(self, wav_path: Path, overwrite: bool) -> None:
-        if overwrite:
-            if (take_version(wav_path) or 0) > TAKE_VERSION:
-                raise UserError(f"{wav_path}: is a take from a newer realtime-masp, and is kept. Choose another name.")
-            wav_path.unlink(missing_ok=True)
-            self._csv_path.unlink(missing_ok=True)
+    def _create(self, wav_path: Path) -> None:
         if wav_path.parent == takes_folder():
             wav_path.parent.mkdir(parents=True, exist_ok=True)
         with ExitStack() as undo:
             self._wav = WavWriter(wav_path)
             undo.callback(wav_path.unlink)
             undo.callback(self._wav.close)
-            self._csv = CsvFile(self._csv_path, overwrite=False)
+            self._csv = CsvFile(wav_path.with_suffix(".csv"), overwrite=False)
             undo.pop_all()
 
     def _store(self, items: list[Any]) -> None:
         sound = [self._at_take_rate(*item) for item in items if not isinstance(item[0], Frames)]
         if sound:
-            self._wav.write(np.concatenate(sound))
+            samples = np.concatenate(sound)
+            self._wav.write(samples)
+            self._has_sound = self._has_sound or bool(samples.any())
         self._csv.write([item for item in items if isinstance(item[0], Frames)])
         if time.monotonic() - self._synced_at_s > SYNC_EVERY_S:
             self._wav.sync()
             self._synced_at_s = time.monotonic()
 
     def _at_take_rate(self, samples: Samples, rate: int) -> Samples:
-        """Another device or file can take over in mid-take."""
+        """A device that was unplugged can come back at another rate."""
         if not self._incoming_rate:
             self._wav.rate = self._incoming_rate = rate
         if rate == self._incoming_rate:
@@ -126,5 +151,38 @@ class Take(DiskSink):
             self._wav.close()
             self._csv.close()
             if not self._wav.length:  # an empty take would only block its name
-                self.path.unlink(missing_ok=True)
-                self._csv_path.unlink(missing_ok=True)
+                for file in take_files(self.path):
+                    file.unlink(missing_ok=True)
+
+    def _conclude(self) -> None:
+        old = self._replaces
+        if old is None or not self._wav.length:
+            return
+        if self.seconds < LEAST_TO_REPLACE_S or not self._has_sound:
+            cause = "the new take is " + ("so short" if self._has_sound else "silent")
+        else:
+            try:
+                _put_in_place(self.path, old)
+            except OSError as error:
+                cause = (
+                    f"{Path(error.filename or old).name} cannot be replaced ({reason(error)}; is it open elsewhere?)"
+                )
+            else:
+                self.path = old
+                return
+        self.problem = f"{old} is kept, as {cause}. The new take is saved as {self.path.name}."
+
+
+def _put_in_place(new: Path, old: Path) -> None:
+    """Both files or neither. They are only renamed until all is done, so a crash in between loses none."""
+    aside = take_files(_beside(old, "old"))
+    moves = [*zip(take_files(old), aside, strict=True), *zip(take_files(new), take_files(old), strict=True)]
+    with ExitStack() as undo:
+        for source, target in moves:
+            if source.exists():
+                source.rename(target)
+                undo.callback(target.rename, source)
+        undo.pop_all()
+    for file in aside:
+        with suppress(OSError):
+            file.unlink()

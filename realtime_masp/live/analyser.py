@@ -9,7 +9,7 @@ from realtime_masp.audio.ring_buffer import RingBuffer
 from realtime_masp.audio.signal import Samples
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.live.history import blank_rows
-from realtime_masp.music.instruments import pitch_range_hz
+from realtime_masp.music.instruments import chosen_instrument, pitch_range_hz
 from realtime_masp.settings.config import Config
 
 RECENT_S = 4
@@ -105,4 +105,4 @@ class Analyser:
 
 
 def _seen_by_tracker(config: Config) -> object:
-    return config.analysis, config.tuning.clock_ppm, pitch_range_hz(config)
+    return config.analysis, config.tuning.clock_ppm, pitch_range_hz(config), chosen_instrument(config)

@@ -4,6 +4,7 @@ from dataclasses import replace
 
 from realtime_masp.audio.microphone import Microphone
 from realtime_masp.audio.player import Player
+from realtime_masp.live.ranges import outside_message
 from realtime_masp.live.status import State, Status
 from realtime_masp.live.wishes import FileSource, Wishes
 from realtime_masp.live.worker import Feed, Worker
@@ -74,6 +75,9 @@ def _state(feed: Feed, wishes: Wishes) -> tuple[State, str]:
     if stream is None or (isinstance(origin, Player) and stream.analyser.position < origin.lead_in):
         return "preparing", ""
     state, message = stream.levels.state(wishes.config.analysis.gate_db, is_microphone=isinstance(origin, Microphone))
+    outside_hz = stream.outsider.hz if state == "running" else None
+    if outside_hz and (words := outside_message(outside_hz, wishes.config, wishes.scale)):
+        return "out of range", words
     if wishes.channel and wishes.channel > stream.ring.channels:
         warning = f"There is no channel {wishes.channel}, so the one with the signal is used."
     return state, message or warning

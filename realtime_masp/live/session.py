@@ -60,6 +60,9 @@ class Session:
         self.use(SignalSource(signal, name))
 
     def use(self, source: Source, channel: int | None = None) -> None:
+        """A take has one source, so any that is being recorded ends."""
+        if self._worker.wishes.source is not None:
+            self.stop_recording()
         self._wish(source=source, channel=channel or None, playing=True)
 
     @property
@@ -74,9 +77,9 @@ class Session:
         HOST.start()
         return [device.name for device in HOST.devices]
 
-    def refresh_devices(self) -> None:
+    def refresh_devices(self, *, even_in_a_take: bool = False) -> None:
         """List the inputs again, in the background. That interrupts the sound for a moment, so not during a take."""
-        if self.status.recording is None:
+        if even_in_a_take or not self.is_recording:
             HOST.rescan()
 
     # Controls
@@ -113,18 +116,44 @@ class Session:
         """Pass each mono block through `function(block, rate)`. With `monitor`, a microphone is then heard too."""
         self._wish(filter=function, monitor=monitor and function is not None)
 
+    @property
+    def config(self) -> Config:
+        """The settings that the tracker listens with."""
+        return self._worker.wishes.config
+
+    @property
+    def scale(self) -> Scale:
+        return self._worker.wishes.scale
+
     def configure(self, config: Config) -> None:
         """Apply settings. Raises UserError if their scale cannot be built."""
         wishes = self._worker.wishes
         same_scale = (config.tuning, config.instruments) == (wishes.config.tuning, wishes.config.instruments)
         self._wish(config=config, scale=wishes.scale if same_scale else Scale.from_config(config))
 
-    def start_recording(self, path: Path | str, *, overwrite: bool = False) -> None:
-        """Begin a take, ending any other. Raises UserError if it exists or cannot be created."""
+    # Takes
+
+    @property
+    def take(self) -> Take | None:
+        """The latest one, which may have ended."""
+        return self._takes[-1] if self._takes else None
+
+    @property
+    def is_recording(self) -> bool:
+        take = self._worker.wishes.take
+        return take is not None and take.is_open
+
+    def start_recording(
+        self, path: Path | str, *, overwrite: bool = False, of: tuple[Source, int | None] | None = None
+    ) -> None:
+        """Begin a take, ending any other. Raises UserError, and changes nothing, if it exists or cannot be created.
+
+        `of` is a source and channel to change to in the same step, so that the take holds nothing of the one before.
+        """
         take = Take(Path(path), overwrite=overwrite)
         self.stop_recording()
         self._takes = [*(old for old in self._takes if old.is_open), take]
-        self._wish(take=take)
+        self._wish(take=take, **({"source": of[0], "channel": of[1], "playing": True} if of else {}))
 
     def stop_recording(self) -> None:
         """The take is complete once `status.recording` is None."""
@@ -149,10 +178,10 @@ class Session:
 
     @property
     def status(self) -> Status:
-        take = self._takes[-1] if self._takes else None
+        take = self.take
         problems = (sink.problem for sink in (take, *self._sinks) if sink is not None and sink.problem)
-        recording = take.path if take is not None and take.is_open else None
-        return replace(report(self._worker), recording=recording, export_problem=" ".join(problems) or None)
+        status = replace(report(self._worker), export_problem=" ".join(problems) or None)
+        return replace(status, recording=take.path, recorded_s=take.seconds) if take and take.is_open else status
 
     def recent_samples(self, count: int) -> tuple[Samples, int]:
         """Exactly `count` of the newest samples, after the filter, and their rate. Beyond 4 s ago is silence."""

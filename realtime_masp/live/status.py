@@ -5,7 +5,9 @@ from pathlib import Path
 from typing import Literal
 
 Kind = Literal["microphone", "file", "signal"]
-State = Literal["preparing", "running", "muted", "too quiet", "clipping", "reconnecting", "ended", "failed"]
+State = Literal[
+    "preparing", "running", "muted", "too quiet", "clipping", "out of range", "reconnecting", "ended", "failed"
+]
 
 SILENCE_DB = -140.0
 
@@ -26,7 +28,8 @@ class Status:
     dropped: int = 0  # samples that were lost or skipped, over the whole session
     delay_ms: float = 0.0  # from a sound to its frame in the history
     peak_db: float = SILENCE_DB
-    recording: Path | None = None
+    recording: Path | None = None  # the take, until its files are complete
+    recorded_s: float = 0.0  # of sound in that take's file
     path: Path | None = None  # of a file
     position_s: float | None = None  # of a file
     duration_s: float | None = None  # of a file
@@ -34,3 +37,8 @@ class Status:
     audible: bool = True  # the choice made with set_audible
     output_problem: str | None = None  # why sound that should be heard is not
     export_problem: str | None = None  # why the take, the CSV or OSC stopped
+
+    @property
+    def has_no_input(self) -> bool:
+        """The source did not open, or is lost."""
+        return self.state == "reconnecting" or (self.state == "failed" and not self.is_fault)

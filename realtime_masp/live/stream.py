@@ -10,13 +10,14 @@ from realtime_masp.audio.channels import ChannelFinder, finite
 from realtime_masp.audio.output import Output
 from realtime_masp.audio.ring_buffer import RingBuffer
 from realtime_masp.audio.signal import Samples
-from realtime_masp.dsp.frames import FRAME_RATE, LEVEL, Frames
+from realtime_masp.dsp.frames import FRAME_RATE, FREQUENCY, LEVEL, OUTSIDE, Frames
 from realtime_masp.export.sink import Sink
 from realtime_masp.export.take import Take
 from realtime_masp.live.analyser import Analyser, Rows
 from realtime_masp.live.faults import Faults
 from realtime_masp.live.history import History
 from realtime_masp.live.levels import Levels
+from realtime_masp.live.ranges import Outsider
 from realtime_masp.live.wishes import Filter, Wishes
 
 MAX_BACKLOG_S = 1.0  # any further behind, and the worker skips to the present
@@ -36,6 +37,7 @@ class Stream:
         self.ring = ring
         self.analyser = Analyser(ring.rate, wishes.config)
         self.levels = Levels()
+        self.outsider = Outsider()
         self.output: Output | None = None
         self.channel = 1
         self.dropped = 0
@@ -149,6 +151,7 @@ class Stream:
         if len(rows):
             self._publish(rows, export=export)
             self.levels.judge(rows[-1, LEVEL], self._wishes.config.analysis.gate_db, len(rows) / FRAME_RATE)
+            self.outsider.hear(rows[:, FREQUENCY], rows[:, OUTSIDE])
             ahead_s = analyser.position / analyser.rate - (analyser.emitted - 1) / FRAME_RATE
             delay_s = ahead_s + time.perf_counter() - self._heard_until_s
             self.delay_s += (delay_s - self.delay_s) * (DELAY_SMOOTHING if self.delay_s else 1)

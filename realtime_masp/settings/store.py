@@ -1,7 +1,7 @@
 """The effective settings: defaults, ./config.toml, what the user changed in the window, and flags. Later wins."""
 
 import itertools
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Container, Mapping
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
@@ -18,6 +18,8 @@ from realtime_masp.settings.config_file import (
 from realtime_masp.settings.folders import config_folder
 
 LOCAL_FILE = Path("config.toml")
+_INSTRUMENT = "tuning.instrument"
+_OWN_INSTRUMENTS = "instruments."
 
 Check = Callable[[Config], object]
 
@@ -39,27 +41,53 @@ class SettingsStore:
         self._check = check or (lambda config: None)
         self._origins: dict[str, str] = {}
         self._unchanged = self.config  # without anything that was changed in the window
+        self._from_files = self.config  # without the flags too
         self._saved_path: Path | None = None
 
     def origin(self, key: str) -> str:
         """Where the value of a dotted key came from."""
         return self._origins.get(key, "default")
 
-    def change(self, values: Mapping[str, Any]) -> Config:
-        """Validate, apply and save values, given by dotted key. On UserError nothing has changed."""
-        values = flatten(values)
-        config = self.config.with_values(values)
-        self._check(config)
-        self._take(config, values, "window")
-        # What is saved is the validated value, which TOML can always hold.
-        valid = flatten(config.model_dump(mode="json", exclude_none=True))
-        self._save(lambda saved: {key: valid[key] for key in values if key in valid} | _without(saved, values))
+    @property
+    def shared(self) -> Config:
+        """The settings for all but the Tuner. An instrument that was chosen there narrows no other range.
+
+        One from a flag or a config file does.
+        """
+        config = self.config.with_values({_INSTRUMENT: self._unchanged.tuning.instrument})
+        if self._problem(config, {}):  # it has been deleted, or plays nothing in the range that is set now
+            return self.config.with_values({_INSTRUMENT: Config().tuning.instrument})
         return config
 
+    def preview(self, values: Mapping[str, Any]) -> Config:
+        """The settings as `change` would leave them. Raises UserError if it would refuse."""
+        values = flatten(values)
+        gone = {key for key, value in values.items() if value is None and key.startswith(_OWN_INSTRUMENTS)}
+        if given := gone & _own_instruments(self._from_files).keys():
+            raise UserError(f"{min(given)} is in a config file, so it cannot be deleted here. Remove it there.")
+        kept = _without(_own_instruments(self.config), gone)
+        config = self.config.with_values({"instruments": {}} | kept | _without(values, gone))
+        self._check(config)
+        return config
+
+    def change(self, values: Mapping[str, Any]) -> Config:
+        """Validate, apply and save values, given by dotted key. On UserError nothing has changed.
+
+        None for one of the user's own instruments deletes it.
+        """
+        values = flatten(values)
+        self._take(self.preview(values), values, "window")
+        # What is saved is the validated value, which TOML can always hold.
+        valid = flatten(self.config.model_dump(mode="json", exclude_none=True))
+        self._save(lambda saved: {key: valid[key] for key in values if key in valid} | _without(saved, values))
+        return self.config
+
     def reset(self) -> Config:
-        """Forget everything that was changed in the window."""
-        self.config = self._unchanged
-        self._save(lambda saved: {})
+        """Forget every setting that was changed in the window. The user's own instruments are work, and stay."""
+        self.config = self._unchanged.with_values(_own_instruments(self.config))
+        if self._problem(self.config, {}):  # a flag named an instrument that has since been deleted
+            self.config = self.shared
+        self._save(lambda saved: {key: value for key, value in saved.items() if key.startswith(_OWN_INSTRUMENTS)})
         return self.config
 
     def _take(self, config: Config, values: Mapping[str, Any], origin: str) -> None:
@@ -81,7 +109,7 @@ class SettingsStore:
     def _load_file(self, path: Path) -> None:
         file = read_config_file(path)
         self._take(file.applied_to(self.config), file.values, str(path))
-        self._unchanged = self.config
+        self._unchanged = self._from_files = self.config
 
     def _load_saved(self, path: Path) -> None:
         """Nothing in this file may keep the program from starting."""
@@ -104,19 +132,20 @@ class SettingsStore:
 
     def _usable(self, saved: dict[str, Any]) -> dict[str, Any]:
         """The saved values, less those that name something now gone, such as a Scala file."""
-        problem = self._problem(saved)
+        problem = self._problem(self.config, saved)
         if problem is None:
             return saved
         kept: dict[str, Any] = {}
-        for key, value in saved.items():
-            if self._problem(kept | {key: value}) is None:
+        # The instruments come first, as the chosen one may be among them.
+        for key, value in sorted(saved.items(), key=lambda item: not item[0].startswith(_OWN_INSTRUMENTS)):
+            if self._problem(self.config, kept | {key: value}) is None:
                 kept[key] = value
         self.notices.append(f"The saved {', '.join(_without(saved, kept))} is not used. {problem}")
         return kept
 
-    def _problem(self, values: Mapping[str, Any]) -> UserError | None:
+    def _problem(self, config: Config, values: Mapping[str, Any]) -> UserError | None:
         try:
-            self._check(self.config.with_values(values))
+            self._check(config.with_values(values))
         except UserError as error:
             return error
         return None
@@ -151,7 +180,11 @@ def load_settings(
     return store
 
 
-def _without(values: Mapping[str, Any], keys: Mapping[str, Any]) -> dict[str, Any]:
+def _own_instruments(config: Config) -> dict[str, Any]:
+    return {_OWN_INSTRUMENTS + name: instrument.model_dump() for name, instrument in config.instruments.items()}
+
+
+def _without(values: Mapping[str, Any], keys: Container[str]) -> dict[str, Any]:
     return {key: value for key, value in values.items() if key not in keys}
 
 

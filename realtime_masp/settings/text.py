@@ -1,6 +1,7 @@
 """Small text files, read however an editor saved them and written so that a crash cannot damage them."""
 
 import codecs
+import itertools
 import os
 import re
 import secrets
@@ -62,6 +63,8 @@ def replacing(path: Path) -> Iterator[Path]:
     draft = target.with_name(f".{secrets.token_hex(6)}.part")
     try:
         yield draft
+        with draft.open("r+b") as file:
+            os.fsync(file.fileno())  # or a power cut could leave neither
         draft.replace(target)
     finally:
         with suppress(OSError):
@@ -73,16 +76,25 @@ def write_atomically(path: Path | str, text: str) -> None:
     path = Path(path)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(path) as draft, draft.open("w", encoding="utf-8", errors="replace", newline="\n") as file:
-            file.write(text)
-            file.flush()
-            os.fsync(file.fileno())
+        with replacing(path) as draft:
+            draft.write_text(text, encoding="utf-8", errors="replace", newline="\n")
     except OSError as error:
         raise unwritable(path, error) from error
 
 
+def free_name(path: Path, *other_suffixes: str) -> Path:
+    """`path`, or else NAME-2, NAME-3 and so on: the first that is not taken, with any of the other suffixes either."""
+    paths = (path.with_stem(f"{path.stem}-{n}") if n > 1 else path for n in itertools.count(1))
+    return next(each for each in paths if not any(map(Path.exists, (each, *map(each.with_suffix, other_suffixes)))))
+
+
 def unwritable(path: Path | str, error: OSError) -> UserError:
     """The error to show when a file cannot be written."""
+    if isinstance(error, PermissionError):  # also how Windows says that a spreadsheet or a player has the file open
+        return UserError(
+            f"{path}: cannot be written: it is open in another program, or protected. "
+            "Close it there, or choose another name."
+        )
     return UserError(f"{path}: cannot be written: {reason(error)}. Check that its folder exists and has room.")
 
 

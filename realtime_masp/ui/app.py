@@ -8,19 +8,18 @@ from pathlib import Path
 # Loaded before the worker starts. It shares colorama with Numba, and two threads that import one package at the same
 # moment can fail.
 import pyqtgraph  # noqa: F401
-from PyQt6.QtCore import QSize
 from PyQt6.QtWidgets import QApplication
 
 from realtime_masp.live.session import Session
 from realtime_masp.live.status import Status
+from realtime_masp.settings.memory import Memory, memory_path
 from realtime_masp.settings.store import SettingsStore
 from realtime_masp.ui.guards import exceptions_shown, stop_signals
+from realtime_masp.ui.shell.placement import Placement
 from realtime_masp.ui.style import application
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.saving import png_of, write_png
-from realtime_masp.ui.window import Window
-
-_SIZE = QSize(1280, 800)
+from realtime_masp.ui.window import VIEWS, Window
 
 
 class _Lifetime:
@@ -43,35 +42,51 @@ class _Lifetime:
             QApplication.exit()  # unlike quit(), this also ends an open dialog
 
 
+def open_window(context: Context, view: str | None = None) -> Window:
+    """Show the window as it was left, or with this view."""
+    remembered = context.memory["view"]
+    window = Window(context, view or (remembered if remembered in VIEWS else VIEWS[0]))
+    Placement(window, context.memory)
+    window.show()
+    return window
+
+
+def close_session(context: Context) -> None:
+    """Complete all files, and note a take that quitting has ended."""
+    context.session.close()
+    context.deck.poll()
+
+
 def run_window(
     session: Session,
     store: SettingsStore,
     *,
-    view: str = "monitor",
+    view: str | None = None,
+    record: Path | None = None,
     duration_s: float | None = None,
     screenshot: Path | None = None,
     notices: Iterable[str] = (),
 ) -> int:
     """Show the window until it is closed, then close the session. Returns the exit status.
 
-    Raises UserError if the screenshot cannot be saved.
+    `record` names a take of the sound that the view starts with. Raises UserError if the screenshot cannot be saved.
     """
     lifetime = _Lifetime(duration_s)
     with stop_signals(lifetime.stop):
         try:
             app = application()
-            context = Context(session, store)
+            context = Context(session, store, Memory(memory_path()))
             with exceptions_shown(context):
-                window = Window(context, view)
+                window = open_window(context, view)
+                if record:
+                    context.deck.record(record, present_sound=True)
                 window.polled.connect(lifetime.check)
                 for notice in dict.fromkeys(notices):
                     context.notify(notice, problem=notice in store.notices)
-                screen = app.primaryScreen()
-                window.resize(_SIZE.boundedTo(screen.availableSize()) if screen else _SIZE)
-                window.show()
                 app.exec()
                 png = png_of(window) if screenshot else b""
                 window.close()
+                close_session(context)
         finally:
             session.close()
     if screenshot:

@@ -2,48 +2,67 @@
 
 from collections.abc import Callable, Mapping
 from functools import partial
+from pathlib import Path
+from typing import ClassVar
 
 from PyQt6.QtCore import QObject, pyqtSignal
 from PyQt6.QtWidgets import QWidget
 
 from realtime_masp.errors import UserError
+from realtime_masp.export.take import Take, new_take_path
+from realtime_masp.live.deck import Deck, TakeInProgressError
+from realtime_masp.live.ranges import check_usable
 from realtime_masp.live.session import Session
+from realtime_masp.live.wishes import MicrophoneSource, SignalSource, Source
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.config import Config
+from realtime_masp.settings.memory import Memory
 from realtime_masp.settings.store import SettingsStore
 from realtime_masp.ui.theme import THEMES, Theme
 
+Offer = tuple[str, str, Callable[[], object]]  # a button's text, its tooltip, and what it does
+
 
 class Context(QObject):
-    """The session, the settings and the theme, shared by the window and its views."""
+    """The session, the settings and the theme, shared by the window and its views.
+
+    Views change the source, the pause and the recording through here, never through the session, so that the
+    rules of `live.deck` hold. What is refused is shown as a notice, and gives False or None.
+    """
 
     config_changed = pyqtSignal(arguments=[])
     theme_changed = pyqtSignal(arguments=[])
     paused_changed = pyqtSignal(arguments=[])
-    notified = pyqtSignal(str, bool, arguments=["text", "is_problem"])
+    notified = pyqtSignal(str, bool, list, arguments=["text", "is_problem", "offers"])
+    take_finished = pyqtSignal(Path, bool, arguments=["take", "is_to_be_announced"])
 
-    def __init__(self, session: Session, store: SettingsStore) -> None:
+    def __init__(self, session: Session, store: SettingsStore, memory: Memory | None = None) -> None:
         super().__init__()
         self.session = session
         self.store = store
+        self.memory = memory or Memory()
+        self.deck = Deck(session, self)
         self.config: Config = store.config
-        self.scale = Scale.from_config(self.config)
-        self.paused = False
-        self._give_back: Callable[[], None] | None = None
+        self._make_scales()
+        self._tracker_config: Callable[[], Config] = lambda: store.shared
+        self._quiet_take: Take | None = None
+        self._chosen_device: str | None = None  # to be saved once it has opened
 
     @property
     def theme(self) -> Theme:
         return THEMES[self.config.display.theme]
 
-    def change(self, values: Mapping[str, object]) -> bool:
-        """Apply and save settings such as {"analysis.b": 0.25}. A refusal is shown, and gives False.
+    # Settings
 
-        `config_changed` is emitted either way, so that a control falls back to the value in force.
+    def change(self, values: Mapping[str, object]) -> bool:
+        """Apply and save settings such as {"analysis.b": 0.25}. None deletes one of the user's instruments.
+
+        `config_changed` is emitted even for a refusal, so that a control falls back to the value in force.
         """
         known = len(self.store.notices)
         try:
-            Scale.from_config(self.config.with_values(dict(values)))  # a scale that cannot be built is never saved
-            config = self.store.change(dict(values))
+            check_usable(self.store.preview(values))
+            config = self.store.change(values)
         except UserError as error:
             self.notify(str(error), problem=True)
             self.config_changed.emit()
@@ -56,51 +75,135 @@ class Context(QObject):
     def reset_settings(self) -> None:
         self._adopt(self.store.reset())
 
+    def listen_with(self, tracker_config: Callable[[], Config]) -> None:
+        """Have the tracker follow the visible view's settings, now and after each change."""
+        self._tracker_config = tracker_config
+        self.session.configure(tracker_config())
+
     def _adopt(self, config: Config) -> None:
         theme = self.theme
-        self.scale = Scale.from_config(config)
         self.config = config
-        self.session.configure(config)
+        self._make_scales()
         if self.theme is not theme:
             self.theme_changed.emit()
         self.config_changed.emit()
+        self.session.configure(self._tracker_config())
 
-    def notify(self, text: str, *, problem: bool = False) -> None:
+    def _make_scales(self) -> None:
+        """An instrument can move the targets and their names. One chosen in the Tuner does so only there."""
+        self.tuner_scale = Scale.from_config(self.config)
+        self.scale = self.tuner_scale
+
+    # Notices
+
+    def notify(self, text: str, *, problem: bool = False, offers: list[Offer] | None = None) -> None:
         """Show a line of plain text. News goes by itself; a problem stays until it is dismissed."""
-        self.notified.emit(text, problem)
+        self.notified.emit(text, problem, offers or [])
+
+    def attempt(self, action: Callable[[], object], *, again: Callable[[], object] | None = None) -> bool:
+        """Run `action`, and show its refusal. If only a take is in the way, offer to stop that and call `again`."""
+        try:
+            action()
+        except TakeInProgressError as error:
+            retry = again or partial(self.attempt, action)
+            stop = ("Stop the take and go on", "Save the take, then do what you asked", lambda: self._after_take(retry))
+            self.notify(str(error), offers=[stop])
+        except UserError as error:
+            self.notify(str(error), problem=True)
+        else:
+            return True
+        return False
+
+    def _after_take(self, action: Callable[[], object]) -> None:
+        self.stop_take()
+        action()
+
+    # Source and pause
+
+    @property
+    def paused(self) -> bool:
+        return self.deck.paused
 
     def set_paused(self, paused: bool) -> None:
-        """A file or a generated sound stops. A microphone goes on being heard, and only the picture holds."""
-        if paused != self.paused:
-            self.paused = paused
-            if self.session.status.kind != "microphone":
-                self.session.set_playing(not paused)
-            self.paused_changed.emit()
+        self.deck.set_paused(paused)
 
-    def use_source(self, start: Callable[[], None]) -> None:
-        """Change to a source that the user chose, by calling `start`. It stays when the view is left."""
-        self.set_paused(False)
-        start()
-        self._give_back = None
+    def use(self, source: Source, channel: int | None = None) -> bool:
+        """Change to a source that the user chose. It stays when the view is left."""
+        return self.attempt(partial(self.deck.choose, source, channel))
 
-    def borrow_source(self) -> None:
-        """Call before a view plays a sound of its own through the session."""
-        self.set_paused(False)
-        if self._give_back is None and (source := self.session.source):
-            self._give_back = partial(self.session.use, source, self.session.channel)
+    def use_microphone(self, device: str | None = None) -> bool:
+        """A device by name, "" for the system's default, or None for the one used last."""
+        last, channel = self.deck.microphone
+        if device is None or (device or None) == last.device:
+            return self.use(last, channel)
+        self._chosen_device = device
+        return self.use(MicrophoneSource(device or None))
 
-    def restore_source(self) -> None:
-        """Go back to the user's source. Does nothing unless it was borrowed."""
-        if self._give_back:
-            self.use_source(self._give_back)
+    def lend(self, sound: SignalSource) -> bool:
+        """Play a view's own sound in place of the user's source, until `restore_source` or another view."""
+        return self.attempt(partial(self.deck.lend, sound), again=lambda: None)
+
+    def restore_source(self) -> bool:
+        return self.attempt(self.deck.give_back, again=lambda: None)
+
+    # Takes
+
+    def start_take(
+        self, path: Path | None = None, *, overwrite: bool = False, present_sound: bool = False, quiet: bool = False
+    ) -> Path | None:
+        """Record the microphone, or the present sound, under a new name or `path`. A `quiet` one is not announced."""
+        try:
+            take = self.deck.record(path or new_take_path(), overwrite=overwrite, present_sound=present_sound)
+        except UserError as error:
+            self.notify(str(error), problem=True)
+            return None
+        if quiet:
+            self._quiet_take = take
+        return take.path
+
+    def stop_take(self) -> None:
+        self.session.stop_recording()
+
+    # What the deck tells
+
+    def pause_changed(self) -> None:
+        self.paused_changed.emit()
+
+    def microphone_opened(self, device: str | None) -> None:
+        if self._chosen_device == (device or ""):
+            self.change({"input.device": self._chosen_device, "input.channel": 0})
+        self._chosen_device = None
+
+    def microphone_failed(self, problem: str) -> None:
+        self._chosen_device = None
+        self.notify(problem, problem=True)
+
+    def take_ended(self, take: Take) -> None:
+        if take.problem:
+            self.notify(take.problem, problem=True)
+        if take.seconds:
+            self.memory["last_take"] = str(take.path.absolute())
+            self.take_finished.emit(take.path, not take.problem and take is not self._quiet_take)
+        elif not take.problem:
+            self.notify("No sound arrived, so no take was saved.")
 
 
 class View(QWidget):
     """One tab of the window. It is made when first shown."""
 
+    plays_sound: ClassVar[bool] = False  # it lends the tracker a sound of its own as soon as it is entered
+
     def __init__(self, context: Context) -> None:
         super().__init__()
         self.context = context
+
+    def tracker_config(self) -> Config:
+        """The settings to listen with while this view is in sight."""
+        return self.context.store.shared
+
+    def open_file(self, path: Path) -> bool:
+        """Take a file that was dropped or opened. With False it is played as the source."""
+        return False
 
     def refresh(self) -> None:
         """Draw what is new. Called about 30 times a second while visible, unless a microphone is paused."""

@@ -5,21 +5,23 @@ from functools import partial
 from importlib import import_module
 from pathlib import Path
 
-from PyQt6.QtCore import QEvent, QMimeData, QObject, Qt, QTimer, pyqtSignal
+from PyQt6.QtCore import QMimeData, QSize, Qt, QTimer, pyqtSignal
 from PyQt6.QtGui import QCloseEvent, QCursor, QDragEnterEvent, QDropEvent
-from PyQt6.QtWidgets import QStackedWidget, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from realtime_masp.lessons.demos import DEFAULT_DEMO
 from realtime_masp.live.status import Status
+from realtime_masp.live.wishes import FileSource
 from realtime_masp.ui.shell.key_list import KeyList
 from realtime_masp.ui.shell.notices import Notices
-from realtime_masp.ui.shell.settings_panel import WIDTH_PX, SettingsPanel
-from realtime_masp.ui.shell.sources import ask_and_open_file, open_file, use_demo, use_microphone
+from realtime_masp.ui.shell.settings_panel import SettingsPanel
+from realtime_masp.ui.shell.sources import ask_for_file, open_file, use_demo
+from realtime_masp.ui.shell.stage import Stage
 from realtime_masp.ui.shell.status_line import StatusLine
 from realtime_masp.ui.shell.top_bar import TopBar
 from realtime_masp.ui.shell.transport import Transport
 from realtime_masp.ui.style import application, apply_theme
-from realtime_masp.ui.view import Context, View
+from realtime_masp.ui.view import Context, Offer, View
 from realtime_masp.ui.widgets.controls import Button, Toggle
 from realtime_masp.ui.widgets.keys import bind_key, keys_under
 from realtime_masp.ui.widgets.saving import PNG_NAME, save_png
@@ -30,6 +32,8 @@ VIEWS = ("monitor", "tuner", "classroom", "consonance")  # ui.NAME.view.NameView
 REFRESH_MS = 32  # just over 30 paints a second; painting is most of the cost
 _HIDDEN_REFRESH_MS = 250  # only to notice signals, and the end of --duration
 _SLOW_TO_PREPARE_S = 0.4  # opening a device takes less, and should not flash a card
+LEAST_SIZE = QSize(900, 480)
+_LAST_TAKE_PATIENCE_S = 1.0  # for a take that has just been stopped to be completed
 
 
 class Window(QWidget):
@@ -40,7 +44,7 @@ class Window(QWidget):
         self.context = context
         apply_theme(application(), context.theme)
         self.setWindowTitle("realtime-masp")
-        self.setMinimumSize(900, 600)
+        self.setMinimumSize(LEAST_SIZE)
         self.setAcceptDrops(True)
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)  # a click on a plot takes the keys back from a box
         self._views: dict[str, View] = {}
@@ -49,25 +53,25 @@ class Window(QWidget):
         self._prepared_s = time.monotonic() - _SLOW_TO_PREPARE_S
         self.settings_panel: SettingsPanel | None = None
 
-        self.top_bar = TopBar(context, VIEWS, self.show_view)
-        self.stage = QWidget()  # the views, and what floats over them
-        self._stack = QStackedWidget(self.stage)
+        self.top_bar, self.stage = TopBar(context, VIEWS, self.show_view), Stage()
+        self.notices = Notices(self._ways_to_sound)
         self.transport, self.status_line = Transport(context), StatusLine(context)
-        demo = ("Play a demo", "Hear the missing fundamental instead", partial(use_demo, context, DEFAULT_DEMO))
-        self.notices = Notices(self.stage, without_sound=[demo])
+        self._body = QHBoxLayout()  # the view, and the settings beside it
+        self._body.addWidget(self.stage, 1)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
-        for part in (self.top_bar, self.stage, self.transport, self.status_line):
-            layout.addWidget(part, int(part is self.stage))
-        self.stage.installEventFilter(self)
+        layout.addWidget(self.top_bar)
+        layout.addLayout(self._body, 1)
+        for part in (self.notices, self.transport, self.status_line):
+            layout.addWidget(part)
         self._add_commands()
 
-        context.notified.connect(self._notify)
+        context.notified.connect(self.notices.add)
         context.theme_changed.connect(self._restyle)
-        self.top_bar.record.finished.connect(self._offer_take)
+        context.take_finished.connect(self._offer_take)
         self._restyle()
-        self.show_view(view)
+        self._enter(view)
         self._timer = QTimer(self)
         self._timer.setTimerType(Qt.TimerType.PreciseTimer)
         self._timer.timeout.connect(self.poll)
@@ -77,25 +81,46 @@ class Window(QWidget):
     def view(self) -> View:
         return self._views[self._view_name]
 
-    def show_view(self, name: str) -> None:
+    def show_view(self, name: str) -> bool:
+        """False, with a notice, if that would change the sound under a take."""
         try:
-            if name not in self._views:
-                module = import_module(f"realtime_masp.ui.{name}.view")
-                self._views[name] = getattr(module, f"{name.capitalize()}View")(self.context)
-                self._stack.addWidget(self._views[name])
-            if name != self._view_name:
-                if self._view_name:
-                    self.view.left()
-                self._view_name = name
-                self._stack.setCurrentWidget(self.view)
-                self.setFocus()  # no control starts with the keys, which are the view's
-                self.view.entered()
+            return self.context.attempt(partial(self._change_view, name))
         finally:
             self.top_bar.show_view(self._view_name)
 
+    def _change_view(self, name: str) -> None:
+        deck = self.context.deck
+        if name != self._view_name:
+            if self._made(name).plays_sound or deck.is_lent:
+                deck.check_no_take()
+            self.view.left()
+            deck.give_back()
+            deck.set_paused(False)
+            self._enter(name)
+
+    def _made(self, name: str) -> View:
+        if name not in self._views:
+            module = import_module(f"realtime_masp.ui.{name}.view")
+            self._views[name] = getattr(module, f"{name.capitalize()}View")(self.context)
+            self.stage.add_view(self._views[name])
+        return self._views[name]
+
+    def _enter(self, name: str) -> None:
+        view = self._made(name)
+        self._view_name = self.context.memory["view"] = name
+        self.stage.show_view(view)
+        self.top_bar.show_view(name)
+        self.setFocus()  # no control starts with the keys, which are the view's
+        self.context.listen_with(view.tracker_config)
+        view.entered()
+
+    def open_file(self, path: Path) -> None:
+        if not self.view.open_file(path):
+            open_file(self.context, path)
+
     def poll(self) -> None:
         """Bring everything on screen up to date. The window does nothing else, and never waits for the session."""
-        status, handle = self.context.session.status, self.windowHandle()
+        status, handle = self.context.deck.poll(), self.windowHandle()
         self.polled.emit(status)
         seen = handle is not None and handle.isExposed() and not self.isMinimized()
         interval_ms = REFRESH_MS if seen or not self.isVisible() else _HIDDEN_REFRESH_MS
@@ -106,8 +131,6 @@ class Window(QWidget):
             self.draw(status)
 
     def draw(self, status: Status) -> None:
-        if status.kind != "microphone" and status.playing:
-            self.context.set_paused(False)  # a view may have started a new sound during a pause
         for part in (self.top_bar, self.transport, self.status_line):
             part.show_status(status)
         if status.state != "preparing":
@@ -125,16 +148,16 @@ class Window(QWidget):
 
     def show_settings(self, shown: bool) -> None:
         if shown and self.settings_panel is None:
-            self.settings_panel = SettingsPanel(self.context, self.stage, partial(self.show_settings, False))
+            self.settings_panel = SettingsPanel(self.context, partial(self.show_settings, False))
+            self._body.addWidget(self.settings_panel)
         if self.settings_panel:
             self.setFocus()
             self.settings_panel.setVisible(shown)
-            self._arrange()
         self._settings.show_value(shown)
 
     def show_keys(self) -> None:
         groups = {
-            "Everywhere": keys_under(self, without=self._stack),
+            "Everywhere": keys_under(self, without=self.stage),
             self._view_name.capitalize(): keys_under(self.view),
         }
         KeyList(self, groups).open()
@@ -148,11 +171,17 @@ class Window(QWidget):
 
     def _add_commands(self) -> None:
         context, bar = self.context, self.top_bar
-        bar.add_command("Open…", "Ctrl+O", "Open a sound file", partial(ask_and_open_file, context, self))
+        bar.add_command("Open…", "Ctrl+O", "Open a sound file", self._ask_and_open_file)
         bar.add_command("Open last take", "Ctrl+L", "Play the last take", self._open_last_take)
-        bar.add_command("Use the microphone", "Ctrl+E", "Go back to the microphone", partial(use_microphone, context))
+        bar.add_command("Use the microphone", "Ctrl+E", "Go back to the microphone", context.use_microphone)
         bar.file_menu.addSeparator()
         bar.add_command("Record as…", "Ctrl+Shift+R", "Record under a name of your own", bar.record.record_as)
+        bar.add_command(
+            "Record what is playing",
+            "Ctrl+Shift+P",
+            "Record the file, demo or lesson in place of the microphone",
+            partial(context.start_take, present_sound=True),
+        )
         bar.add_command(
             "Save as PNG…", "Ctrl+S", "Save the plot under the pointer, or the view, as a PNG", self.save_plot
         )
@@ -187,28 +216,33 @@ class Window(QWidget):
         apply_theme(application(), self.context.theme)
         self._theme.setText("Light" if self.context.theme.is_dark else "Dark")
 
-    def _notify(self, text: str, problem: bool) -> None:
-        self.notices.add(text, problem)
+    def _ways_to_sound(self, status: Status) -> list[Offer]:
+        demo = ("Play a demo", "Hear the missing fundamental instead", partial(use_demo, self.context, DEFAULT_DEMO))
+        microphone = ("Use the microphone", "Go back to the microphone", self.context.use_microphone)
+        return [demo] if status.kind == "microphone" else [microphone]
 
-    def _offer_take(self, path: Path) -> None:
-        self.notices.add(f"Saved {path}", offers=[("Play it", "Play the take (Ctrl+L)", self._open_last_take)])
+    def _offer_take(self, path: Path, is_to_be_announced: bool) -> None:
+        if is_to_be_announced:
+            play = ("Play it", "Play the take (Ctrl+L)", partial(open_file, self.context, path))
+            self.notices.add(f"Saved {path}", offers=[play])
+
+    def _ask_and_open_file(self) -> None:
+        if path := ask_for_file(self):
+            self.open_file(path)
 
     def _open_last_take(self) -> None:
-        if take := self.top_bar.record.last_take:
-            open_file(self.context, take)
+        self.context.attempt(self._play_last_take)
+
+    def _play_last_take(self) -> None:
+        deck = self.context.deck
+        deck.check_no_take()
+        if take := self.context.session.take:
+            take.close(_LAST_TAKE_PATIENCE_S)
+            deck.poll()
+        if path := self.top_bar.record.last_take:
+            deck.choose(FileSource(path))
         else:
-            self.context.notify("Nothing has been recorded since the program started. File > Open finds older takes.")
-
-    def _arrange(self) -> None:
-        self._stack.setGeometry(self.stage.rect())
-        if self.settings_panel:
-            self.settings_panel.setGeometry(self.stage.width() - WIDTH_PX, 0, WIDTH_PX, self.stage.height())
-        self.notices.keep_clear(WIDTH_PX if self.settings_panel and not self.settings_panel.isHidden() else 0)
-
-    def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:
-        if event and event.type() == QEvent.Type.Resize:
-            self._arrange()
-        return False
+            self.context.notify("Nothing has been recorded yet. File > Open plays any sound file.")
 
     def dragEnterEvent(self, event: QDragEnterEvent | None) -> None:
         if event and _dropped_file(event.mimeData()):
@@ -218,11 +252,12 @@ class Window(QWidget):
         if event and (path := _dropped_file(event.mimeData())):
             event.setDropAction(Qt.DropAction.CopyAction)  # a move would have the file manager delete it
             event.accept()
-            open_file(self.context, path)
+            self.open_file(path)
 
     def closeEvent(self, event: QCloseEvent | None) -> None:
         if self._timer.isActive():
             self._timer.stop()
+            self.context.stop_take()
             self.view.left()
 
 

@@ -9,12 +9,17 @@ import soundfile
 
 from realtime_masp.audio import wav
 from realtime_masp.audio.files import open_audio
+from realtime_masp.dsp.frames import Frames
 from realtime_masp.errors import UserError
 from realtime_masp.export import sink
+from realtime_masp.export.csv import CsvFile, CsvSink
 from realtime_masp.export.take import Take, belongs_to_take, new_take_path
+from realtime_masp.live.history import blank_rows
+from realtime_masp.music.scale import Scale
+from realtime_masp.settings.config import Config
 from realtime_masp.settings.folders import takes_folder
 from tests.audio.recordings import HZ, clean
-from tests.rig import column, read_rows
+from tests.rig import column, read_rows, wait_until
 from tests.tones import assert_reads, track
 
 VERSION_1 = Path(__file__).parent.parent / "fixtures" / "take-version-1.wav"
@@ -42,6 +47,77 @@ def test_neither_file_of_a_take_is_overwritten_unasked(tmp_path, existing):
         Take(tmp_path / "take.wav")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [(existing, "precious")]
     assert soundfile.info(record(tmp_path / "take.wav", clean(), overwrite=True).path).duration == 0.6
+
+
+def contents(folder):
+    return {path.name: path.read_bytes() for path in folder.iterdir()}
+
+
+def test_an_old_take_stays_whole_until_the_new_one_is_and_then_gives_way(tmp_path):
+    record(tmp_path / "take.wav", clean())
+    old = contents(tmp_path)
+    take = Take(tmp_path / "take.wav", overwrite=True)
+    take.write_sound(clean(1), 48000)
+    wait_until(lambda: take.seconds == 1)
+    assert old.items() < contents(tmp_path).items()  # what a kill -9 would leave
+    assert soundfile.info(tmp_path / "take-new.wav").duration == 1
+    take.close(10)
+    assert (take.path, take.problem, contents(tmp_path).keys()) == (tmp_path / "take.wav", None, old.keys())
+    assert soundfile.info(take.path).duration == 1
+
+
+@pytest.mark.parametrize(
+    ("blocks", "why"), [([], None), ([clean(0.12)], "so short"), ([np.zeros(48000, np.float32)], "silent")]
+)
+def test_an_empty_a_tiny_or_a_silent_take_replaces_nothing(tmp_path, blocks, why):
+    record(tmp_path / "take.wav", clean())
+    old = contents(tmp_path)
+    take = record(tmp_path / "take.wav", *blocks, overwrite=True)
+    assert old.items() <= contents(tmp_path).items()
+    assert take.path.exists() == bool(blocks)
+    assert why in take.problem if why else take.problem is None
+
+
+@pytest.mark.parametrize("held_open", ["take.wav", "take.csv", "take-new.csv"])
+def test_a_file_that_windows_holds_open_costs_neither_take(tmp_path, monkeypatch, held_open):
+    record(tmp_path / "take.wav", clean())
+    old, rename = contents(tmp_path), Path.rename
+
+    def refusing(path, target):
+        if path.name == held_open:
+            raise PermissionError(13, "The file is being used by another process", str(path))
+        return rename(path, target)
+
+    monkeypatch.setattr(Path, "rename", refusing)
+    take = record(tmp_path / "take.wav", clean(1), overwrite=True)
+    assert old.items() < contents(tmp_path).items()
+    assert contents(tmp_path).keys() - old.keys() == {"take-new.wav", "take-new.csv"}
+    assert soundfile.info(take.path).duration == 1
+    assert all(name in take.problem for name in (held_open, "take-new.wav"))
+
+
+def test_a_take_that_a_full_disk_cuts_short_replaces_nothing(tmp_path, monkeypatch):
+    record(tmp_path / "take.wav", clean())
+    old = contents(tmp_path)
+
+    def full(*_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr(CsvFile, "write", full)
+    assert "no space left" in record(tmp_path / "take.wav", clean(1), overwrite=True).problem
+    assert old.items() < contents(tmp_path).items()
+
+
+@pytest.mark.parametrize("has_frames", [False, True])
+def test_a_live_csv_keeps_the_old_one_until_it_is_complete(tmp_path, has_frames):
+    (path := tmp_path / "pitch.csv").write_text("precious")
+    csv = CsvSink(path)
+    assert (tmp_path / "pitch-old.csv").read_text() == "precious"
+    if has_frames:
+        csv.write(Frames(blank_rows(0, 5, 0)), Scale.from_config(Config()))
+    csv.close(10)
+    assert list(tmp_path.iterdir()) == [path]
+    assert len(read_rows(path)) == 5 if has_frames else path.read_text() == "precious"
 
 
 def test_a_take_of_version_1_opens():

@@ -5,6 +5,7 @@ import pytest
 
 from realtime_masp import Config
 from realtime_masp.errors import UserError
+from realtime_masp.live.ranges import check_usable
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.store import load_settings, saved_settings_path
 from realtime_masp.settings.text import write_atomically
@@ -74,6 +75,33 @@ def test_every_setting_at_its_limit_survives_a_restart():
         restarted = load_settings()
         assert (restarted.config, restarted.notices) == (config, [])
         saved_settings_path().unlink()
+
+
+def test_the_users_own_instruments_survive_a_reset_and_go_only_when_deleted():
+    store = load_settings(check=Scale.from_config)
+    viol, oud = {"strings": ["D2", "G2"]}, {"strings": ["C2"]}
+    store.change({"instruments.viol 2.0": viol, "instruments.oud": oud, "tuning.instrument": "oud"})
+    with pytest.raises(UserError, match="no instrument 'oud'"):
+        store.change({"instruments.oud": None})
+    assert store.reset() == load_settings().config == Config(instruments={"viol 2.0": viol, "oud": oud})
+    assert store.change({"instruments.oud": None}) == load_settings().config == Config(instruments={"viol 2.0": viol})
+    assert store.change({"instruments.viol 2.0": None}) == load_settings().config == Config()
+
+
+def test_an_instrument_of_a_config_file_is_not_deleted_only_to_come_back(tmp_path):
+    (path := tmp_path / "choir.toml").write_text('[instruments.oud]\nstrings = ["C2"]')
+    with pytest.raises(UserError, match="is in a config file"):
+        load_settings(path).change({"instruments.oud": None})
+
+
+def test_an_instrument_chosen_in_the_window_is_the_tuners_alone_but_a_flags_is_shared():
+    load_settings().change({"tuning.instrument": "violin", "tuning.a4_hz": 442})
+    assert load_settings().shared == Config(tuning={"a4_hz": 442})
+    store = load_settings(flags={"tuning.instrument": "bass"}, check=check_usable)
+    assert store.change({"tuning.instrument": "violin"}).tuning.instrument == "violin"
+    assert store.shared.tuning.instrument == "bass"
+    store.change({"analysis.min_hz": 1000})  # above all that a bass plays
+    assert store.shared.tuning.instrument == "chromatic"
 
 
 def test_saved_settings_of_version_1_open():

@@ -74,7 +74,7 @@ def open_window(make_context, qtbot):
 
     def open_(view="monitor", settings=None, *, signal=None, size=(1280, 800)):
         context = make_context(settings)
-        context.use_source(lambda: context.session.use_signal(signal or Tone(440, amplitude=0), "Test sound"))
+        context.session.use_signal(signal or Tone(440, amplitude=0), "Test sound")
         window = Window(context, view)
         windows.append(window)
         window.resize(*size)

@@ -48,7 +48,7 @@ def test_a_tone_without_its_first_two_partials_on_input_2_is_read_within_5_cents
     assert "input 2" in shown.facts
 
     virtual_mic.play(on_input_2(197, rms=3))
-    assert "gain" in program.wait_until(lambda shown: shown.state == "Clipping").notices[0]
+    assert "gain" in program.wait_until(lambda shown: shown.state == "Clipping").facts
     program.press("Ctrl+Q")
     assert program.status() == 0
 

@@ -62,6 +62,8 @@ def test_every_control_is_described_every_key_is_listed_and_all_fits_900_by_600(
     ] == []
     window.findChild(KeyList).accept()
 
+    window.show_settings(False)
+    window.layout().activate()
     needed = window.view.minimumSizeHint()
     assert (window.width(), window.height()) == (900, 600)
     assert needed.boundedTo(window.stage.size()) == needed
@@ -75,7 +77,7 @@ def test_controls_at_their_limits_break_nothing_now_or_at_the_next_start(qtbot, 
     session = window.context.session
     qtbot.waitUntil(lambda: session.history.count > 20, timeout=WAIT_MS)
     for end in (0, 1):
-        for each in controls(window.stage):
+        for each in controls(window.stage) + (controls(window.settings_panel) if window.settings_panel else []):
             if isinstance(each, QDoubleSpinBox | QSlider):
                 each.setValue((each.minimum(), each.maximum())[end])
                 window.poll()
@@ -175,9 +177,10 @@ def test_a_minimised_window_draws_nothing_and_catches_up_afterwards(qtbot, open_
 def test_a_plot_is_saved_as_a_png_and_an_old_one_is_kept_unless_the_user_agrees(qtbot, open_window, tmp_path):
     window = open_window()
     qtbot.mouseMove(window.view.canvas.viewport())
+    size = window.view.canvas.size()
     with Answers(tmp_path / "plot"):
         window.save_plot()
-    assert QImage(str(tmp_path / "plot.png")).size() == window.view.canvas.size()
+    assert QImage(str(tmp_path / "plot.png")).size() == size
     assert "plot.png" in notices(window)
     (tmp_path / "plot.png").write_text("precious")
     with Answers(tmp_path / "plot") as user:

@@ -1,8 +1,8 @@
 """What a user does to the window, and sees in it."""
 
 import numpy as np
-from PyQt6.QtCore import QTimer
-from PyQt6.QtGui import QImage, QKeySequence
+from PyQt6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
+from PyQt6.QtGui import QDragEnterEvent, QDropEvent, QImage, QKeySequence
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox, QWidget
 
@@ -12,6 +12,14 @@ WAIT_MS = 120_000  # a first run compiles the tracker
 def press(window, *keys):
     for key in keys:
         QTest.keySequence(window.focusWidget() or window, QKeySequence(key))
+
+
+def drop(window, path):
+    data = QMimeData()
+    data.setUrls([QUrl.fromLocalFile(str(path))])
+    how = Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
+    QApplication.sendEvent(window.windowHandle(), QDragEnterEvent(QPoint(300, 300), *how))  # over the view
+    QApplication.sendEvent(window.windowHandle(), QDropEvent(QPointF(300, 300), *how))
 
 
 def control(window, name):

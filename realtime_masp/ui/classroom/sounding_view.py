@@ -6,7 +6,9 @@ from PyQt6.QtWidgets import QWidget
 from realtime_masp.audio.synth import Score, Synth
 from realtime_masp.errors import UserError
 from realtime_masp.lessons.wav import write_wav
-from realtime_masp.settings.analysis import Analysis
+from realtime_masp.live.ranges import with_whole_range
+from realtime_masp.live.wishes import SignalSource
+from realtime_masp.settings.config import Config
 from realtime_masp.ui.classroom.chart import text_px
 from realtime_masp.ui.theme import font
 from realtime_masp.ui.view import Context, View
@@ -17,12 +19,6 @@ TEXT_SCALE = "text_scale"  # a widget's property: its type size, against plain t
 CONTROL_SCALE, PROSE_SCALE, TITLE_SCALE = 0.9, 1.1, 1.35
 STEADY_WAV_S = 4.0
 SILENT = "There is no sound output, so the sounds play silently. The tracker still hears them."
-# A range narrowed for tuning a violin would misread the lessons.
-WHOLE_RANGE = {
-    "tuning.instrument": "chromatic",
-    "analysis.min_hz": Analysis.model_fields["min_hz"].default,
-    "analysis.max_hz": Analysis.model_fields["max_hz"].default,
-}
 
 
 class Player:
@@ -48,16 +44,18 @@ class Player:
         return max(0.0, self.position_s - self._context.session.status.delay_ms / 1000)
 
     def play(self, score: Score, *, afresh: bool = False) -> None:
-        self._context.borrow_source()
         if self.is_source:
+            self._context.set_paused(False)
             self._synth.set_score(score, afresh=afresh)
         else:
             self._synth = Synth(score)  # the old one may still be read while it fades
-            self._context.session.use_signal(self._synth, self._name)
-            self._source = self._context.session.source
+            self._source = SignalSource(self._synth, self._name)
+            self._context.lend(self._source)
 
 
 class SoundingView(View):
+    plays_sound = True
+
     def __init__(self, context: Context, name: str) -> None:
         super().__init__(context)
         self.player = Player(context, name)
@@ -67,14 +65,9 @@ class SoundingView(View):
         context.theme_changed.connect(self._size_type)
         self.setMinimumSize(880, 400)  # not the layout's, which grows with the type and would stop the window shrinking
 
-    def entered(self) -> None:
-        self._widen_range()
-        self.context.config_changed.connect(self._widen_range)
-
-    def left(self) -> None:
-        self.context.config_changed.disconnect(self._widen_range)
-        self.context.restore_source()
-        self.context.session.configure(self.context.config)
+    def tracker_config(self) -> Config:
+        """A range narrowed for tuning a violin would misread the lessons."""
+        return with_whole_range(self.context.config)
 
     def refresh(self) -> None:
         self.silence_notice.setVisible(self.context.session.status.output_problem is not None)
@@ -99,6 +92,3 @@ class SoundingView(View):
         for child in self.findChildren(QWidget):
             scale = child.property(TEXT_SCALE) or CONTROL_SCALE
             child.setFont(font(self._text_px * scale, bold=scale >= TITLE_SCALE))
-
-    def _widen_range(self) -> None:
-        self.context.session.configure(self.context.config.with_values(WHOLE_RANGE))

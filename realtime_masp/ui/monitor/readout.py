@@ -4,6 +4,7 @@ from PyQt6.QtWidgets import QFrame, QVBoxLayout
 
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.live.history import History
+from realtime_masp.music.notes import ratio_to_cents
 from realtime_masp.music.scale import Target
 from realtime_masp.ui.monitor.displays import (
     IN_TUNE_CENTS,
@@ -24,11 +25,14 @@ from realtime_masp.ui.widgets.controls import describe
 
 _DIGITS_FRAMES = FRAME_RATE // 5  # digits that change more than five times a second cannot be read
 _HOLD_FRAMES = 2 * FRAME_RATE  # a note stays, dimmed, for a glance after it has ended
-_LOYALTY_CENTS = 8  # a pitch midway between two notes would otherwise flicker between their names
+_LEAP_CENTS = 70  # another note is shown at once. Any less could be a waver about the border between two
 
 
 class Readout(QFrame):
-    """`reading` is the pitch now, and `target` the note on show, which outlasts it a little."""
+    """Name, digits, word and needle change together, so that they always show one reading.
+
+    `reading` is the pitch now, and `target` the note on show, which outlasts it a little.
+    """
 
     def __init__(self, context: Context) -> None:
         super().__init__()
@@ -61,34 +65,29 @@ class Readout(QFrame):
         layout.addWidget(self.shares, 16)
         self.reading: Reading | None = None
         self.target: Target | None = None
-        self._digits_at = self._heard_at = 0
+        self._shown_hz: float | None = None
+        self._shown_at = self._heard_at = 0
 
     def show_frames(self, history: History, end: int, *, at_once: bool = False) -> None:
         """Show the sound just before the frame `end`. With `at_once`, nothing shown before has a say."""
         reading = self.reading = reading_at(history, end)
-        before = None if at_once else self.target
         if reading:
             self._heard_at = end
-            self.target = self._name(reading.hz, before)
-            self.gauge.show_value(round(2 * self._context.scale.cents(reading.hz, self.target)) / 2)
-        else:
-            self.gauge.show_value(None)
-            if at_once or not 0 <= end - self._heard_at < _HOLD_FRAMES:
+        if at_once or self._is_news(reading) or not 0 <= end - self._shown_at < _DIGITS_FRAMES:
+            self._shown_at, self._shown_hz = end, reading.hz if reading else None
+            if reading:
+                self.target = self._context.scale.nearest(reading.hz)
+            elif at_once or not 0 <= end - self._heard_at < _HOLD_FRAMES:
                 self.target = None
-        if at_once or self.target != before or not 0 <= end - self._digits_at < _DIGITS_FRAMES:
-            self._digits_at = end
-            self._show_digits(history, end)
+            self._show(history, end)
 
-    def _name(self, hz: float, before: Target | None) -> Target:
-        scale = self._context.scale
-        nearest = scale.nearest(hz)
-        if before and abs(before.index - nearest.index) == 1:
-            loyalty = min(_LOYALTY_CENTS, abs(scale.cents(nearest.hz, before)) / 6)  # steps can be small
-            if abs(scale.cents(hz, before)) < abs(scale.cents(hz, nearest)) + 2 * loyalty:
-                return before
-        return nearest
+    def _is_news(self, reading: Reading | None) -> bool:
+        """Whether a note has begun, ended or leapt."""
+        if reading is None or self._shown_hz is None:
+            return (reading is None) != (self._shown_hz is None)
+        return abs(ratio_to_cents(reading.hz / self._shown_hz)) > _LEAP_CENTS
 
-    def _show_digits(self, history: History, end: int) -> None:
+    def _show(self, history: History, end: int) -> None:
         reading, target = self.reading, self.target
         self.note.show_value(Note(target.spelling.engraved(), stale=reading is None) if target else None)
         harmonicity = harmonicity_at(history, end)
@@ -96,13 +95,15 @@ class Readout(QFrame):
             Shares(harmonicity and round(harmonicity, 2), round(reading.confidence, 2) if reading else None)
         )
         if reading and target:
-            cents = self._context.scale.cents(reading.hz, target)
-            self.figures.show_value(Figures(round(reading.hz, 1), round(cents, 1), stale=False))
+            cents = round(self._context.scale.cents(reading.hz, target), 1)
+            self.gauge.show_value(cents)
+            self.figures.show_value(Figures(round(reading.hz, 1), cents, stale=False))
             levels_db = tuple(map(round, partials_db(history, end, reading.hz)))
             self.partials.show_value(Harmonics(levels_db, reading.fundamental_absent))
             spoken = f"{target.label}, {verdict(cents)}" + ", fundamental absent" * reading.fundamental_absent
         else:
             last = self.figures.shown
+            self.gauge.show_value(None)
             self.figures.show_value(last._replace(stale=True) if last and target else None)
             self.partials.show_value(Harmonics())
             spoken = "no pitch"

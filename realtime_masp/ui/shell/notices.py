@@ -1,23 +1,22 @@
-"""Cards that float over the view: a state that needs the user, a problem, or a piece of news."""
+"""The strip under the view, for a state that needs the user, a problem, or a piece of news."""
 
 from collections.abc import Callable, Sequence
 
 from PyQt6.QtCore import Qt, QTimer
-from PyQt6.QtWidgets import QFrame, QHBoxLayout, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
 
 from realtime_masp.live.status import SILENCE_DB, Status
+from realtime_masp.ui.view import Offer
 from realtime_masp.ui.widgets.controls import Button, label
 
-Offer = tuple[str, str, Callable[[], object]]  # a button's text, its tooltip, and what it does
-
 NEWS_MS = 9000
-_MAX_CARDS = 3
+# These come and go while one sings. The status line tells of them, so that the plots do not jump.
+PASSING_STATES = ("too quiet", "clipping", "out of range")
+_MAX_CARDS = 8
 _MAX_CHARACTERS = 600  # the log has the rest
-_WIDTH_PX = 590
 _TITLES = {
     "preparing": "Preparing",
     "muted": "The microphone is silent",
-    "clipping": "Too loud",
     "reconnecting": "Waiting for the microphone",
     "failed": "Nothing to listen to",
 }
@@ -25,62 +24,61 @@ _TITLES = {
 
 class Card(QFrame):
     def __init__(
-        self,
-        parent: QWidget,
-        title: str,
-        text: str,
-        role: str,
-        offers: Sequence[Offer],
-        dismiss: Callable[["Card"], None],
+        self, title: str, text: str, role: str, offers: Sequence[Offer], dismiss: Callable[["Card"], None]
     ) -> None:
-        super().__init__(parent)
+        super().__init__()
         self.text = text
         self.setProperty("role", role)
         self.setAccessibleName(f"{title} {text}".strip())
-        words = QVBoxLayout()
-        words.setSpacing(2)
+        row = QHBoxLayout(self)
+        row.setContentsMargins(14, 3, 8, 3)
+        row.setSpacing(10)
         if title:
-            words.addWidget(label(title, "strong"))
+            row.addWidget(label(title, "strong"))
         body = label(text if len(text) <= _MAX_CHARACTERS else text[:_MAX_CHARACTERS] + "…", wrap=True)
         body.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         body.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        words.addWidget(body)
-        row = QHBoxLayout(self)
-        row.setContentsMargins(16, 10, 8, 10)
-        row.addLayout(words, 1)
+        body.setMinimumWidth(1)  # a long path must not push the buttons out
+        row.addWidget(body, 1)
         for name, tip, action in offers:
             button = Button(name, tip, action)
             button.clicked.connect(lambda: dismiss(self))
             row.addWidget(button)
+        self.more = label(role="muted")
         close = Button("✕", "Dismiss this notice (Esc)", lambda: dismiss(self)).flat()
         close.setAccessibleName("Dismiss")
+        row.addWidget(self.more)
         row.addWidget(close)
         self.timer = QTimer(self)
         self.timer.setSingleShot(True)
         self.timer.timeout.connect(lambda: dismiss(self))
 
 
-class Notices:
-    """Cards lie over `area` rather than in its layout, so that the plots never jump."""
+class Notices(QWidget):
+    """Has a place of its own in the window, so it covers nothing. The newest card shows, and the others wait."""
 
-    def __init__(self, area: QWidget, without_sound: Sequence[Offer]) -> None:
-        self._area = area
-        self._without_sound = without_sound
+    def __init__(self, without_sound: Callable[[Status], Sequence[Offer]]) -> None:
+        super().__init__()
         self.cards: list[Card] = []
-        self._clear_px = 0
+        self._without_sound = without_sound
         self._heard: str | None = None  # the last source that carried sound
         self._state: object = None
         self._state_card: Card | None = None
+        self._column = QVBoxLayout(self)
+        self._column.setContentsMargins(0, 0, 0, 0)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        self.hide()
 
     def add(self, text: str, problem: bool = False, offers: Sequence[Offer] = (), *, title: str = "") -> Card:
         """News goes by itself; a problem stays until it is dismissed."""
         others = [card for card in self.cards if card is not self._state_card]
         for card in [card for card in others if card.text == text] or others[: 1 - _MAX_CARDS]:
             self.dismiss(card)
-        card = Card(self._area, title, text, "problem" if problem else "info", offers, self.dismiss)
+        card = Card(title, text, "problem" if problem else "info", offers, self.dismiss)
         if not problem and not title:
             card.timer.start(NEWS_MS)
         self.cards.append(card)
+        self._column.addWidget(card)
         self._arrange()
         return card
 
@@ -88,10 +86,9 @@ class Notices:
         """Keep one card for the state, for as long as it lasts."""
         if status.state == "running" and status.peak_db > SILENCE_DB:
             self._heard = status.name
-        # Quiet comes between all phrases, and so does digital silence from a microphone with a noise gate.
-        # The status line tells of those, and no card covers the note that was just sung.
-        resting = status.state == "too quiet" or (status.state == "muted" and self._heard == status.name)
-        unsaid = resting or (status.state == "preparing" and not slow_to_prepare)
+        # A microphone with a noise gate gives digital silence between all phrases.
+        passing = status.state in PASSING_STATES or (status.state == "muted" and self._heard == status.name)
+        unsaid = passing or (status.state == "preparing" and not slow_to_prepare)
         state = (status.state, status.message) if status.message and not unsaid else None
         if state == self._state:
             return
@@ -102,7 +99,7 @@ class Notices:
             self._state_card = self.add(
                 status.message,
                 problem=status.state != "preparing",
-                offers=self._without_sound if status.state in ("failed", "reconnecting") else (),
+                offers=self._without_sound(status) if status.has_no_input else (),
                 title=_TITLES.get(status.state, ""),
             )
 
@@ -114,18 +111,8 @@ class Notices:
             card.deleteLater()
             self._arrange()
 
-    def keep_clear(self, right_px: int) -> None:
-        """Leave a strip at the right of the area uncovered. Also to be called when the area's size changes."""
-        self._clear_px = right_px
-        self._arrange()
-
     def _arrange(self) -> None:
-        # Left of centre, where the plots are oldest and no view has its reading.
-        left, top = 64, 34
-        width = min(_WIDTH_PX, self._area.width() - left - self._clear_px - 12)
-        for card in self.cards:
-            card.ensurePolished()
-            card.setGeometry(left, top, width, card.heightForWidth(width))
-            card.show()
-            card.raise_()
-            top += card.height() + 8
+        for older, card in enumerate(self.cards):
+            card.more.setText(f"{older} more" if older else "")
+            card.setVisible(card is self.cards[-1])
+        self.setVisible(bool(self.cards))

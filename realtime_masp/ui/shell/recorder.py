@@ -3,11 +3,11 @@
 import time
 from pathlib import Path
 
-from PyQt6.QtCore import Qt, pyqtSignal
-from PyQt6.QtWidgets import QMessageBox
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QMouseEvent
+from PyQt6.QtWidgets import QApplication, QMessageBox
 
-from realtime_masp.errors import UserError
-from realtime_masp.export.take import new_take_path
+from realtime_masp.export.take import new_take_path, newest_take
 from realtime_masp.live.status import Status
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Toggle
@@ -16,35 +16,31 @@ from realtime_masp.ui.wording import clock
 
 
 class RecordButton(Toggle):
-    """Starts a take under a new name, and shows how long it has run."""
-
-    finished = pyqtSignal(Path, arguments=["take"])
+    """Starts a take under a new name, and shows how much sound it has stored."""
 
     def __init__(self, context: Context) -> None:
-        super().__init__("Record", "Start or stop recording the sound and its pitch", self._toggle, key="Ctrl+R")
+        super().__init__("Record", "Start or stop recording the microphone and its pitch", self._toggle, key="Ctrl+R")
         self._context = context
-        self._path: Path | None = None
-        self._started_s = 0.0
-        self.last_take: Path | None = None
+        self._slip_until_s = 0.0
         self.setProperty("role", "record")
         self.setFixedWidth(84)
         self.setText("● Record")
 
+    @property
+    def last_take(self) -> Path | None:
+        """The one recorded last, in this run or an earlier one. If that is gone, the newest in the takes folder."""
+        remembered = self._context.memory["last_take"]
+        return Path(remembered) if remembered and Path(remembered).is_file() else newest_take()
+
     def show_status(self, status: Status) -> None:
         """Follows the session, as a take can also be started by a flag, or ended by a full disk."""
-        if status.recording != self._path:
-            if self._path and not self._path.exists():
-                self._context.notify("No sound arrived, so no take was saved.")
-            elif self._path:
-                self.last_take = self._path
-                if not status.export_problem:
-                    self.finished.emit(self._path)
-            self._path, self._started_s = status.recording, time.monotonic()
-        self.setChecked(self._path is not None)
-        self.setText(f"■ {clock(time.monotonic() - self._started_s)}" if self._path else "● Record")
+        self.setChecked(status.recording is not None)
+        self.setText(f"■ {clock(status.recorded_s)}" if status.recording else "● Record")
+        if status.recording and status.recorded_s:  # already now, lest the program be killed
+            self._context.memory["last_take"] = str(status.recording.absolute())
 
     def record_as(self) -> None:
-        if self._path:
+        if self._context.session.is_recording:
             self._context.notify("A take is being recorded. Stop it first.")
             return
         path = ask_save_path(self, "Record as", new_take_path())
@@ -53,7 +49,10 @@ class RecordButton(Toggle):
         # The dialog has asked about the sound file, but knows nothing of the table beside it.
         table = path.with_suffix(".csv")
         if not table.exists() or self._may_replace(table):
-            self._start(path, overwrite=path.exists() or table.exists())
+            self._context.start_take(path, overwrite=path.exists() or table.exists())
+
+    def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:
+        """A double click is one press. Qt would make it two, and so undo the first."""
 
     def _may_replace(self, path: Path) -> bool:
         yes, no = QMessageBox.StandardButton.Yes, QMessageBox.StandardButton.No
@@ -65,14 +64,11 @@ class RecordButton(Toggle):
         question.deleteLater()
         return answer == yes
 
-    def _toggle(self, on: bool) -> None:
-        if on:
-            self._start(None, overwrite=False)
-        else:
-            self._context.session.stop_recording()
-
-    def _start(self, path: Path | None, *, overwrite: bool) -> None:
-        try:
-            self._context.session.start_recording(path or new_take_path(), overwrite=overwrite)
-        except UserError as error:
-            self._context.notify(str(error), problem=True)
+    def _toggle(self, _: bool) -> None:
+        context = self._context
+        if not context.session.is_recording:
+            context.start_take()
+            self._slip_until_s = time.monotonic() + QApplication.doubleClickInterval() / 1000
+        elif time.monotonic() >= self._slip_until_s:  # a key or a pedal can bounce too
+            context.stop_take()
+        self.setChecked(context.session.is_recording)

@@ -1,4 +1,4 @@
-"""The drawer of settings. Each applies at once, and is saved."""
+"""The settings, beside the view. Each applies at once, and is saved."""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,12 +6,12 @@ from functools import partial
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
+from realtime_masp.music.notes import NAMINGS
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.bound import setting_choice, setting_number
 from realtime_masp.ui.widgets.controls import Button, label
 
-WIDTH_PX = 310
-_NAMES = (("English", "english"), ("German", "german"), ("Solfège", "solfege"), ("Helmholtz", "helmholtz"))
+_WIDTH_PX = 290
 _ACCIDENTALS = (("Usual", "usual"), ("Sharps", "sharps"), ("Flats", "flats"))
 _RULES = (("Scored peaks", "scored"), ("Highest peak", "highest-peak"))
 
@@ -19,24 +19,16 @@ _RULES = (("Scored peaks", "scored"), ("Highest peak", "highest-peak"))
 def _groups(context: Context) -> dict[str, list[QWidget]]:
     number, choice = partial(setting_number, context), partial(setting_choice, context)
     return {
-        "MASP": [
-            number("analysis.b", "Smoothing b", step=0.05, decimals=2),
-            number("analysis.harmonics", "Harmonics n"),
-            choice("analysis.rule", "Pitch from", _RULES),
-            number("analysis.min_hz", "Lowest pitch", step=10, unit="Hz"),
-            number("analysis.max_hz", "Highest pitch", step=100, unit="Hz"),
-            number("analysis.gate_db", "Silence below", step=5, unit="dB"),
-        ],
         "NOTES": [
             number("tuning.a4_hz", "A4", step=0.5, decimals=2, unit="Hz"),
-            choice("tuning.names", "Names", _NAMES),
+            choice("tuning.names", "Names", NAMINGS),
             choice("tuning.accidentals", "Black keys", _ACCIDENTALS),
             number("tuning.transpose", "Transposition"),
         ],
-        "SPECTRUM": [
-            number("analysis.bins_per_octave", "Bins per octave", step=12),
-            number("analysis.q", "Q", step=2),
-            number("analysis.max_window_s", "Longest window", step=0.02, decimals=3, unit="s"),
+        "LISTENING": [
+            number("analysis.min_hz", "Lowest pitch", step=10, unit="Hz"),
+            number("analysis.max_hz", "Highest pitch", step=100, unit="Hz"),
+            number("analysis.gate_db", "Silence below", step=5, unit="dB"),
         ],
         "DISPLAY": [
             choice("display.theme", "Colours", (("Dark", "dark"), ("Light", "light"))),
@@ -44,12 +36,21 @@ def _groups(context: Context) -> dict[str, list[QWidget]]:
             number("display.octaves", "Octaves shown", step=0.5, decimals=2),
             number("display.floor_db", "Fade out at", step=5, unit="dB"),
         ],
+        "ADVANCED: THE METHOD": [
+            number("analysis.b", "Smoothing b", step=0.05, decimals=2),
+            number("analysis.harmonics", "Harmonics n"),
+            choice("analysis.rule", "Pitch from", _RULES),
+            number("analysis.bins_per_octave", "Bins per octave", step=12),
+            number("analysis.q", "Q", step=2),
+            number("analysis.max_window_s", "Longest window", step=0.02, decimals=3, unit="s"),
+        ],
     }
 
 
 class SettingsPanel(QFrame):
-    def __init__(self, context: Context, parent: QWidget, close: Callable[[], None]) -> None:
-        super().__init__(parent)
+    def __init__(self, context: Context, close: Callable[[], None]) -> None:
+        super().__init__()
+        self.setFixedWidth(_WIDTH_PX)
         self.setProperty("role", "side")
         heading = QHBoxLayout()
         heading.setContentsMargins(18, 10, 8, 0)
@@ -63,15 +64,15 @@ class SettingsPanel(QFrame):
         for caption, controls in _groups(context).items():
             title = label(caption, "caption")
             title.setContentsMargins(0, 9, 0, 0)
-            grid.addWidget(title, grid.rowCount(), 0)
+            grid.addWidget(title, grid.rowCount(), 0, 1, 2)
             for control in controls:
                 row, name = grid.rowCount(), label(control.accessibleName())
                 name.setToolTip(control.toolTip())
-                control.setFixedWidth(136)
+                control.setFixedWidth(130)
                 grid.addWidget(name, row, 0)
                 grid.addWidget(control, row, 1)
         grid.setRowMinimumHeight(grid.rowCount(), 6)
-        tip = "Forget every setting that was changed in the window, the Tuner's too"
+        tip = "Forget every setting that was changed in the window, the Tuner's too. Your own tunings stay"
         grid.addWidget(Button("Restore all defaults", tip, context.reset_settings), grid.rowCount(), 0, 1, 2)
         grid.setRowStretch(grid.rowCount(), 1)
 

@@ -10,6 +10,7 @@ from PyQt6.QtWidgets import QFileDialog, QMenu, QSizePolicy, QWidget
 from realtime_masp.audio.files import SUFFIXES
 from realtime_masp.lessons.demos import DEMOS
 from realtime_masp.live.status import Status
+from realtime_masp.live.wishes import FileSource, SignalSource
 from realtime_masp.settings.folders import takes_folder
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Choice
@@ -18,28 +19,28 @@ _TEXT_PADDING_PX = 38
 
 
 def open_file(context: Context, path: Path) -> None:
-    context.use_source(partial(context.session.use_file, path))
+    context.use(FileSource(path))
 
 
-def ask_and_open_file(context: Context, parent: QWidget) -> None:
+def ask_for_file(parent: QWidget) -> Path | None:
     folder = takes_folder() if takes_folder().is_dir() else ""
     kinds = f"Sound files ({' '.join(f'*{suffix}' for suffix in sorted(SUFFIXES))});;All files (*)"
     name, _ = QFileDialog.getOpenFileName(parent.window(), "Open a sound file", str(folder), kinds)
-    if name:
-        open_file(context, Path(name))
+    return Path(name) if name else None
 
 
-def use_microphone(context: Context, device: str | None = None) -> None:
-    """A device by name, "" for the system's default, or None for the one used last."""
-    if device is not None and device != context.config.input.device:
-        context.change({"input.device": device, "input.channel": 0})
-    chosen = context.config.input
-    context.use_source(partial(context.session.use_microphone, chosen.device or None, chosen.channel or None))
+def ask_and_open_file(context: Context, parent: QWidget) -> None:
+    if path := ask_for_file(parent):
+        open_file(context, path)
+
+
+def use_microphone(context: Context) -> None:
+    context.use_microphone()
 
 
 def use_demo(context: Context, name: str) -> None:
     demo = DEMOS[name]
-    context.use_source(partial(context.session.use_signal, demo.signal(loop=True), demo.title))
+    context.use(SignalSource(demo.signal(loop=True), demo.title))
 
 
 def source_name(status: Status) -> str:
@@ -83,8 +84,8 @@ class SourceButton(Button):
         self._devices = context.session.devices
         self.sources.clear()
         for device in ("", *(name for name in self._devices if name != "default")):
-            in_use = status.kind == "microphone" and device == context.config.input.device
-            self._add(device or "Default microphone", partial(use_microphone, context, device), in_use)
+            in_use = status.kind == "microphone" and (device or None) == context.deck.microphone[0].device
+            self._add(device or "Default microphone", partial(context.use_microphone, device), in_use)
         self.sources.addSeparator()
         self._add("Open a file…", partial(ask_and_open_file, context, self), status.kind == "file")
         self.sources.addSeparator()
@@ -92,7 +93,7 @@ class SourceButton(Button):
             in_use = status.kind == "signal" and status.name == demo.title
             self._add(f"Demo: {demo.title}", partial(use_demo, context, name), in_use)
 
-    def _add(self, text: str, choose: Callable[[], None], in_use: bool) -> None:
+    def _add(self, text: str, choose: Callable[[], object], in_use: bool) -> None:
         if action := self.sources.addAction(text.replace("&", "&&"), choose):
             action.setCheckable(True)
             action.setChecked(in_use)

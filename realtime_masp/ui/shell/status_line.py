@@ -1,18 +1,26 @@
 """The line at the window's foot: the state in a word, then the facts, or what to do."""
 
 import time
+from pathlib import Path
 
 from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QPainter
 from PyQt6.QtWidgets import QFrame, QHBoxLayout
 
+from realtime_masp.live.ranges import range_name
 from realtime_masp.live.status import Status
+from realtime_masp.music.scale import Scale
+from realtime_masp.settings.config import Config
+from realtime_masp.settings.tuning import Tuning
 from realtime_masp.ui.shell.sources import source_name
 from realtime_masp.ui.theme import TEXT_PX, Theme
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import ShortenedLabel, describe
+from realtime_masp.ui.widgets.keys import key_name
 from realtime_masp.ui.widgets.painted import LEFT, Painted, fill_round, write
+from realtime_masp.ui.wording import signed
 
+_SET_UP_MAX_PX = 300
 _FACTS_EVERY_S = 1.0  # the delay wavers by a millisecond or two all the time
 
 # The word for each state, and the job of its colour in the theme.
@@ -22,6 +30,7 @@ STATES = {
     "muted": ("Muted", "warning"),
     "too quiet": ("Too quiet", "warning"),
     "clipping": ("Clipping", "danger"),
+    "out of range": ("Out of range", "warning"),
     "reconnecting": ("Reconnecting", "danger"),
     "ended": ("Ended", "muted"),
     "failed": ("No sound", "danger"),
@@ -29,7 +38,7 @@ STATES = {
 
 
 def state_word(status: Status, *, paused: bool) -> tuple[str, str]:
-    if status.state == "running" and paused:
+    if paused and status.state in ("running", "too quiet", "out of range"):
         return "Paused", "accent"
     if status.state == "running" and status.kind != "microphone":
         return "Playing", "good"
@@ -51,6 +60,28 @@ def facts(status: Status) -> str:
     return "   ·   ".join(parts)
 
 
+def advice(status: Status) -> str:
+    """What to do, for a state that has no notice, or whose notice has been dismissed."""
+    if status.state == "ended":
+        return f"The microphone is off: {key_name('Ctrl+E')} goes back to it. Space plays this again."
+    return "" if status.state in ("running", "preparing") else status.message
+
+
+def set_up(heard: Config, scale: Scale) -> str:
+    """Whatever makes a note read otherwise than usual, wherever it was set."""
+    tuning, usual, narrowed = scale.tuning, Tuning(), range_name(heard, scale)
+    parts = {
+        f"Range {narrowed}": bool(narrowed),
+        f"A4 = {tuning.a4_hz:g} Hz": tuning.a4_hz != usual.a4_hz,
+        f"{Path(tuning.temperament).stem} on {tuning.tonic}": tuning.temperament != usual.temperament,
+        f"transposed {signed(tuning.transpose)}": tuning.transpose != usual.transpose,
+        "pure fifths": scale.has_pure_fifths,
+        "piano stretch": scale.piano is not None,
+        f"clock {signed(tuning.clock_ppm)} ppm": tuning.clock_ppm != usual.clock_ppm,
+    }
+    return " · ".join(text for text, differs in parts.items() if differs)
+
+
 class StateLamp(Painted[tuple[str, str]]):
     def draw(self, painter: QPainter, theme: Theme) -> None:
         word, job = self.shown
@@ -67,18 +98,24 @@ class StatusLine(QFrame):
         self.setProperty("role", "bottom")
         self.lamp = describe(StateLamp(context, STATES["preparing"]), "State", "What the input is doing")
         self.lamp.setFixedWidth(108)
-        self.text = ShortenedLabel("muted")
+        self.text, self.set_up = ShortenedLabel("muted"), ShortenedLabel("accent")
+        self.set_up.setAccessibleName("Range and tuning")
         self.row = QHBoxLayout(self)
         self.row.setContentsMargins(14, 2, 8, 2)
         self.row.setSpacing(2)
         self.row.addWidget(self.lamp)
         self.row.addWidget(self.text, 1)
+        self.row.addSpacing(8)
+        self.row.addWidget(self.set_up)
 
     def show_status(self, status: Status) -> None:
         state, now_s = state_word(status, paused=self._context.paused), time.monotonic()
-        shown_for = state, status.name, status.channel, status.message
+        heard, scale = self._context.session.config, self._context.session.scale
+        shown_for = state, status.name, status.channel, status.message, heard, scale
         if shown_for != self._shown_for or now_s - self._shown_s > _FACTS_EVERY_S:
             self._shown_for, self._shown_s = shown_for, now_s
             self.lamp.show_value(state)
             self.lamp.setAccessibleDescription(state[0])
-            self.text.show_value(status.message if status.state in ("too quiet", "muted") else facts(status))
+            self.text.show_value(advice(status) or facts(status))
+            self.set_up.show_value(words := set_up(heard, scale))
+            self.set_up.setFixedWidth(min(self.fontMetrics().horizontalAdvance(words + "  "), _SET_UP_MAX_PX))

@@ -15,7 +15,7 @@ from realtime_masp.ui.widgets.keys import bind_key, key_name
 
 
 class TopBar(QFrame):
-    def __init__(self, context: Context, views: Iterable[str], show_view: Callable[[str], None]) -> None:
+    def __init__(self, context: Context, views: Iterable[str], show_view: Callable[[str], object]) -> None:
         super().__init__()
         self._context = context
         self.setProperty("role", "top")

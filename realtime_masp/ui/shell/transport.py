@@ -5,7 +5,6 @@ from PyQt6.QtGui import QMouseEvent
 from PyQt6.QtWidgets import QFrame, QHBoxLayout, QStyle
 
 from realtime_masp.live.status import Status
-from realtime_masp.ui.shell.sources import use_microphone
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Slider, label
 from realtime_masp.ui.wording import clock
@@ -53,7 +52,7 @@ class Transport(QFrame):
         layout.addWidget(self._position)
         layout.addWidget(self.slider, 1)
         layout.addWidget(self._duration)
-        layout.addWidget(Button("Back to microphone", "Close the file", lambda: use_microphone(context)).flat())
+        layout.addWidget(Button("Back to microphone", "Close the file", context.use_microphone).flat())
         self.hide()
         self._analysis = context.config.analysis
         context.config_changed.connect(self._analyse_again)

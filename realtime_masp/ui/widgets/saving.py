@@ -6,6 +6,7 @@ from PyQt6.QtCore import QBuffer, QPoint, Qt
 from PyQt6.QtWidgets import QFileDialog, QMenu, QWidget
 
 from realtime_masp.errors import UserError
+from realtime_masp.settings.text import replacing
 from realtime_masp.ui.view import Context
 
 PNG_NAME = "png_name"  # the property that marks a widget as a plot which can be saved
@@ -30,7 +31,8 @@ def png_of(widget: QWidget) -> bytes:
 
 def write_png(png: bytes, path: Path) -> None:
     try:
-        path.write_bytes(png)
+        with replacing(path) as draft:
+            draft.write_bytes(png)
     except OSError as error:
         raise UserError(f"Cannot save {path}: {error.strerror}. Choose another folder or name.") from error
 

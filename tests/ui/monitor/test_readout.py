@@ -48,9 +48,25 @@ def test_a_wide_vibrato_keeps_one_name_and_is_judged_at_its_centre(context):
         assert abs(readout.gauge.shown) <= 10
 
 
-def test_a_pitch_midway_between_two_notes_does_not_flicker(context):
+def test_a_pitch_that_wavers_between_two_notes_is_named_for_the_nearer_and_never_over_50_cents_from_it(context):
     quarter_tone = 440 * 2 ** (50 / 1200)
-    assert len(names(context, history_of(*(held(quarter_tone + shift, 0.4) for shift in (-1, 1, -1, 1))))) == 1
+    history = history_of(*(held(quarter_tone + shift, 0.6) for shift in (-1.5, 1.5, -1.5)))
+    assert names(context, history) == ["A4", "A#4", "A4"]
+    assert all(abs(readout.figures.shown.cents) <= 50 for readout in watch(context, history))
+
+
+@pytest.mark.parametrize("cents_per_s", [60, -400, 1500])
+def test_name_digits_word_and_needle_show_one_reading_of_a_moving_line(context, cents_per_s):
+    tone, blocks = Tone(300), []
+    for _ in range(750):
+        tone.hz *= 2 ** (cents_per_s * 0.002 / 1200)
+        blocks.append(tone.read(96))
+    for readout in watch(context, history_of(*blocks)):
+        figures = readout.figures.shown
+        assert readout.gauge.shown == figures.cents
+        assert abs(figures.cents) <= 50
+        assert context.scale.cents(figures.hz, readout.target) == pytest.approx(figures.cents, abs=0.5)
+        assert readout.note.accessibleDescription() == f"{readout.note.shown.spelling}, {verdict(figures.cents)}"
 
 
 def test_a_leap_shows_no_note_between_and_silence_clears_the_last(context):

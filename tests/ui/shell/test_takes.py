@@ -1,114 +1,154 @@
-"""Recording from the window, and playing files in it."""
+"""No order of ordinary steps costs a take."""
 
-import numpy as np
 import pytest
 import soundfile
-from PyQt6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
-from PyQt6.QtGui import QDragEnterEvent, QDropEvent
+from PyQt6.QtCore import Qt
+from PyQt6.QtTest import QTest
+from PyQt6.QtWidgets import QApplication
 
-from tests.ui.sounds import Tone, held
-from tests.ui.user import WAIT_MS, Answers, control, notices, press, wait_for_note
-
-
-@pytest.fixture
-def song(tmp_path):
-    """A3, E4 and A4, for ten seconds each, on the second of two channels."""
-    path = tmp_path / "Übung <b>1 & 2.wav"
-    voice = np.concatenate([held(hz, 10, harmonics=[1, 2, 3]) for hz in (220, 329.63, 440)])
-    soundfile.write(path, np.stack([0 * voice, voice], axis=1), Tone.rate)
-    return path
+from realtime_masp.ui.shell.sources import use_demo
+from tests.ui.shell.studio import SONG_HZ, is_of_the_singer, share_of
+from tests.ui.user import Answers, control, drop, notices
 
 
-def drop(qapp, window, path):
-    data = QMimeData()
-    data.setUrls([QUrl.fromLocalFile(str(path))])
-    how = Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
-    qapp.sendEvent(window.windowHandle(), QDragEnterEvent(QPoint(400, 400), *how))  # over the plots
-    qapp.sendEvent(window.windowHandle(), QDropEvent(QPointF(400, 400), *how))
+def record(studio):
+    studio.press("Ctrl+R")
+    studio.sing()
+    return studio.stop()
 
 
-def record(qtbot, window):
-    button, history = window.top_bar.record, window.context.session.history
-    start, before = history.count, button.last_take
-    press(window, "Ctrl+R")
-    qtbot.waitUntil(lambda: history.count > start + 50 and button.text().startswith("■"), timeout=WAIT_MS)
-    press(window, "Ctrl+R")
-    qtbot.waitUntil(lambda: button.last_take != before, timeout=WAIT_MS)
-    return button.last_take
+def listen_back(studio):
+    studio.press("Ctrl+L")
+    studio.wait(lambda: studio.window.top_bar.pause.text() == "Play")  # it has played to its end
 
 
-def test_each_take_gets_a_new_name_and_plays_back(qtbot, open_window):
-    window = open_window(signal=Tone(220))
-    wait_for_note(qtbot, window, "A3")
-    first, second = record(qtbot, window), record(qtbot, window)
+def test_record_listen_back_and_record_again_gives_two_takes_of_the_singer(studio):
+    window = studio.start()
+    first = record(studio)
+    assert f"Saved {first}" in notices(window)
+    listen_back(studio)
+    assert studio.session.status.path == first
+    assert "microphone is off" in window.status_line.text.text()
+    second = record(studio)
     assert first != second
-    assert all(
-        soundfile.info(take).duration > 0.3 and ",A3," in take.with_suffix(".csv").read_text()
-        for take in (first, second)
-    )
-    assert f"Saved {second}" in notices(window)
-    press(window, "Ctrl+L")
-    qtbot.waitUntil(lambda: window.top_bar.pause.text() == "Play", timeout=WAIT_MS)  # it has played to its end
-    assert window.context.session.status.path == second
-    press(window, "Space")
-    qtbot.waitUntil(lambda: window.top_bar.pause.text() == "Pause", timeout=WAIT_MS)
+    assert is_of_the_singer(first)
+    assert is_of_the_singer(second)
+
+
+def test_record_as_over_the_take_that_has_just_been_played_replaces_it_only_at_the_end(studio):
+    window = studio.start()
+    take = record(studio)
+    old = take.read_bytes()
+    listen_back(studio)
+    with Answers(take, agree=True):
+        window.top_bar.record.record_as()
+    studio.sing(1)
+    assert take.read_bytes() == old
+    assert studio.stop() == take == window.top_bar.record.last_take
+    assert take.read_bytes() != old
+    assert is_of_the_singer(take)
+    assert sorted(take.parent.iterdir()) == [take.with_suffix(".csv"), take]
 
 
 @pytest.mark.parametrize("existing", ["take.wav", "take.csv"])
-@pytest.mark.parametrize("agree", [False, True])
-def test_no_part_of_a_take_is_overwritten_unasked(qtbot, open_window, tmp_path, existing, agree):
+def test_no_part_of_a_take_is_overwritten_unasked(open_window, tmp_path, existing):
     window = open_window()
     (tmp_path / existing).write_text("precious")
-    with Answers(tmp_path / "take", agree=agree) as user:
-        press(window, "Ctrl+Shift+R")
+    with Answers(tmp_path / "take") as user:
+        window.top_bar.record.record_as()
     assert [existing in question for question in user.questions] == [True]
-    assert (window.context.session.status.recording is not None) == agree
-    history, start = window.context.session.history, window.context.session.history.count
-    qtbot.waitUntil(lambda: history.count > start + 10, timeout=WAIT_MS)
-    window.context.session.close()
-    assert ((tmp_path / existing).read_bytes() == b"precious") != agree
+    assert window.context.session.take is None
+    assert (tmp_path / existing).read_text() == "precious"
 
 
-def test_a_file_is_opened_and_sought_through_with_its_plots(qtbot, open_window, song):
-    window = open_window()
-    with Answers(song):
-        window.top_bar.file_menu.actions()[0].trigger()
-    wait_for_note(qtbot, window, "A3")
-    assert window.top_bar.source.text() == song.name.replace("&", "&&")
-    assert window.top_bar.channel.currentText() == "Auto (2)"
-    window.top_bar.pause.click()
-    slider, view = control(window, "Position"), window.view
-    qtbot.mouseClick(slider, Qt.MouseButton.LeftButton, pos=QPoint(slider.width() * 4 // 5, slider.height() // 2))
-    wait_for_note(qtbot, window, "A4")
-    qtbot.waitUntil(lambda: window.context.session.status.state != "preparing", timeout=WAIT_MS)
-    qtbot.waitUntil(lambda: view.canvas.time_axis.range == pytest.approx([16, 24], abs=0.3), timeout=WAIT_MS)
-    assert view.history.read(view.history.count - 700, view.history.count - 600).frequency == pytest.approx(
-        329.63, abs=1
-    )
-    control(window, "−5 s").click()
-    wait_for_note(qtbot, window, "E4")
-    assert window.context.paused
-    window.context.change({"analysis.gate_db": -3})  # the paused plots are analysed again
-    qtbot.waitUntil(
-        lambda: view.history.count > view.history.first + 1800 and not view.readout.reading, timeout=WAIT_MS
-    )
+def test_nothing_takes_the_singers_place_during_a_take_until_the_user_agrees_to_stop_it(studio):
+    window = studio.start()
+    record(studio)
+    studio.press("Ctrl+R")
+    for step in (
+        window.top_bar.tabs["classroom"].click,
+        window.top_bar.tabs["consonance"].click,
+        lambda: studio.press("Ctrl+L"),
+        lambda: use_demo(studio.context, "melody"),
+        lambda: studio.context.use_microphone("another"),
+        lambda: drop(window, studio.song),
+    ):
+        for card in list(window.notices.cards):
+            window.notices.dismiss(card)
+        step()
+        assert "the take goes on" in window.notices.cards[-1].text
+        assert window.top_bar.tabs["monitor"].isChecked()
+        studio.sing(0.2)
+    control(window, "Stop the take and go on").click()
+    assert studio.session.status.path == studio.song
+    assert is_of_the_singer(studio.stop())
 
 
-def test_a_dropped_file_plays_and_its_channel_can_be_chosen(qtbot, qapp, open_window, song):
-    window = open_window()
-    drop(qapp, window, song)
-    wait_for_note(qtbot, window, "A3")
-    qtbot.keyClick(window.top_bar.channel, Qt.Key.Key_Down)
-    qtbot.waitUntil(lambda: window.view.readout.reading is None, timeout=WAIT_MS)
-    assert window.top_bar.channel.currentText() == "Input 1"
-    assert window.context.config.input.channel == 0  # the microphone's choice is not touched
+@pytest.mark.parametrize("view", ["classroom", "consonance"])
+def test_record_in_a_view_that_plays_its_own_sound_records_the_singer(studio, view):
+    window = studio.start(view)
+    studio.press("Space", "Ctrl+R")
+    studio.sing(0.3)
+    studio.press("L" if view == "classroom" else "Return")  # asks for a lesson, or a chord
+    assert "the take goes on" in notices(window)
+    studio.sing(0.3)
+    studio.press("Ctrl+1")
+    studio.sing(0.3)
+    assert is_of_the_singer(studio.stop())
 
 
-def test_a_file_that_is_not_sound_is_explained_and_a_demo_is_offered(qtbot, qapp, open_window, tmp_path):
-    window = open_window()
-    (tmp_path / "lyrics.wav").write_text("la la la")
-    drop(qapp, window, tmp_path / "lyrics.wav")
-    qtbot.waitUntil(lambda: "lyrics.wav" in notices(window), timeout=WAIT_MS)
-    control(window, "Play a demo").click()
-    wait_for_note(qtbot, window, "A3")
-    assert not notices(window)
+def test_a_file_is_recorded_only_when_that_is_asked_for_and_the_timer_waits_with_it(studio, qtbot):
+    window = studio.start()
+    drop(window, studio.song)
+    studio.press("Ctrl+Shift+P")
+    studio.sing()
+    studio.press("Space")
+    qtbot.wait(1500)
+    take = studio.session.take
+    studio.wait(lambda: window.top_bar.record.text() == f"■ 0:{int(soundfile.info(take.path).duration):02d}")
+    studio.session.seek(29.9)
+    studio.press("Space")
+    studio.wait(lambda: f"Saved {take.path}" in notices(window))  # it ends with the file
+    assert share_of(take.path, SONG_HZ) > 0.85
+
+
+def test_a_double_click_is_one_press_and_the_last_take_outlives_a_restart(studio, tmp_path, monkeypatch):
+    window = studio.start()
+    button = window.top_bar.record
+
+    def double_click():
+        centre = button.mapTo(window, button.rect().center())
+        QTest.mouseDClick(window.windowHandle(), Qt.MouseButton.LeftButton, pos=centre)
+
+    double_click()
+    studio.sing(1)
+    double_click()
+    assert not studio.session.is_recording
+
+    with monkeypatch.context() as patch:
+        patch.setattr(QApplication, "doubleClickInterval", lambda: 60_000)  # however busy the machine is
+        studio.press("Ctrl+R", "Ctrl+R")
+    assert studio.session.is_recording
+    studio.context.start_take(tmp_path / "refused.wav")
+    studio.context.stop_take()
+    studio.context.start_take(tmp_path / "elsewhere.wav")
+    studio.sing()
+    studio.quit()
+    studio.start()
+    studio.press("Ctrl+L")
+    assert studio.session.status.path == tmp_path / "elsewhere.wav"
+    assert not (tmp_path / "refused.wav").exists()
+
+
+def test_record_with_no_microphone_says_so_and_leaves_the_file_as_it_was(studio):
+    window = studio.start()
+    drop(window, studio.song)
+    studio.session.seek(12)
+    studio.press("Space")
+    studio.microphone.unplug()
+    studio.press("Ctrl+R")
+    studio.wait(lambda: "no take was saved" in notices(window))
+    status = studio.session.status
+    assert (status.path, status.recording, studio.context.paused) == (studio.song, None, True)
+    assert status.position_s == pytest.approx(12, abs=1)
+    assert window.top_bar.record.last_take is None

@@ -1,0 +1,260 @@
+"""The window's rules hold whatever is done to it, in whatever order.
+
+For a long run, with other seeds: MASP_WALKS=200 scripts/test tests/ui/shell/test_any_order.py --timeout 0
+"""
+
+import os
+import shutil
+
+import soundfile
+from hypothesis import HealthCheck, Phase, settings
+from hypothesis import strategies as st
+from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
+from PyQt6.QtWidgets import QApplication
+
+from realtime_masp.live.wishes import FileSource, MicrophoneSource
+from realtime_masp.music.instruments import pitch_range_hz
+from realtime_masp.settings.config import Config
+from realtime_masp.settings.folders import config_folder, takes_folder
+from realtime_masp.ui.shell.sources import use_demo
+from realtime_masp.ui.widgets.controls import Button
+from realtime_masp.ui.window import VIEWS
+from tests.ui.shell.studio import SINGER_HZ, covered_controls, place, share_of
+from tests.ui.user import Answers, drop
+
+WALKS = int(os.environ.get("MASP_WALKS", "5"))
+CHANGES = [
+    {"tuning.instrument": "violin"},
+    {"tuning.instrument": "chromatic"},
+    {"tuning.a4_hz": 442},
+    {"analysis.min_hz": 200},
+    {"analysis.bins_per_octave": 36},
+    {"instruments.oud": {"strings": ["C2", "F2"]}, "tuning.instrument": "oud"},
+]
+
+
+def sound_of(source):
+    """The same for a file before and after a seek."""
+    return source.path if isinstance(source, FileSource) else source
+
+
+class User(RuleBasedStateMachine):
+    """Which step comes next never depends on timing, so a seed always gives the same walk."""
+
+    def __init__(self, studio):
+        super().__init__()
+        self.studio = studio
+        for folder in (config_folder(), takes_folder()):
+            shutil.rmtree(folder, ignore_errors=True)
+        self.running = None  # the take that has been started and not stopped, and its sound
+        self.stopped = []  # takes that are yet to be checked, and whether each is of the microphone
+        self.kept = {}  # the bytes of each file of every complete take
+        self.has_oud = False
+        studio.start()
+
+    def teardown(self):
+        try:
+            self.will_stop()
+            self.studio.quit()
+            self.complete_takes_stay_as_they_are()
+        finally:
+            self.studio.quit()
+
+    @property
+    def window(self):
+        return self.studio.window
+
+    @property
+    def session(self):
+        return self.studio.session
+
+    def started(self, *, of_microphone):
+        source = self.session.source
+        assert self.session.is_recording
+        assert isinstance(source, MicrophoneSource) or not of_microphone
+        assert not self.studio.context.paused
+        self.running = self.session.take, sound_of(source)
+
+    def will_stop(self):
+        if self.running:
+            self.stopped.append((self.running[0], isinstance(self.running[1], MicrophoneSource)))
+            self.running = None
+
+    # What the user does
+
+    @rule(name=st.sampled_from(VIEWS))
+    def change_view(self, name):
+        before = self.window.view
+        self.window.top_bar.tabs[name].click()
+        assert self.window.top_bar.tabs[name].isChecked() or self.running
+        assert self.window.view is before or not self.studio.context.paused
+
+    @rule(what=st.sampled_from(["file", "demo", "microphone", "last take"]))
+    def choose_source(self, what):
+        if what == "file":
+            drop(self.window, self.studio.song)
+        elif what == "demo":
+            use_demo(self.studio.context, "melody")
+        else:
+            self.studio.press("Ctrl+E" if what == "microphone" else "Ctrl+L")
+        if what == "microphone" and not self.running:
+            assert self.session.status.kind == "microphone"
+
+    @rule(what=st.sampled_from(["file", "microphone"]))
+    def open_what_cannot_be_opened(self, what):
+        self.let_sound_in()
+        before, paused = sound_of(self.session.source), self.studio.context.paused
+        if what == "file":
+            drop(self.window, self.studio.lyrics)
+            assert (sound_of(self.session.source), self.studio.context.paused) == (before, paused)
+        else:
+            self.studio.context.use_microphone("Absent interface")
+            self.studio.wait(lambda: self.session.source.name != "Absent interface")
+            assert sound_of(self.session.source) == before or self.window.view.plays_sound
+        assert self.studio.context.config.input.device == ""
+
+    @rule(key=st.sampled_from(["Space", "Ctrl+Right", "Ctrl+Home", "Left", "Ctrl+,", "Esc"]))
+    def pause_seek_or_open_the_settings(self, key):
+        self.studio.press(key)
+
+    @rule(key=st.sampled_from(["L", "M", "V", "G", "I", "Return"]))
+    def ask_a_view_for_its_own_sound(self, key):
+        if self.window.view.plays_sound:
+            self.studio.press(key)
+
+    @rule(seconds=st.sampled_from([0, 0.3]))
+    def press_record(self, seconds):
+        if self.running:
+            self.will_stop()
+            self.studio.stop()
+        else:
+            self.studio.press("Ctrl+R")
+            self.started(of_microphone=True)
+            self.studio.sing(seconds)
+
+    @rule(seconds=st.sampled_from([0, 0.6]))
+    def record_over_the_last_take(self, seconds):
+        self.settle()
+        if not self.running and (old := self.window.top_bar.record.last_take):
+            with Answers(old, agree=True):
+                self.window.top_bar.record.record_as()
+            self.started(of_microphone=True)
+            self.studio.sing(seconds)
+
+    @rule()
+    def record_what_is_playing(self):
+        self.window.poll()
+        if not self.running:
+            self.studio.press("Ctrl+Shift+P")
+            if self.session.is_recording:  # a short file may be over already
+                self.started(of_microphone=False)
+            else:
+                self.stopped.append((self.session.take, False))
+
+    @rule()
+    def accept_an_offer(self):
+        offers = [each for each in self.window.notices.findChildren(Button) if each.isVisible() and each.text() != "✕"]
+        if offers:
+            if offers[0].text().startswith("Stop the take"):
+                self.will_stop()
+            offers[0].click()
+
+    @rule(values=st.sampled_from([*CHANGES, None]))
+    def change_or_restore_the_settings(self, values):
+        if values is None:
+            self.studio.context.reset_settings()
+        elif self.studio.context.change(values):
+            self.has_oud |= "instruments.oud" in values
+
+    @rule()
+    def let_sound_in(self):
+        history, start = self.session.history, self.session.history.count
+        self.studio.wait(lambda: self.session.status.state != "preparing")
+        self.studio.wait(
+            lambda: history.count > start + 10 or self.session.status.is_over or self.studio.context.paused
+        )
+        self.window.poll()
+
+    @rule(size=st.sampled_from([(900, 480), (1089, 526), (1400, 900)]))
+    def quit_and_start_again(self, size):
+        self.window.resize(*size)
+        self.studio.wait(lambda: self.window.windowHandle().size() == self.window.size())
+        config, view = self.studio.context.config, type(self.window.view)
+        self.will_stop()
+        self.studio.quit()
+        self.studio.start()
+        assert (self.window.width(), self.window.height()) == size
+        assert (self.studio.context.config, type(self.window.view)) == (config, view)
+        self.settle()
+        assert self.window.top_bar.record.last_take in (self.kept or [None])
+
+    def settle(self):
+        self.studio.wait(lambda: not any(take.is_open for take, _ in self.stopped))
+        self.window.poll()
+        self.complete_takes_stay_as_they_are()
+
+    # What always holds
+
+    @invariant()
+    def a_take_keeps_its_source_until_it_is_stopped_and_the_timer_counts_what_is_stored(self):
+        self.window.poll()
+        if self.running and self.session.status.is_over:
+            self.window.poll()
+            self.will_stop()
+        assert self.session.is_recording == bool(self.running)
+        if self.running:
+            take, sound = self.running
+            assert (self.session.take, sound_of(self.session.source)) == (take, sound)
+            minutes, seconds = map(int, self.window.top_bar.record.text().removeprefix("■ ").split(":"))
+            assert not seconds or 60 * minutes + seconds <= soundfile.info(take.path).duration
+
+    @invariant()
+    def complete_takes_stay_as_they_are(self):
+        if any(take.is_open for take, _ in self.stopped):
+            return  # it may be replacing another at this moment
+        for take, is_of_microphone in self.stopped:
+            assert take.path.exists() == bool(take.seconds)
+            if take.seconds:
+                assert take.path not in self.kept or take.seconds >= 0.5
+                assert soundfile.info(take.path).duration == take.seconds
+                share = share_of(take.path, SINGER_HZ)
+                assert share is None or share > 0.7 or not is_of_microphone
+                self.kept |= {file: file.read_bytes() for file in (take.path, take.path.with_suffix(".csv"))}
+        self.stopped.clear()
+        assert [file for file, content in self.kept.items() if file.read_bytes() != content] == []
+
+    @invariant()
+    def the_range_is_the_views_own_and_is_named(self):
+        self.window.poll()
+        heard, bar = self.session.config, self.window.top_bar
+        assert heard.tuning.instrument == "chromatic" or bar.tabs["tuner"].isChecked()
+        is_narrowed = pitch_range_hz(heard) != pitch_range_hz(Config())
+        assert self.window.status_line.set_up.text().startswith("Range") == is_narrowed
+        assert ("oud" in self.studio.context.config.instruments) == self.has_oud
+
+    @invariant()
+    def the_window_shows_what_is_so(self):
+        window, context = self.window, self.studio.context
+        QApplication.processEvents()
+        status = self.session.status
+        assert not status.is_fault, status.message
+        assert status.kind == "microphone" or status.playing != context.paused
+        assert window.view.plays_sound or not context.deck.is_lent
+        window.layout().activate()
+        assert window.rect().contains(place(window.status_line))
+        assert covered_controls(window) == []
+        if window.top_bar.tabs["monitor"].isChecked():
+            figures, needle = window.view.readout.figures.shown, window.view.readout.gauge.shown
+            assert needle == (figures.cents if figures and not figures.stale else None)
+            assert needle is None or abs(needle) <= 50
+
+
+def test_the_rules_hold_in_any_order_of_events(studio):
+    walks = settings(
+        max_examples=WALKS,
+        stateful_step_count=30,
+        derandomize="MASP_WALKS" not in os.environ,
+        phases=[Phase.generate],  # shrinking would take a real window minutes
+        suppress_health_check=list(HealthCheck),
+    )
+    run_state_machine_as_test(lambda: User(studio), settings=walks)
