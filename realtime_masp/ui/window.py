@@ -10,6 +10,7 @@ from PyQt6.QtGui import QCloseEvent, QCursor, QDragEnterEvent, QDropEvent
 from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from realtime_masp.lessons.demos import DEFAULT_DEMO
+from realtime_masp.live.deck import TakeInProgressError
 from realtime_masp.live.status import Status
 from realtime_masp.live.wishes import FileSource
 from realtime_masp.ui.shell.key_list import KeyList
@@ -222,6 +223,7 @@ class Window(QWidget):
         return [demo] if status.kind == "microphone" else [microphone]
 
     def _offer_take(self, path: Path, is_to_be_announced: bool) -> None:
+        self.notices.withdraw(str(TakeInProgressError()))
         if is_to_be_announced:
             play = ("Play it", "Play the take (Ctrl+L)", partial(open_file, self.context, path))
             self.notices.add(f"Saved {path}", offers=[play])

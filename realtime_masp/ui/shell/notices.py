@@ -103,6 +103,11 @@ class Notices(QWidget):
                 title=_TITLES.get(status.state, ""),
             )
 
+    def withdraw(self, text: str) -> None:
+        """Take back a notice that is no longer true."""
+        for card in [card for card in self.cards if card.text == text]:
+            self.dismiss(card)
+
     def dismiss(self, card: Card) -> None:
         if card in self.cards:
             self.cards.remove(card)

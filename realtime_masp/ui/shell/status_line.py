@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QPainter
-from PyQt6.QtWidgets import QFrame, QHBoxLayout
+from PyQt6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy
 
 from realtime_masp.live.ranges import range_name
 from realtime_masp.live.status import Status
@@ -99,6 +99,7 @@ class StatusLine(QFrame):
         self.lamp = describe(StateLamp(context, STATES["preparing"]), "State", "What the input is doing")
         self.lamp.setFixedWidth(108)
         self.text, self.set_up = ShortenedLabel("muted"), ShortenedLabel("accent")
+        self.set_up.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
         self.set_up.setAccessibleName("Range and tuning")
         self.row = QHBoxLayout(self)
         self.row.setContentsMargins(14, 2, 8, 2)

@@ -9,7 +9,7 @@ from realtime_masp.settings.store import load_settings
 from realtime_masp.ui.shell.placement import FRAME
 from realtime_masp.ui.window import VIEWS
 from tests.ui.shell.studio import covered_controls, place
-from tests.ui.user import drop, notices, wait_for_note
+from tests.ui.user import control, drop, notices, wait_for_note
 
 SMALL_SCREEN = QRect(0, 0, 1093, 566)  # 1366 x 768 at 125 %, less a task bar
 
@@ -31,6 +31,8 @@ def test_whatever_changes_the_readings_is_named_in_every_view(open_window, qtbot
     window.context.change({"tuning.a4_hz": 415, "tuning.temperament": "vallotti", "analysis.max_hz": 1000})
     window.poll()
     assert window.status_line.set_up.text() == "Range A#0 to C6 · A4 = 415 Hz · vallotti on C"
+    QApplication.processEvents()
+    assert place(window.status_line.set_up).right() < place(control(window, "Sound")).left()
 
 
 def test_a_pause_ends_with_its_view_so_that_the_tuner_hears(studio):
