@@ -3,7 +3,8 @@
     .venv/bin/python benchmarks/long_files.py [--minutes 6 60] [--format flac]
 
 Each file is a stereo melody with vibrato, on channel 2 only. Each run is the whole command in a process of its own,
-start-up included, with the kernels already cached. It needs Linux or macOS.
+start-up included, with the kernels already cached. The tracker's own time is that of its `process`
+calls on the same sound, and the target for the CSV of an hour is 1.5 times that. It needs Linux or macOS.
 """
 
 import argparse
@@ -17,7 +18,24 @@ from pathlib import Path
 RATE = 48000
 MELODY = (57, 59, 60, 64, 62, 69, 67, 55, 52, 45)
 NOTE_S, REST_S = 0.5, 0.1
-OUTPUTS = {"CSV": (), "CSV, plot and MIDI": ("--plot", "out.png", "--midi", "out.mid")}
+COMMAND = ("-m", "realtime_masp", "analyze", "-o", "out.csv")
+RUNS = {
+    "CSV": COMMAND,
+    "CSV, plot and MIDI": (*COMMAND, "--plot", "out.png", "--midi", "out.mid"),
+    "analyze() and its notes": ("-c", "import sys, realtime_masp; realtime_masp.analyze(sys.argv[1]).notes"),
+}
+# In a process of its own, because a child's peak memory starts from its parent's.
+TRACKER_ALONE = """
+import pathlib, sys, time, realtime_masp
+from realtime_masp.audio.files import open_audio
+with open_audio(pathlib.Path(sys.argv[1])) as file:
+    tracker, total_s = realtime_masp.Tracker(file.rate), 0.0
+    while len(samples := file.read(file.rate)[:, 1].copy()):
+        started_s = time.thread_time()
+        tracker.process(samples)
+        total_s += time.thread_time() - started_s
+print(total_s)
+"""
 
 
 def write_melody(path: Path, minutes: float) -> None:
@@ -37,10 +55,10 @@ def write_melody(path: Path, minutes: float) -> None:
             file.write(stereo[: total - done])
 
 
-def measure(path: Path, flags: tuple[str, ...]) -> tuple[float, float, float]:
+def measure(path: Path, words: tuple[str, ...]) -> tuple[float, float, float]:
     """Seconds on the clock, seconds of CPU, and the peak resident megabytes."""
     started_s = time.perf_counter()
-    command = [sys.executable, "-m", "realtime_masp", "analyze", path.name, "-o", "out.csv", *flags]
+    command = [sys.executable, *words, path.name]
     with subprocess.Popen(command, cwd=path.parent) as process:
         _, status, usage = os.wait4(process.pid, 0)
     if status:
@@ -57,18 +75,19 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, f"melody.{arguments.format}")
         write_melody(path, 0.02)
-        measure(path, OUTPUTS["CSV, plot and MIDI"])  # fills the caches of the kernels and the fonts
-        print("| minutes | outputs | time, s | CPU, s | s per minute of sound | peak memory, MB |")
-        print("| --- " * 6 + "|")
+        measure(path, RUNS["CSV, plot and MIDI"])  # fills the caches of the kernels and the fonts
+        print("| minutes | outputs | time, s | CPU, s | tracker alone, s | time over the tracker's | peak memory, MB |")
+        print("| --- " * 7 + "|")
         for minutes in arguments.minutes:
             write_melody(path, minutes)
-            for name, flags in OUTPUTS.items():
-                wall_s, cpu_s, megabytes = measure(path, flags)
+            tracker_s = float(subprocess.check_output([sys.executable, "-c", TRACKER_ALONE, path]))
+            for name, words in RUNS.items():
+                wall_s, cpu_s, megabytes = measure(path, words)
                 with path.with_name("out.csv").open() as csv:
                     if abs(sum(1 for _ in csv) - 1 - minutes * 6000) > 10:
                         sys.exit("The CSV is not as long as the sound.")
-                cells = (f"{minutes:g}", name, f"{wall_s:.1f}", f"{cpu_s:.1f}", f"{wall_s / minutes:.2f}")
-                print(f"| {' | '.join(cells)} | {megabytes:.0f} |", flush=True)
+                times = f"{wall_s:.1f} | {cpu_s:.1f} | {tracker_s:.1f} | {wall_s / tracker_s:.2f}"
+                print(f"| {minutes:g} | {name} | {times} | {megabytes:.0f} |", flush=True)
 
 
 if __name__ == "__main__":

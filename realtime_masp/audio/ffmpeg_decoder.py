@@ -20,6 +20,7 @@ _MAX_OGG_PAGE_BYTES = 65307
 _OGG_HEADER_BYTES = 27
 _OGG_LAST_PAGE = 0x04
 _HOLED = "is damaged in places"
+_RUN_SAMPLES = 2**15
 _LONGEST_HOLE_S = 10  # a longer jump is itself damage to the time stamp
 
 
@@ -104,24 +105,43 @@ class FfmpegDecoder:
         clock_s = (frame.time if frame is not None else None) or 0.0
         skip = round((from_s - clock_s) * self.rate) if from_s else 0
         shape, resampler = None, None
-        while frame is not None:
-            if resampler is None or shape != (frame.format.name, frame.layout.name, frame.sample_rate):
-                shape = (frame.format.name, frame.layout.name, frame.sample_rate)
+        for lost_s, run in self._runs(frame, clock_s):
+            if resampler is None or shape != (run.format.name, run.layout.name, run.sample_rate):
+                shape = (run.format.name, run.layout.name, run.sample_rate)
                 resampler = av.AudioResampler("flt", self._layout, self.rate)
-            blocks: list[Any] = [part.to_ndarray().reshape(-1, self.channels) for part in resampler.resample(frame)]
+            parts: list[Any] = [part.to_ndarray().reshape(-1, self.channels) for part in resampler.resample(run)]
             # Silence takes the place of packets that were lost, so that later times stay true.
-            # FLAC drops bad packets without a word, but its time stamps are exact.
-            is_suspect = self.damage or self._container.format.name == "flac"
-            lost_s = frame.time - clock_s if is_suspect and frame.time is not None else 0.0
-            if frame.samples / frame.sample_rate / 2 < lost_s < _LONGEST_HOLE_S:
-                self.damage = _HOLED
-                blocks.insert(0, np.zeros((round(lost_s * self.rate), self.channels), np.float32))
-            for block in blocks:
-                clock_s += len(block) / self.rate
+            for block in (np.zeros((round(lost_s * self.rate), self.channels), np.float32), *parts):
                 if skip < len(block):
-                    yield block[max(skip, 0) :]
+                    yield block[skip:]
                 skip = max(skip - len(block), 0)
+
+    def _runs(self, frame: Any, clock_s: float) -> Iterator[tuple[float, Any]]:
+        """Frames that are alike and unbroken, joined into one, each run with the seconds that were lost before it.
+
+        A frame is as short as 20 ms, and converting each by itself would cost three times as much as decoding it.
+        """
+        # FLAC drops bad packets without a word, but its time stamps are exact.
+        is_flac = self._container.format.name == "flac"
+        run, run_shape, lost_before_s = av.AudioFifo(), None, 0.0
+        while frame is not None:
+            shape = (frame.format.name, frame.layout.nb_channels, frame.sample_rate)
+            length_s = frame.samples / frame.sample_rate
+            lost_s = frame.time - clock_s if (self.damage or is_flac) and frame.time is not None else 0.0
+            if length_s / 2 < lost_s < _LONGEST_HOLE_S:
+                self.damage = _HOLED
+            else:
+                lost_s = 0.0
+            if lost_s or shape != run_shape or run.samples >= _RUN_SAMPLES:
+                if run.samples:
+                    yield lost_before_s, run.read()
+                run, run_shape, lost_before_s = av.AudioFifo(), shape, lost_s
+            frame.pts = None  # or the queue would refuse one that does not count from 0
+            run.write(frame)
+            clock_s += lost_s + length_s
             frame = next(self._frames, None)
+        if run.samples:
+            yield lost_before_s, run.read()
 
 
 def _ogg_is_complete(path: Path) -> bool:

@@ -30,14 +30,15 @@ Progress = Callable[[Job, float], None]
 
 
 def analyze(
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="Sound files, or folders to search.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE", hidden=True)],
     output: Annotated[
         str | None,
         typer.Option(
             "--output",
             "-o",
-            metavar="CSV_OR_FOLDER",
-            help="By default, one file's CSV goes to standard output, and several go beside their files.",
+            metavar="FILE_OR_FOLDER",
+            help="The CSV; a name in .mid or .png gives MIDI or the plot. By default, one file's CSV goes to standard "
+            "output, and several go beside their files.",
         ),
     ] = None,
     channel: options.Channel = None,
@@ -55,10 +56,16 @@ def analyze(
     transpose: options.Transpose = None,
     names: options.Names = None,
     instrument: options.Instrument = None,
+    min_hz: options.MinHz = None,
+    max_hz: options.MaxHz = None,
 ) -> int:
-    """Track the pitch of sound files, and write it as CSV."""
+    """Track the pitch of sound files, and write it as CSV.
+
+    Each FILE is a sound file, a folder to search, or a pattern such as *.wav.
+    """
     tuning = {"a4": a4, "temperament": temperament, "tonic": tonic, "transpose": transpose, "names": names}
-    settings = options.settings_from(config, saved=False, instrument=instrument, **tuning).config
+    pitches = {"instrument": instrument, "min_hz": min_hz, "max_hz": max_hz}
+    settings = options.settings_from(config, saved=False, **tuning, **pitches).config
     planned, mistakes = plan_jobs(files, output, plot, midi, channel)
     for mistake in mistakes:
         say(mistake)

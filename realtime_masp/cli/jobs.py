@@ -1,5 +1,6 @@
 """Which files `analyze` reads, and where each result goes."""
 
+import glob
 import itertools
 import os
 import sys
@@ -7,30 +8,32 @@ from collections import Counter
 from pathlib import Path
 
 from realtime_masp.audio.files import SUFFIXES
-from realtime_masp.cli.outputs import check_output
+from realtime_masp.cli.outputs import MIDI_SUFFIXES, OTHER_FORMATS, check_output
 from realtime_masp.errors import UserError
 from realtime_masp.export.analysis import Job
 from realtime_masp.export.csv import STANDARD_OUTPUT
 from realtime_masp.settings.text import unwritable
 
 BESIDE_SUFFIX = ".f0.csv"  # as CREPE names it, and clear of a take's own CSV
-_MIDI_SUFFIXES = (".mid", ".midi")
 
 
 def plan_jobs(
     paths: list[Path], output: str | None, plot: str | None, midi: str | None, channel: int | None
 ) -> tuple[list[Job], list[UserError]]:
     """The jobs, and a mistake for each folder without sound. Raises UserError for an output that cannot be right."""
+    paths = [match for path in paths for match in _matches(path)]
     sounds, mistakes = _find_sounds(paths)
+    if not sounds:
+        return [], mistakes
     is_batch = len(paths) > 1 or os.path.isdir(paths[0])  # noqa: PTH112 - unlike Path's, it never raises
     stems = _distinct_stems(list(sounds.values()))
 
     def place(given: str | None, flag: str, *suffixes: str) -> list[Path | None]:
-        if given is None or not sounds:
+        if given is None:
             return [None] * len(sounds)
         target = Path(given)
-        if is_batch or target.is_dir() or given.endswith(("/", os.sep)):
-            _make_folder(target, flag, suffixes)
+        if is_batch or _names_a_folder(given):
+            _make_folder(target, flag)
             return [target / f"{stem}{suffixes[0]}" for stem in stems]
         if flag == "-o" and target == STANDARD_OUTPUT:
             return [target]
@@ -39,13 +42,37 @@ def plan_jobs(
             raise UserError(f"{target}: is the sound file itself. Give {flag} another name.")
         return [target]
 
-    csvs = place(output, "-o", ".csv")
-    if output is None and is_batch:
+    kind = Path(output).suffix.lower() if output and not is_batch and not _names_a_folder(output) else ""
+    csvs: list[Path | None] = [None]
+    if kind in MIDI_SUFFIXES and midi is None:
+        midi = output
+    elif kind == ".png" and plot is None:
+        plot = output
+    elif output is not None:
+        csvs = place(output, "-o", ".csv")
+    elif is_batch:
         csvs = [Path(f"{stem}{BESIDE_SUFFIX}") for stem in _distinct_stems(list(sounds))]
-    elif output is None and not ((plot or midi) and sys.stdout.isatty()):  # who asks for a plot wants no flood
+    elif not ((plot or midi) and sys.stdout.isatty()):  # who asks for a plot wants no flood
         csvs = [STANDARD_OUTPUT]
-    outputs = zip(sounds, csvs, place(plot, "--plot", ".png"), place(midi, "--midi", *_MIDI_SUFFIXES), strict=True)
+    outputs = zip(sounds, csvs, place(plot, "--plot", ".png"), place(midi, "--midi", *MIDI_SUFFIXES), strict=True)
     return [Job(*files, channel=channel) for files in outputs], mistakes
+
+
+def _matches(path: Path) -> list[Path]:
+    """What a pattern such as *.wav stands for, since the shells of Windows leave that to the program."""
+    if not _is_pattern(path):
+        return [path]
+    pattern = str(path).replace("[", "[[]")  # on Windows, brackets are only ever part of a name
+    matches = sorted(glob.glob(pattern))  # noqa: PTH207 - Path.glob takes no absolute pattern
+    return [Path(match) for match in matches] or [path]
+
+
+def _is_pattern(path: Path) -> bool:
+    return ("*" in str(path) or "?" in str(path)) and not os.path.lexists(path)
+
+
+def _names_a_folder(name: str) -> bool:
+    return name.endswith(("/", os.sep)) or os.path.isdir(name)  # noqa: PTH112
 
 
 def _find_sounds(paths: list[Path]) -> tuple[dict[Path, Path], list[UserError]]:
@@ -53,6 +80,9 @@ def _find_sounds(paths: list[Path]) -> tuple[dict[Path, Path], list[UserError]]:
     sounds: dict[Path, Path] = {}
     mistakes = []
     for path in paths:
+        if _is_pattern(path):
+            mistakes.append(UserError(f"{path}: no file matches. Check the folder and the pattern."))
+            continue
         if not os.path.isdir(path):  # noqa: PTH112
             sounds.setdefault(path, Path(path.name))
             continue
@@ -80,8 +110,8 @@ def _distinct_stems(names: list[Path]) -> list[str]:
     return distinct
 
 
-def _make_folder(folder: Path, flag: str, suffixes: tuple[str, ...]) -> None:
-    looks_like_a_file = folder == STANDARD_OUTPUT or folder.suffix.lower() in (*suffixes, *SUFFIXES)
+def _make_folder(folder: Path, flag: str) -> None:
+    looks_like_a_file = folder == STANDARD_OUTPUT or folder.suffix.lower() in (".csv", *OTHER_FORMATS)
     if not folder.is_dir() and (folder.exists() or looks_like_a_file):
         raise UserError(f"{folder}: with several files, {flag} needs a folder, to hold one result for each.")
     try:

@@ -18,6 +18,8 @@ _KEYS = {
     "transpose": "tuning.transpose",
     "names": "tuning.names",
     "instrument": "tuning.instrument",
+    "min_hz": "analysis.min_hz",
+    "max_hz": "analysis.max_hz",
     "device": "input.device",
     "channel": "input.channel",
 }
@@ -48,6 +50,8 @@ Names = Annotated[str | None, _setting("--names", "NAMING", "english, german, so
 Instrument = Annotated[
     str | None, _setting("--instrument", "NAME", "Narrows the range: guitar, bass, violin, piano, voice and others.")
 ]
+MinHz = Annotated[float | None, _setting("--min-hz", "HZ", "Lowest pitch to report, from 26.", parser=number)]
+MaxHz = Annotated[float | None, _setting("--max-hz", "HZ", "Highest pitch to report, up to 4500.", parser=number)]
 Channel = Annotated[
     int | None,
     typer.Option(
@@ -62,5 +66,5 @@ def settings_from(config: Path | None, *, saved: bool, **flags: object) -> Setti
     try:
         return load_settings(config, values, saved=saved, check=Scale.from_config)
     except SettingError as error:
-        flag = next((f"--{flag}" for flag, key in _KEYS.items() if key == error.key), error.key)
+        flag = next((f"--{flag}".replace("_", "-") for flag, key in _KEYS.items() if key == error.key), error.key)
         raise UserError(str(error).replace(error.key, flag, 1)) from error

@@ -6,8 +6,15 @@ from pathlib import Path
 from realtime_masp.audio.files import SUFFIXES
 from realtime_masp.errors import UserError
 from realtime_masp.export.take import belongs_to_take
+from realtime_masp.settings.text import unwritable
 
-_PRECIOUS = (*SUFFIXES, ".toml", ".scl")  # a shell pattern after a forgotten argument puts one of these there
+MIDI_SUFFIXES = (".mid", ".midi")
+# A CSV of such a name would mislead, and a shell pattern after a forgotten argument could put a recording there.
+OTHER_FORMATS = (
+    *(*SUFFIXES, *MIDI_SUFFIXES, ".kar", ".musicxml", ".mxl", ".toml", ".scl", ".py"),
+    *(".png", ".jpg", ".jpeg", ".gif", ".bmp", ".webp", ".tif", ".tiff", ".svg", ".pdf", ".html", ".doc", ".docx"),
+    *(".xls", ".xlsx", ".ods", ".json", ".jams", ".xml", ".npy", ".npz", ".mat", ".h5", ".parquet", ".gz", ".zip"),
+)
 
 
 def check_output(path: Path, flag: str, *suffixes: str) -> None:
@@ -17,7 +24,7 @@ def check_output(path: Path, flag: str, *suffixes: str) -> None:
         raise UserError(f"{path}: is a folder, but {flag} needs the name of a file.")
     if suffixes and suffix not in suffixes:
         raise UserError(f"{path}: {flag} needs a name that ends in {suffixes[0]}.")
-    if not suffixes and suffix in _PRECIOUS:
+    if not suffixes and suffix in OTHER_FORMATS:
         raise UserError(f"{path}: {flag} writes a CSV. Give it a name that ends in .csv.")
     if belongs_to_take(path):
         raise UserError(f"{path}: is part of a take, and is kept. Choose another name.")
@@ -25,3 +32,8 @@ def check_output(path: Path, flag: str, *suffixes: str) -> None:
         raise UserError(f"{path}: its folder does not exist. Make the folder, or choose another.")
     if not os.access(path if path.exists() else path.parent, os.W_OK):
         raise UserError(f"{path}: cannot be written: permission denied. Choose another place.")
+    if path.is_file():
+        try:
+            path.open("r+b").close()  # on Windows, a spreadsheet locks the file that it shows
+        except OSError as error:
+            raise unwritable(path, error) from error

@@ -1,29 +1,30 @@
-"""One sound file through the tracker, block by block, to its CSV, plot and MIDI file."""
+"""One sound file's results: its CSV, plot and MIDI file."""
 
+import errno
+import shutil
 import sys
+import tempfile
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
-from typing import TextIO
+from typing import IO
 
 import numpy as np
+from numpy.typing import NDArray
 
-from realtime_masp.audio.channels import channel_power, check_channel
-from realtime_masp.audio.files import AudioFile, open_audio
-from realtime_masp.audio.signal import Samples
+from realtime_masp.audio.files import open_audio
+from realtime_masp.audio.tracking import track
 from realtime_masp.dsp.frames import Frames
 from realtime_masp.errors import UserError
 from realtime_masp.export.csv import HEADER, STANDARD_OUTPUT, csv_lines
-from realtime_masp.export.notes import NoteFinder
 from realtime_masp.export.overview import Overview
 from realtime_masp.export.take import belongs_to_take
+from realtime_masp.music.note_finder import Note, NoteFinder
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.config import Config
 from realtime_masp.settings.text import replacing, unwritable
-
-BLOCK_SAMPLES = 2**17  # of all channels together
-SEARCH_SHARE = 0.2  # of the progress bar, for the pass that finds the channel
 
 
 @dataclass(frozen=True)
@@ -36,88 +37,88 @@ class Job:
 
 
 def analyze_file(job: Job, config: Config, on_progress: Callable[[float], None] = lambda share: None) -> str | None:
-    """Write the job's outputs, each whole or not at all. Returns a warning if the file is damaged.
+    """Write the job's results. None replaces an earlier one until all are whole. Returns a warning about damage.
 
     `on_progress` is called once the kernels are ready and then for each block, and may raise to stop the work.
     """
-    scale = Scale.from_config(config)
-    with open_audio(job.sound) as file:
-        check_channel(job.channel, file.channels, str(job.sound))
-        from realtime_masp.dsp.tracker import Tracker  # only now, so that a bad file is refused at once
-
-        tracker = Tracker(file.rate, config)
-        overview, notes = Overview(tracker.frequencies), NoteFinder(scale)
-        channel = job.channel or _strongest_channel(job.sound, lambda share: on_progress(SEARCH_SHARE * share))
-        before = SEARCH_SHARE if file.channels > 1 and not job.channel else 0.0
-
-        def all_frames() -> Iterator[Frames]:
-            for block in _blocks(file, lambda share: on_progress(before + (1 - before) * share)):
-                yield tracker.process(block[:, channel - 1])
-            yield tracker.flush()
-
-        with _csv_stream(job.csv) as csv:
-            count, header = 0, HEADER
-            for frames in all_frames():
-                if csv:
-                    csv.write(header + csv_lines(frames, count, scale))
-                if job.plot:
-                    overview.add(frames)
-                if job.midi:
-                    notes.add(frames)
-                count, header = count + len(frames), ""
-    if job.plot:
-        from realtime_masp.export.plot import save_plot
-
-        with _draft(job.plot) as draft:
-            save_plot(draft, overview, scale, title=job.sound.name)
-    if job.midi:
-        from realtime_masp.export.midi import save_midi
-
-        with _draft(job.midi) as draft:
-            save_midi(draft, notes.finish())
-    return file.warning
+    with ExitStack() as drafts:
+        results = _Results(job, Scale.from_config(config), drafts)
+        warning = track(partial(open_audio, job.sound), config, results, channel=job.channel, on_progress=on_progress)
+        results.finish()
+    return warning
 
 
-def _strongest_channel(path: Path, on_progress: Callable[[float], None]) -> int:
-    """Over the whole file, so that a quiet opening cannot mislead and a duet is not spliced."""
-    with open_audio(path) as file:
-        if file.channels == 1:
-            return 1
-        energy = sum(channel_power(block) * len(block) for block in _blocks(file, on_progress))
-    return int(np.argmax(energy)) + 1
+class _Results:
+    """A collector that keeps no frames. Its files take their places when `drafts` is left without an error."""
 
+    def __init__(self, job: Job, scale: Scale, drafts: ExitStack) -> None:
+        self._job, self._scale, self._drafts = job, scale, drafts
+        self._csv: IO[str] | None = None
+        self._lines: IO[str] | None = None  # the CSV itself, or a file in which its lines wait
 
-def _blocks(file: AudioFile, on_progress: Callable[[float], None]) -> Iterator[Samples]:
-    while len(block := file.read(BLOCK_SAMPLES // file.channels)):
-        on_progress(min(file.position / file.rate / file.duration_s, 1.0) if file.duration_s else 0.0)
-        yield block
+    def begin(self, frequencies: NDArray[np.float64], *, is_final: bool) -> None:
+        self._count = 0
+        self._overview, self._finder = Overview(frequencies), NoteFinder(self._scale)
+        self._notes: list[Note] = []
+        if self._lines:
+            self._lines.seek(0)
+            self._lines.truncate()
+        elif path := self._job.csv:
+            self._lines = self._csv = self._drafts.enter_context(_csv_stream(path))
+            if not is_final and (path == STANDARD_OUTPUT or not self._csv.seekable()):  # these take nothing back
+                waiting = tempfile.TemporaryFile("w+", encoding="utf-8", newline="")  # noqa: SIM115
+                self._lines = self._drafts.enter_context(waiting)
+        self._header = HEADER
+
+    def add(self, frames: Frames) -> None:
+        if self._lines:
+            self._lines.write(self._header + csv_lines(frames, self._count, self._scale))
+        if self._job.plot:
+            self._overview.add(frames)
+        if self._job.midi:
+            self._notes += self._finder.add(frames)
+        self._count, self._header = self._count + len(frames), ""
+
+    def finish(self) -> None:
+        job = self._job
+        if self._csv and self._lines:
+            if self._lines is not self._csv:
+                self._lines.seek(0)
+                shutil.copyfileobj(self._lines, self._csv)
+            self._csv.flush()
+        if job.plot:
+            from realtime_masp.export.plot import save_plot
+
+            save_plot(self._drafts.enter_context(_draft(job.plot)), self._overview, self._scale, title=job.sound.name)
+        if job.midi:
+            from realtime_masp.export.midi import save_midi
+
+            save_midi(self._drafts.enter_context(_draft(job.midi)), self._notes + self._finder.finish())
 
 
 @contextmanager
-def _csv_stream(path: Path | None) -> Iterator[TextIO | None]:
-    with ExitStack() as stack:
-        if path is None or path == STANDARD_OUTPUT:
-            stack.enter_context(_write_errors_named("Standard output"))
-            yield sys.stdout if path else None
-        else:
-            yield stack.enter_context(stack.enter_context(_draft(path)).open("w", encoding="utf-8", newline=""))
+def _csv_stream(path: Path) -> Iterator[IO[str]]:
+    if path != STANDARD_OUTPUT:
+        with _draft(path) as draft, draft.open("w", encoding="utf-8", newline="") as file:
+            yield file
+        return
+    try:
+        yield sys.stdout
+    except OSError as error:
+        if error.errno in (errno.EPIPE, errno.EINVAL):  # the second is how Windows says that the reader has left
+            raise BrokenPipeError from error
+        raise unwritable("Standard output", error) from error
 
 
 @contextmanager
 def _draft(path: Path) -> Iterator[Path]:
     if belongs_to_take(path):
         raise UserError(f"{path}: is part of a take, and is kept. Choose another folder.")
-    with _write_errors_named(path):
+    try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as draft:
             yield draft
-
-
-@contextmanager
-def _write_errors_named(name: Path | str) -> Iterator[None]:
-    try:
-        yield
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise unwritable(name, error) from error
+        raise unwritable(path, error) from error

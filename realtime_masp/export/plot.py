@@ -1,7 +1,6 @@
 """The picture of a whole file: spectrogram, MASP spectrum, pitch and H. It needs no display and no Qt."""
 
 import threading
-import warnings
 from pathlib import Path
 
 import matplotlib
@@ -11,6 +10,7 @@ from matplotlib.figure import Figure
 from matplotlib.patheffects import withStroke
 from numpy.typing import NDArray
 
+from realtime_masp.export.fonts import legible
 from realtime_masp.export.overview import Overview
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.text import printable
@@ -23,7 +23,7 @@ LEAP_OCTAVES = 1.5 / 12  # the trace is not drawn across a larger step
 MARGIN_OCTAVES = 0.5
 MAX_LABELS = 22
 _BACKGROUND, _INK, _GRID, _TRACE = "#0f1117", "#d8dce6", "#ffffff", "#5ee6ff"
-_STYLE = {
+STYLE = {
     "figure.facecolor": _BACKGROUND,
     "savefig.facecolor": _BACKGROUND,
     "axes.facecolor": "black",
@@ -39,10 +39,10 @@ _drawing = threading.Lock()  # Matplotlib's style and fonts are shared by all th
 
 
 def save_plot(path: Path, overview: Overview, scale: Scale, *, title: str) -> None:
-    with _drawing, matplotlib.rc_context(_STYLE), warnings.catch_warnings():  # type: ignore[arg-type]
-        warnings.filterwarnings("ignore", "Glyph")  # a title in a script that the font lacks
+    with _drawing, matplotlib.rc_context(STYLE):  # type: ignore[arg-type]
         figure = Figure(SIZE_INCHES, dpi=DOTS_PER_INCH, layout="constrained")
-        figure.suptitle(printable(title), fontsize=14)
+        text, families = legible(printable(title))
+        figure.suptitle(text, fontfamily=families, fontsize=14)
         upper, middle, lower = figure.subplots(3, sharex=True, height_ratios=(4, 5, 1))
         times_s = np.arange(len(overview.pitch_hz), dtype=np.float64) * overview.column_s
 

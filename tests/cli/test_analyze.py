@@ -1,5 +1,9 @@
 import csv
+import errno
+import io
+import re
 import signal
+import sys
 import tracemalloc
 from pathlib import Path
 
@@ -8,6 +12,7 @@ import numpy as np
 import pytest
 from matplotlib.image import imread
 
+from realtime_masp.audio import tracking
 from realtime_masp.export.analysis import Job, analyze_file
 from realtime_masp.export.take import Take
 from realtime_masp.settings.config import Config
@@ -129,16 +134,18 @@ def test_a_file_without_a_note_gives_empty_results_and_no_complaint(command, sou
     assert not [message for message in mido.MidiFile("a.mid") if message.type == "note_on"]
 
 
-def test_memory_does_not_grow_with_the_length_of_a_file(tmp_path, compiled):
+def test_memory_does_not_grow_with_the_length_of_a_file(tmp_path, compiled, monkeypatch):
+    monkeypatch.setattr(tracking, "BLOCK_S", 0.25)  # so that it matters little how many blocks are on their way
+
     def peak_bytes(seconds):
-        path = save(tmp_path / "long.wav", np.tile(clean(1, 16000), seconds), 16000)
+        path = save(tmp_path / "long.wav", np.tile(np.pad(clean(0.8, 16000), 1600), seconds), 16000)
         tracemalloc.start()
         analyze_file(Job(path, tmp_path / "long.csv", midi=tmp_path / "long.mid"), Config())
         _, peak = tracemalloc.get_traced_memory()
         tracemalloc.stop()
         return peak
 
-    assert peak_bytes(40) + 500_000 > peak_bytes(120)
+    assert peak_bytes(20) + 500_000 > peak_bytes(100)
 
 
 def test_ctrl_c_does_not_wait_for_the_compiler(program, tmp_path):
@@ -155,9 +162,86 @@ def test_an_interrupted_analysis_leaves_the_old_result_and_no_litter(program, tm
     save(tmp_path / "a.wav", clean(10))
     (out := tmp_path / "out").mkdir()
     (out / "a.csv").write_text("old")
-    slow = "import realtime_masp.export.analysis as a; a.BLOCK_SAMPLES = 1"
+    slow = "import realtime_masp.audio.tracking as t; t.MAX_BLOCK_SAMPLES = 1"
     run = program("analyze", "a.wav", "-o", "out", prelude=slow)
     run.wait_for(lambda: len(list(out.iterdir())) == 2)
     assert run.finish(signal.SIGTERM) == 130
     assert [(path.name, path.read_text()) for path in out.iterdir()] == [("a.csv", "old")]
     assert run.err == ""
+
+
+@pytest.mark.parametrize(("name", "mark"), [("x.mid", b"MThd"), ("x.MIDI", b"MThd"), ("x.png", b"\x89PNG")])
+def test_an_output_is_of_the_kind_that_its_name_says(command, name, mark):
+    result = command("analyze", save(Path("x.wav"), clean()), "-o", name)
+    assert (result.status, result.out, Path(name).read_bytes()[:4]) == (0, "", mark)
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    ["-o x.xlsx", "-o x.json", "-o x.pdf", "-o x.mid --midi y.mid", "--midi x.csv", "--plot x.jpg", "x.wav -o x.mid"],
+)
+def test_a_name_of_another_kind_is_refused(command, arguments):
+    result = command("analyze", save(Path("x.wav"), clean()), *arguments.split())
+    assert (result.status, len(result.err.splitlines())) == (2, 1)
+    assert list(Path().iterdir()) == [Path("x.wav")]
+
+
+@pytest.mark.parametrize("name", ["analyze", "consonance"])
+def test_the_help_names_no_python_types(command, name):
+    text = command(name, "--help").out
+    assert "Usage" in text
+    assert not re.search(r"<(list|str|float|int|path)", text, re.IGNORECASE)
+
+
+def test_a_pattern_that_the_shell_left_alone_is_expanded(command):
+    Path("[live]").mkdir()
+    for name in ("a.wav", "b.wav", "c.flac", "._a.wav"):
+        save(Path("[live]", name), clean(), format="WAV")
+    assert sorted(command("analyze", "[live]/*.wav").out.split()) == ["[live]/a.f0.csv", "[live]/b.f0.csv"]
+    assert rows_of(command("analyze", "[live]/?.flac"))[40]["note"] == "G3"
+    nothing = command("analyze", "*.mp3")
+    assert (nothing.status, "no file matches" in nothing.err) == (2, True)
+
+
+def test_a_pipe_closed_in_the_way_of_windows_ends_the_command_quietly(command, monkeypatch):
+    class ClosedPipe(io.StringIO):
+        def write(self, text):
+            raise OSError(errno.EINVAL, "Invalid argument")
+
+    monkeypatch.setattr(sys, "stdout", ClosedPipe())
+    result = command("analyze", save(Path("a.wav"), clean()))
+    assert (result.status, result.err) == (0, "")
+
+
+def test_the_range_of_pitches_can_be_narrowed(command):
+    save(Path("a.wav"), clean())
+    for flags in (("--min-hz", 250), ("--max-hz", 150)):
+        assert "G3" not in {row["note"] for row in rows_of(command("analyze", "a.wav", *flags))}
+    assert rows_of(command("analyze", "a.wav", "--min-hz", 150, "--max-hz", 250))[40]["note"] == "G3"
+    assert command("analyze", "a.wav", "--min-hz", 5).err.startswith("--min-hz is 5, but must be between 26")
+    assert "must be below" in command("analyze", "a.wav", "--min-hz", 500, "--max-hz", 100).err
+
+
+@pytest.mark.parametrize("output", ["-", "out.csv"])
+def test_an_opening_that_misleads_about_the_channel_leaves_no_trace(command, monkeypatch, output):
+    monkeypatch.setattr(tracking, "OPENING_S", 1)
+    late = np.concatenate([np.zeros(6 * 16000), clean(2, 16000)])
+    save(Path("a.wav"), np.column_stack([0.05 * tone(sawtooth(440), 8, rate=16000), late]), 16000)
+    result = command("analyze", "a.wav", "-o", output, "--midi", "a.mid")
+    assert (result.out or Path(output).read_text()) == command("analyze", "a.wav", "--channel", 2).out
+    assert [message.note for message in mido.MidiFile("a.mid") if message.type == "note_on"] == [55]
+
+
+def test_no_result_is_replaced_until_all_are_whole(command, monkeypatch):
+    def fill_the_disk(path, notes):
+        path.write_bytes(b"MT")
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    monkeypatch.setattr("realtime_masp.export.midi.save_midi", fill_the_disk)
+    save(Path("a.wav"), clean())
+    for name in ("a.csv", "a.png", "a.mid"):
+        Path(name).write_text("old")
+    before = {path: path.read_bytes() for path in Path().iterdir()}
+    result = command("analyze", "a.wav", "-o", "a.csv", "--plot", "a.png", "--midi", "a.mid")
+    assert (result.status, result.err.split(":")[0]) == (2, "a.mid")
+    assert {path: path.read_bytes() for path in Path().iterdir()} == before

@@ -1,0 +1,111 @@
+"""The library's `analyze`: a file or an array in, the pitch of all of it out."""
+
+import os
+import warnings
+from functools import cached_property, partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from realtime_masp.audio.arrays import open_samples
+from realtime_masp.audio.files import open_audio
+from realtime_masp.audio.tracking import track
+from realtime_masp.dsp.frames import FRAME_RATE, Frames
+from realtime_masp.errors import UserError
+from realtime_masp.music.note_finder import Note, find_notes
+from realtime_masp.music.scale import Scale
+from realtime_masp.settings.arguments import checked_channel, checked_config
+from realtime_masp.settings.config import Config
+
+
+class Song(Frames):
+    """The frames of a whole sound, and its notes. `frequencies` are the Hz of the columns of the two spectra."""
+
+    def __init__(self, frames: Frames, frequencies: NDArray[np.float64], scale: Scale) -> None:
+        super().__init__(frames.rows, frames.strings)
+        self.frequencies = frequencies
+        self._scale = scale
+
+    def __repr__(self) -> str:
+        return f"<Song: {len(self)} frames, {len(self) / FRAME_RATE:.2f} s>"
+
+    @cached_property
+    def notes(self) -> list[Note]:
+        """In order. Each has `start` and `end` in seconds, `frequency` in Hz, `midi`, `cents` and `name`."""
+        return find_notes(self, self._scale)
+
+    def to_dict(self) -> dict[str, NDArray[Any]]:
+        """The columns of the command's CSV, for `pandas.DataFrame`. With no pitch, numbers are NaN and `note` None."""
+        voiced = np.flatnonzero(self.frequency > 0)
+        targets = [self._scale.nearest(hz) for hz in self.frequency[voiced]]
+        names, cents = np.full(len(self), None), np.full(len(self), np.nan)
+        names[voiced] = [target.name for target in targets]
+        cents[voiced] = 1200 * np.log2(self.frequency[voiced] / [target.hz for target in targets])
+        return {
+            "time": self.time,
+            "frequency": self.frequency,
+            "confidence": self.confidence,
+            "note": names,
+            "cents": cents,
+            "harmonicity": self.harmonicity,
+            "level_db": self.level_db,
+        }
+
+    def to_mir_eval(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+        """Times and frequencies as `mir_eval.melody.evaluate` takes them, with 0 Hz for no pitch."""
+        return self.time.copy(), np.nan_to_num(self.frequency)
+
+
+def analyze(
+    sound: str | os.PathLike[str] | ArrayLike,
+    rate: float | None = None,
+    *,
+    config: Config | None = None,
+    channel: int | None = None,
+    spectra: bool = False,
+) -> Song:
+    """Track the pitch of a sound file, or of samples, at 100 frames a second.
+
+    Args:
+        sound: The path of a WAV, AIFF, FLAC, Ogg, Opus, MP3 or M4A file. Or samples: floats where 1 is full scale, or
+            integers; mono, samples x channels or channels x samples.
+        rate: Samples per second, from 8000 to 192000. A file states its own.
+        config: Settings; the defaults if left out.
+        channel: Counted from 1. By default, the strongest. Channels are never mixed.
+        spectra: Whether to keep `spectrum` and `masp`, which take 1.2 GB an hour. Otherwise they have no columns.
+
+    Raises:
+        ValueError: The sound cannot be read, or a value is out of range. The message says which. A damaged file
+            gives what it holds, with a warning.
+    """
+    config, channel = checked_config(config), checked_channel(channel)
+    if not isinstance(sound, str | os.PathLike):
+        open_sound = partial(open_samples, sound, rate)
+    elif rate is None:
+        open_sound = partial(open_audio, Path(sound))
+    else:
+        raise UserError(f"{sound}: a file states its own rate; leave the rate out, and give the rest by keyword")
+    scale, kept = Scale.from_config(config), _KeptFrames(spectra)
+    if warning := track(open_sound, config, kept, channel=channel):
+        warnings.warn(warning, stacklevel=2)
+    return Song(kept.frames(), kept.frequencies, scale)
+
+
+class _KeptFrames:
+    """Grows one buffer. Joining pieces at the end would need twice the memory."""
+
+    def __init__(self, spectra: bool) -> None:
+        self._spectra = spectra
+
+    def begin(self, frequencies: NDArray[np.float64], *, is_final: bool) -> None:
+        self.frequencies = frequencies
+        self._bytes = bytearray()
+
+    def add(self, frames: Frames) -> None:
+        self._last = frames if self._spectra else frames.without_spectra()
+        self._bytes += self._last.rows.tobytes()
+
+    def frames(self) -> Frames:
+        return Frames(np.frombuffer(self._bytes).reshape(-1, self._last.rows.shape[1]), self._last.strings)
