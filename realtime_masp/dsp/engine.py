@@ -90,7 +90,7 @@ def _choose_pitch(s: State, weights: Floats) -> tuple[float, float]:
     hz = polish(s.polish, s.probes, s.pyramid, hz)
     if is_interference(s.interference, hz, s.polish.power, s.loudness.power):
         return np.nan, 0.0
-    return hz if s.low_hz <= hz <= s.high_hz else np.nan, confidence
+    return hz, confidence
 
 
 @outline
@@ -102,6 +102,7 @@ def _frame(s: State, tables: Floats, row: NDArray[np.float64], spectra: Floats) 
     multiply(s.product)
     scale_by_loudness(s.product, power_spectrum(s.transform, spectra), spectra[bins:])
     hz, confidence = _choose_pitch(s, tables[s.scorer_table :])
+    hz, outside_hz = (hz, np.nan) if s.low_hz <= hz <= s.high_hz else (np.nan, hz)
     row[column.TIME] = _seconds(s.hops - LOOK_AHEAD_HOPS)
     row[column.FREQUENCY], row[column.CONFIDENCE] = hz * s.clock, confidence
     row[column.LEVEL] = 10 * np.log10(s.loudness.power)
@@ -111,6 +112,7 @@ def _frame(s: State, tables: Floats, row: NDArray[np.float64], spectra: Floats) 
         place = (np.log2(hz) - s.product.lowest_octave) * s.product.bins_per_octave + s.features.offsets[0]
         row[column.FUNDAMENTAL] = min(0.0, 10 * np.log10(2.0) * s.evidence.bands[LEVEL, s.features.band_of[int(place)]])
     read_tuner(s.tuner, s.pyramid, hz, s.loudness.power, row)
+    row[column.OUTSIDE] = outside_hz * s.clock
 
 
 def entry_point(sources: str) -> Run:
