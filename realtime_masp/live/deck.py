@@ -89,11 +89,18 @@ class Deck:
         if self._is_on(source):
             self.set_paused(False)
             return
-        self.check_no_take()
-        if isinstance(source, FileSource):
+        if isinstance(source, FileSource):  # first, lest a take be stopped for a file that then fails
             with open_audio(source.path) as file:
                 file.read(1)
+        self.check_no_take()
         self._change(source, lambda: self._session.use(source, channel))
+
+    def leave_ended_file(self) -> None:
+        """Go back to the microphone, if the source is a file with nothing left to play."""
+        source = self._session.source
+        if isinstance(source, FileSource) and source.duration_s and source.start_s >= source.duration_s:
+            self._session.stop_recording()  # which ends with its file
+            self.choose(*self.microphone)
 
     def lend(self, sound: SignalSource) -> None:
         """Play a view's own sound until `give_back`."""

@@ -14,7 +14,10 @@ MUTED = (
     "(in the system's privacy settings)."
 )
 CLIPPING = "The input is clipping. Turn its gain down, or move back from the microphone."
-TOO_QUIET = "The sound is below the gate of {:g} dBFS. Turn the gain up, move closer, or lower analysis.gate_db."
+TOO_QUIET = (
+    'The sound is below the gate of {:g} dBFS. Turn the gain up, move closer, or lower "Silence below" in the '
+    "settings (analysis.gate_db)."
+)
 
 
 class Levels:

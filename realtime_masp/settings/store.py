@@ -52,12 +52,11 @@ class SettingsStore:
     def shared(self) -> Config:
         """The settings for all but the Tuner. An instrument that was chosen there narrows no other range.
 
-        One from a flag or a config file does.
+        One from a flag or a config file does, until another is chosen.
         """
-        config = self.config.with_values({_INSTRUMENT: self._unchanged.tuning.instrument})
-        if self._problem(config, {}):  # it has been deleted, or plays nothing in the range that is set now
-            return self.config.with_values({_INSTRUMENT: Config().tuning.instrument})
-        return config
+        if self.config.tuning.instrument == self._unchanged.tuning.instrument:
+            return self.config
+        return _without_instrument(self.config)
 
     def preview(self, values: Mapping[str, Any]) -> Config:
         """The settings as `change` would leave them. Raises UserError if it would refuse."""
@@ -86,7 +85,7 @@ class SettingsStore:
         """Forget every setting that was changed in the window. The user's own instruments are work, and stay."""
         self.config = self._unchanged.with_values(_own_instruments(self.config))
         if self._problem(self.config, {}):  # a flag named an instrument that has since been deleted
-            self.config = self.shared
+            self.config = _without_instrument(self.config)
         self._save(lambda saved: {key: value for key, value in saved.items() if key.startswith(_OWN_INSTRUMENTS)})
         return self.config
 
@@ -180,8 +179,18 @@ def load_settings(
     return store
 
 
+def differences(config: Config, other: Config) -> dict[str, Any]:
+    """The values of `config`, by dotted key, that are otherwise in `other`."""
+    values, others = (flatten(each.model_dump(mode="json")) for each in (config, other))
+    return {key: value for key, value in values.items() if value != others.get(key)}
+
+
 def _own_instruments(config: Config) -> dict[str, Any]:
     return {_OWN_INSTRUMENTS + name: instrument.model_dump() for name, instrument in config.instruments.items()}
+
+
+def _without_instrument(config: Config) -> Config:
+    return config.with_values({_INSTRUMENT: Config().tuning.instrument})
 
 
 def _without(values: Mapping[str, Any], keys: Container[str]) -> dict[str, Any]:

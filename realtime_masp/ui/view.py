@@ -17,7 +17,7 @@ from realtime_masp.live.wishes import MicrophoneSource, SignalSource, Source
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.config import Config
 from realtime_masp.settings.memory import Memory
-from realtime_masp.settings.store import SettingsStore
+from realtime_masp.settings.store import SettingsStore, differences
 from realtime_masp.ui.theme import THEMES, Theme
 
 Offer = tuple[str, str, Callable[[], object]]  # a button's text, its tooltip, and what it does
@@ -73,7 +73,12 @@ class Context(QObject):
         return True
 
     def reset_settings(self) -> None:
+        """One click forgets an A4 or a clock that took work to find, so the notice offers them back."""
+        before = self.config
         self._adopt(self.store.reset())
+        if lost := differences(before, self.config):
+            undo = ("Undo", "Bring your settings back", partial(self.change, lost))
+            self.notify("The default settings are restored.", offers=[undo])
 
     def listen_with(self, tracker_config: Callable[[], Config]) -> None:
         """Have the tracker follow the visible view's settings, now and after each change."""
@@ -192,6 +197,7 @@ class View(QWidget):
     """One tab of the window. It is made when first shown."""
 
     plays_sound: ClassVar[bool] = False  # it lends the tracker a sound of its own as soon as it is entered
+    needs_sound: ClassVar[bool] = False  # it is of no use on a file that has ended, and takes the microphone instead
 
     def __init__(self, context: Context) -> None:
         super().__init__()

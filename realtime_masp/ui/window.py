@@ -96,6 +96,8 @@ class Window(QWidget):
                 deck.check_no_take()
             self.view.left()
             deck.give_back()
+            if self._made(name).needs_sound:
+                deck.leave_ended_file()
             deck.set_paused(False)
             self._enter(name)
 

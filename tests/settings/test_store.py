@@ -94,13 +94,12 @@ def test_an_instrument_of_a_config_file_is_not_deleted_only_to_come_back(tmp_pat
         load_settings(path).change({"instruments.oud": None})
 
 
-def test_an_instrument_chosen_in_the_window_is_the_tuners_alone_but_a_flags_is_shared():
+def test_an_instrument_chosen_in_the_window_is_the_tuners_alone_and_a_flags_is_shared_until_then():
     load_settings().change({"tuning.instrument": "violin", "tuning.a4_hz": 442})
     assert load_settings().shared == Config(tuning={"a4_hz": 442})
     store = load_settings(flags={"tuning.instrument": "bass"}, check=check_usable)
-    assert store.change({"tuning.instrument": "violin"}).tuning.instrument == "violin"
     assert store.shared.tuning.instrument == "bass"
-    store.change({"analysis.min_hz": 1000})  # above all that a bass plays
+    assert store.change({"tuning.instrument": "violin"}).tuning.instrument == "violin"
     assert store.shared.tuning.instrument == "chromatic"
 
 

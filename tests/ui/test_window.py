@@ -114,6 +114,8 @@ def test_a_setting_applies_at_once_and_can_be_restored(qtbot, open_window):
     control(window, "Restore all defaults").click()
     wait_for_note(qtbot, window, "G♯4")
     assert control(window, "Bins per octave").value() == 48
+    control(window, "Undo").click()
+    assert (control(window, "A4").value(), control(window, "Bins per octave").value()) == (415, 96)
     press(window, "Esc")
     assert window.settings_panel.isHidden()
 

@@ -63,7 +63,7 @@ class SoundingView(View):
         self.silence_notice.hide()
         self._text_px = 0
         context.theme_changed.connect(self._size_type)
-        self.setMinimumSize(880, 400)  # not the layout's, which grows with the type and would stop the window shrinking
+        self.setMinimumSize(780, 380)  # not the layout's, which grows with the type and would stop the window shrinking
 
     def tracker_config(self) -> Config:
         """A range narrowed for tuning a violin would misread the lessons."""

@@ -16,7 +16,7 @@ _MAX_CARDS = 8
 _MAX_CHARACTERS = 600  # the log has the rest
 _TITLES = {
     "preparing": "Preparing",
-    "muted": "The microphone is silent",
+    "muted": "Muted?",
     "reconnecting": "Waiting for the microphone",
     "failed": "Nothing to listen to",
 }

@@ -60,8 +60,10 @@ def facts(status: Status) -> str:
     return "   ·   ".join(parts)
 
 
-def advice(status: Status) -> str:
+def advice(status: Status, *, paused: bool) -> str:
     """What to do, for a state that has no notice, or whose notice has been dismissed."""
+    if paused and status.kind == "microphone" and not status.has_no_input:
+        return f"The picture is held{', but the take goes on' if status.recording else ''}. Space resumes."
     if status.state == "ended":
         return f"The microphone is off: {key_name('Ctrl+E')} goes back to it. Space plays this again."
     return "" if status.state in ("running", "preparing") else status.message
@@ -112,11 +114,12 @@ class StatusLine(QFrame):
     def show_status(self, status: Status) -> None:
         state, now_s = state_word(status, paused=self._context.paused), time.monotonic()
         heard, scale = self._context.session.config, self._context.session.scale
-        shown_for = state, status.name, status.channel, status.message, heard, scale
+        words = advice(status, paused=self._context.paused)
+        shown_for = state, status.name, status.channel, words, heard, scale
         if shown_for != self._shown_for or now_s - self._shown_s > _FACTS_EVERY_S:
             self._shown_for, self._shown_s = shown_for, now_s
             self.lamp.show_value(state)
             self.lamp.setAccessibleDescription(state[0])
-            self.text.show_value(advice(status) or facts(status))
-            self.set_up.show_value(words := set_up(heard, scale))
-            self.set_up.setFixedWidth(min(self.fontMetrics().horizontalAdvance(words + "  "), _SET_UP_MAX_PX))
+            self.text.show_value(words or facts(status))
+            self.set_up.show_value(unusual := set_up(heard, scale))
+            self.set_up.setFixedWidth(min(self.fontMetrics().horizontalAdvance(unusual + "  "), _SET_UP_MAX_PX))

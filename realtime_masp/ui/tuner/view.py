@@ -36,6 +36,8 @@ _PANEL_EVERY_PAINTS = 10
 
 
 class TunerView(View):
+    needs_sound = True
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.model = TunerModel(context.config, context.scale, self._recent_samples)

@@ -87,7 +87,9 @@ class User(RuleBasedStateMachine):
         before = self.window.view
         self.window.top_bar.tabs[name].click()
         assert self.window.top_bar.tabs[name].isChecked() or self.running
-        assert self.window.view is before or not self.studio.context.paused
+        if self.window.view is not before:
+            assert not self.studio.context.paused
+            assert not (self.window.view.needs_sound and self.session.status.is_over)
 
     @rule(what=st.sampled_from(["file", "demo", "microphone", "last take"]))
     def choose_source(self, what):

@@ -44,6 +44,24 @@ def test_a_pause_ends_with_its_view_so_that_the_tuner_hears(studio):
     assert window.top_bar.pause.text() == "Pause"
 
 
+def test_a_pause_says_that_the_take_goes_on(studio):
+    window = studio.start()
+    studio.press("Ctrl+R", "Space")
+    studio.sing(0.3)
+    assert window.status_line.text.text() == "The picture is held, but the take goes on. Space resumes."
+
+
+@pytest.mark.parametrize("by_way_of", ["monitor", "consonance"])
+def test_after_a_file_has_ended_the_tuner_hears_the_player_and_not_the_files_last_note(studio, by_way_of):
+    window = studio.start()
+    drop(window, studio.song)
+    studio.session.seek(29.5)
+    studio.wait(lambda: studio.session.status.is_over)
+    window.show_view(by_way_of)
+    window.show_view("tuner")
+    studio.wait(lambda: window.view.model.reading and window.view.model.reading.target.name == "F2")
+
+
 def test_what_fails_to_open_leaves_the_microphone_the_plots_and_the_settings_as_they_were(studio, qtbot, tmp_path):
     window = studio.start()
     wait_for_note(qtbot, window, "F2")
@@ -71,10 +89,12 @@ def test_the_window_comes_back_as_it_was_left_and_fits_a_smaller_screen(studio, 
     assert SMALL_SCREEN.contains(studio.start().geometry().marginsAdded(FRAME))
 
 
-def test_on_a_small_screen_each_view_fits_and_a_notice_covers_no_control(studio, monkeypatch):
+@pytest.mark.parametrize("with_settings", [False, True])
+def test_on_a_small_screen_each_view_fits_and_a_notice_covers_no_control(studio, monkeypatch, with_settings):
     monkeypatch.setattr(QScreen, "availableGeometry", lambda _: SMALL_SCREEN)
     window = studio.start()
     assert SMALL_SCREEN.contains(window.geometry().marginsAdded(FRAME))
+    window.show_settings(with_settings)
     studio.context.notify("No microphone was found. Plug one in. Playing the demo instead.", problem=True)
     for view in VIEWS:
         window.show_view(view)

@@ -79,6 +79,9 @@ def test_nothing_takes_the_singers_place_during_a_take_until_the_user_agrees_to_
         assert "the take goes on" in window.notices.cards[-1].text
         assert window.top_bar.tabs["monitor"].isChecked()
         studio.sing(0.2)
+    drop(window, studio.lyrics)  # no reason to stop the take
+    assert studio.lyrics.name in window.notices.cards[-1].text
+    studio.press("Esc")
     control(window, "Stop the take and go on").click()
     assert studio.session.status.path == studio.song
     assert is_of_the_singer(studio.stop())
