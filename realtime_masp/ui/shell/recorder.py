@@ -7,7 +7,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QMouseEvent
 from PyQt6.QtWidgets import QApplication, QMessageBox
 
-from realtime_masp.export.take import new_take_path, newest_take
+from realtime_masp.export.take import belongs_to_take, new_take_path, newest_take
 from realtime_masp.live.status import Status
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Toggle
@@ -46,9 +46,9 @@ class RecordButton(Toggle):
         path = ask_save_path(self, "Record as", new_take_path())
         if path is None:
             return
-        # The dialog has asked about the sound file, but knows nothing of the table beside it.
+        # The dialog has asked about the sound file, which for a take means its table too.
         table = path.with_suffix(".csv")
-        if not table.exists() or self._may_replace(table):
+        if not table.exists() or belongs_to_take(table) or self._may_replace(table):
             self._context.start_take(path, overwrite=path.exists() or table.exists())
 
     def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:

@@ -40,8 +40,9 @@ def test_record_as_over_the_take_that_has_just_been_played_replaces_it_only_at_t
     take = record(studio)
     old = take.read_bytes()
     listen_back(studio)
-    with Answers(take, agree=True):
+    with Answers(take, agree=True) as user:
         window.top_bar.record.record_as()
+    assert len(user.questions) == 1
     studio.sing(1)
     assert take.read_bytes() == old
     assert studio.stop() == take == window.top_bar.record.last_take
