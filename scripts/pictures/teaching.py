@@ -1,0 +1,23 @@
+"""The Classroom and the Consonance view, after the keys that the page names."""
+
+from scripts.pictures.camera import Camera
+
+# In turn: the picture's name, the view, the keys to press, and the seconds to let it play.
+SHOTS = (
+    ("missing-fundamental", "classroom", "3", 1),
+    ("rivals", "classroom", "R Right Right 2", 1),
+    ("melody", "classroom", "Right Right", 11.4),
+    ("sweep", "classroom", "Right Right", 13.8),
+    ("product", "classroom", "M P 1 2", 1),
+    ("intervals", "consonance", "H", 1.5),
+    ("triads", "consonance", "T", 1.5),
+)
+
+
+def retake(camera: Camera) -> None:
+    with camera.opened("classroom", theme="light", size=(960, 640)) as window:
+        for name, view, keys, seconds in SHOTS:
+            window.show_view(view)
+            camera.press(keys)
+            camera.wait(seconds)
+            camera.save(f"teaching-{name}")
