@@ -18,6 +18,7 @@ from realtime_masp.cli.consonance import consonance
 from realtime_masp.cli.devices import devices
 from realtime_masp.cli.live import live
 from realtime_masp.cli.messages import MISTAKE_STATUS, say
+from realtime_masp.cli.report import report
 from realtime_masp.errors import UserError
 from realtime_masp.live.log import log_path, start_log
 from realtime_masp.settings.folders import PROGRAM
@@ -31,6 +32,7 @@ app = typer.Typer(add_completion=False, context_settings={"help_option_names": _
 app.callback(invoke_without_command=True, subcommand_metavar="[COMMAND]")(live)
 app.command()(analyze)
 app.command(context_settings={"ignore_unknown_options": True})(consonance)  # lets negative semitones through
+app.command()(report)
 app.command()(devices)
 app.command()(config)
 

@@ -48,11 +48,11 @@ def save_plot(path: Path, overview: Overview, scale: Scale, *, title: str) -> No
 
         upper.set_title("Constant-Q spectrogram")
         _draw_image(upper, overview, overview.spectrum, SPECTRUM_RANGE_DB)
-        _draw_notes(upper, scale, *np.log2(overview.frequencies[[0, -1]]))
+        draw_notes(upper, scale, *np.log2(overview.frequencies[[0, -1]]))
 
         middle.set_title("MASP spectrum and pitch")
         _draw_image(middle, overview, overview.masp, MASP_RANGE_DB)
-        _draw_notes(middle, scale, *_pitch_span(overview))
+        draw_notes(middle, scale, *_pitch_span(overview))
         _draw_pitch(middle, times_s, np.log2(overview.pitch_hz))
 
         lower.set_title("Harmonicity H")
@@ -74,7 +74,7 @@ def _draw_image(axes: Axes, overview: Overview, power: NDArray[np.float32], rang
     axes.imshow(level_db, "magma", origin="lower", aspect="auto", extent=extent, vmin=top_db - range_db, vmax=top_db)
 
 
-def _draw_notes(axes: Axes, scale: Scale, low: float, high: float) -> None:
+def draw_notes(axes: Axes, scale: Scale, low: float, high: float) -> None:
     targets = scale.targets_between(2**low, 2**high)
     naturals = [target for target in targets if target.is_natural]
     choices = (targets, naturals, [target for target in targets if target.is_c])

@@ -9,6 +9,7 @@ from realtime_masp.settings.analysis import Analysis
 from realtime_masp.settings.display import Display
 from realtime_masp.settings.input import Input
 from realtime_masp.settings.mistakes import SettingError, explain
+from realtime_masp.settings.practice import Practice
 from realtime_masp.settings.section import Section
 from realtime_masp.settings.tuning import Instruments, Tuner, Tuning
 
@@ -23,6 +24,7 @@ class Config(Section):
     analysis: Analysis = Analysis()
     tuning: Tuning = Tuning()
     tuner: Tuner = Tuner()
+    practice: Practice = Practice()
     display: Display = Display()
     instruments: Instruments = Field(default_factory=dict)
 

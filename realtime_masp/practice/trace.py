@@ -1,0 +1,102 @@
+"""A pitch track beside its targets, frame by frame, as the plots draw it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from realtime_masp.dsp.frames import FRAME_RATE
+from realtime_masp.music.note_centre import without_vibrato
+from realtime_masp.music.notes import note_to_hz
+from realtime_masp.music.scale import Scale
+from realtime_masp.practice.reference import Aim
+from realtime_masp.practice.results import Results
+from realtime_masp.practice.voice import Pitches, folded, to_pitch
+
+LAGS = np.array([0, *range(-10, 32, 2)])  # frames by which a singer may be behind a target: timing is not pitch
+LEAP_SEMITONES = 2.5  # the trace is not drawn across a larger step
+UNJUDGED, IN_TUNE, FLAT, SHARP = range(4)
+
+
+class Trace(NamedTuple):
+    pitch: Pitches  # moved into the target's octave
+    target: Pitches  # NaN where there is none
+    cents: Pitches  # from the target to the centre of any vibrato
+
+    def cut(self, frames: slice) -> "Trace":
+        return Trace(self.pitch[frames], self.target[frames], self.cents[frames])
+
+    def kinds(self, band_cents: float) -> NDArray[np.int_]:
+        cents = self.cents
+        return IN_TUNE * (np.abs(cents) <= band_cents) + FLAT * (cents < -band_cents) + SHARP * (cents > band_cents)
+
+
+class Targets:
+    """The pitch that is due in each frame: that of the notes, or of a `line` that slides between them."""
+
+    def __init__(self, aims: Sequence[Aim], frames: int, line: Pitches | None = None) -> None:
+        self.due = np.full(frames + 1, np.nan)  # the last stands for all time outside
+        if line is not None:
+            self.due[:frames] = line
+        for aim in aims:
+            self.due[:frames][max(round(aim.start * FRAME_RATE), 0) : round(aim.end * FRAME_RATE)] = aim.pitch
+        self._starts = np.array([aim.start * FRAME_RATE for aim in aims])
+        self._pitches = np.array([aim.pitch for aim in aims])
+
+    def trace(self, pitch: Pitches, first: int) -> Trace:
+        """Of the frames from `first` on."""
+        frames, centre = first + np.arange(len(pitch)), _centre(pitch)
+        near = self.due[np.clip(frames - LAGS[:, None], -1, len(self.due) - 1)]
+        misses = np.abs(folded(centre - near))
+        target = near[np.where(np.isnan(misses), np.inf, misses).argmin(axis=0), np.arange(len(pitch))]
+        octave = np.where(np.isnan(target), np.interp(frames, self._starts, self._pitches), target)
+        return _beside(pitch, centre, target, octave)
+
+
+def nearest_trace(pitch: Pitches, scale: Scale) -> Trace:
+    """Against the nearest notes of the scale."""
+    centre, target = _centre(pitch), np.full(len(pitch), np.nan)
+    voiced = np.isfinite(centre)
+    target[voiced] = to_pitch([scale.nearest(note_to_hz(each)).hz for each in centre[voiced].tolist()])
+    return Trace(pitch, target, 100 * (centre - target))
+
+
+def band_trace(pitch: Pitches, low: float, high: float) -> Trace:
+    """In tune within the band, and with no tolerance outside it."""
+    target = np.clip(pitch, low, high)
+    return Trace(pitch, target, 100 * np.sign(pitch - target))
+
+
+def take_trace(results: Results) -> Trace:
+    """Of a whole take, against the targets where they were sung."""
+    pitch, sung = results.voice.pitch, results.sung
+    target = np.full(len(pitch), np.nan)
+    if not sung:
+        return Trace(pitch, target, target)
+    for outcome in sung:
+        target[max(round(outcome.start * FRAME_RATE), 0) : round(outcome.end * FRAME_RATE)] = outcome.aim.pitch
+    near = np.interp(
+        np.arange(len(pitch)) / FRAME_RATE,
+        [time_s for outcome in sung for time_s in (outcome.start, outcome.end)],
+        np.repeat([outcome.aim.pitch for outcome in sung], 2),
+    )
+    octave = np.where(np.isnan(target), near, target) if results.has_reference else pitch
+    return _beside(pitch, _centre(pitch), target, octave)
+
+
+def joined(pitch: Pitches) -> NDArray[np.bool_]:
+    """Whether a line is drawn from each frame to the next."""
+    return np.abs(np.diff(pitch)) < LEAP_SEMITONES
+
+
+def _beside(pitch: Pitches, centre: Pitches, target: Pitches, octave: Pitches) -> Trace:
+    return Trace(pitch + 12 * np.round((octave - centre) / 12), target, 100 * folded(centre - target))
+
+
+def _centre(pitch: Pitches) -> Pitches:
+    centre = pitch.copy()
+    edges = np.flatnonzero(np.diff(np.isfinite(pitch), prepend=False, append=False))
+    for start, stop in edges.reshape(-1, 2).tolist():
+        centre[start:stop] = without_vibrato(pitch[start:stop])[0]
+    return centre
