@@ -15,6 +15,7 @@ from realtime_masp.cli import options
 from realtime_masp.cli.messages import MISTAKE_STATUS, say, suggestion
 from realtime_masp.cli.outputs import check_output
 from realtime_masp.cli.quiet import libraries_kept_quiet
+from realtime_masp.cli.report import Melody, Part, check_part
 from realtime_masp.cli.sources import choose_source
 from realtime_masp.cli.terminal import Terminal
 from realtime_masp.errors import UserError
@@ -23,6 +24,8 @@ from realtime_masp.export.sink import Sink
 from realtime_masp.export.take import check_take_is_new, take_files
 from realtime_masp.lessons.demos import DEMOS
 from realtime_masp.live.session import Session
+from realtime_masp.practice.exercises import EXERCISES, find_exercise
+from realtime_masp.practice.opening import check_reference
 from realtime_masp.settings.folders import PROGRAM
 
 MAX_DURATION_S = 30 * 24 * 3600
@@ -37,6 +40,7 @@ class View(StrEnum):
     TUNER = "tuner"
     CLASSROOM = "classroom"
     CONSONANCE = "consonance"
+    PRACTICE = "practice"
 
 
 def _view(text: str) -> View:
@@ -63,6 +67,9 @@ def live(
         View | None,
         typer.Option(metavar="NAME", parser=_view, help=f"First view: {', '.join(View)}. By default, the last."),
     ] = None,
+    reference: Melody = None,
+    part: Part = None,
+    exercise: Annotated[str | None, typer.Option(metavar="NAME", help=f"Practise: {', '.join(EXERCISES)}.")] = None,
     terminal: Annotated[
         bool, typer.Option("--terminal", metavar="", help="Show the readout here, with no window.")
     ] = False,
@@ -89,6 +96,8 @@ def live(
         if any(value is not None and value is not False for value in context.params.values()):
             raise UserError(f"Options go after the command: {PROGRAM} {command} [OPTIONS].")
         return 0
+    melody = _melody(reference, part, exercise, view, terminal)
+    view = View.PRACTICE if melody else view
     _check_choices(device, file, demo, terminal, duration, view, screenshot)
     _check_outputs(csv, record, screenshot)
     tuning = {"a4": a4, "temperament": temperament, "tonic": tonic, "transpose": transpose, "names": names}
@@ -132,6 +141,7 @@ def live(
                 duration_s=duration,
                 screenshot=screenshot,
                 notices=notices,
+                melody=melody,
             )
         else:
             screen.run(duration)
@@ -155,6 +165,25 @@ def _check_choices(
         raise UserError(f"{'--view' if view else '--screenshot'} needs the window. Leave out --terminal.")
     if duration_s is not None and not 0 < duration_s <= MAX_DURATION_S:
         raise UserError(f"--duration is {duration_s:g}, but must be above 0 and at most {MAX_DURATION_S} seconds.")
+
+
+def _melody(
+    reference: Path | None, part: int | None, exercise: str | None, view: View | None, terminal: bool
+) -> tuple[str | Path, int | None] | None:
+    """What the Practice view is to start with: an exercise's name, or a file and its part."""
+    check_part(reference, part)
+    if reference is None and exercise is None:
+        return None
+    if reference is not None and exercise is not None:
+        raise UserError("--reference and --exercise each choose what to sing. Give only one.")
+    if terminal or view not in (None, View.PRACTICE):
+        other = "--terminal" if terminal else "--view"
+        raise UserError(f"{'--reference' if reference else '--exercise'} needs the Practice view. Leave out {other}.")
+    if reference is None:
+        return find_exercise(exercise or ""), None
+    with libraries_kept_quiet():
+        check_reference(reference, part)
+    return reference, part
 
 
 def _check_outputs(csv: Path | None, record: Path | None, screenshot: Path | None) -> None:

@@ -150,7 +150,9 @@ class Stream:
             return
         if len(rows):
             self._publish(rows, export=export)
-            self.levels.judge(rows[-1, LEVEL], self._wishes.config.analysis.gate_db, len(rows) / FRAME_RATE)
+            # What a filter has removed was not too quiet.
+            level_db = self.levels.peak_db if self._wishes.filter else rows[-1, LEVEL]
+            self.levels.judge(level_db, self._wishes.config.analysis.gate_db, len(rows) / FRAME_RATE)
             self.outsider.hear(rows[:, FREQUENCY], rows[:, OUTSIDE])
             ahead_s = analyser.position / analyser.rate - (analyser.emitted - 1) / FRAME_RATE
             delay_s = ahead_s + time.perf_counter() - self._heard_until_s

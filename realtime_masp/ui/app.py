@@ -4,6 +4,7 @@ import gc
 import time
 from collections.abc import Iterable
 from pathlib import Path
+from typing import TYPE_CHECKING, cast
 
 # Loaded before the worker starts. It shares colorama with Numba, and two threads that import one package at the same
 # moment can fail.
@@ -20,6 +21,9 @@ from realtime_masp.ui.style import application
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.saving import png_of, write_png
 from realtime_masp.ui.window import VIEWS, Window
+
+if TYPE_CHECKING:
+    from realtime_masp.ui.practice.view import PracticeView
 
 
 class _Lifetime:
@@ -66,10 +70,12 @@ def run_window(
     duration_s: float | None = None,
     screenshot: Path | None = None,
     notices: Iterable[str] = (),
+    melody: tuple[str | Path, int | None] | None = None,
 ) -> int:
     """Show the window until it is closed, then close the session. Returns the exit status.
 
-    `record` names a take of the sound that the view starts with. Raises UserError if the screenshot cannot be saved.
+    `record` names a take of the sound that the view starts with, and `melody` what the Practice view does. Raises
+    UserError if the screenshot cannot be saved.
     """
     lifetime = _Lifetime(duration_s)
     with stop_signals(lifetime.stop):
@@ -78,6 +84,8 @@ def run_window(
             context = Context(session, store, Memory(memory_path()))
             with exceptions_shown(context):
                 window = open_window(context, view)
+                if melody:
+                    cast("PracticeView", window.view).choose(*melody)
                 if record:
                     context.deck.record(record, present_sound=True)
                 window.polled.connect(lifetime.check)

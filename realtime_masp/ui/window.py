@@ -27,7 +27,7 @@ from realtime_masp.ui.widgets.controls import Button, Toggle
 from realtime_masp.ui.widgets.keys import bind_key, keys_under
 from realtime_masp.ui.widgets.saving import PNG_NAME, save_png
 
-VIEWS = ("monitor", "tuner", "classroom", "consonance")  # ui.NAME.view.NameView, imported when first shown
+VIEWS = ("monitor", "tuner", "classroom", "consonance", "practice")  # ui.NAME.view.NameView, loaded when shown
 
 # A frame waits half of this on average, and nearly all of it at worst, before it is drawn.
 REFRESH_MS = 32  # just over 30 paints a second; painting is most of the cost

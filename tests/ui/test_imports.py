@@ -1,7 +1,7 @@
 import subprocess
 import sys
 
-VIEWS = [f"realtime_masp.ui.{name}.view" for name in ("monitor", "tuner", "classroom", "consonance")]
+VIEWS = [f"realtime_masp.ui.{name}.view" for name in ("monitor", "tuner", "classroom", "consonance", "practice")]
 
 
 def packages_loaded_by(*modules):

@@ -1,0 +1,83 @@
+"""A table of plain text that may have thousands of rows."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+from PyQt6.QtCore import QAbstractTableModel, QModelIndex, Qt
+from PyQt6.QtGui import QColor
+from PyQt6.QtWidgets import QHeaderView, QTableView
+
+from realtime_masp.ui.widgets.controls import describe
+from realtime_masp.ui.widgets.keys import bind_key
+
+_Role = Qt.ItemDataRole
+
+
+class Row(NamedTuple):
+    cells: Sequence[str]
+    ink: str | None = None  # of the second cell
+
+
+class _Model(QAbstractTableModel):
+    def __init__(self, heads: Sequence[str]) -> None:
+        super().__init__()
+        self.heads = heads
+        self.rows: Sequence[Row] = []
+
+    def rowCount(self, parent: QModelIndex | None = None) -> int:
+        return len(self.rows)
+
+    def columnCount(self, parent: QModelIndex | None = None) -> int:
+        return len(self.heads)
+
+    def headerData(self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
+        return self.heads[section] if (role, orientation) == (_Role.DisplayRole, Qt.Orientation.Horizontal) else None
+
+    def data(self, index: QModelIndex, role: int = _Role.DisplayRole) -> Any:
+        row = self.rows[index.row()]
+        if role == _Role.ForegroundRole and row.ink and index.column() == 1:
+            return QColor(row.ink)
+        return row.cells[index.column()] if role == _Role.DisplayRole else None
+
+
+class Table(QTableView):
+    """`on_choose` is given the row that is clicked, or entered. The `key` gives it the focus."""
+
+    def __init__(
+        self, name: str, tip: str, heads: Sequence[str], on_choose: Callable[[int], object], key: str | None = None
+    ) -> None:
+        super().__init__()
+        describe(self, name, tip, key)
+        self._model = _Model(heads)
+        self.setModel(self._model)
+        self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
+        self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
+        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self.setTabKeyNavigation(False)
+        self.setShowGrid(False)
+        self.setWordWrap(False)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setMinimumHeight(72)
+        columns, rows = self.horizontalHeader(), self.verticalHeader()
+        if columns is not None and rows is not None:
+            columns.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+            columns.setResizeContentsPrecision(50)
+            columns.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+            columns.setStretchLastSection(True)
+            columns.setHighlightSections(False)
+            rows.setDefaultSectionSize(22)
+            rows.hide()
+        for signal in (self.clicked, self.activated):
+            signal.connect(lambda index: on_choose(index.row()))
+        if key:
+            bind_key(self, key, f"Go to the table of {name.lower()}", self.setFocus)
+
+    @property
+    def rows(self) -> Sequence[Row]:
+        return self._model.rows
+
+    def show_rows(self, rows: Sequence[Row]) -> None:
+        if rows != self._model.rows:
+            self._model.beginResetModel()
+            self._model.rows = rows
+            self._model.endResetModel()
