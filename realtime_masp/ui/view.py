@@ -211,6 +211,10 @@ class View(QWidget):
         """Take a file that was dropped or opened. With False it is played as the source."""
         return False
 
+    def play_take(self, path: Path) -> bool:
+        """Let the user listen back to a take. With False it is played as the source."""
+        return False
+
     def refresh(self) -> None:
         """Draw what is new. Called about 30 times a second while visible, unless a microphone is paused."""
 

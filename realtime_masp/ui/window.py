@@ -12,7 +12,6 @@ from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 from realtime_masp.lessons.demos import DEFAULT_DEMO
 from realtime_masp.live.deck import TakeInProgressError
 from realtime_masp.live.status import Status
-from realtime_masp.live.wishes import FileSource
 from realtime_masp.ui.shell.key_list import KeyList
 from realtime_masp.ui.shell.notices import Notices
 from realtime_masp.ui.shell.settings_panel import SettingsPanel
@@ -227,8 +226,12 @@ class Window(QWidget):
     def _offer_take(self, path: Path, is_to_be_announced: bool) -> None:
         self.notices.withdraw(str(TakeInProgressError()))
         if is_to_be_announced:
-            play = ("Play it", "Play the take (Ctrl+L)", partial(open_file, self.context, path))
+            play = ("Play it", "Play the take (Ctrl+L)", partial(self._play_take, path))
             self.notices.add(f"Saved {path}", offers=[play])
+
+    def _play_take(self, path: Path) -> None:
+        if not self.view.play_take(path):
+            open_file(self.context, path)
 
     def _ask_and_open_file(self) -> None:
         if path := ask_for_file(self):
@@ -244,7 +247,7 @@ class Window(QWidget):
             take.close(_LAST_TAKE_PATIENCE_S)
             deck.poll()
         if path := self.top_bar.record.last_take:
-            deck.choose(FileSource(path))
+            self._play_take(path)
         else:
             self.context.notify("Nothing has been recorded yet. File > Open plays any sound file.")
 

@@ -49,6 +49,7 @@ class User(RuleBasedStateMachine):
         self.running = None  # the take that has been started and not stopped, and its sound
         self.stopped = []  # takes that are yet to be checked, and whether each is of the microphone
         self.kept = {}  # the bytes of each file of every complete take
+        self.attempts = {}  # of the takes that Practice guides, and ends by itself
         self.has_oud = False
         studio.start()
 
@@ -143,6 +144,21 @@ class User(RuleBasedStateMachine):
             self.started(of_microphone=True)
             self.studio.sing(seconds)
 
+    @rule(seconds=st.sampled_from([0, 0.3]))
+    def start_or_stop_practising(self, seconds):
+        self.change_view("practice")
+        view = self.window.view
+        self.studio.wait(lambda: not getattr(view, "job", None))
+        if not self.window.top_bar.tabs["practice"].isChecked():
+            return
+        self.studio.press("S")
+        if self.running:
+            self.will_stop()
+        else:
+            self.started(of_microphone=True)
+            self.attempts[self.session.take] = view.activity.attempt
+            self.studio.sing(seconds)
+
     @rule()
     def record_what_is_playing(self):
         self.window.poll()
@@ -203,6 +219,8 @@ class User(RuleBasedStateMachine):
         if self.running and self.session.status.is_over:
             self.window.poll()
             self.will_stop()
+        if self.running and self.running[0] in self.attempts and not self.session.is_recording:
+            self.will_stop()
         assert self.session.is_recording == bool(self.running)
         if self.running:
             take, sound = self.running
@@ -215,12 +233,16 @@ class User(RuleBasedStateMachine):
         if any(take.is_open for take, _ in self.stopped):
             return  # it may be replacing another at this moment
         for take, is_of_microphone in self.stopped:
+            if take in self.attempts and not self.attempts[take].has_listened:
+                continue  # stopped in its count-in, so it holds nothing
             assert take.path.exists() == bool(take.seconds)
             if take.seconds:
                 assert take.path not in self.kept or take.seconds >= 0.5
                 assert soundfile.info(take.path).duration == take.seconds
                 share = share_of(take.path, SINGER_HZ)
-                assert share is None or share > 0.7 or not is_of_microphone
+                if is_of_microphone and take not in self.attempts:
+                    assert share is None or share > 0.7
+                    assert take.seconds < 0.25 or soundfile.read(take.path)[0].any()  # no view's filter lingers
                 self.kept |= {file: file.read_bytes() for file in (take.path, take.path.with_suffix(".csv"))}
         self.stopped.clear()
         assert [file for file, content in self.kept.items() if file.read_bytes() != content] == []
