@@ -97,7 +97,7 @@ class Context(QObject):
     def _make_scales(self) -> None:
         """An instrument can move the targets and their names. One chosen in the Tuner does so only there."""
         self.tuner_scale = Scale.from_config(self.config)
-        self.scale = self.tuner_scale
+        self.scale = Scale.from_config(self.store.shared)
 
     # Notices
 

@@ -58,6 +58,8 @@ class Captions(Dial):
     def draw(self, painter: QPainter) -> None:
         box, size_px = QRectF(self.rect()).adjusted(2, 0, -2, 0), self.caption_px() * 1.2
         left, right = box.adjusted(0, 0, -box.width() * 0.38, 0), box.adjusted(box.width() * 0.64, 0, 0, 0)
-        tuning = describe_scale(self.context.scale, has_strings=bool(chosen_instrument(self.context.config).strings))
+        tuning = describe_scale(
+            self.context.tuner_scale, has_strings=bool(chosen_instrument(self.context.config).strings)
+        )
         draw_text(painter, left, tuning, size_px, self.theme.muted, LEFT)
         draw_text(painter, right, self.about_note, size_px * 1.15, self.theme.text, RIGHT)

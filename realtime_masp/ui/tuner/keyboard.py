@@ -35,7 +35,7 @@ class Keyboard(Dial):
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         if event and event.button() == Qt.MouseButton.LeftButton:
             for note in (note for note in _BLACK + _WHITE if self.key_box(note).contains(event.position())):
-                setting = self.context.scale.find(str(spell(note))).setting
+                setting = self.context.tuner_scale.find(str(spell(note))).setting
                 self.context.change({"tuner.lock": "" if setting == self.context.config.tuner.lock else setting})
                 return
 

@@ -86,12 +86,12 @@ class PianoPanel(QWidget):
             self._draw()
 
     def _in_use(self) -> str:
-        return self._context.config.tuning.stretch if self._context.scale.piano else ""
+        return self._context.config.tuning.stretch if self._context.tuner_scale.piano else ""
 
     def _draw(self) -> None:
         context, theme, measured = self._context, self._context.theme, self._log.work.measured
         self._drawn = dict(measured), self._log.unmeasured
-        piano, advice = context.scale.piano, self._advice()
+        piano, advice = context.tuner_scale.piano, self._advice()
         if measured or self._log.is_measuring:
             try:
                 piano = Piano.from_measurements(measured) if len(measured) >= MIN_NOTES else None
@@ -117,7 +117,7 @@ class PianoPanel(QWidget):
     def _advice(self) -> str:
         measured = self._log.work.measured
         if not (measured or self._log.is_measuring):
-            if self._context.scale.piano:
+            if self._context.tuner_scale.piano:
                 return "The targets follow this curve. Press Measure to begin another piano."
             return "Press Measure, then play five notes, to fit a stretch curve to this piano."
         wanted = [note for note in SUGGESTED_NOTES if all(abs(note - done) > 5 for done in measured)]
@@ -136,7 +136,7 @@ class PianoPanel(QWidget):
         return f"{len(measured)} measured. {self._label(last)}: B = {b:.6f}.\n{step}"
 
     def _label(self, note: int) -> str:
-        return str(self._context.scale.spell(note).engraved())
+        return str(self._context.tuner_scale.spell(note).engraved())
 
     def _use(self, name: str) -> bool:
         return self._context.change({"tuning.stretch": name} | ({"tuning.instrument": "piano"} if name else {}))

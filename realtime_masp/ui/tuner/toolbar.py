@@ -75,7 +75,7 @@ class Toolbar(QWidget):
         for name, toggle in self.panels.items():
             toggle.show_value(name == config.tuner.panel)
         if self._droning:
-            self._sound(lock or self._context.scale.find(self._droning))
+            self._sound(lock or self._context.tuner_scale.find(self._droning))
 
     def toggle_lock(self, target: Target) -> None:
         self._lock_on(None if target == self._model.lock else target)
@@ -95,8 +95,8 @@ class Toolbar(QWidget):
         """The note that the user has in mind."""
         model = self._model
         if model.lock is None and self._droning:
-            return self._context.scale.find(self._droning)
-        return model.lock or (model.reading.target if model.reading else self._context.scale.find("A4"))
+            return self._context.tuner_scale.find(self._droning)
+        return model.lock or (model.reading.target if model.reading else self._context.tuner_scale.find("A4"))
 
     def _lock_on(self, target: Target | None) -> None:
         self._context.change({"tuner.lock": target.setting if target else ""})
@@ -105,10 +105,10 @@ class Toolbar(QWidget):
         self._lock_on(self._target() if locked else None)
 
     def _step(self, step: int) -> None:
-        self._lock_on(self._context.scale.beside(self._target(), step))
+        self._lock_on(self._context.tuner_scale.beside(self._target(), step))
 
     def _leap(self, octaves: int) -> None:
-        scale = self._context.scale
+        scale = self._context.tuner_scale
         self._lock_on(scale.beside(scale.nearest(self._target().hz * 2**octaves), 0))
 
     def _choose_string(self, number: int) -> None:
@@ -131,7 +131,7 @@ class Toolbar(QWidget):
 
     def _set_drone(self, on: bool) -> None:
         if on:
-            self._sound(self._context.scale.beside(self._target(), 0))
+            self._sound(self._context.tuner_scale.beside(self._target(), 0))
         else:
             self.silence()
 

@@ -99,7 +99,7 @@ class TuningPanel(QWidget):
         self.show_config()
 
     def show_config(self) -> None:
-        config, temperament = self._context.config, self._context.scale.temperament
+        config, temperament = self._context.config, self._context.tuner_scale.temperament
         tuning, instrument = config.tuning, chosen_instrument(config)
         self.shift.setEnabled(bool(instrument.strings))
         self.edit.setEnabled(bool(own_instrument(self._context)))
@@ -132,7 +132,7 @@ class TuningPanel(QWidget):
             path, _ = QFileDialog.getOpenFileName(self.window(), "Open a Scala scale", "", "Scala scales (*.scl *.SCL)")
             choice = str(Path(path).absolute()) if path else self._context.config.tuning.temperament
         elif choice is _DIVISION:
-            count = len(self._context.scale.temperament.degrees_cents)
+            count = len(self._context.tuner_scale.temperament.degrees_cents)
             choice = f"{19 if count == 12 else count}-edo"
         self._context.change({"tuning.temperament": choice})
 

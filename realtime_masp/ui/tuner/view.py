@@ -40,7 +40,7 @@ class TunerView(View):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.model = TunerModel(context.config, context.scale, self._recent_samples)
+        self.model = TunerModel(context.config, context.tuner_scale, self._recent_samples)
         self._frames_read = self._paints = 0
         self._reading: Reading | None = None
         self._read_s = 0.0
@@ -108,7 +108,6 @@ class TunerView(View):
         self._is_entered = False
         self.toolbar.silence()
         self._keep(self.model.piano.work.save)
-        self.context.session.configure(self.context.config)
 
     def _shown_reading(self) -> Reading | None:
         """The one reading that word, colour, digits and needle all show. Only a new target cuts its time short."""
@@ -118,7 +117,7 @@ class TunerView(View):
         return self._reading
 
     def _measured_keys(self) -> set[int]:
-        log, piano = self.model.piano, self.context.scale.piano
+        log, piano = self.model.piano, self.context.tuner_scale.piano
         return set(piano.measurements() if piano and not (log.work.measured or log.is_measuring) else log.work.measured)
 
     @pyqtSlot()
@@ -171,7 +170,7 @@ class TunerView(View):
     @pyqtSlot()
     def _show_config(self) -> None:
         config = self.context.config
-        self.model.configure(config, self.context.scale)
+        self.model.configure(config, self.context.tuner_scale)
         if self._is_entered:
             self.context.session.configure(self.model.tracker_config())
         self._reading = None  # it was judged by the old settings

@@ -252,6 +252,7 @@ class User(RuleBasedStateMachine):
         self.window.poll()
         heard, bar = self.session.config, self.window.top_bar
         assert heard.tuning.instrument == "chromatic" or bar.tabs["tuner"].isChecked()
+        assert not self.studio.context.scale.has_pure_fifths  # the violin's
         is_narrowed = pitch_range_hz(heard) != pitch_range_hz(Config())
         assert self.window.status_line.set_up.text().startswith("Range") == is_narrowed
         assert ("oud" in self.studio.context.config.instruments) == self.has_oud

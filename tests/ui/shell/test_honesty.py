@@ -26,6 +26,13 @@ def test_the_tuners_instrument_narrows_no_other_view_now_or_after_a_restart(stud
     assert (window.status_line.set_up.text(), studio.context.config.tuning.instrument) == ("", "violin")
 
 
+def test_the_tuners_instrument_moves_no_target_of_another_view(open_window):
+    context = open_window("tuner").context
+    context.change({"tuning.instrument": "violin"})
+    assert context.tuner_scale.find("E5").hz == pytest.approx(660)
+    assert context.scale.find("E5").hz == pytest.approx(659.255, abs=0.001)
+
+
 def test_whatever_changes_the_readings_is_named_in_every_view(open_window, qtbot):
     window = open_window()
     window.context.change({"tuning.a4_hz": 415, "tuning.temperament": "vallotti", "analysis.max_hz": 1000})

@@ -173,7 +173,7 @@ def test_a_measured_piano_is_plotted_saved_and_then_shared(open_window, wait):
     QTest.keyClicks(panel.name, "Hall\r")
     assert (load_piano("Hall"), panel.save.text()) == (older, "Replace")
     panel.save.click()
-    for scale in (window.context.scale, Scale.from_config(load_settings().config)):
+    for scale in (window.context.tuner_scale, Scale.from_config(load_settings().config)):
         assert scale.piano == expected
 
 
@@ -268,7 +268,7 @@ def test_a_curve_is_renamed_with_its_ticks_and_deleted_only_if_that_is_agreed(op
     save_piano("Hall", Piano.from_measurements(UPRIGHT))
     window.context.change({"tuning.stretch": "Hall", "tuning.instrument": "piano"})
     log, panel = window.view.model.piano, window.view.piano_panel
-    log.mark(window.context.scale.find("A4"), in_tune=True)
+    log.mark(window.context.tuner_scale.find("A4"), in_tune=True)
 
     def type_a_name():
         dialog = QApplication.activeModalWidget()
@@ -282,7 +282,7 @@ def test_a_curve_is_renamed_with_its_ticks_and_deleted_only_if_that_is_agreed(op
         with Answers(None, agree=agree):
             panel.delete.click()
         assert saved_pianos() == left
-    assert (window.context.scale.piano, panel.choice.count()) == (None, 1)
+    assert (window.context.tuner_scale.piano, panel.choice.count()) == (None, 1)
 
 
 def string_names(window):
