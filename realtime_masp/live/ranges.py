@@ -7,6 +7,7 @@ from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.music.instruments import instrument_name, instrument_title, pitch_range_hz
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.config import Config
+from realtime_masp.settings.store import without_instrument
 
 CLEAR_FRAMES = 20  # a pitch that lasts so long is a note, and no stray reading of an attack
 SHOWN_FRAMES = 2 * FRAME_RATE  # long enough to read
@@ -22,13 +23,8 @@ def check_usable(config: Config) -> None:
 
 
 def with_whole_range(config: Config) -> Config:
-    return config.with_values(
-        {
-            "tuning.instrument": _WHOLE.tuning.instrument,
-            "analysis.min_hz": _WHOLE.analysis.min_hz,
-            "analysis.max_hz": _WHOLE.analysis.max_hz,
-        }
-    )
+    whole = {"analysis.min_hz": _WHOLE.analysis.min_hz, "analysis.max_hz": _WHOLE.analysis.max_hz}
+    return without_instrument(config).with_values(whole)
 
 
 def range_name(config: Config, scale: Scale) -> str:

@@ -56,7 +56,7 @@ class SettingsStore:
         """
         if self.config.tuning.instrument == self._unchanged.tuning.instrument:
             return self.config
-        return _without_instrument(self.config)
+        return without_instrument(self.config)
 
     def preview(self, values: Mapping[str, Any]) -> Config:
         """The settings as `change` would leave them. Raises UserError if it would refuse."""
@@ -85,7 +85,7 @@ class SettingsStore:
         """Forget every setting that was changed in the window. The user's own instruments are work, and stay."""
         self.config = self._unchanged.with_values(_own_instruments(self.config))
         if self._problem(self.config, {}):  # a flag named an instrument that has since been deleted
-            self.config = _without_instrument(self.config)
+            self.config = without_instrument(self.config)
         self._save(lambda saved: {key: value for key, value in saved.items() if key.startswith(_OWN_INSTRUMENTS)})
         return self.config
 
@@ -189,8 +189,9 @@ def _own_instruments(config: Config) -> dict[str, Any]:
     return {_OWN_INSTRUMENTS + name: instrument.model_dump() for name, instrument in config.instruments.items()}
 
 
-def _without_instrument(config: Config) -> Config:
-    return config.with_values({_INSTRUMENT: Config().tuning.instrument})
+def without_instrument(config: Config) -> Config:
+    """A piano's stretch goes too. It lies idle under another instrument, and would otherwise come into force."""
+    return config.with_values({_INSTRUMENT: Config().tuning.instrument, "tuning.stretch": ""})
 
 
 def _without(values: Mapping[str, Any], keys: Container[str]) -> dict[str, Any]:

@@ -103,6 +103,11 @@ def test_an_instrument_chosen_in_the_window_is_the_tuners_alone_and_a_flags_is_s
     assert store.shared.tuning.instrument == "chromatic"
 
 
+def test_a_stretch_that_lies_idle_under_a_guitar_bends_no_other_view_and_need_not_exist():
+    load_settings().change({"tuning.instrument": "guitar", "tuning.stretch": "Deleted upright"})
+    assert Scale.from_config(load_settings(check=check_usable).shared).piano is None
+
+
 def test_saved_settings_of_version_1_open():
     write_atomically(saved_settings_path(), VERSION_1)
     store = load_settings(check=Scale.from_config)
