@@ -11,18 +11,21 @@ MODELS = [Model(), Model(0, 0.05, timbre=SAWTOOTH), Model(2, 0.5, timbre=(1, 0, 
 
 
 def by_the_equations(tones_hz, model):
-    """Equations 3, 4 and 13 to 16 as they are printed, on a fine linear grid, for a root of 440 Hz."""
+    """Equations 3, 4 and 13 to 16 as printed, for each partial, on a fine linear grid from a root of 440 Hz."""
     hz = np.arange(0.02, 1000, 0.04)
     powers = np.square(model.timbre) / np.sum(np.square(model.timbre))
     joint = np.ones(len(hz))
     for tone_hz in tones_hz:
         centres = tone_hz * np.arange(1, len(powers) + 1)[:, None]
         sigmas = centres * model.sigma_semitones * np.log(2) / 12
+        products = np.ones((len(powers), len(hz)))
         for k in range(1, model.harmonics + 1):
-            spectrum = powers @ (np.exp(-0.5 * ((k * hz - centres) / sigmas) ** 2) / (sigmas * np.sqrt(2 * np.pi)))
+            spectra = np.exp(-0.5 * ((k * hz - centres) / sigmas) ** 2) / (sigmas * np.sqrt(2 * np.pi))
             a = 1 / (1 + k**model.b)
-            joint *= a * spectrum + (1 - a) / 30_000
-            joint /= joint.sum()
+            products *= a * spectra + (1 - a) / 30_000
+            products /= products.sum()
+        joint *= powers @ products
+        joint /= joint.sum()
     return hz @ joint / np.mean([powers @ np.arange(1, len(powers) + 1) * tone_hz for tone_hz in tones_hz])
 
 

@@ -3,6 +3,10 @@
 Each tone has a spectrum X and a MASP spectrum Y of its own. H is the mean frequency of the product of the Ys, over
 the mean frequency of the sum of the Xs. Frequencies here are ratios to the root, the lowest tone. The sums over linear
 frequency are taken on a logarithmic grid, where every peak is equally wide, with each point weighted by its width.
+
+The paper does this for sine tones. Here the Y of a richer tone is the mean of the Ys of its partials, weighted by their
+power, just as its X is the mean of their Xs. A product over its partials would peak so high at the tone's own pitch
+that no other tone had a say.
 """
 
 from collections.abc import Iterable, Sequence
@@ -69,8 +73,8 @@ class Model:
         return float(self.powers @ np.arange(1, len(self.timbre) + 1))
 
     def widest_step(self, tones: int) -> float:
-        """A grid step that resolves the narrowest peak, where every partial of every tone meets."""
-        return self.sigma / max(2.0, sqrt(tones * np.count_nonzero(self.timbre) / 2))
+        """A grid step that resolves the narrowest peak, where all the tones meet."""
+        return self.sigma / max(2.0, sqrt(tones / 2))
 
 
 def _require(name: str, value: float, low: float, high: float, unit: str = "") -> None:
@@ -149,22 +153,22 @@ def _grid(model: Model, step: float) -> _Grid:
 
 
 def _log_masp(ratios: Array, tone: float | Array, model: Model) -> Array:
-    """log Y of a tone, at rising `ratios` to the tone itself. A column of tones gives a row for each.
+    """log Y of a tone, at rising `ratios` to the tone itself. An array of tones gives a row for each.
 
-    Up to a constant, factor k of equation 3 is 1 + k^-b X(k w) / mean(X). X is Gaussians with a total area of 1.
+    Up to a constant, factor k of equation 3 is 1 + k^-b X(k w) / mean(X), where a partial's X is a Gaussian of area 1.
     """
-    heights = model.powers / (np.arange(1, len(model.timbre) + 1) * model.sigma * sqrt(2 * np.pi)) * SPECTRUM_TOP
     reach = np.array([1 - REACH_SIGMAS * model.sigma, 1 + REACH_SIGMAS * model.sigma])
-    total = np.zeros(np.broadcast_shapes(np.shape(tone), ratios.shape))
-    for k in range(1, int(model.harmonics) + 1):
-        spectrum = np.zeros(len(ratios))
-        for index in np.flatnonzero(heights):
-            centre = (index + 1) / k
-            near = slice(*ratios.searchsorted(centre * reach))
-            spectrum[near] += heights[index] * np.exp(-0.5 * ((ratios[near] / centre - 1) / model.sigma) ** 2)
-        peaks = np.flatnonzero(spectrum)
-        total[..., peaks] += np.log1p(k**-model.b / tone * spectrum[peaks])
-    return total
+    tones, k = np.reshape(tone, (-1, 1, 1)), np.arange(1.0, model.harmonics + 1)[:, None]
+    total = np.zeros((len(tones), len(ratios)))
+    for partial in np.flatnonzero(model.powers) + 1:
+        starts, stops = ratios.searchsorted(partial / k * reach).T
+        near = starts[:, None] + np.arange((stops - starts).max())  # a row of cells around each factor's peak
+        is_inside, near = near < stops[:, None], near.clip(max=len(ratios) - 1)
+        bell = np.exp(-0.5 * ((ratios[near] * k / partial - 1) / model.sigma) ** 2) * is_inside
+        factors = 1 + k**-model.b * bell * SPECTRUM_TOP / (partial * tones * model.sigma * sqrt(2 * np.pi))
+        for row, logs in zip(total, np.log(factors), strict=True):
+            row += model.powers[partial - 1] * np.exp(np.bincount(near.ravel(), logs.ravel(), len(ratios)))
+    return np.log(total).reshape(*np.shape(tone), -1)
 
 
 def _octave_of_spectra(model: Model, points: int, *, tones_at_once: int) -> tuple[_Grid, Array, Array]:
@@ -178,7 +182,7 @@ def _octave_of_spectra(model: Model, points: int, *, tones_at_once: int) -> tupl
     grid = _grid(model, tone_step / stride)
     below = grid.ratios[0] * np.exp(tone_step / stride * np.arange(-(points - 1) * stride, 0))
     nodes = (1 - np.cos(np.pi * (np.arange(4) + 0.5) / 4)) / 2  # Chebyshev's, in octaves
-    at_nodes = _log_masp(np.concatenate([below, grid.ratios]), 2 ** nodes[:, None], model)
+    at_nodes = _log_masp(np.concatenate([below, grid.ratios]), 2**nodes, model)
     cubic = np.linalg.solve(np.vander(nodes), at_nodes - at_nodes.max() / 2)  # halfway, clear of over- and underflow
     octaves = np.linspace(0, 1, points)
     moved = sliding_window_view(cubic, len(grid.ratios), axis=1)[:, ::-stride]
