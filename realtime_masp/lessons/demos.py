@@ -27,9 +27,13 @@ class Passage:
 
 @dataclass(frozen=True)
 class Demo:
-    """A lesson: passages played in turn, with a few sentences for the class."""
+    """A lesson: passages played in turn, with a few sentences for the class.
+
+    The `question` stands in for the title and the text while the answers are hidden.
+    """
 
     title: str
+    question: str
     text: str
     passages: tuple[Passage, ...]
     marks_hz: tuple[float, ...] = ()  # worth pointing out on the plots throughout
@@ -108,6 +112,7 @@ DEFAULT_DEMO = "missing-fundamental"
 DEMOS: dict[str, Demo] = {
     DEFAULT_DEMO: Demo(
         "The missing fundamental",
+        "Hum the note of each sound. Does your hum move? What changes, and what stays?",
         "A sawtooth at 220 Hz loses its first partial, then its second. Hum the note: the sound gets thinner, but "
         "your hum does not move. Nothing is left below 660 Hz, so pitch is not the lowest partial.",
         (
@@ -119,6 +124,7 @@ DEMOS: dict[str, Demo] = {
     ),
     "square-wave": Demo(
         "A square wave without partial 1",
+        "Two of these three sounds have the same pitch. Which? Look at the gaps between their partials.",
         "Is pitch the spacing of the partials, then? A square wave has only the odd ones, 440 Hz apart, yet it is "
         "heard at 220 Hz, with or without the first. Compare it with a true 440 Hz, an octave higher.",
         (
@@ -130,6 +136,7 @@ DEMOS: dict[str, Demo] = {
     ),
     "inharmonic": Demo(
         "Mistuned partials, heard at 900 Hz",
+        "Is the second sound far lower than the first, far higher, or about the same?",
         "Is pitch the greatest common divisor? Move the harmonics of 900 Hz up and down by 30 Hz in turn, and the "
         "divisor falls to 30 Hz. The tone turns rough, but stays near 900 Hz: the ear forgives small errors.",
         (
@@ -139,6 +146,7 @@ DEMOS: dict[str, Demo] = {
     ),
     "ambiguous": Demo(
         "One sound, two pitches",
+        "Sounds 1 and 3 are the same. Is their pitch that of sound 2, or that of sound 4? Take a vote.",
         "These five partials are nearly harmonics 5 to 9 of 186 Hz, and nearly harmonics 4 to 8 of 217 Hz. MASP has "
         "a peak at each. Play both candidates and take a vote: which one matches? Listeners disagree.",
         (
@@ -151,6 +159,7 @@ DEMOS: dict[str, Demo] = {
     ),
     "melody": Demo(
         "A melody with no fundamentals",
+        "Do the five notes rise or fall? Can you name the tune?",
         "Each note is three high harmonics, and a higher note is given lower ones. So whenever the melody goes up, "
         "every partial goes down. Do you hear it rise or fall? Can you name the tune?",
         (_melody("Five notes up", "12345-", 0.7), _melody("The tune", "334554321123322-", 0.5)),
@@ -158,6 +167,7 @@ DEMOS: dict[str, Demo] = {
     ),
     "shepard": Demo(
         "The Shepard tone",
+        "Raise your hand when the sound drops back down. How high does it get?",
         "Partials an octave apart climb together, fading in at the bottom and out at the top. It seems to rise for "
         "ever, yet after an octave it is the same sound. A tracker must name one pitch: watch it drop back unheard.",
         (
@@ -168,16 +178,18 @@ DEMOS: dict[str, Demo] = {
     ),
     "sweep-sine": Demo(
         "Every interval, with sine tones",
+        "One tone holds while another climbs. Raise your hand whenever the two sound well together.",
         "One tone holds 440 Hz while another climbs through the octave. At simple ratios both fit one low "
-        "fundamental: MASP lights up there and the harmonicity H rises. Listen for the fourth, fifth and octave.",
+        "fundamental: MASP lights up there and the live harmonicity rises. Listen for the fourth, fifth and octave.",
         _sweep("sine"),
         best_seen="time",
         sweeps_intervals=True,
     ),
     "sweep-sawtooth": Demo(
         "Every interval, with sawtooth tones",
+        "The same climb with richer tones. Raise your hand whenever the beating stops.",
         "The same climb with eight partials in each tone. Partials that nearly meet now beat against each other, "
-        "and the beating stops at the simple ratios, just where H peaks.",
+        "and the beating stops at the simple ratios, just where the live harmonicity peaks.",
         _sweep("sawtooth"),
         best_seen="time",
         sweeps_intervals=True,

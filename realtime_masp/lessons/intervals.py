@@ -3,7 +3,11 @@
 from math import dist, log2
 from typing import NamedTuple
 
-from realtime_masp.dsp.spectrum.consonance import Model, harmonicity
+import numpy as np
+from numpy.typing import NDArray
+
+from realtime_masp.dsp.spectrum.consonance import Model, harmonicity, interval_curve
+from realtime_masp.lessons.roughness import roughness
 from realtime_masp.lessons.timbres import WAVEFORMS, tone
 
 ROOT_HZ = 440.0
@@ -22,6 +26,13 @@ class Chord(NamedTuple):
     def has(self, semitones: tuple[float, ...]) -> bool:
         """Whether these are its tones, in any order."""
         return len(semitones) == len(self.semitones) and dist(sorted(semitones), self.semitones) < 1e-6
+
+
+class Rating(NamedTuple):
+    """What the two models make of a chord."""
+
+    harmonicity: float
+    roughness: float
 
 
 def _tempered(name: str, published: float, *steps: int) -> Chord:
@@ -94,7 +105,19 @@ def describe_chord(semitones: tuple[float, ...]) -> tuple[str, str]:
     return names[0] if names else f"{steps} semitones", f"{hertz} Hz"
 
 
-def ranked(chords: tuple[Chord, ...], model: Model) -> list[tuple[Chord, float]]:
-    """Each chord with its H, the most consonant first."""
-    rows = [(chord, harmonicity(frequencies_hz(chord.semitones), model)) for chord in chords]
-    return sorted(rows, key=lambda row: -round(row[1], 3))  # rows that read the same keep their order
+def rate(semitones: tuple[float, ...], model: Model) -> Rating:
+    tones_hz = frequencies_hz(semitones)
+    return Rating(harmonicity(tones_hz, model), float(roughness(tones_hz, model.timbre)))
+
+
+def ranked(chords: tuple[Chord, ...], model: Model) -> dict[Chord, Rating]:
+    """The highest H first."""
+    rows = [(chord, rate(chord.semitones, model)) for chord in chords]
+    return dict(sorted(rows, key=lambda row: -round(row[1].harmonicity, 3)))  # rows that read the same keep their order
+
+
+def interval_curves(model: Model) -> NDArray[np.float64]:
+    """A row of H and a row of roughness, at even steps from 0 to 12 semitones."""
+    h = interval_curve(model)
+    tones_hz = ROOT_HZ * 2 ** np.outer(np.linspace(0, 1, len(h)), [0, 1])
+    return np.stack([h, roughness(tones_hz, model.timbre)])

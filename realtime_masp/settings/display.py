@@ -11,7 +11,7 @@ OCTAVE_LIMITS = (0.5, 8.5)  # the tracker's bins cover a little more
 
 
 class Display(Section):
-    """The window's colours, and what the Monitor's plots cover."""
+    """The window's colours, what the Monitor's plots cover, and what a class is shown."""
 
     theme: Literal["dark", "light"] = Field("dark", description="Colours of the window. Light suits a projector.")
     span_s: float = Field(
@@ -24,3 +24,4 @@ class Display(Section):
     floor_db: float = Field(
         -80.0, ge=-120, le=-40, description="Level at which the Monitor's images fade to the background, in dBFS."
     )
+    hide_answers: bool = Field(False, description="Hide the answers and captions from the class, or reveal them.")

@@ -37,6 +37,11 @@ class Theme:
     def is_dark(self) -> bool:
         return self.name == "dark"
 
+    @property
+    def roughness(self) -> str:
+        """H has the accent, and its rival this."""
+        return self.series[3]
+
 
 DARK = Theme(
     name="dark",

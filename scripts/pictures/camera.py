@@ -43,7 +43,9 @@ class Camera:
         size: tuple[int, int] = (1024, 680),
     ) -> Iterator[Window]:
         with tempfile.TemporaryDirectory() as scratch:
-            os.environ.update({f"XDG_{kind}_HOME": scratch for kind in ("CONFIG", "STATE", "DATA")})
+            os.environ.update(
+                {f"XDG_{kind}_HOME": scratch for kind in ("CONFIG", "STATE", "DATA")} | {"XDG_MUSIC_DIR": scratch}
+            )
             store = load_settings(flags={"display.theme": self._theme or theme, **(settings or {})})
             with Session(store.config) as session:
                 session.use_microphone()
@@ -60,7 +62,7 @@ class Camera:
     def press(self, keys: str) -> None:
         """Keys such as "R Right Ctrl+D", in turn."""
         for key in keys.split():
-            QTest.keySequence(self.window, QKeySequence(key))
+            QTest.keySequence(self.window.focusWidget() or self.window, QKeySequence(key))
 
     def wait(self, seconds: float) -> None:
         """By the clock of the sound, which a busy machine does not disturb. Something must be playing."""

@@ -6,7 +6,6 @@ from pathlib import Path
 
 import mido
 import numpy as np
-from scripts.pictures.camera import RATE, Camera, Sound
 
 from realtime_masp.audio.speaker import Speaker
 from realtime_masp.audio.synth import Partials, Synth
@@ -14,6 +13,7 @@ from realtime_masp.music.notes import note_to_hz
 from realtime_masp.practice.attempt import Attempt
 from realtime_masp.ui.practice.listening import Singing
 from realtime_masp.ui.practice.reviewing import Reviewing
+from scripts.pictures.camera import RATE, Camera, Sound
 
 SIZE = (1093, 640)
 # A folk song: each syllable, its key and its beats.

@@ -2,6 +2,7 @@
 
 from scripts.pictures.camera import Camera
 
+VOTES = (1, 6, 17, 22, 20, 5, 25, 14, 19, 8, 2, 24)  # made up
 # In turn: the picture's name, the view, the keys to press, and the seconds to let it play.
 SHOTS = (
     ("missing-fundamental", "classroom", "3", 1),
@@ -11,6 +12,7 @@ SHOTS = (
     ("product", "classroom", "M P 1 2", 1),
     ("intervals", "consonance", "H", 1.5),
     ("triads", "consonance", "T", 1.5),
+    ("vote", "consonance", "V " + " Down ".join(" ".join(str(count)) for count in VOTES) + " Return", 1.5),
 )
 
 
@@ -18,6 +20,8 @@ def retake(camera: Camera) -> None:
     with camera.opened("classroom", theme="light", size=(960, 640)) as window:
         for name, view, keys, seconds in SHOTS:
             window.show_view(view)
+            if view == "consonance":
+                window.view.timbre.show_value("sine" if name == "triads" else "sawtooth")
             camera.press(keys)
             camera.wait(seconds)
             camera.save(f"teaching-{name}")

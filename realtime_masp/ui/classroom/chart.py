@@ -17,6 +17,7 @@ from realtime_masp.ui.widgets.controls import describe
 from realtime_masp.ui.widgets.saving import offer_png
 
 LEFT, CENTRE, RIGHT = 0.0, 0.5, 1.0
+ANSWERS_KEY = "Q"
 HZ_TICKS = (20, 50, 100, 200, 500, 1000, 2000, 5000)
 
 
@@ -43,6 +44,10 @@ class Chart(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         context.config_changed.connect(self.update)
+
+    @property
+    def hides_answers(self) -> bool:
+        return self.context.config.display.hide_answers
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         with Brush(self) as brush:
@@ -90,11 +95,24 @@ class Brush(QPainter):
         self.drawText(QPointF(x - align * width, y + 0.36 * size * self.em), text)
         return width
 
-    def tag(self, centre: QPointF, text: str, ink: str) -> None:
+    def tag(
+        self,
+        at: QPointF,
+        text: str,
+        ink: str,
+        *,
+        align: float = CENTRE,
+        size: float = 1,
+        bold: bool = True,
+        room: float = math.inf,
+    ) -> None:
         """Text on a patch of background, for where lines pass behind it."""
-        half = QPointF(self.width_of(text, bold=True) / 2 + 1, 0.6 * self.em)
-        self.fillRect(QRectF(centre - half, centre + half), QColor(self.theme.plot))
-        self.write(centre.x(), centre.y(), text, ink, align=CENTRE, bold=True)
+        width, height = min(self.width_of(text, size, bold=bold), room), 1.25 * size * self.em
+        self.block(QRectF(at.x() - align * width - 2, at.y() - height / 2, width + 4, height), self.theme.plot)
+        self.write(at.x(), at.y(), text, ink, align=align, size=size, bold=bold, room=room)
+
+    def block(self, rect: QRectF, ink: str) -> None:
+        self.fillRect(rect.toRect(), QColor(ink))
 
     def use_pen(self, ink: str, weight: float = 1, *, opacity: float = 1, dashed: bool = False) -> None:
         """`weight` is in pixels of the smallest window."""
@@ -152,6 +170,11 @@ class Pane(Axes):
         used = brush.write(left, y, text, brush.theme.text, bold=True, room=self.rect.width()) + 0.7 * brush.em
         if used + brush.width_of(note, 0.9) < self.rect.width():
             brush.write(left + used, y, note, brush.theme.muted, size=0.9)
+
+    def conceal(self) -> None:
+        """Say that the answer which belongs here is hidden."""
+        text = f"Hidden. {ANSWERS_KEY} reveals it"
+        self.brush.tag(self.rect.center(), text, self.brush.theme.muted, bold=False, room=0.9 * self.rect.width())
 
     def upright(self, x: float, ink: str, weight: float = 1, *, opacity: float = 1, dashed: bool = False) -> None:
         if self.holds(x):

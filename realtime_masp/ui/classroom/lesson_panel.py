@@ -24,6 +24,7 @@ class LessonPanel(QWidget):
         self._player = player
         self.name = DEFAULT_DEMO
         self.held: int | None = None
+        self._hides_answers = False
         self._title, self._count, self._text = label(), label(role="muted"), label(wrap=True)
         self._title.setProperty(TEXT_SCALE, TITLE_SCALE)
         self._text.setProperty(TEXT_SCALE, PROSE_SCALE)
@@ -80,19 +81,25 @@ class LessonPanel(QWidget):
 
     def open(self, name: str) -> None:
         self.name, place = name, NAMES.index(name)
-        self._title.setText(self.demo.title)
-        self._text.setText(self.demo.text)
         self._count.setText(f"Lesson {place + 1} of {len(NAMES)} ")
-        self._hint.show_value("Space pauses." + " F: fundamental out or in." * self.demo.compares_fundamental)
         self._back.setEnabled(place > 0)
         self._next.setEnabled(place < len(NAMES) - 1)
         for index, button in enumerate(self.passage_buttons):
             button.setVisible(index < len(self.demo.passages))
-        for number, (button, passage) in enumerate(zip(self.passage_buttons, self.demo.passages, strict=False), 1):
-            button.setText(passage.caption)
-            describe(button, passage.caption, "Hold this sound", str(number))
+        self.hide_answers(self._hides_answers)
         self.hold(None)
         self.lesson_changed.emit()
+
+    def hide_answers(self, hidden: bool) -> None:
+        demo, self._hides_answers = self.demo, hidden
+        self._title.setText("What do you hear?" if hidden else demo.title)
+        self._text.setText(demo.question if hidden else demo.text)
+        self._hint.show_value(
+            "Space pauses." + " F: fundamental out or in." * (demo.compares_fundamental and not hidden)
+        )
+        for number, (button, passage) in enumerate(zip(self.passage_buttons, demo.passages, strict=False), 1):
+            button.setText(f"Sound {number}" if hidden else passage.caption)
+            describe(button, button.text(), "Hold this sound", str(number))
 
     def step(self, by: int) -> None:
         self.open(NAMES[NAMES.index(self.name) + by])

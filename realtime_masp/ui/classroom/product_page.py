@@ -52,6 +52,9 @@ class FactorStack(Chart):
             if (count - k) % math.ceil(0.9 * em / row) == 0:
                 brush.write(left - 0.3 * em, rect.center().y(), f"÷{k}", theme.muted, align=RIGHT, size=0.85)
         product.hz_grid(labelled=True)
+        if self.hides_answers:
+            product.conceal()
+            return
         for earlier in products[:-1]:
             product.area(self.frequencies, earlier, theme.muted, 0.18)
         if products[-1].any():

@@ -40,10 +40,13 @@ class Readout(LiveChart):
 
     def lines(self) -> tuple[str, str, str]:
         """The note, its frequency, and the state of its fundamental."""
-        if (hz := self.hearing.pitch_hz) is None:
+        if self.hides_answers:
+            return "?", "", ""
+        if not (pitches := self.hearing.pitches_hz):
             return "", "no pitch", ""
         state = "○ fundamental absent" if self.hearing.fundamental_is_absent else "● fundamental present"
-        return self.context.scale.nearest(hz).label, f"{hz:.0f} Hz", state
+        notes = " or ".join(self.context.scale.nearest(hz).label for hz in pitches)
+        return notes, " or ".join(f"{hz:.0f}" for hz in pitches) + " Hz", "two pitches fit" if pitches[1:] else state
 
     def draw(self, brush: Brush) -> None:
         theme, em, width = brush.theme, brush.em, self.width()
@@ -71,9 +74,9 @@ class Waveform(LiveChart):
         shown = self._triggered(count)
         peak = max(QUIET_PEAK, float(np.abs(shown).max(initial=0))) * 1.1
         pane = Pane(brush, QRectF(0, 1.6 * em, self.width(), self.height() - 1.6 * em), (0, count), (-peak, peak))
-        pane.title("Waveform", f"{1000 * span_s:.0f} ms")
+        pane.title("Waveform", "" if self.hides_answers else f"{1000 * span_s:.0f} ms")
         pane.level(0, theme.grid)
-        for period in range(1, PERIODS if hearing.pitch_hz else 0):
+        for period in range(1, PERIODS if hearing.pitch_hz and not self.hides_answers else 0):
             pane.upright(period * count / PERIODS, theme.trace, dashed=True)
         every = len(shown) // MOST_POINTS + 1
         pane.line(np.arange(0, len(shown), every), shown[::every], theme.text, 1.4)

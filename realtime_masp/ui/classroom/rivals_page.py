@@ -47,9 +47,12 @@ class RivalsPage(LiveChart):
             pane.hz_grid(labelled=name == MODELS[-1])
             if index == 0:
                 heard = " or ".join(f"{hz:g}" for hz in self.heard_hz)
-                pane.title(f"Listeners hear {heard} Hz" if heard else "Evidence")
+                pane.title(f"Listeners hear {heard} Hz" if heard and not self.hides_answers else "Evidence")
             brush.write(0, rect.center().y(), name, theme.accent if name == "MASP" else theme.text, bold=True)
-            self._draw_row(pane, estimate, theme.accent if name == "MASP" else theme.muted)
+            if self.hides_answers:
+                brush.write(left - 2.2 * em, rect.center().y(), "?", theme.muted, align=RIGHT, size=1.2, bold=True)
+            else:
+                self._draw_row(pane, estimate, theme.accent if name == "MASP" else theme.muted)
         brush.write(0, 0.8 * em, "Model", theme.muted, size=0.9)
         brush.write(left - 2.2 * em, 0.8 * em, "Answer", theme.muted, align=RIGHT, size=0.9)
 

@@ -9,9 +9,10 @@ from realtime_masp.lessons.wav import write_wav
 from realtime_masp.live.ranges import with_whole_range
 from realtime_masp.live.wishes import SignalSource
 from realtime_masp.settings.config import Config
-from realtime_masp.ui.classroom.chart import text_px
+from realtime_masp.ui.classroom.chart import ANSWERS_KEY, text_px
 from realtime_masp.ui.theme import font
 from realtime_masp.ui.view import Context, View
+from realtime_masp.ui.widgets.bound import setting_toggle
 from realtime_masp.ui.widgets.controls import label
 from realtime_masp.ui.widgets.saving import ask_save_path
 
@@ -61,6 +62,7 @@ class SoundingView(View):
         self.player = Player(context, name)
         self.silence_notice = label(SILENT, "warning")
         self.silence_notice.hide()
+        self.hide_answers = setting_toggle(context, "display.hide_answers", "Hide answers", key=ANSWERS_KEY)
         self._text_px = 0
         context.theme_changed.connect(self._size_type)
         self.setMinimumSize(780, 380)  # not the layout's, which grows with the type and would stop the window shrinking

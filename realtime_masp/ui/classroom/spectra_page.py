@@ -43,26 +43,36 @@ class SpectraPage(LiveChart):
         self.follows_level = False  # for a voice or a file, whose level is not known
 
     def draw(self, brush: Brush) -> None:
-        em, theme, hearing = brush.em, brush.theme, self.hearing
+        em, hearing = brush.em, self.hearing
         height = (self.height() - 4.8 * em) / 2
         with_labels = (0, height / max(height - 2.2 * em, em))
         upper = Pane(brush, QRectF(0, 1.6 * em, self.width(), height), SPAN_HZ, with_labels, log_x=True)
         lower = Pane(brush, upper.rect.translated(0, height + 1.6 * em), SPAN_HZ, (0, HEADROOM), log_x=True)
-        upper.title("Spectrum", f"the partials in the air, over {DEPTH_DB} dB")
+        marked = (
+            "; dashed, what listeners hear" if self.marks_hz and not self.hides_answers else f", over {DEPTH_DB} dB"
+        )
+        upper.title("Spectrum", f"the partials in the air{marked}")
         lower.title("MASP spectrum", "how well each pitch explains them")
         for pane in (upper, lower):
             pane.hz_grid(labelled=pane is lower)
+        if self.hides_answers:
+            lower.conceal()
+        else:
+            self._draw_answers(upper, lower)
+        if len(hearing.frequencies):
+            self._draw_spectrum(upper)
+
+    def _draw_answers(self, upper: Pane, lower: Pane) -> None:
+        theme, hearing = upper.brush.theme, self.hearing
         for hz in self.marks_hz:
             upper.upright(hz, theme.good, 1.5, dashed=True)
             write_beside(upper, hz, 0.7, theme.good, leftwards=hz < max(self.marks_hz))
-        if hearing.pitch_hz and upper.holds(hearing.pitch_hz):
-            upper.bars([hearing.pitch_hz], [1], theme.trace)
-            lower.upright(hearing.pitch_hz, theme.trace, 1, opacity=0.4)
-            if hearing.fundamental_is_absent:
-                self._mark_gap(upper, hearing.pitch_hz)
-        if len(hearing.frequencies):
-            self._draw_spectrum(upper)
-            draw_masp(lower, hearing.frequencies, hearing.masp)
+        for hz in filter(upper.holds, hearing.pitches_hz):
+            upper.bars([hz], [1], theme.trace)
+            lower.upright(hz, theme.trace, 1, opacity=0.4)
+            if hearing.fundamental_is_absent and hz == hearing.pitch_hz and not hearing.other_pitch_hz:
+                self._mark_gap(upper, hz)
+        draw_masp(lower, hearing.frequencies, hearing.masp)
 
     def _draw_spectrum(self, pane: Pane) -> None:
         hearing, brush = self.hearing, pane.brush

@@ -71,6 +71,11 @@ class TimePage(LiveChart):
         ages_s = np.arange(-len(frames), 0) / FRAME_RATE
 
         self._draw_image(brush, rects[0], 0, "spectrum").title("Spectrum", "the partials, in Hz")
+        if self.hides_answers:
+            pane = Pane(brush, rects[1].united(rects[-1]), (0, 1))
+            pane.title("MASP spectrum")
+            pane.conceal()
+            return
         pane = self._draw_image(brush, rects[1], 1, "masp")
         if self.sweep_s is None:
             pane.title("MASP spectrum", "with the pitch drawn on it")
@@ -107,7 +112,7 @@ class TimePage(LiveChart):
         low = H_STEP * math.floor(np.percentile(known, 2) / H_STEP) if len(known) else 0.0
         top = max(low + 3 * H_STEP, H_STEP * math.ceil(known.max(initial=0) / H_STEP))
         pane = Pane(brush, rect, (-SPAN_S, 0), (low, top))
-        pane.title("Harmonicity H", "from the tracker")
+        pane.title("Live harmonicity", "of the mixed sound, on a scale of its own")
         for value in (low, top):
             y = float(pane.y(value)) + (0.4 if value == top else -0.4) * brush.em
             brush.write(rect.left() - 0.4 * brush.em, y, f"{value:.2f}", brush.theme.muted, align=RIGHT, size=0.9)

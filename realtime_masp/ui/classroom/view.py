@@ -55,6 +55,8 @@ class ClassroomView(SoundingView):
         self._lay_out()
         self.lessons.lesson_changed.connect(self._show_lesson)
         self._seen_source_name = ""
+        self._hide_captions()
+        context.config_changed.connect(self._hide_captions)
 
     def _lay_out(self) -> None:
         bar, side, middle, below = QHBoxLayout(), QVBoxLayout(), QHBoxLayout(), QHBoxLayout(self._panel)
@@ -62,12 +64,14 @@ class ClassroomView(SoundingView):
             bar.addWidget(label(caption, "muted"))
             bar.addWidget(tabs)
             bar.addStretch(1)
-        bar.addWidget(self._save)
+        bar.addWidget(self.hide_answers)
         for page in self.pages.widgets:
             middle.addWidget(page, 1)
         side.setSpacing(0)
         side.addWidget(self.readout, 3)
         side.addWidget(self.waveform, 2)
+        side.addSpacing(4)
+        side.addWidget(self._save)
         middle.setSpacing(12)
         middle.addLayout(side)
         below.setContentsMargins(12, 8, 12, 8)
@@ -116,9 +120,13 @@ class ClassroomView(SoundingView):
         self.rivals.follow(self.lessons.passage if lesson else None)
         self.over_time.ranges_hz = CLOSE_UPS_HZ.get(self.lessons.name, WIDE_HZ) if lesson else WIDE_HZ
         self.over_time.sweep_s = self.player.heard_s if lesson and lesson.sweeps_intervals else None
-        hearing = listen(self.context.session)
+        hearing = listen(self.context.session, peaks=len(self.lessons.passage.heard_hz) if lesson else 1)
         for chart in (self.pages.current, self.readout, self.waveform):
             chart.show_hearing(hearing)
+
+    def _hide_captions(self) -> None:
+        for sound in (self.lessons, self.voice):
+            sound.hide_answers(self.context.config.display.hide_answers)
 
     def _follow_source(self) -> None:
         """The user chose a source outside this view: a demo opens its lesson, and anything else can be filtered."""

@@ -17,6 +17,7 @@ TEXT = (
     "Sing a vowel, open a recording or play the synthetic singer, then take the fundamental out. A filter follows "
     "the pitch and removes the lowest partials. The tracker hears only what is left, and the pitch stays."
 )
+QUESTION = "A filter will take the lowest partials out of this voice. What will happen to its pitch?"
 FEEDBACK = "The microphone heard the speakers, so it is no longer played. Use headphones, or turn the speakers down."
 
 
@@ -28,7 +29,8 @@ class VoicePanel(QWidget):
         self._context, self._player = context, player
         self.filter = FundamentalFilter()
         self._guarded_source: object = None
-        title, text, self._state = label("A voice without its fundamental"), label(TEXT, wrap=True), label(role="muted")
+        title, text, self._state = label("A voice without its fundamental"), label(wrap=True), label(role="muted")
+        self._text = text
         title.setProperty(TEXT_SCALE, TITLE_SCALE)
         text.setProperty(TEXT_SCALE, PROSE_SCALE)
         text.setAlignment(Qt.AlignmentFlag.AlignTop)
@@ -72,6 +74,9 @@ class VoicePanel(QWidget):
 
     def stop(self) -> None:
         self._context.session.set_filter(None)
+
+    def hide_answers(self, hidden: bool) -> None:
+        self._text.setText(QUESTION if hidden else TEXT)
 
     def refresh(self) -> None:
         session = self._context.session

@@ -1,4 +1,4 @@
-"""A chart beside its ranked table, both recomputed in the background."""
+"""The pages of the Consonance view. Their numbers are worked out in the background."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -9,58 +9,77 @@ from numpy.typing import NDArray
 from PyQt6.QtCore import pyqtSignal
 from PyQt6.QtWidgets import QHBoxLayout, QWidget
 
-from realtime_masp.dsp.spectrum.consonance import Model, harmonicity
-from realtime_masp.lessons.intervals import Chord, frequencies_hz, ranked
+from realtime_masp.dsp.spectrum.consonance import Model
+from realtime_masp.lessons.intervals import Chord, Rating, ranked, rate
 from realtime_masp.ui.consonance.charts import ChordChart
 from realtime_masp.ui.consonance.latest import Latest
-from realtime_masp.ui.consonance.table import RankedTable
+from realtime_masp.ui.consonance.table import ChordTable, RankedTable
 
 
 class Page(QWidget):
+    """A table of chords, and one that is chosen. `rating` is what the models make of that one."""
+
     computed = pyqtSignal(arguments=[])
 
-    def __init__(self, chart: ChordChart, compute: Callable[[Model], NDArray[np.float64]], table: RankedTable) -> None:
+    def __init__(self, table: ChordTable, chords: tuple[Chord, ...], semitones: tuple[float, ...]) -> None:
         super().__init__()
-        self.chart, self.table = chart, table
-        self._values = Latest(compute, chart.show_values, self._wake)
-        self._ranking = Latest(partial(ranked, chart.chords), self._show_ranking, self._wake)
-        self._chosen = Latest(_harmonicity_of, self._show_harmonicity, self._wake)
-        self.harmonicity: float | None = None  # of the chosen chord
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(12)
-        layout.addWidget(chart, 1)
-        layout.addWidget(table)
-
-    def shows(self, model: Model) -> bool:
-        return self._ranking.shown == model == self._values.shown and self._chosen.shown == (
-            self.chart.semitones,
-            model,
+        self.table, self.semitones = table, semitones
+        self.rating: Rating | None = None
+        self._ratings = Latest(partial(ranked, chords), self.show_ratings, self._wake)
+        self._chosen: Latest[tuple[tuple[float, ...], Model], Rating] = Latest(
+            lambda question: rate(*question), self._show_rating, self._wake
         )
 
+    def shows(self, model: Model) -> bool:
+        return self._ratings.shown == model and self._chosen.shown == (self.semitones, model)
+
     def poll(self, model: Model) -> None:
-        self._values.poll(model)
-        if self._values.shown == model:  # the numbers wait, so that the chart keeps up with a slider
-            self._chosen.poll((self.chart.semitones, model))
-            self._ranking.poll(model)
+        self._chosen.poll((self.semitones, model))
+        self._ratings.poll(model)
 
     def select(self, semitones: tuple[float, ...]) -> None:
-        self.chart.semitones = semitones
-        self.chart.update()
+        self.semitones = semitones
         self.table.mark(semitones)
+
+    def show_ratings(self, ratings: dict[Chord, Rating]) -> None:
+        raise NotImplementedError
 
     def _wake(self) -> None:
         with suppress(RuntimeError):  # the window may have closed meanwhile
             self.computed.emit()
 
-    def _show_ranking(self, ranking: list[tuple[Chord, float]]) -> None:
-        self.table.show_ranking(ranking)
-        self.table.mark(self.chart.semitones)
-
-    def _show_harmonicity(self, value: float) -> None:
-        self.harmonicity = value
+    def _show_rating(self, rating: Rating) -> None:
+        self.rating = rating
 
 
-def _harmonicity_of(question: tuple[tuple[float, ...], Model]) -> float:
-    semitones, model = question
-    return harmonicity(frequencies_hz(semitones), model)
+class ChartPage(Page):
+    """A chart beside its ranked table."""
+
+    table: RankedTable
+
+    def __init__(self, chart: ChordChart, compute: Callable[[Model], NDArray[np.float64]], table: RankedTable) -> None:
+        super().__init__(table, chart.chords, chart.semitones)
+        self.chart = chart
+        self._values = Latest(compute, chart.show_values, self._wake)
+        layout = QHBoxLayout(self)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(12)
+        layout.addWidget(chart, 1)
+        layout.addWidget(table)
+        table.mark(self.semitones)
+
+    def shows(self, model: Model) -> bool:
+        return self._values.shown == model and super().shows(model)
+
+    def poll(self, model: Model) -> None:
+        self._values.poll(model)
+        if self._values.shown == model:  # the numbers wait, so that the chart keeps up with a slider
+            super().poll(model)
+
+    def select(self, semitones: tuple[float, ...]) -> None:
+        super().select(semitones)
+        self.chart.semitones = semitones
+        self.chart.update()
+
+    def show_ratings(self, ratings: dict[Chord, Rating]) -> None:
+        self.table.show_ratings(ratings)

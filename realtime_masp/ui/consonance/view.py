@@ -1,4 +1,4 @@
-"""The Consonance view: H for every interval and triad, each a click away from being heard."""
+"""The Consonance view: H and roughness for every interval and triad, each a click away from being heard."""
 
 from functools import partial
 
@@ -8,8 +8,8 @@ from PyQt6.QtGui import QResizeEvent
 from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout
 
 from realtime_masp.audio.synth import steady
-from realtime_masp.dsp.spectrum.consonance import Model, interval_curve, triad_map
-from realtime_masp.lessons.intervals import chord_sound, describe_chord, timbre
+from realtime_masp.dsp.spectrum.consonance import Model, triad_map
+from realtime_masp.lessons.intervals import chord_sound, describe_chord, interval_curves, timbre
 from realtime_masp.lessons.timbres import WAVEFORMS
 from realtime_masp.ui.classroom.captioned_slider import CaptionedSlider
 from realtime_masp.ui.classroom.chart import text_px
@@ -18,31 +18,34 @@ from realtime_masp.ui.classroom.sounding_view import STEADY_WAV_S, SoundingView
 from realtime_masp.ui.classroom.tabs import Tabs
 from realtime_masp.ui.consonance.charts import OCTAVE, CurveChart, MapChart
 from realtime_masp.ui.consonance.now_playing import NowPlaying
-from realtime_masp.ui.consonance.page import Page
+from realtime_masp.ui.consonance.page import ChartPage, Page
 from realtime_masp.ui.consonance.table import RankedTable
+from realtime_masp.ui.consonance.votes import VotePage
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Choice, Toggle
 from realtime_masp.ui.widgets.keys import bind_key
 
 RING_S = 2.0  # a chord sounds on for this long after the click
-RICH_B = 0.1  # the paper lowers b to this for tones with harmonics
 NUDGE_SEMITONES = 0.05
 
 
 class ConsonanceView(SoundingView):
     def __init__(self, context: Context) -> None:
         super().__init__(context, "Consonance")
-        self.intervals = Page(CurveChart(context), interval_curve, RankedTable(context, "Interval", "Table I"))
-        self.triads = Page(MapChart(context), triad_map, RankedTable(context, "Triad", "Table II"))
+        self.curves = CurveChart(context)
+        self.intervals = ChartPage(self.curves, interval_curves, RankedTable(context, "Interval", "Table I"))
+        self.triads = ChartPage(MapChart(context), triad_map, RankedTable(context, "Triad", "Table II"))
+        self.vote = VotePage(context)
         self.pages: Tabs[Page] = Tabs(self._change_page)
-        self.pages.add(self.intervals, "Intervals", "Show the H curve of two tones", "I")
+        self.pages.add(self.intervals, "Intervals", "Show H and roughness for two tones", "I")
         self.pages.add(self.triads, "Triads", "Show the H map of three tones", "T")
+        self.pages.add(self.vote, "Class vote", "Let the class rank the intervals, and test the models", "V")
         self.now_playing = NowPlaying(context)
         self.timbre = Choice(
             "Timbre",
-            "Choose the waveform of every tone; a rich one lowers b",
+            "Choose the waveform of every tone",
             [(name.capitalize(), name) for name in WAVEFORMS],
-            self._choose_timbre,
+            lambda _: self._ring(),
             key="W",
         )
         self.b = CaptionedSlider(
@@ -66,26 +69,34 @@ class ConsonanceView(SoundingView):
         self._lay_out()
         self._bind_keys()
         self._reset()
+        for chart in (self.intervals.chart, self.triads.chart):
+            chart.picked.connect(self._sound)
+            chart.released.connect(self._ring)
         for page in self.pages.widgets:
-            page.chart.picked.connect(self._sound)
-            page.chart.released.connect(self._ring)
             page.computed.connect(self._poll, Qt.ConnectionType.QueuedConnection)
             page.table.picked.connect(self._pick)
 
     def _lay_out(self) -> None:
-        bar, layout = QHBoxLayout(), QVBoxLayout(self)
+        bar, below, sound, layout = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(), QVBoxLayout(self)
         reset = Button("Reset", "Go back to the paper's settings", self._reset_and_ring, key="Backspace")
         save = Button("Save WAV…", "Save the sound as a WAV file", self._save_sound, key="Shift+S")
         bar.addWidget(self.pages)
         bar.addSpacing(8)
-        for control in (self.b, self.sigma, self.timbre, reset, self.hold, save):
+        for control in (self.b, self.sigma, self.timbre, reset, self.hide_answers):
             bar.addWidget(control, isinstance(control, CaptionedSlider))
         layout.setContentsMargins(12, 8, 12, 4)
         layout.addLayout(bar)
         layout.addWidget(self.silence_notice)
         for page in self.pages.widgets:
             layout.addWidget(page, 1)
-        layout.addWidget(self.now_playing)
+        sound.addStretch(1)
+        sound.addWidget(self.hold)
+        sound.addWidget(save)
+        sound.addStretch(1)
+        below.addWidget(self.now_playing, 1)
+        below.addSpacing(6)
+        below.addLayout(sound)
+        layout.addLayout(below)
 
     def _bind_keys(self) -> None:
         bind_key(self, ["Return", "Enter"], "Play the chord again", self._ring)
@@ -103,7 +114,7 @@ class ConsonanceView(SoundingView):
 
     @property
     def semitones(self) -> tuple[float, ...]:
-        return self.pages.current.chart.semitones
+        return self.pages.current.semitones
 
     def entered(self) -> None:
         super().entered()
@@ -115,7 +126,7 @@ class ConsonanceView(SoundingView):
         super().refresh()
         self._poll()
         self.now_playing.name, self.now_playing.detail = describe_chord(self.semitones)
-        self.now_playing.harmonicity = self.pages.current.harmonicity
+        self.now_playing.rating = self.pages.current.rating
         self.now_playing.show_hearing(listen(self.context.session))
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
@@ -126,18 +137,12 @@ class ConsonanceView(SoundingView):
         super().resizeEvent(event)
 
     def _poll(self) -> None:
-        self.pages.current.chart.is_rich = self.timbre.value() != "sine"
+        self.curves.has_overtones = self.timbre.value() != "sine"
         self.pages.current.poll(self.model)
 
     def _change_page(self) -> None:
         self._poll()
         self._set_hold(self.hold.isChecked())
-
-    def _choose_timbre(self, waveform: str) -> None:
-        """Unless the user has set b, it follows the timbre."""
-        if self.b.number() in (Model.b, RICH_B):
-            self.b.show_value(Model.b if waveform == "sine" else RICH_B)
-        self._ring()
 
     def _reset(self) -> None:
         self.b.show_value(Model.b)

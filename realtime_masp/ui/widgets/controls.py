@@ -15,6 +15,7 @@ from realtime_masp.ui.widgets.keys import bind_key, key_name
 
 AnyWidget = TypeVar("AnyWidget", bound=QWidget)
 _ARROWS = (Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Up, Qt.Key.Key_Down)
+_ENTERS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
 def describe(widget: AnyWidget, name: str, tip: str, key: str | None = None) -> AnyWidget:
@@ -191,9 +192,12 @@ class NumberBox(QDoubleSpinBox):
     def validate(self, text: str | None, position: int) -> tuple[QValidator.State, str, int]:
         return super().validate((text or "").replace(",", ".").replace("−", "-"), position)
 
+    def event(self, event: QEvent | None) -> bool:
+        return _claims(event, _ENTERS) or super().event(event)
+
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
         super().keyPressEvent(event)
-        if event and event.key() in (Qt.Key.Key_Return, Qt.Key.Key_Enter):
+        if event and event.key() in _ENTERS:
             self.clearFocus()  # hands the letter keys back to the view
 
     def wheelEvent(self, event: QWheelEvent | None) -> None:

@@ -3,16 +3,18 @@
 import numpy as np
 import pytest
 import soundfile
+from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QLabel
 
 from realtime_masp.lessons.demos import DEMOS
 from realtime_masp.ui.classroom.chart import Chart
 from realtime_masp.ui.classroom.voice_panel import FEEDBACK
-from realtime_masp.ui.shell.sources import open_file, use_demo, use_microphone
+from realtime_masp.ui.shell.sources import open_file, use_demo
+from realtime_masp.ui.widgets.controls import Toggle
 from realtime_masp.ui.widgets.saving import PNG_NAME
 from tests.tones import RATE, sawtooth, tone
 from tests.ui.classroom.driving import is_near, press, wait_for
-from tests.ui.user import Answers
+from tests.ui.user import Answers, pixels
 
 
 @pytest.fixture
@@ -54,6 +56,35 @@ def test_both_candidates_of_the_ambiguous_complex_are_marked_and_playable(window
     for key, hz in (("2", 186), ("4", 217)):
         press(window, key)
         wait_for_pitch(qtbot, window.view, hz, absent=False)
+
+
+def test_the_readout_of_the_ambiguous_complex_names_both_peaks(window, qtbot):
+    press(window, "Right Right Right 1")
+    readout = window.view.readout
+    wait_for(qtbot, lambda: readout.hearing.pitches_hz == pytest.approx([186, 217], abs=2))
+    assert readout.lines()[::2] == ("F♯3 or A3", "two pitches fit")
+
+
+def test_one_switch_hides_the_answers_in_every_lesson_and_view_until_it_reveals_them(window, qtbot):
+    def texts():
+        return " ".join(part.text() for part in window.view.lessons.findChildren((QLabel, Toggle)) if part.isVisible())
+
+    press(window, "Q 3")
+    wait_for_pitch(qtbot, window.view, 220, absent=True)
+    assert window.view.readout.lines() == ("?", "", "")
+    for demo in DEMOS.values():
+        assert demo.question in texts()
+        assert not [text for text in (demo.title, demo.text, *(p.caption for p in demo.passages)) if text in texts()]
+        press(window, "Right")
+    for key in "STRP":
+        press(window, key)
+        hidden = pixels(window.view.pages.current)
+        assert not (hidden == QColor(window.context.theme.trace).getRgb()[:3]).all(axis=2).any()
+    window.show_view("consonance")
+    assert window.view.hide_answers.isChecked()
+    press(window, "Q")
+    window.show_view("classroom")
+    assert DEMOS["sweep-sawtooth"].text in texts()
 
 
 def test_the_rival_models_answer_for_the_sound_that_is_playing(window, qtbot):
@@ -110,7 +141,7 @@ def test_with_no_microphone_or_file_there_is_a_singer_to_filter(window, qtbot):
 
 
 def test_the_microphone_is_played_only_when_asked_and_until_it_feeds_back(window, qtbot):
-    use_microphone(window.context, "no such microphone")
+    window.context.session.use_microphone("no such microphone")
     voice = window.view.voice
     wait_for(qtbot, lambda: voice.isVisible() and voice.monitor.isEnabled())
     assert voice.filter.guard is None

@@ -6,10 +6,11 @@ import soundfile
 from PyQt6.QtCore import QPoint, Qt
 
 from realtime_masp import chord_harmonicity
+from realtime_masp.lessons.roughness import roughness
 from realtime_masp.lessons.spectrum import measure_partials
 from realtime_masp.ui.consonance.latest import Latest
 from tests.ui.classroom.driving import press, wait_for
-from tests.ui.user import Answers
+from tests.ui.user import Answers, pixels
 
 LEFT = Qt.MouseButton.LeftButton
 
@@ -35,8 +36,7 @@ def test_a_click_near_the_just_third_plays_it_through_the_tracker_and_then_stops
     wait_to_hear(qtbot, view, [440, 550])
     wait_until_drawn(qtbot, view)
     assert view.now_playing.name == "Just major third"
-    assert view.intervals.harmonicity == pytest.approx(0.175, abs=0.001)
-    wait_for(qtbot, lambda: view.now_playing.hearing.harmonicity)
+    assert view.intervals.rating.harmonicity == pytest.approx(0.175, abs=0.001)
     wait_to_hear(qtbot, view, [])
 
 
@@ -56,7 +56,12 @@ def test_a_click_on_the_map_plays_that_triad_and_marks_its_row(window, qtbot):
     wait_until_drawn(qtbot, view)
     qtbot.mouseClick(page.chart, LEFT, pos=page.chart.axes().point(9.1, 4.9).toPoint())
     wait_to_hear(qtbot, view, [440, 587.3, 740])
-    assert [item.text() for item in page.table.selectedItems()] == ["Major, 2nd inversion", "0 5 9", "0.215", "0.257"]
+    assert [item.text() for item in page.table.selectedItems()][:4] == [
+        "Major, 2nd inversion",
+        "0 5 9",
+        "0.215",
+        "0.257",
+    ]
 
 
 def test_the_keys_walk_the_ranking_and_the_semitones(window):
@@ -72,10 +77,58 @@ def test_b_sigma_and_the_timbre_redraw_the_curve_and_reset_brings_the_paper_back
     wait_until_drawn(qtbot, view)
     square = [1, 0, 1 / 3, 0, 1 / 5, 0, 1 / 7]
     expected = chord_harmonicity([1, 2 ** (7 / 12)], b=0.55, sigma_semitones=0.12, timbre=square)
-    assert chart.values[7 * 60] == pytest.approx(expected, abs=1e-4)
+    assert chart.values[:, 7 * 60] == pytest.approx([expected, roughness([440, 659.255], square)], abs=1e-4)
     press(window, "Backspace")
     wait_until_drawn(qtbot, view)
-    assert chart.values[7 * 60] == pytest.approx(0.310, abs=0.001)
+    assert chart.values[0, 7 * 60] == pytest.approx(0.310, abs=0.001)
+
+
+def test_a_rich_timbre_leaves_b_alone(window):
+    window.view.timbre.setFocus()
+    press(window, "Down")
+    assert (window.view.timbre.value(), window.view.model.b) == ("triangle", 0.5)
+
+
+def test_votes_typed_between_the_sounds_are_compared_with_both_models(window, qtbot):
+    view, chart = window.view, window.view.vote.chart
+    view.timbre.show_value("sawtooth")
+    press(window, "V 2 Down Down Down 1 4 Return Down Down Down 2 5")
+    wait_until_drawn(qtbot, view)
+    assert view.semitones == (7,)
+    assert [(chord.name, count) for chord, count in chart.votes.items()] == [
+        ("Fifth", 25),
+        ("Major third", 14),
+        ("Minor second", 2),
+    ]
+    assert chart.agreements == pytest.approx((1, 1))
+    press(window, "Return 0 Return")  # typing again replaces the number, and no hands is a vote too
+    assert chart.agreements == pytest.approx((-0.5, -0.5))
+    chart.repaint()
+    press(window, "Del")
+    assert (len(chart.votes), chart.agreements) == (2, (None, None))
+    press(window, "Shift+Del")
+    assert chart.votes == {}
+    press(window, "Shift+Del")
+    assert list(chart.votes.values()) == [14, 2]
+
+
+@pytest.mark.parametrize("keys", ["I", "T", "V 2 Down 9 Down 5 Return"])
+def test_with_the_answers_hidden_no_pixel_depends_on_the_models_until_they_are_revealed(window, qtbot, keys):
+    view = window.view
+
+    def looks():
+        for b in (0.1, 1.5):
+            view.b.show_value(b)
+            wait_until_drawn(qtbot, view)
+            view.refresh()
+            yield [pixels(part).tobytes() for part in (view.pages.current, view.now_playing)]
+
+    press(window, f"{keys} Q")
+    one, other = looks()
+    assert one == other
+    press(window, "Q")
+    one, other = looks()
+    assert one[0] != other[0]
 
 
 def test_the_chord_is_saved_as_a_wav(window, tmp_path):
