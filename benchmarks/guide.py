@@ -1,9 +1,9 @@
 """Whether the guide is scored as singing: python benchmarks/guide.py CORPUS [--half tuning|held-out]
 
 Each recording of real singing is paired with a measured room. Its own notes are the guide, synthesised; or the guide is
-another singer's recording. The guide comes back through the room, 20 to 300 ms late, over noise 35 dB below it, and
-goes through the filter in blocks of 10 ms. The singer is 10 dB above it. Accuracy is the share of the labelled voiced
-frames that are read within 50 cents.
+another singer's recording. The guide comes back through the room, 20 to 300 ms late, over pink noise 20 to 40 dB
+below it, and goes through the filter in blocks of 10 ms. The singer is 10 dB above it. Accuracy is the share of the
+labelled voiced frames that are read within 50 cents.
 """
 
 import argparse
@@ -26,7 +26,7 @@ from realtime_masp.practice.plan import Options, Plan
 from realtime_masp.practice.reference import Reference
 
 RATE, BLOCK = 48000, 480
-GUIDE_DB, SINGER_DB, NOISE_DB = -35, -25, -70
+GUIDE_DB, SINGER_DB, NOISES_DB = -35, -25, (-75, -65, -55)
 SCALE = Scale.from_config(Config())
 
 Sound = NDArray[np.floating]
@@ -71,7 +71,8 @@ def trial(singer: Path, reference: Reference, room: Path, seed: int) -> tuple[in
     size = 1 << (count + len(response)).bit_length()
     echo = np.fft.irfft(np.fft.rfft(played, size) * np.fft.rfft(response, size))[:count]
     song = slice(round(plan.aims[0].start * RATE) + delay, round(plan.aims[-1].end * RATE) + delay)
-    noise = rng.normal(0, 10 ** (NOISE_DB / 20), count)
+    pink = np.fft.irfft(np.fft.rfft(rng.normal(size=size)) / np.sqrt(np.fft.rfftfreq(size, 1 / RATE) + 100))[:count]
+    noise = at_level(pink, song, NOISES_DB[seed % 3])
     echo = at_level(echo, song, GUIDE_DB)
     voice = at_level(voice, slice(round(first_s * RATE), None), SINGER_DB)
     voice = np.pad(voice, (max(start, 0), count))[max(-start, 0) :][:count]

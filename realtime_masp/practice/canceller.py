@@ -25,9 +25,6 @@ class Canceller:
         self._played = np.zeros(self._prior.shape, np.complex64)  # newest first
         self._powers = np.zeros_like(self._prior)
         self._rest = np.zeros_like(gain)
-        self.forget()
-
-    def forget(self) -> None:
         self._weights, self._doubt = np.zeros_like(self._played), self._prior.copy()
 
     def subtract(self, heard: Spectrum, played: Spectrum) -> tuple[Spectrum, Powers]:

@@ -1,8 +1,6 @@
 """Takes the guide out of what the microphone hears, before the tracker and the take get it.
 
-From what was played and the measured `Room` comes, for each frequency, the most power that the guide can have in the
-microphone just now. What does not exceed that is removed. While a voice is clearly the louder, the bar is lowered, so
-that a singer in unison with the guide keeps their partials.
+This part keeps the two sounds in step, and cuts them into windows. The `Sieve` judges each pair.
 """
 
 import statistics
@@ -13,21 +11,14 @@ import numpy as np
 
 from realtime_masp.audio.ring_buffer import RingBuffer
 from realtime_masp.audio.signal import Samples
-from realtime_masp.practice.canceller import Canceller
 from realtime_masp.practice.guide import click
-from realtime_masp.practice.room import BANDS_HZ, NEEDED_S, SLOW_DB_PER_S, Room, measure_room
+from realtime_masp.practice.room import NEEDED_S, Room, measure_room
+from realtime_masp.practice.sieve import Sieve
 
 HOP_S, HOPS = 0.016, 3  # a window is so many hops long
 HEAD_START_S = 0.06  # the guide is taken to leave this much earlier than the system says, lest its echo come first
 EARLY_S = 0.04  # and its echo to begin this much earlier than was measured
 SLIP_S, SLIP_BLOCKS = 0.025, 50  # the two clocks are set together again when they have been this far apart so long
-FAST_DB_PER_S = 70.0
-SPILL_DB = -38.0  # at any frequency, from the strongest partial: a small loudspeaker distorts
-MARGIN_DB = 13.0  # a room can favour one frequency by this much over its neighbours
-SINGING_MARGIN_DB = -3.0
-CANCELLED_HZ = 3500
-SINGING_DB = -22.0  # a voice is there if what exceeds the margin is this strong, against the guide
-SINGING_HOLD_S = 0.1
 
 
 class GuideFilter:
@@ -53,9 +44,6 @@ class GuideFilter:
         self._waiting = np.zeros(size - self._hop, np.float32)
         self._overlap = np.zeros(size, np.float32)
         self._done = np.zeros(self._hop, np.float32)
-        self._envelopes = np.zeros((2, size // 2 + 1), np.float32)  # of the guide's power: the fast and the slow
-        self._decays = 10 ** (-np.array([[FAST_DB_PER_S], [SLOW_DB_PER_S]], np.float32) / 10 * self._hop / rate)
-        self._singing_s = 0.0
 
     @property
     def time_s(self) -> float:
@@ -104,38 +92,27 @@ class GuideFilter:
         place[:] = block[: len(place)]
         if self._cursor >= len(self._count_in):
             if room := measure_room(self._count_in, click(self._rate), self._clicks_s, self._rate):
-                size = len(self._window)
+                size, heard = len(self._window), np.concatenate([self._count_in, block[len(place) :]])
+                ends = range(size + len(heard) % self._hop, len(heard) + 1, self._hop)
+                spectra = np.fft.rfft(np.array([heard[end - size : end] for end in ends]) * self._window)
                 hz = np.fft.rfftfreq(size, 1 / self._rate)
-                self._gains = np.array([np.interp(hz, BANDS_HZ, gain) for gain in room[1:]], np.float32)
-                self._low = slice(int(np.searchsorted(hz, CANCELLED_HZ)))
-                self._canceller = Canceller(self._gains[0, self._low])
-                heard = np.concatenate([self._count_in, block[len(place) :]])
-                for end in range(size + len(heard) % self._hop, len(heard) + 1, self._hop):
-                    self._step(heard[end - size : end], end, room)
+                self._sieve = Sieve(room, hz, self._hop / self._rate, spectra)
+                for spectrum, end in zip(spectra, ends, strict=True):
+                    self._sieve.voice_in(spectrum, np.fft.rfft(self._source_of(end, room) * self._window))
                 self._waiting = heard[self._hop - size :]
-                self._overlap[:] = 0
             self.room, self.is_ready = room, True
+
+    def _source_of(self, end: int, room: Room) -> Samples:
+        """The window of the guide whose echo begins in the microphone's window that ends at `end`."""
+        size = len(self._window)
+        behind = self._played.written - end + round((room.delay_s - EARLY_S) * self._rate)
+        return self._played.latest(min(max(behind, 0), self._played.capacity - size) + size)[:size, 0]
 
     def _step(self, heard: Samples, end: int, room: Room) -> Samples:
         """The next hop of sound, from the window of the microphone that ends at `end`."""
-        size, hop, low = len(self._window), self._hop, self._low
-        behind = self._played.written - end + round((room.delay_s - EARLY_S) * self._rate)
-        behind = min(max(behind, 0), self._played.capacity - size)
-        played, spectrum = np.fft.rfft(np.array([self._played.latest(behind + size)[:size, 0], heard]) * self._window)
-        power = np.abs(played) ** 2
-        self._envelopes = np.maximum(self._envelopes * self._decays, power + power.max() * 10 ** (SPILL_DB / 10))
-        guide = (self._envelopes * self._gains).max(axis=0)
-
-        beyond = np.maximum(np.abs(spectrum) ** 2 - guide * 10 ** (MARGIN_DB / 10), 0)
-        is_sung = beyond.sum() > guide.sum() * 10 ** (SINGING_DB / 10)
-        self._singing_s = SINGING_HOLD_S if is_sung else self._singing_s - hop / self._rate
-        spectrum[low], unknown = self._canceller.subtract(spectrum[low], played[low])
-        if self._singing_s > 0:
-            guide[low] = unknown
-            guide *= 10 ** (SINGING_MARGIN_DB / 10)
-        else:
-            guide *= 10 ** (MARGIN_DB / 10)
-        spectrum *= np.maximum(1 - guide / (np.abs(spectrum) ** 2 + 1e-20), 0)
-        self._overlap += np.fft.irfft(spectrum) * self._window * (8 / 3 / HOPS)
+        hop = self._hop
+        voice = self._sieve.voice_in(*np.fft.rfft(np.array([heard, self._source_of(end, room)]) * self._window))
+        if voice is not None:
+            self._overlap += np.fft.irfft(voice) * self._window * (8 / 3 / HOPS)
         done, self._overlap = self._overlap[:hop], np.concatenate([self._overlap[hop:], np.zeros(hop, np.float32)])
         return done

@@ -16,7 +16,7 @@ EARLY_S, LATE_S = (-0.02, 0.28), (0.28, 0.48)  # the two stretches of a click's 
 NEEDED_S = MAX_DELAY_S + LATE_S[1]  # of sound after a click
 SLOW_DB_PER_S = 12.0  # the decay of a large church: the late echo is taken to last that long
 CLEAR_PEAK = 3.5  # times the floor of the correlation; noise alone reaches about 2
-SMOOTHING_S = 0.004
+SMOOTHING_S, TAPER_S = 0.004, 0.02
 BANDS_HZ = 125 * 2 ** (np.arange(11) * 0.6)  # the middles; each is an octave wide
 
 Powers = NDArray[np.float64]
@@ -48,7 +48,7 @@ def _delay(echoes: list[Samples], click: Samples, rate: int) -> int | None:
     """By cross-correlation with every frequency weighted alike, so that a hummed note does not mislead it."""
     size = 1 << len(echoes[0]).bit_length()
     hz = np.fft.rfftfreq(size, 1 / rate)
-    cross = np.fft.rfft(echoes, size) * np.fft.rfft(click, size).conj()
+    cross = np.fft.rfft(echoes * _taper(len(echoes[0]), rate), size) * np.fft.rfft(click, size).conj()
     match = np.fft.irfft(cross / (np.abs(cross) + 1e-20) * ((hz > 200) & (hz < 5000)))[:, : round(MAX_DELAY_S * rate)]
     step = round(SMOOTHING_S * rate)
     power = np.square(match[:, : match.shape[1] // step * step]).reshape(len(echoes), -1, step).sum(axis=(0, 2))
@@ -58,10 +58,16 @@ def _delay(echoes: list[Samples], click: Samples, rate: int) -> int | None:
     return step * int(np.argmax(power > max(CLEAR_PEAK * floor, power.max() / 10)))
 
 
+def _taper(count: int, rate: int) -> NDArray[np.float64]:
+    """A note that is cut off at an edge would pass for a click."""
+    return (
+        np.sin(np.pi / 2 * np.minimum(np.minimum(np.arange(count), np.arange(count, 0, -1)) / (TAPER_S * rate), 1)) ** 2
+    )
+
+
 def _band_gains(echo: Samples, click: Samples, rate: int) -> Powers:
     """The median within a band passes over the partials of any note that is sounding."""
     hz = np.fft.rfftfreq(len(echo), 1 / rate)
-    taper = np.minimum(np.minimum(np.arange(len(echo)), np.arange(len(echo), 0, -1)) / (0.02 * rate), 1)
-    back, sent = np.abs(np.fft.rfft(echo * taper)) ** 2, np.abs(np.fft.rfft(click, len(echo))) ** 2
+    back, sent = np.abs(np.fft.rfft(echo * _taper(len(echo), rate))) ** 2, np.abs(np.fft.rfft(click, len(echo))) ** 2
     bands = [np.abs(np.log2((hz + 1) / min(middle, rate / 3))) < 0.5 for middle in BANDS_HZ]
     return np.array([np.median(back[band]) / np.median(sent[band]) for band in bands])

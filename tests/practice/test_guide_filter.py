@@ -1,0 +1,72 @@
+"""The guide comes back through a made-up room, and the sound goes through the filter as the worker would send it."""
+
+from functools import cache
+
+import numpy as np
+import pytest
+
+from realtime_masp.music.note_finder import find_notes
+from realtime_masp.practice.guide import Guide
+from realtime_masp.practice.guide_filter import GuideFilter
+from realtime_masp.practice.plan import Options, Plan
+from tests.practice.songs import SCALE, TUNE, in_time, reference_of, sound_of
+from tests.tones import assert_reads, note_hz, track
+
+RATE, BLOCK, AHEAD = 16000, 320, 1600
+PLAN = Plan(reference_of(in_time(TUNE[:8])), Options(drone=True), SCALE)
+COUNT = round((PLAN.end_s + 1) * RATE)
+GUIDE_RMS = 0.02
+ROOMS = [(0.02, 0.05), (0.1, 0.6), (0.3, 2.0)]  # seconds of delay, and of reverberation
+
+
+@cache
+def played():
+    guide = Guide(PLAN, RATE)
+    return np.concatenate([guide.read(BLOCK) for _ in range((COUNT + AHEAD) // BLOCK + 1)])
+
+
+def echo(delay_s, reverberation_s):
+    time_s, rng = np.arange(2 * RATE) / RATE, np.random.default_rng(1)
+    response = np.pad(rng.normal(size=len(time_s)) * 1000 ** (-time_s / reverberation_s), (round(delay_s * RATE), 0))
+    sound = np.fft.irfft(np.fft.rfft(played(), 2**19) * np.fft.rfft(response, 2**19))[:COUNT]
+    return GUIDE_RMS * (sound / sound[5 * RATE : 8 * RATE].std() + rng.normal(0, 0.05, COUNT))
+
+
+def singer(semitones, delay_s):
+    sound = sound_of([(aim.start + delay_s, aim.end + delay_s, aim.pitch + semitones) for aim in PLAN.aims])
+    return np.pad(sound, (0, COUNT - len(sound))) * GUIDE_RMS * 10 ** (10 / 20) / sound[5 * RATE :].std()
+
+
+def filtered(heard):
+    ring = Guide(PLAN, RATE).played
+    guide_filter, blocks = GuideFilter(ring, lambda: AHEAD / RATE, PLAN.clicks_s), []
+    ring.write(played()[:AHEAD])
+    for at in range(0, COUNT - BLOCK, BLOCK):
+        ring.write(played()[at + AHEAD :][:BLOCK])
+        blocks.append(guide_filter(heard[at : at + BLOCK].astype(np.float32), RATE))
+    return np.concatenate(blocks), guide_filter, at + BLOCK
+
+
+@pytest.mark.parametrize("room", ROOMS)
+def test_a_silent_singer_gets_no_notes_and_the_delay_is_found(room):
+    assert len(find_notes(track(echo(*room), RATE), SCALE)) >= 3
+    sound, guide_filter, count = filtered(echo(*room))
+    assert find_notes(track(sound, RATE), SCALE) == []
+    assert guide_filter.time_s + guide_filter.lag_s == pytest.approx(count / RATE - room[0], abs=0.02)
+
+
+@pytest.mark.parametrize("semitones", [0, -12.4])
+@pytest.mark.parametrize("room", ROOMS)
+def test_a_singer_10_db_above_it_is_read_even_in_unison(room, semitones):
+    sound, guide_filter, _ = filtered(echo(*room) + singer(semitones, room[0]))
+    frames, late_s = track(sound, RATE), room[0] + guide_filter.lag_s
+    for aim in PLAN.aims:
+        span = {"start_s": aim.start + late_s + 0.06, "end_s": aim.end + late_s - 0.06}
+        assert_reads(frames, note_hz(aim.pitch + semitones), within_cents=25, share=0.95, **span)
+
+
+def test_with_headphones_the_voice_is_left_as_it_is():
+    voice = singer(0, 0) + np.random.default_rng(0).normal(0, 1e-3, COUNT)
+    sound, _, count = filtered(voice)
+    first = round(PLAN.aims[0].start * RATE)
+    np.testing.assert_allclose(sound[first:], voice[first:count], atol=1e-7)
