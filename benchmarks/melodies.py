@@ -4,7 +4,7 @@ Notes: F1 of those that start within 0.1 s of a labelled one, on a key within 80
 
 Report: each recording's labelled notes are its reference, on the nearest keys. A note's error is that of the median
 pitch over its labelled span. The share is of the targets that are given within 25 cents of that error. For skipped
-notes, every seventh is silenced; they must be null. Every other recording was left out of all tuning.
+notes, every seventh is silenced; they must be null. Thresholds were tuned on the 1st, 3rd, ... recording.
 """
 
 import argparse
@@ -89,7 +89,7 @@ def main() -> None:
         rows = [list(counts(folder / row["path"])) for row in csv.DictReader(file)]
     numbers = np.array([[measure[1:] for measure in row] for row in rows])
     halves = [np.divide(*half.sum(axis=0).T) for half in (numbers[::2], numbers[1::2], numbers)]
-    print("| measure | 1st, 3rd, ... | 2nd, 4th, ... | all |\n| --- | --- | --- | --- |")
+    print("| measure | tuning half | other half | all |\n| --- | --- | --- | --- |")
     for (name, *_), *shares in zip(rows[0], *halves, strict=True):
         print(f"| {name} | " + " | ".join(f"{share:.3f}" for share in shares) + " |")
 

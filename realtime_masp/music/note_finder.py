@@ -6,6 +6,7 @@ scoop or a slide counts for little. The stroke is cut wherever the pitch moves f
 joined, the most alike first, until all that are left differ clearly. Pitches are in semitones, and lengths in frames.
 """
 
+import heapq
 import itertools
 from dataclasses import dataclass
 from typing import NamedTuple, Protocol
@@ -21,7 +22,7 @@ REST_FRAMES = 4  # a shorter gap is a flaw in the track
 BATCH_FRAMES = 300  # a phrase that goes on hands out its earlier notes about this often
 OPEN_NOTES = 2  # the newest of a phrase, which what follows may still change
 
-# The values below were tuned on half of the singers that benchmarks/melodies.py reads.
+# The values below were tuned on every other recording of those that benchmarks/melodies.py reads.
 STROKE_FRAMES = 8  # either side of a dip in the level
 STROKE_DB = 6.0  # the rise out of it, plus half of as much of the fall into it
 VIBRATO_STROKE_DB = 12.0  # vibrato itself swings the level
@@ -152,8 +153,9 @@ def _spans(pitch: Track, level_db: Track) -> list[_Span]:
             continue
         for start, stop in itertools.pairwise([0, *_changes(line, weight, speed[begin:end]), len(line)]):
             edge = min(EDGE_FRAMES, (stop - start) // 4)
-            held = slice(start + edge, stop - edge)
-            spans.append(_Span(begin + start, begin + stop, _median(line[held], weight[held]), float(line[held].std())))
+            # With the full weights, the one stillest moment would speak for a note that wanders.
+            middle = _median(line[start:stop], np.sqrt(weight[start:stop]))
+            spans.append(_Span(begin + start, begin + stop, middle, float(line[start + edge : stop - edge].std())))
     return spans
 
 
@@ -174,34 +176,48 @@ def _strokes(level_db: Track, has_vibrato: NDArray[np.bool_]) -> list[int]:
 def _changes(line: Track, weight: Track, speed: Track) -> list[int]:
     """Where each note of a stroke begins, after its first."""
     peaks = np.flatnonzero((speed[1:-1] >= speed[:-2]) & (speed[1:-1] > speed[2:])) + 1
-    cuts = [0, *peaks.tolist()]
-    weights = np.add.reduceat(weight, cuts).tolist()
-    means = (np.add.reduceat(weight * line, cuts) / weights).tolist()
-
-    def evidence(left: int) -> float:
-        apart, (one, other) = abs(means[left + 1] - means[left]), weights[left : left + 2]
-        found = min(apart, FAR_SEMITONES) ** 2 * min(one, other) ** (1 + LOPSIDED) / max(one, other) ** LOPSIDED
-        return found if apart >= SAME_SEMITONES else min(found, EVIDENCE * apart / SAME_SEMITONES)
-
-    borders = [evidence(left) for left in range(len(cuts) - 1)]
-    while borders and (least := min(borders)) < EVIDENCE:
-        at = borders.index(least)
-        lighter = at + (weights[at + 1] < weights[at])
-        # What lies far off is a slide or a slip of the tracker, and does not pull the note's pitch.
-        pull = weights[lighter] / (weights[at] + weights[at + 1])
-        kept = means[2 * at + 1 - lighter]
-        means[at] = kept + pull * min(max(means[lighter] - kept, -FAR_SEMITONES), FAR_SEMITONES)
-        weights[at] += weights[at + 1]
-        del cuts[at + 1], weights[at + 1], means[at + 1], borders[at]
-        for left in range(max(at - 1, 0), min(at + 1, len(borders))):
-            borders[left] = evidence(left)
-
+    cuts, means = _joined([0, *peaks.tolist()], line, weight)
     edges = [*cuts, len(line)]
     for at in range(1, len(cuts)):
         low, high = edges[at - 1] + 1, edges[at + 1] - 1
         arrived = (line[low:high] - means[at - 1]) / (means[at] - means[at - 1]) >= ARRIVAL
         edges[at] = low + int(np.argmin(np.cumsum(np.concatenate([[0], 2 * arrived - 1]))))
     return edges[1:-1]
+
+
+def _joined(cuts: list[int], line: Track, weight: Track) -> tuple[list[int], list[float]]:
+    """The start and the pitch of each piece that is left when the most alike have been joined, pair by pair."""
+    weights = np.add.reduceat(weight, cuts).tolist()
+    means = (np.add.reduceat(weight * line, cuts) / weights).tolist()
+    following = dict(itertools.pairwise(range(len(cuts))))
+    preceding = {right: left for left, right in following.items()}
+
+    def evidence(left: int) -> float:
+        right = following[left]
+        apart, one, other = abs(means[right] - means[left]), weights[left], weights[right]
+        found = min(apart, FAR_SEMITONES) ** 2 * min(one, other) ** (1 + LOPSIDED) / max(one, other) ** LOPSIDED
+        return found if apart >= SAME_SEMITONES else min(found, EVIDENCE * apart / SAME_SEMITONES)
+
+    borders = sorted((evidence(left), left) for left in following)  # a heap, in which outdated entries stay
+    while borders and borders[0][0] < EVIDENCE:
+        least, left = heapq.heappop(borders)
+        if left not in following or least != evidence(left):
+            continue
+        right = following.pop(left)
+        heavier, lighter = (left, right) if weights[right] < weights[left] else (right, left)
+        # What lies far off is a slide or a slip of the tracker, and does not pull the note's pitch.
+        pull = weights[lighter] / (weights[left] + weights[right])
+        means[left] = means[heavier] + pull * min(max(means[lighter] - means[heavier], -FAR_SEMITONES), FAR_SEMITONES)
+        weights[left] += weights[right]
+        del preceding[right]
+        if right in following:
+            following[left] = following.pop(right)
+            preceding[following[left]] = left
+        for changed in (preceding.get(left), left):
+            if changed in following:
+                heapq.heappush(borders, (evidence(changed), changed))
+    kept = [0, *sorted(preceding)]
+    return [cuts[at] for at in kept], [means[at] for at in kept]
 
 
 def _median(values: Track, weight: Track) -> float:

@@ -9,7 +9,7 @@ LEARNING = 0.4  # windows overlap, so each brings less news than it seems to
 WANDER = 1e-4  # of the echo's power, by which the room may change in a step
 SMOOTHING = 0.3
 
-Spectrum = NDArray[np.complex64]
+Spectrum = NDArray[np.complexfloating]
 Powers = NDArray[np.float32]
 
 
