@@ -14,9 +14,11 @@ settings.load_profile("seeded")
 
 @pytest.fixture(autouse=True)
 def private_folders(tmp_path_factory, monkeypatch):
-    """platformdirs honours these on Linux and macOS."""
+    """platformdirs honours the first on Linux and macOS, and the second on Windows."""
     home = tmp_path_factory.mktemp("home")
     for name in ("XDG_CONFIG_HOME", "XDG_STATE_HOME", "XDG_DATA_HOME", "XDG_MUSIC_DIR"):
+        monkeypatch.setenv(name, str(home / name.lower()))
+    for name in ("WIN_PD_OVERRIDE_LOCAL_APPDATA", "WIN_PD_OVERRIDE_MYMUSIC"):
         monkeypatch.setenv(name, str(home / name.lower()))
 
 

@@ -22,7 +22,7 @@ from realtime_masp.cli.report import report
 from realtime_masp.errors import UserError
 from realtime_masp.live.log import log_path, start_log
 from realtime_masp.settings.folders import PROGRAM
-from realtime_masp.settings.text import reason
+from realtime_masp.settings.text import reader_has_left, reason
 
 FAULT_STATUS = 1
 INTERRUPTED_STATUS = 130
@@ -59,9 +59,11 @@ def run(arguments: Sequence[str]) -> int:
         return MISTAKE_STATUS
     except (KeyboardInterrupt, typer.Abort):
         return INTERRUPTED_STATUS
-    except (BrokenPipeError, SystemExit):  # the reader, `head` say, has had enough; typer turns that into an exit
+    except SystemExit:  # the reader, `head` say, has had enough; typer turns that into an exit
         return 0
     except OSError as error:
+        if reader_has_left(error):
+            return 0
         say(f"{error.filename or 'Standard output'}: {reason(error)}. Check the path, and that the disk has room.")
         return MISTAKE_STATUS
     except Exception as error:
@@ -73,8 +75,10 @@ def run(arguments: Sequence[str]) -> int:
 
 def main() -> NoReturn:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # unwinds like Ctrl-C, so files are closed
-    if isinstance(sys.stdout, TextIOWrapper):
-        sys.stdout.reconfigure(errors="backslashreplace")
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, TextIOWrapper):
+            # Into a file or a pipe, Windows would write a code page that lacks most of the world's names.
+            stream.reconfigure(encoding="utf-8" if sys.platform == "win32" else None, errors="backslashreplace")
     status = run(sys.argv[1:])
     for stream in (sys.stdout, sys.stderr):
         try:

@@ -1,10 +1,12 @@
 """Small text files, read however an editor saved them and written so that a crash cannot damage them."""
 
 import codecs
+import errno
 import itertools
 import os
 import re
 import secrets
+import sys
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
@@ -96,6 +98,12 @@ def unwritable(path: Path | str, error: OSError) -> UserError:
             "Close it there, or choose another name."
         )
     return UserError(f"{path}: cannot be written: {reason(error)}. Check that its folder exists and has room.")
+
+
+def reader_has_left(error: OSError) -> bool:
+    """Whether a write failed because its pipe is closed, which Windows calls an invalid argument."""
+    is_windows_way = sys.platform == "win32" and error.errno == errno.EINVAL and error.filename is None
+    return isinstance(error, BrokenPipeError) or is_windows_way
 
 
 def reason(error: OSError) -> str:
