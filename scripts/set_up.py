@@ -29,6 +29,8 @@ LIBRARIES = {
     "libfontconfig.so.1": "libfontconfig1",
     "libfreetype.so.6": "libfreetype6",
     "libglib-2.0.so.0": "libglib2.0-0",
+    "libwayland-client.so.0": "libwayland-client0",
+    "libwayland-cursor.so.0": "libwayland-cursor0",
     "libxkbcommon.so.0": "libxkbcommon0",
     "libxkbcommon-x11.so.0": "libxkbcommon-x11-0",
     "libxcb-cursor.so.0": "libxcb-cursor0",
@@ -51,7 +53,16 @@ TEST_FILES = {
     "share/fonts/truetype/dejavu/DejaVuSans.ttf": "fonts-dejavu-core",
     "share/fonts/truetype/wqy/wqy-microhei.ttc": "fonts-wqy-microhei",
 }
-TEST_PROGRAMS = {"pulseaudio": "pulseaudio", "pactl": "pulseaudio-utils", "xvfb-run": "xvfb", "xauth": "xauth"}
+TEST_PROGRAMS = {
+    "pulseaudio": "pulseaudio",
+    "pactl": "pulseaudio-utils",
+    "xvfb-run": "xvfb",
+    "xauth": "xauth",
+    "weston": "weston",
+}
+# Only unpacked, for the tests. Installed, they would take over the sound of the desktop.
+SERVERS = TOOLS / "servers"
+SERVER_PACKAGES = ("pipewire", "pipewire-bin", "pipewire-pulse", "pipewire-alsa", "wireplumber", "jackd2")
 
 
 def say(message: str) -> None:
@@ -98,6 +109,22 @@ def install_packages(packages: list[str]) -> None:
     say(f"They could not be installed. As an administrator, run: apt-get install {' '.join(packages)}")
 
 
+def unpack_servers() -> None:
+    """With those of their dependencies that are not installed. This needs no administrator."""
+    say(f"Unpacking PipeWire and JACK, for the tests, into {SERVERS}")
+    draft = SERVERS.with_suffix(".part")
+    shutil.rmtree(draft, ignore_errors=True)
+    (draft / "debs" / "partial").mkdir(parents=True)
+    options = ("Debug::NoLocking=1", f"Dir::Cache::archives={draft / 'debs'}", "APT::Sandbox::User=root")
+    fetch = ["apt-get", "-qq", *(f"-o{option}" for option in options), "install", "--yes", "--download-only"]
+    fetch += ["--reinstall", "--no-install-recommends", *SERVER_PACKAGES]
+    if not (succeeds(*fetch) or (os.geteuid() == 0 and succeeds("apt-get", "-qq", "update") and succeeds(*fetch))):
+        say("They could not be fetched, so their tests are skipped. Run `sudo apt-get update`, and try again.")
+    elif all(succeeds("dpkg-deb", "--extract", deb, draft) for deb in (draft / "debs").glob("*.deb")):
+        shutil.rmtree(draft / "debs")
+        draft.rename(SERVERS)
+
+
 def has(module: str) -> bool:
     importlib.invalidate_caches()
     spec = importlib.util.find_spec(module)
@@ -139,6 +166,8 @@ def main() -> None:
     if shutil.which("apt-get") and (packages := missing_packages(tests=tests)):
         install_packages(packages)
     make_environment(tests=tests)
+    if tests and shutil.which("apt-get") and not SERVERS.exists():
+        unpack_servers()
 
 
 if __name__ == "__main__":

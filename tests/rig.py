@@ -14,10 +14,15 @@ from pathlib import Path
 
 import numpy as np
 import platformdirs
+import pytest
 
 ROOT = Path(__file__).parent.parent
 PATIENCE_S = 90  # for a machine that is busy with other things
 _SERVER_VARIABLES = ("PULSE_SERVER", "PULSE_CLIENTCONFIG", "ALSA_CONFIG_PATH", "VMIC_PID")
+SESSION_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "XDG_SESSION_TYPE", "QT_QPA_PLATFORM")
+IS_POSIX = os.name == "posix"
+needs_posix = pytest.mark.skipif(not IS_POSIX, reason="needs signals, permissions or file names that Windows lacks")
+needs_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux can hide its display and its sound cards")
 _numbers = itertools.count()
 
 # A test that moves the home folder still finds the compiled kernels.
@@ -35,7 +40,7 @@ def wait_until(condition, what=lambda: ""):
 
 def read_rows(path):
     """A pitch CSV's whole lines as dictionaries; none if it does not exist yet."""
-    text = path.read_text() if path.exists() else ""
+    text = path.read_text(encoding="utf-8", errors="replace") if path.exists() else ""
     return list(csv.DictReader(text[: text.rfind("\n") + 1].splitlines()))
 
 
@@ -43,30 +48,50 @@ def column(rows, name):
     return np.array([float(row[name] or "nan") for row in rows])
 
 
-class VirtualMicrophone:
-    """`env` leads a process to it. It hears what `play` plays, and that process's own output."""
+class Server:
+    """A private server, from one of the scripts `with-NAME`. `env` leads a process to it."""
 
-    def __init__(self, folder, *, rate=48000, channels=2):
-        self.rate, self.channels = rate, channels
-        self._player = None
+    def __init__(self, name, folder, **settings):
         report = "import json, os, sys; print(json.dumps(dict(os.environ)), flush=True); sys.stdin.read()"
+        hidden = (*SESSION_VARIABLES, *_SERVER_VARIABLES)
+        outside = {name: value for name, value in os.environ.items() if name not in hidden} | settings
         self._keeper = subprocess.Popen(
-            [ROOT / "scripts" / "with-virtual-mic", sys.executable, "-c", report],
-            env=os.environ | {"VMIC_RATE": str(rate), "VMIC_CHANNELS": str(channels)},
+            [ROOT / "scripts" / f"with-{name}", sys.executable, "-c", report],
+            env=outside,
             cwd=folder,
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
         )
-        inside = json.loads(self._keeper.stdout.readline())
-        self.env = {name: inside[name] for name in _SERVER_VARIABLES}
+        if not (line := self._keeper.stdout.readline()):
+            self._keeper.communicate()
+            if self._keeper.returncode == 127 and not (sys.platform == "linux" and os.environ.get("CI")):
+                pytest.skip(f"needs {name}, which scripts/test fetches on Debian and Ubuntu")
+            pytest.fail(f"with-{name} did not start")
+        self.env = {name: value for name, value in json.loads(line).items() if outside.get(name) != value}
 
     def __enter__(self):
         return self
 
     def __exit__(self, *_):
+        self._keeper.communicate()
+
+    def pactl(self, *words):
+        return subprocess.check_output(["pactl", *map(str, words)], env=os.environ | self.env, text=True).strip()
+
+
+class VirtualMicrophone(Server):
+    """`env` leads a process to it. It hears what `play` plays, and that process's own output."""
+
+    def __init__(self, folder, *, rate=48000, channels=2):
+        self.rate, self.channels = rate, channels
+        self._player = None
+        super().__init__("virtual-mic", folder, VMIC_RATE=str(rate), VMIC_CHANNELS=str(channels))
+        self.env = {name: self.env[name] for name in _SERVER_VARIABLES}
+
+    def __exit__(self, *_):
         self.thaw()
         self.stop()
-        self._keeper.communicate()
+        super().__exit__()
 
     def play(self, samples, rate=None):
         """Loop mono samples, or frames x channels, until something else is played."""
@@ -96,20 +121,17 @@ class VirtualMicrophone:
 
     def unplug(self):
         self.stop()
-        self._pactl("unload-module", "module-null-sink")
+        self.pactl("unload-module", "module-null-sink")
 
     def plug_in(self):
         layout = f"rate={self.rate} channels={self.channels}"
-        self._pactl("load-module", "module-null-sink", f"sink_name=vmic format=float32le norewinds=1 {layout}")
+        self.pactl("load-module", "module-null-sink", f"sink_name=vmic format=float32le norewinds=1 {layout}")
 
     def freeze(self):
         os.kill(int(self.env["VMIC_PID"]), signal.SIGSTOP)
 
     def thaw(self):
         os.kill(int(self.env["VMIC_PID"]), signal.SIGCONT)
-
-    def _pactl(self, *words):
-        subprocess.run(["pactl", *words], env=os.environ | self.env, check=True, stdout=subprocess.DEVNULL)
 
 
 class Program:
@@ -118,21 +140,22 @@ class Program:
     def __init__(self, folder, arguments, *, env=None, prelude=None, stdout=None):
         self._out, self._err = (folder / f".{name}-{next(_numbers)}" for name in ("out", "err"))
         (folder / ".no-sound-card").write_text("pcm.absent { type hw; card 31 }")
-        hidden = ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM", *_SERVER_VARIABLES)
+        hidden = (*SESSION_VARIABLES, *_SERVER_VARIABLES)
         bare = {name: value for name, value in os.environ.items() if name not in hidden}
+        deaf = {"ALSA_CONFIG_PATH": str(folder / ".no-sound-card"), "PULSE_SERVER": f"unix:{folder}/.no-server"}
         start = (
             ["-c", f"{prelude}\nimport realtime_masp.cli.main as m; m.main()"] if prelude else ["-m", "realtime_masp"]
         )
         with self._out.open("wb") as out, self._err.open("wb") as err:
             self.process = subprocess.Popen(
                 [sys.executable, *start, *map(str, arguments)],
-                env=bare | {"ALSA_CONFIG_PATH": str(folder / ".no-sound-card")} | (env or {}),
+                env=bare | deaf | (env or {}),
                 cwd=folder,
                 stdin=subprocess.DEVNULL,
                 stdout=stdout or out,
                 stderr=err,
                 # A test run in the background ignores Ctrl-C, and its children would too.
-                preexec_fn=lambda: signal.signal(signal.SIGINT, signal.SIG_DFL),
+                preexec_fn=(lambda: signal.signal(signal.SIGINT, signal.SIG_DFL)) if IS_POSIX else None,
             )
 
     def __enter__(self):
@@ -144,11 +167,11 @@ class Program:
 
     @property
     def out(self):
-        return self._out.read_text()
+        return self._out.read_text(encoding="utf-8")
 
     @property
     def err(self):
-        return self._err.read_text()
+        return self._err.read_text(encoding="utf-8")
 
     def wait_for(self, condition):
         def holds():
@@ -162,5 +185,7 @@ class Program:
     def finish(self, signal_number=None):
         """Wait for its end, and return its exit status."""
         if signal_number:
+            if not IS_POSIX:
+                pytest.skip("needs signals")
             self.process.send_signal(signal_number)
         return self.process.wait(PATIENCE_S)

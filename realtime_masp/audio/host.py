@@ -10,11 +10,14 @@ import math
 import threading
 import time
 from abc import ABC, abstractmethod
-from contextlib import suppress
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from realtime_masp.audio.devices import Device, list_inputs
+from realtime_masp.audio.devices import Device, Inputs, list_inputs
+from realtime_masp.audio.portaudio import PortAudio, Stream
+from realtime_masp.audio.sound_server import Server
+from realtime_masp.audio.system import System, watch
 from realtime_masp.errors import UserError
 
 WATCH_S = 0.1
@@ -43,8 +46,16 @@ class Endpoint(ABC):
         self.has_worked = False
 
     @abstractmethod
-    def open(self, sd: Any, devices: tuple[Device, ...]) -> Any:
-        """Make a `sounddevice` stream, not yet started. Called on the host's thread."""
+    def open(self, sd: Any, devices: Sequence[Device]) -> Stream:
+        """Start a stream. Called, like all of these, on the host's thread."""
+
+    @abstractmethod
+    def needs_new_list(self, listed: System, now: System) -> bool:
+        """Whether the default that it follows has changed since PortAudio listed the devices."""
+
+    def is_misplaced(self, devices: Sequence[Device], server: Server) -> bool:
+        """Whether a change at the sound server means that it must be opened again."""
+        return False
 
     def hush(self) -> float:
         """It is about to be closed and opened again. Returns how many seconds it needs to fall silent."""
@@ -57,7 +68,7 @@ class Endpoint(ABC):
 
 @dataclass
 class _Link:
-    stream: Any = None
+    stream: Stream | None = None
     retry_at_s: float = 0.0
     detach_at_s: float = math.inf
     callbacks: int = 0
@@ -68,9 +79,10 @@ class Host:
     """Every public method returns at once, or after the timeout that it is given."""
 
     def __init__(self) -> None:
-        self.devices: tuple[Device, ...] = ()
+        self.devices = Inputs()
         self.problem: str | None = None  # why PortAudio cannot be used at all
-        self._sd: Any = None
+        self._portaudio = PortAudio()
+        self._system = self._listed = System()  # as it is, and as it was when PortAudio listed the devices
         self._links: dict[Endpoint, _Link] = {}
         self._scan_wanted = True
         self._scanned_at_s = -math.inf
@@ -78,6 +90,7 @@ class Host:
         self._wake = threading.Event()
         self._changed = threading.Condition()
         self._thread: threading.Thread | None = None
+        self._look: Callable[[], System] = System
 
     def start(self) -> None:
         """Load PortAudio and list the devices in the background, unless that has been done."""
@@ -99,12 +112,12 @@ class Host:
             self._rouse()
 
     def rescan(self) -> None:
-        """List the devices again. PortAudio can do that only by closing all streams for a moment."""
+        """List the devices again. If the system has other ones by now, that closes all streams for a moment."""
         self._scanned.clear()
         self._scan_wanted = True
         self._rouse()
 
-    def wait_for_devices(self, timeout_s: float) -> tuple[Device, ...]:
+    def wait_for_devices(self, timeout_s: float) -> Inputs:
         """The inputs, once they are listed. Raises UserError if there is no sound system to ask."""
         self.start()
         if not self._scanned.wait(timeout_s):
@@ -125,6 +138,7 @@ class Host:
         self._wake.set()
 
     def _run(self) -> None:
+        self._look = watch()
         while True:
             self._wake.wait(WATCH_S if self._links else None)
             self._wake.clear()
@@ -146,8 +160,14 @@ class Host:
             elif link.stream is not None and not self._is_alive(endpoint, link):
                 self._close(link)
                 endpoint.problem = endpoint.explain("it stopped")
-        if self._scan_wanted or self._scan_would_help(links):
-            self._scan(links)
+        is_asked, self._scan_wanted = self._scan_wanted, False
+        try:
+            self._follow_system(links)
+            if self._must_scan(links, is_asked=is_asked):
+                self._scan(links)
+        finally:
+            if not self._scan_wanted:
+                self._scanned.set()
         for endpoint, link in links:
             if _is_due(link):
                 self._open(endpoint, link)
@@ -156,60 +176,62 @@ class Host:
         # Checks are counted rather than timed, so that a laptop's sleep is not taken for a stall.
         link.stalled_checks = link.stalled_checks + 1 if endpoint.callbacks == link.callbacks else 0
         link.callbacks = endpoint.callbacks
-        with suppress(self._sd.PortAudioError):
-            return bool(link.stream.active) and link.stalled_checks * WATCH_S < STALLED_S
-        return False
+        return link.stream is not None and link.stream.is_active and link.stalled_checks * WATCH_S < STALLED_S
 
-    def _scan_would_help(self, links: list[tuple[Endpoint, _Link]]) -> bool:
-        """A device that has come back is seen only by a new scan. Only a lost input is worth a gap in other sound."""
+    def _follow_system(self, links: list[tuple[Endpoint, _Link]]) -> None:
+        """A sound server's sources are listed, and changed between, without a gap in any other sound."""
+        before, self._system = self._system, self._look()
+        server = self._system.server
+        if before.server and server is None:  # at once, as a stream may spin on its remains
+            for _, link in links:
+                self._close(link)
+        if server is None or self._portaudio.sd is None or self.problem:
+            return
+        if server != before.server:
+            self.devices = list_inputs(self._portaudio.sd, server)
+        for endpoint, link in links:
+            if link.stream is not None and endpoint.is_misplaced(self.devices, server):
+                self._close(link)
+
+    def _must_scan(self, links: list[tuple[Endpoint, _Link]], *, is_asked: bool) -> bool:
+        """A scan closes every stream. That is a gap in the sound, and on macOS a risk, so it needs a reason."""
+        listed, now = self._listed, self._system
+        wanted = [(endpoint, link) for endpoint, link in links if link.detach_at_s == math.inf]
+        if self._portaudio.is_spoilt or any(endpoint.needs_new_list(listed, now) for endpoint, _ in wanted):
+            return True
         failing = [endpoint for endpoint, link in links if endpoint.problem and _is_due(link)]
         if all(link.stream is None for _, link in links):
-            return bool(failing)
-        input_is_lost = any(endpoint.is_input and endpoint.has_worked for endpoint in failing)
-        return input_is_lost and time.monotonic() - self._scanned_at_s > RESCAN_WHILE_PLAYING_S
+            return is_asked or bool(failing)
+        # A device that was plugged in again may look the same to the system, and yet be new to PortAudio.
+        is_lost = any(endpoint.is_input and endpoint.has_worked for endpoint in failing)
+        has_changed = now.inputs is None or now.inputs != listed.inputs
+        is_time = time.monotonic() - self._scanned_at_s > RESCAN_WHILE_PLAYING_S
+        return (is_asked and has_changed) or (is_lost and is_time and (has_changed or now.server is None))
 
     def _scan(self, links: list[tuple[Endpoint, _Link]]) -> None:
-        self._scan_wanted = False
         time.sleep(max((endpoint.hush() for endpoint, link in links if link.stream is not None), default=0))
         for _, link in links:
             self._close(link)
+        self._listed = self._system
         try:
-            self._restart_portaudio()
-            self.devices, self.problem = list_inputs(self._sd), None
+            self._portaudio.restart()
+            self.devices, self.problem = list_inputs(self._portaudio.sd, self._system.server), None
         except Exception as error:  # PortAudio's own error class is out of reach if the import fails
-            missing = self._sd is None and isinstance(error, OSError)
-            self.devices = ()
+            missing = self._portaudio.sd is None and isinstance(error, OSError)
+            self.devices = Inputs()
             self.problem = NO_PORTAUDIO if missing else f"The sound system cannot be started: {error}."
         self._scanned_at_s = time.monotonic()
-        if not self._scan_wanted:
-            self._scanned.set()
-
-    def _restart_portaudio(self) -> None:
-        if self._sd is None:
-            import sounddevice
-
-            # Its exit handler would run on the main thread, and hang there if the sound server is frozen.
-            atexit.unregister(sounddevice._exit_handler)
-            self._sd = sounddevice
-        else:
-            with suppress(self._sd.PortAudioError):
-                self._sd._terminate()
-            self._sd._initialize()
 
     def _open(self, endpoint: Endpoint, link: _Link) -> None:
         problem = self.problem
         if problem is None:
             try:
-                link.stream = endpoint.open(self._sd, self.devices)
-                link.stream.start()
+                link.stream = endpoint.open(self._portaudio.sd, self.devices)
+                endpoint.has_worked = True
             except UserError as error:
                 problem = str(error)
-            except self._sd.PortAudioError as error:
+            except self._portaudio.sd.PortAudioError as error:
                 problem = endpoint.explain(_cause(error))
-        if problem:
-            self._close(link)
-        else:
-            endpoint.has_worked = True
         endpoint.problem = problem
         link.stalled_checks = 0
         link.retry_at_s = time.monotonic() + (RETRY_LOST_S if endpoint.has_worked else RETRY_ABSENT_S)
@@ -217,7 +239,7 @@ class Host:
     def _close(self, link: _Link) -> None:
         stream, link.stream = link.stream, None
         if stream is not None:
-            stream.close(ignore_errors=True)
+            self._portaudio.close(stream)
 
 
 def _cause(error: Exception) -> str:

@@ -1,14 +1,17 @@
 """The default output, behind a small reserve of sound. Every start and stop is faded, even an unplanned one."""
 
 import time
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from realtime_masp.audio.devices import Device
 from realtime_masp.audio.host import HOST, Endpoint
+from realtime_masp.audio.portaudio import Stream
 from realtime_masp.audio.ring_buffer import RingBuffer
 from realtime_masp.audio.signal import Samples
+from realtime_masp.audio.system import System
 from realtime_masp.errors import UserError
 
 BLOCK_S = 0.01  # also the length of a fade
@@ -69,7 +72,10 @@ class Output(Endpoint):
         self._hushed = True
         return DRAIN_S / 2
 
-    def open(self, sd: Any, devices: tuple[Device, ...]) -> Any:
+    def needs_new_list(self, listed: System, now: System) -> bool:
+        return listed.default_output != now.default_output
+
+    def open(self, sd: Any, devices: Sequence[Device]) -> Stream:
         if sd.default.device[1] < 0:
             raise UserError(NO_OUTPUT)
         info = sd.query_devices(kind="output")
@@ -86,10 +92,18 @@ class Output(Endpoint):
         self._reserve = round(rate * (RESAMPLED_RESERVE_S if resampler else RESERVE_S))
         self._flowing = self._hushed = False
         self._ring, self._resampler = RingBuffer(rate, 1, rate), resampler
-        stream = sd.OutputStream(
-            samplerate=rate, channels=channels, dtype="float32", blocksize=block, latency="high", callback=self._fill
+        stream = Stream(
+            sd,
+            sd.OutputStream,
+            self._fill,
+            samplerate=rate,
+            channels=channels,
+            dtype="float32",
+            blocksize=block,
+            latency="high",
         )
-        self._latency_s = stream.latency
+        self._latency_s = stream.latency_s
+        stream.start()
         return stream
 
     def explain(self, cause: str) -> str:

@@ -4,7 +4,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from realtime_masp.audio.channels import check_channel
-from realtime_masp.audio.devices import find_input
+from realtime_masp.audio.devices import find_input, means_default
 from realtime_masp.audio.files import open_audio
 from realtime_masp.audio.host import HOST
 from realtime_masp.cli.messages import suggestion
@@ -60,7 +60,7 @@ def choose_source(
         notices.append(f'The input "{name}" is not there, so "{device.name}" is used.')
         name, wanted_channel = None, channel
     check_channel(channel, device.channels, f'The input "{device.name}"')
-    return Choice(MicrophoneSource(name and device.name), wanted_channel, notices)
+    return Choice(MicrophoneSource(None if means_default(name) else device.name), wanted_channel, notices)
 
 
 def _demo(name: str, loop: bool) -> SignalSource:

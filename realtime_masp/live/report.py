@@ -63,7 +63,7 @@ def _with_feed(status: Status, feed: Feed, wishes: Wishes) -> Status:
 
 def _state(feed: Feed, wishes: Wishes) -> tuple[State, str]:
     origin, stream = feed.origin, feed.stream
-    warning = (origin.warning or "") if isinstance(origin, Player) else ""
+    warning = origin.warning or ""
     if feed.is_cut_off:
         return "reconnecting", RECONNECTING
     if origin.problem:
@@ -80,4 +80,5 @@ def _state(feed: Feed, wishes: Wishes) -> tuple[State, str]:
         return "out of range", words
     if wishes.channel and wishes.channel > stream.ring.channels:
         warning = f"There is no channel {wishes.channel}, so the one with the signal is used."
-    return state, message or warning
+    is_misled = isinstance(origin, Microphone) and origin.warning  # explains a silence better than a mute switch does
+    return ("running", warning) if is_misled else (state, message or warning)

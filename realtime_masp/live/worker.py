@@ -137,6 +137,8 @@ class Worker:
 
     def _serve(self, feed: Feed, wishes: Wishes, ticked: bool) -> None:
         origin = feed.origin
+        if isinstance(origin, Microphone):
+            origin.is_held = wishes.take is not None
         ended = isinstance(origin, Player) and origin.ended  # read first: the last samples come before it is set
         stream = self._stream_of(feed, wishes)
         if stream is not None and not feed.has_ended and stream.pump():

@@ -6,8 +6,9 @@ import numpy as np
 import pytest
 
 from realtime_masp.audio import microphone as microphone_module
-from realtime_masp.audio.devices import Device, find_input, list_inputs
+from realtime_masp.audio.devices import WASAPI, Device, find_input, list_inputs
 from realtime_masp.audio.microphone import Microphone
+from realtime_masp.audio.sound_server import Server, Source
 from realtime_masp.errors import UserError
 
 
@@ -29,35 +30,102 @@ def test_part_of_a_name_is_enough_unless_it_is_ambiguous():
         find_input(devices, "Yeti")
 
 
-def test_each_input_is_listed_once_and_twins_are_told_apart():
-    rows = [("Speakers", 0, 0), ("Yeti", 2, 0), ("Yeti", 2, 0), ("Yeti", 2, 1), ("ASIO box", 8, 1)]
+def table(rows, default, api_defaults=()):
+    """A stand-in for `sounddevice`, from rows of (host API, name, input channels)."""
+    apis = list(dict.fromkeys(api for api, _, _ in rows))
     infos = [
-        {"name": name, "index": index, "max_input_channels": channels, "hostapi": api, "default_samplerate": 44100.0}
-        for index, (name, channels, api) in enumerate(rows)
+        {"name": name, "index": i, "max_input_channels": count, "hostapi": apis.index(api), "default_samplerate": 48e3}
+        for i, (api, name, count) in enumerate(rows)
     ]
-    sd = SimpleNamespace(query_devices=lambda: infos, default=SimpleNamespace(device=(2, 0), hostapi=0))
-    listed = [(device.name, device.index, device.is_default) for device in list_inputs(sd)]
-    assert listed == [("Yeti", 1, False), ("Yeti #2", 2, True), ("ASIO box", 4, False)]
+    return SimpleNamespace(
+        query_devices=lambda: infos,
+        query_hostapis=lambda: [{"name": api, "default_input_device": dict(api_defaults).get(api)} for api in apis],
+        default=SimpleNamespace(device=(default, -1)),
+    )
+
+
+REALTEK, FOCUSRITE = "Microphone Array (Realtek(R) Audio)", "Analogue 1 + 2 (Focusrite USB Audio)"
+WINDOWS = [
+    *[("MME", name[:31], 2) for name in ("Microsoft Sound Mapper - Input", REALTEK, FOCUSRITE)],
+    ("MME", "Speakers (Realtek(R) Audio)", 0),
+    *[("Windows DirectSound", name, 2) for name in ("Primary Sound Capture Driver", REALTEK, FOCUSRITE)],
+    *[(WASAPI, name, 2) for name in (FOCUSRITE, REALTEK)],
+    ("Windows WDM-KS", "Analogue 1 + 2 (wc4800_8210)", 2),
+]
+
+
+def test_windows_lists_each_input_once_under_its_whole_name():
+    devices = list_inputs(table(WINDOWS, 1, {WASAPI: 8}))
+    listed = [(device.name, device.api, device.is_default, device.fallback.index) for device in devices]
+    assert listed == [(FOCUSRITE, WASAPI, False, 2), (REALTEK, WASAPI, True, 1)]
+
+
+@pytest.mark.parametrize(
+    ("name", "index"),
+    [
+        ("Focusrite", 7),
+        (FOCUSRITE, 7),
+        (FOCUSRITE[:31], 7),
+        (REALTEK[:31], 8),
+        ("Microsoft Sound Mapper - Input", 8),
+        ("Primary Sound Capture Driver", 8),
+        ("Analogue 1 + 2 (wc4800_8210)", 9),
+    ],
+)
+def test_on_windows_every_name_of_release_1_still_finds_its_device(name, index):
+    assert find_input(list_inputs(table(WINDOWS, 1, {WASAPI: 8})), name).index == index
+
+
+def test_windows_without_wasapi_inputs_lists_those_of_mme_once():
+    devices = list_inputs(table([row for row in WINDOWS if row[0] != WASAPI], 1))
+    assert [(device.name, device.api) for device in devices] == [(REALTEK, "MME"), (FOCUSRITE, "MME")]
+    assert find_input(devices, FOCUSRITE[:31]).index == 2
+
+
+def test_macos_lists_its_inputs_and_tells_twins_apart():
+    rows = [("MacBook Air Speakers", 0), ("MacBook Air Microphone", 1), ("Yeti", 2), ("Yeti", 2), ("AirPods", 0)]
+    devices = list_inputs(table([("Core Audio", *row) for row in rows], 3))
+    listed = [(device.name, device.index, device.is_default) for device in devices]
+    assert listed == [("MacBook Air Microphone", 1, False), ("Yeti", 2, False), ("Yeti #2", 3, True)]
+
+
+def test_behind_a_sound_server_a_card_is_listed_once_and_never_mistaken_for_its_monitor():
+    card = "Scarlett 2i2: USB Audio (hw:1,0)"
+    sd = table([("ALSA", card, 2), ("ALSA", "sysdefault", 128), ("ALSA", "pulse", 32), ("ALSA", "default", 32)], 3)
+    line = Source("in", "Scarlett 2i2 Analog Stereo", 48000, 2, card="1")
+    monitor = Source("out.monitor", "Monitor of Scarlett 2i2 Analog Stereo", 48000, 2, is_monitor=True)
+    devices = list_inputs(sd, Server(True, (monitor, line), "in", {}))
+    assert [device.name for device in devices] == [line.description, monitor.description]
+    found = [find_input(devices, name).source for name in ("scarlett", "default", "pulse", card, "monitor of scar")]
+    assert found == [line, line, line, None, monitor]
+    with pytest.raises(UserError, match="no input named"):
+        find_input(list_inputs(sd, Server(True, (monitor,), "out.monitor", {})), line.description)
 
 
 class PortAudioError(Exception):
     pass
 
 
-@pytest.fixture
-def open_on(monkeypatch):
-    """Opens a microphone on a card that takes one rate only, whatever it claims. Gives it and its callback."""
+@pytest.fixture(autouse=True)
+def no_host(monkeypatch):
     monkeypatch.setattr(microphone_module, "HOST", SimpleNamespace(attach=lambda endpoint: None))
+
+
+@pytest.fixture
+def open_on():
+    """Opens a microphone on a card that takes one rate only, whatever it claims. Gives it and its callback."""
 
     def open_(only_rate, claimed_rate=48000):
         def stream(*, samplerate, callback, **_):
             if samplerate != only_rate:
                 raise PortAudioError("Invalid sample rate", -9997)
-            return SimpleNamespace(latency=0.01, callback=callback)
+            callbacks.append(callback)
+            return SimpleNamespace(latency=0.01, start=lambda: None)
 
-        microphone = Microphone(None, lambda: None)
+        microphone, callbacks = Microphone(None, lambda: None), []
         sd = SimpleNamespace(RawInputStream=stream, PortAudioError=PortAudioError)
-        return microphone, microphone.open(sd, (Device("Card", 0, claimed_rate, 1, True),)).callback
+        microphone.open(sd, (Device("Card", 0, claimed_rate, 1, True),))
+        return microphone, callbacks[0]
 
     return open_
 
@@ -74,3 +142,29 @@ def test_an_overflow_is_counted_and_filled_with_silence_so_that_time_stays_true(
         callback(np.ones(480, np.float32).tobytes(), 480, clock, status)
     assert microphone.overflowed == 4800
     np.testing.assert_array_equal(microphone.ring.read()[1][:, 0], np.repeat([1, 0, 1], [960, 4800, 480]))
+
+
+@pytest.mark.parametrize(
+    ("refused", "opened"),
+    [((), ["raw", "usual", "MME", "raw"]), (("raw",), ["usual", "MME", "usual"]), (("raw", "usual"), ["MME", "MME"])],
+)
+def test_windows_captures_raw_and_falls_back_from_a_way_that_is_refused_or_stays_silent(refused, opened):
+    ways = []
+
+    def stream(*, device, extra_settings, **_):
+        way = "MME" if WINDOWS[device][0] == "MME" else extra_settings._streaminfo.streamOption
+        if way in refused:
+            raise PortAudioError("Unanticipated host error", -9999)
+        ways.append(way)
+        return SimpleNamespace(latency=0.01, start=lambda: None)
+
+    sd = SimpleNamespace(
+        RawInputStream=stream,
+        PortAudioError=PortAudioError,
+        WasapiSettings=lambda **_: SimpleNamespace(_streaminfo=SimpleNamespace(streamOption="usual")),
+        _lib=SimpleNamespace(eStreamOptionRaw="raw"),
+    )
+    microphone, devices = Microphone("Focusrite", lambda: None), list_inputs(table(WINDOWS, 1, {WASAPI: 8}))
+    for _ in opened:
+        microphone.open(sd, devices)
+    assert (ways, microphone.name) == (opened, FOCUSRITE)

@@ -31,7 +31,7 @@ class Card:
 
     def OutputStream(self, blocksize, callback, **_):
         self._size, self._callback = blocksize, callback
-        return SimpleNamespace(latency=0.03)
+        return SimpleNamespace(latency=0.03, start=lambda: None)
 
     def run(self, blocks, source=None):
         for _ in range(blocks):

@@ -10,6 +10,8 @@ from realtime_masp.settings.store import load_settings
 from tests.rig import column, read_rows
 from tests.tones import cents, sawtooth, tone
 
+NAME = "Monitor of Null Output"  # what the sound server calls the virtual microphone
+
 
 def on_input(channel, channels=2, *, hz=220, rate=48000):
     sound = np.zeros((rate, channels))
@@ -39,8 +41,8 @@ def test_devices_are_listed_and_a_wrong_one_is_a_mistake(program, virtual_mic):
     flags = (["devices"], ["--terminal", "--device", "Yeti"], ["--terminal", "--channel", 3])
     listing, unknown, beyond = runs = [program(*words, env=virtual_mic.env) for words in flags]
     assert [run.finish() for run in runs] == [0, 2, 2]
-    assert listing.out.split()[:5] == ["default", "2", "channels", "48000", "Hz"]
-    assert unknown.err == 'There is no input named "Yeti". Plug it in, or choose one of "default".\n'
+    assert " ".join(listing.out.split()) == f"{NAME} 2 channels 48000 Hz (used by default)"
+    assert unknown.err == f'There is no input named "Yeti". Plug it in, or choose one of "{NAME}".\n'
     assert "has no channel 3" in beyond.err
 
 
@@ -48,7 +50,7 @@ def test_a_saved_device_that_is_absent_gives_way_and_exact_zeros_give_a_hint(pro
     load_settings().change({"input.device": "Yeti", "input.channel": 7})
     run = program("--terminal", env=virtual_mic.env)
     run.wait_for(lambda: "mute switch" in run.err)
-    assert 'The input "Yeti" is not there, so "default" is used.' in run.err
+    assert f'The input "Yeti" is not there, so "{NAME}" is used.' in run.err
     assert "no channel" not in run.err
 
 
@@ -97,4 +99,4 @@ def test_a_device_that_cannot_be_opened_is_named_with_the_reason(program, virtua
     )
     run = program("--terminal", env=virtual_mic.env, prelude=busy)
     assert run.finish() == 2
-    assert 'The input "default" cannot be used: device unavailable.' in run.err
+    assert f'The input "{NAME}" cannot be used: device unavailable.' in run.err
