@@ -15,6 +15,7 @@ from realtime_masp.live.session import Session
 from realtime_masp.live.status import Status
 from realtime_masp.settings.memory import Memory, memory_path
 from realtime_masp.settings.store import SettingsStore
+from realtime_masp.ui.display_loss import closing_if_qt_gives_up
 from realtime_masp.ui.guards import exceptions_shown, stop_signals
 from realtime_masp.ui.shell.placement import Placement
 from realtime_masp.ui.style import application
@@ -82,7 +83,7 @@ def run_window(
         try:
             app = application()
             context = Context(session, store, Memory(memory_path()))
-            with exceptions_shown(context):
+            with exceptions_shown(context), closing_if_qt_gives_up(session.close):
                 window = open_window(context, view)
                 if melody:
                     cast("PracticeView", window.view).choose(*melody)

@@ -1,5 +1,7 @@
 """Dresses Qt's own controls in a theme."""
 
+import ctypes
+import sys
 from dataclasses import asdict
 from pathlib import Path
 from string import Template
@@ -16,7 +18,11 @@ _ASSETS = Path(__file__).with_name("assets")
 def application() -> QApplication:
     """Qt's one application object. The caller that makes it must keep it."""
     running: object = QApplication.instance()
-    return running if isinstance(running, QApplication) else QApplication(["realtime-masp"])
+    if isinstance(running, QApplication):
+        return running
+    if sys.platform == "win32" and hasattr(ctypes.WinDLL("ntdll"), "wine_get_version"):
+        QApplication.setDesktopSettingsAware(False)  # Wine 8 crashes when Qt asks it for the desktop's colours
+    return QApplication(["realtime-masp"])
 
 
 def apply_theme(app: QApplication, theme: Theme) -> None:

@@ -5,13 +5,14 @@ import sys
 import pytest
 
 from realtime_masp.ui.preflight import debian_package
+from tests.rig import SESSION_VARIABLES
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="only Linux can lack a display or Qt's libraries")
 
 
 def problem(**environment):
     """From a new process, as this one has loaded Qt's libraries already."""
-    kept = {key: value for key, value in os.environ.items() if "DISPLAY" not in key and key != "QT_QPA_PLATFORM"}
+    kept = {key: value for key, value in os.environ.items() if key not in SESSION_VARIABLES}
     code = "from realtime_masp.ui.preflight import window_problem; print(window_problem())"
     return subprocess.check_output([sys.executable, "-c", code], env=kept | environment, text=True).strip()
 
@@ -26,6 +27,17 @@ def test_no_display_is_said_plainly():
 
 def test_a_display_that_does_not_answer_is_named():
     assert problem(DISPLAY="not a display") == "There is no display: nothing answers at DISPLAY='not a display'."
+
+
+@pytest.mark.parametrize("session", [{"WAYLAND_DISPLAY": "wayland-0"}, {"QT_QPA_PLATFORM": "wayland;xcb"}])
+def test_a_stale_wayland_display_is_named_unless_x_can_stand_in(qapp, display, tmp_path, session):
+    stale = session | {"XDG_RUNTIME_DIR": str(tmp_path)}
+    assert problem(**stale) == "There is no display: nothing answers at WAYLAND_DISPLAY='wayland-0'."
+    assert problem(**stale, DISPLAY=display["DISPLAY"]) == "None"
+
+
+def test_a_platform_that_qt_lacks_is_named():
+    assert problem(QT_QPA_PLATFORM="mir") == "Qt has no platform named 'mir'. Unset QT_QPA_PLATFORM."
 
 
 @pytest.mark.parametrize(("library", "package"), [("libxcb-icccm.so.4", "libxcb-icccm4"), ("libEGL.so.1", "libegl1")])
