@@ -17,7 +17,8 @@ from realtime_masp.audio.devices import JACK
 from realtime_masp.settings.folders import PROGRAM
 
 ENDING_PATIENCE_S = 0.25
-_SPINNING_CPU_S = 0.01  # in that time. A thread that waits for a frozen server uses none
+_SPINNING_CPU_S = 0.005  # in that time. A thread that waits for a frozen server uses none
+_SPINNING_LOOKS = 3  # between which a callback that only waited for the GIL would have had it
 
 
 class Stream:
@@ -66,12 +67,14 @@ class Stream:
         if sys.platform == "linux" and self._thread and self.is_active:
             with suppress(OSError):  # it has ended meanwhile
                 clock = time.pthread_getcpuclockid(self._thread)
-                before_s = time.clock_gettime(clock)
-                if not self._ended.wait(ENDING_PATIENCE_S) and time.clock_gettime(clock) > before_s + _SPINNING_CPU_S:
-                    libc = ctypes.CDLL(None)
-                    libc.signal(signal.SIGRTMAX, libc.pthread_exit)
-                    signal.pthread_kill(self._thread, signal.SIGRTMAX)
-                    return True
+                for _ in range(_SPINNING_LOOKS):
+                    before_s = time.clock_gettime(clock)
+                    if self._ended.wait(ENDING_PATIENCE_S) or time.clock_gettime(clock) < before_s + _SPINNING_CPU_S:
+                        return False
+                libc = ctypes.CDLL(None)
+                libc.signal(signal.SIGRTMAX, libc.pthread_exit)
+                signal.pthread_kill(self._thread, signal.SIGRTMAX)
+                return True
         return False
 
     def close(self) -> None:

@@ -42,6 +42,7 @@ class ServerWatch:
     def __init__(self) -> None:
         self._pulsectl = _load_pulsectl()
         self._pulse: Any = None
+        self._address: str | None = None
         self._server: Server | None = None
         self._has_changed = True
 
@@ -50,7 +51,7 @@ class ServerWatch:
         if self._pulsectl is None:
             return None
         try:
-            if self._pulse is None:
+            if self._pulse is None or self._address != os.environ.get("PULSE_SERVER"):  # ALSA would go to the new one
                 self._connect()
             self._pulse.event_listen(timeout=_LISTEN_S)
             if self._has_changed:
@@ -62,7 +63,9 @@ class ServerWatch:
         return self._server
 
     def _connect(self) -> None:
-        self._has_changed = True
+        if self._pulse is not None:
+            self._pulse.close()
+        self._has_changed, self._address = True, os.environ.get("PULSE_SERVER")
         self._pulse = self._pulsectl.Pulse(PROGRAM, connect=False)
         self._pulse.connect(timeout=_CONNECT_PATIENCE_S)
         self._pulse.event_callback_set(lambda _: setattr(self, "_has_changed", True))
