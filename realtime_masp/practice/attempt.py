@@ -4,7 +4,6 @@ import statistics
 from collections import deque
 from contextlib import suppress
 from datetime import datetime
-from pathlib import Path
 
 import numpy as np
 
@@ -12,7 +11,7 @@ from realtime_masp.audio.signal import Samples
 from realtime_masp.audio.speaker import Speaker
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.errors import UserError
-from realtime_masp.export.take import take_files
+from realtime_masp.export.take import Take, take_files
 from realtime_masp.live.session import Session
 from realtime_masp.practice.guide import Guide
 from realtime_masp.practice.guide_filter import GuideFilter
@@ -37,7 +36,7 @@ class Attempt:
     Frames and times are the plan's.
     """
 
-    def __init__(self, session: Session, plan: Plan, take: Path) -> None:
+    def __init__(self, session: Session, plan: Plan, take: Take) -> None:
         self.plan, self.take = plan, take
         self._session = session
         self._speaker = Speaker()
@@ -86,27 +85,31 @@ class Attempt:
                 self._filter = GuideFilter(guide.played, lambda: self._speaker.ahead_s, self.plan.clicks_s)
                 self._speaker.play(guide)
                 session.set_filter(self._filter)
-            return session.is_recording
+            return self._is_recording
         self._zeros.append(session.history.count + TRACKER_LAG_FRAMES - round(self._filter.time_s * FRAME_RATE))
         zero = statistics.median_low(self._zeros)
         if self._zero is None or abs(zero - self._zero) > JITTER_FRAMES:
             self._zero = zero
         is_heard = not status.has_no_input and status.rate == self._rate
-        return session.is_recording and is_heard and self.frames < self.plan.end_s * FRAME_RATE
+        return self._is_recording and is_heard and self.frames < self.plan.end_s * FRAME_RATE
 
     def finish(self) -> None:
         """Stop the guide and the take. Raises UserError if the take's reference cannot be stored."""
         self._speaker.stop()
-        self._session.stop_recording()
+        if self._is_recording:
+            self._session.stop_recording()
         self._session.set_filter(None)
         if self.has_listened:
             self._save(self.frames / FRAME_RATE)
             return
-        if (take := self._session.take) and take.path == self.take:
-            take.close(timeout_s=1)
-        for file in (*take_files(self.take), record_path(self.take)):
+        self.take.close(timeout_s=1)
+        for file in (*take_files(self.take.path), record_path(self.take.path)):
             with suppress(OSError):
                 file.unlink()
+
+    @property
+    def _is_recording(self) -> bool:
+        return self._session.is_recording and self._session.take is self.take
 
     def _save(self, until_s: float) -> None:
         reference, later_s = self.plan.reference, max((self._zero or 0) - self._take_zero, 0) / FRAME_RATE
@@ -123,4 +126,4 @@ class Attempt:
                 if aim.start + DUE_S <= until_s
             ],
         )
-        save_record(self.take, record)
+        save_record(self.take.path, record)

@@ -20,6 +20,8 @@ MIDI_SUFFIXES = (".mid", ".midi", ".kar", ".rmi")
 MISTUNED_CENTS = 20
 AGREEMENT = 0.6  # of its notes on one tuning, from 0 to 1
 
+Melody = tuple[str | Path, Reference]  # with its file, or its name as an exercise
+
 
 def check_reference(path: Path, part: int | None = None) -> Reference | None:
     """Raises UserError at once if the file cannot be used. A MIDI file is read whole; a recording gives None."""
@@ -64,8 +66,8 @@ def open_reference(
     )
 
 
-def reopened(record: Record, config: Config, on_progress: Progress) -> tuple[str | Path, Reference] | None:
-    """The reference of a take, with its file or its name as an exercise. None if it is gone, or is now another."""
+def reopened(record: Record, config: Config, on_progress: Progress) -> Melody | None:
+    """The reference of a take. None if it is gone, or is now another."""
     try:
         what = record.file or find_exercise(record.name)
         if isinstance(what, Path):

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
 
+from realtime_masp.audio.files import open_audio
 from realtime_masp.errors import UserError
 from realtime_masp.practice.plan import Options
 from realtime_masp.practice.reference import Aim
@@ -97,5 +98,6 @@ def takes_of(identity: str) -> Takes:
         take = path.with_name(path.name.removesuffix(SUFFIX) + ".wav")
         with suppress(UserError):
             if take.is_file() and (record := load_record(take)) and record.identity == identity:
-                found.append((take, record))
+                with open_audio(take) as sound:
+                    found += [(take, record)] if record.fits(sound.duration_s or 0) else []
     return sorted(found, key=lambda each: -each[1].made.timestamp())

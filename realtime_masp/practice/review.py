@@ -57,9 +57,9 @@ def review_take(
 
 
 def keep_score(review: Review) -> Review:
-    """Store the result of a take that has just been made, for the list of earlier ones."""
+    """Store the result of a take that has none yet, for the list of earlier ones."""
     results = review.results
-    if review.record is None:
+    if review.record is None or review.record.score:
         return review
     score = Score(
         seconds=results.voice.duration_s,

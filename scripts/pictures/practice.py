@@ -1,6 +1,5 @@
 """The Practice view, with a generated singer who is heard through the virtual microphone, as the guide is."""
 
-import os
 import tempfile
 from pathlib import Path
 
@@ -11,7 +10,6 @@ from realtime_masp.audio.speaker import Speaker
 from realtime_masp.audio.synth import Partials, Synth
 from realtime_masp.music.notes import note_to_hz
 from realtime_masp.practice.attempt import Attempt
-from realtime_masp.ui.practice.listening import Singing
 from realtime_masp.ui.practice.reviewing import Reviewing
 from scripts.pictures.camera import RATE, Camera, Sound
 
@@ -64,7 +62,7 @@ def sing(camera: Camera, errors_cents: tuple[int, ...], picture_at_s: float | No
     if picture_at_s:
         camera.wait(picture_at_s - attempt.now_s)
         camera.save("practice-singing")
-    while isinstance(view.activity, Singing) or not isinstance(view.activity, Reviewing):
+    while not isinstance(view.activity, Reviewing):
         camera.wait(0.2)
     speaker.stop()
 
@@ -85,8 +83,6 @@ def speech() -> Sound:
 
 def retake(camera: Camera) -> None:
     with tempfile.TemporaryDirectory() as scratch, camera.opened("practice", size=SIZE) as window:
-        os.environ["XDG_MUSIC_DIR"] = scratch
-        window.context.use_microphone()
         write_song(song := Path(scratch, "Scarborough Fair.mid"))
         window.open_file(song)
         while window.view.what != song:

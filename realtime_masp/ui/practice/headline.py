@@ -5,12 +5,13 @@ from typing import NamedTuple
 from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter
 
-from realtime_masp.ui.practice.strip import SIGNS, ink_of
+from realtime_masp.ui.practice.strip import ink_of
 from realtime_masp.ui.theme import Theme, font
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import describe
 from realtime_masp.ui.widgets.painted import LEFT, Painted, text_width, write
 
+_SHAPES = {"in tune": "●", "flat": "▲", "sharp": "▼"}  # the way to go, as in the Monitor
 _TITLE_EMS, _VERDICT_EMS = 2.9, 8.2  # room that is kept, so that nothing moves as the reading changes
 
 
@@ -40,7 +41,7 @@ class Headline(Painted[Words]):
         room.setLeft(max(text_width(words.title, size, bold=True), _TITLE_EMS * size) + 0.6 * size)
         if words.verdict is not None:
             if words.verdict:
-                text = f"{SIGNS[words.verdict]} {words.verdict_text}"
+                text = f"{_SHAPES[words.verdict]} {words.verdict_text}"
                 write(painter, room, text, ink_of(words.verdict, theme), 0.6 * size, LEFT, bold=True)
             room.setLeft(room.left() + _VERDICT_EMS * 0.6 * size)
         painter.setPen(QColor(theme.muted))

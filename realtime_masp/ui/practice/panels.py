@@ -12,12 +12,14 @@ from realtime_masp.practice import wording
 from realtime_masp.practice.records import Takes
 from realtime_masp.practice.results import PLACES, Outcome, Results
 from realtime_masp.practice.speech import Usage
-from realtime_masp.ui.practice.strip import SIGNS, ink_of
+from realtime_masp.ui.practice.reviewing import Reviewing
+from realtime_masp.ui.practice.strip import ink_of
 from realtime_masp.ui.practice.table import Row, Table
 from realtime_masp.ui.practice.toolbar import ASK
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.bound import setting_number
 from realtime_masp.ui.widgets.controls import Button, Choice, label
+from realtime_masp.ui.widgets.keys import bind_key
 from realtime_masp.ui.wording import signed
 
 WIDTH_PX = 300
@@ -64,7 +66,7 @@ class TakesPanel(QWidget):
     def show_takes(self, takes: Takes, shown: Path | None = None) -> None:
         self._takes = takes
         rows = [wording.take_row(record, self._context.config.practice.in_tune_cents) for _, record in takes]
-        self.takes.show_rows([Row((when, share, f"{sung}  {how}")) for when, share, sung, how in rows])
+        self.takes.show_rows([Row((f"{when}  ", share, f"{sung}  {how}")) for when, share, sung, how in rows])
         others = [(f"{row[0]}  {row[1]}", path) for (path, _), row in zip(takes, rows, strict=True) if path != shown]
         self.compare.set_options([("Compare with…", None), *others, ("A file…", ASK)])
         self.takes.clearSelection()
@@ -83,7 +85,7 @@ class TakesPanel(QWidget):
         word = wording.verdict(outcome.cents, band_cents)
         cells = (
             name,
-            f"{SIGNS[word]} {signed(outcome.cents)}",
+            f"{signed(outcome.cents)} {word}",
             f"{outcome.spread_cents:.0f}",
             wording.vibrato_text(outcome),
         )
@@ -91,12 +93,24 @@ class TakesPanel(QWidget):
 
 
 class Places(QWidget):
-    """The places most worth another try, and the buttons that play and loop."""
+    """The places most worth another try, and all that plays a take or moves in it.
+
+    `on_take` makes a method of `Reviewing` into a callback for the take on show.
+    """
 
     def __init__(
-        self, on_note: Callable[[int], object], on_play: Callable[[], object], on_loop: Callable[[], object]
+        self, on_take: Callable[[Callable[..., object]], Callable[..., None]], on_loop: Callable[[], object]
     ) -> None:
         super().__init__()
+        on_note, on_play = on_take(Reviewing.play_note), on_take(Reviewing.play_or_stop)
+        for keys, description, action in (
+            (["+", "="], "Zoom in or out", partial(on_take(Reviewing.move), None, 1)),
+            (["-"], "Zoom in or out", partial(on_take(Reviewing.move), None, -1)),
+            (["0"], "Show the whole take", on_take(Reviewing.show_whole)),
+            (["Left"], "Play the note before, or the next", partial(on_take(Reviewing.play_beside), -1)),
+            (["Right"], "Play the note before, or the next", partial(on_take(Reviewing.play_beside), 1)),
+        ):
+            bind_key(self, keys, description, action)
         self._places: list[tuple[int, str]] = []
         self.play = Button("Play", "Play the take from the left of the plot, or stop", on_play, key="P")
         self.loop = Button("Loop it", "Practise the phrase of the note that was played last", on_loop, key="L")

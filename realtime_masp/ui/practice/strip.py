@@ -19,7 +19,6 @@ from realtime_masp.ui.widgets.note_axis import spaced_notes
 from realtime_masp.ui.widgets.painted import CENTRE, LEFT, fill_round, text_width, write
 from realtime_masp.ui.wording import clock, signed
 
-SIGNS = {"in tune": "✓", "flat": "▼", "sharp": "▲"}
 _HZ_TICKS = (50, 60, 70, 80, 100, 120, 140, 160, 180, 200, 225, 250, 300, 350, 400, 500, 600)
 _TIME_STEPS_S = (0.5, 1, 2, 5, 10, 30, 60, 120, 300, 600, 1800, 3600, 7200, 14400)
 _LEAD_S = 3.0  # words are laid out from so far before the strip, so that two strips agree
@@ -173,7 +172,7 @@ class Strip:
             text, ink = self.look.scale.nearest(note_to_hz(bar.pitch)).label, theme.muted
             if bar.cents is not None:
                 word = verdict(bar.cents, self.look.band_cents)
-                text, ink = SIGNS[word] * (word != "in tune") + signed(bar.cents), ink_of(word, theme)
+                text, ink = signed(bar.cents), ink_of(word, theme)
             top = min(rect.top(), self.y(sung + 0.2)) - 1.5 * size
             room = QRectF(rect.left(), top, text_width(text, size) + 4, 1.3 * size)
             if not any(map(room.intersects, taken)):

@@ -1,12 +1,14 @@
 """What to sing, and how."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
-from PyQt6.QtWidgets import QHBoxLayout, QWidget
+from PyQt6.QtWidgets import QFileDialog, QHBoxLayout, QWidget
 
+from realtime_masp.audio.files import SUFFIXES
 from realtime_masp.practice.exercises import EXERCISES
+from realtime_masp.practice.opening import MIDI_SUFFIXES
 from realtime_masp.practice.plan import KEYS, SPEEDS, Options
 from realtime_masp.practice.reference import Reference
 from realtime_masp.ui.view import Context
@@ -53,15 +55,19 @@ class Toolbar(QWidget):
         ]
         row = QHBoxLayout(self)
         row.setContentsMargins(0, 0, 0, 0)
-        for choice, letters, stretch in ((self.melody, 8, 6), (self.part, 4, 4), (self.key, 6, 0), (self.speed, 3, 0)):
-            choice.setMinimumContentsLength(letters)
-            choice.setMaximumWidth(260)
-            row.addWidget(choice, stretch)
-        self.mode.setMinimumContentsLength(9)
-        self.phrase.setMinimumContentsLength(6)
-        self.phrase.setMaximumWidth(220)
-        for widget in (self.phrase, self.mode, self.drone, *self._band):
-            row.addWidget(widget, 3 * (widget is self.phrase))
+        for choice, least_px, most_px in (
+            (self.melody, 110, 260),
+            (self.part, 70, 200),
+            (self.key, 96, 110),
+            (self.speed, 76, 84),
+            (self.phrase, 84, 220),
+            (self.mode, 110, 140),
+        ):
+            choice.setMinimumWidth(least_px)
+            choice.setMaximumWidth(most_px)
+            row.addWidget(choice, most_px)
+        for widget in (self.drone, *self._band):
+            row.addWidget(widget)
         row.addStretch(1)
         row.addWidget(self.start)
 
@@ -81,8 +87,7 @@ class Toolbar(QWidget):
             widget.setVisible(reference is not None)
         for widget in self._band:
             widget.setVisible(what == SPEAKING)
-        phrases = reference.phrases if reference else []
-        self.phrase.set_options([("Whole", None), *((_title(reference, at), at) for at in range(len(phrases)))])
+        self.phrase.set_options([("Whole", None), *(_loops(reference) if reference else ())])
         if reference:
             self.part.set_options((name, number) for number, name in enumerate(reference.parts, 1))
             self.part.show_value(reference.part)
@@ -104,6 +109,14 @@ class Toolbar(QWidget):
             widget.setEnabled(not is_running)
 
 
-def _title(reference: Reference | None, phrase: int) -> str:
-    cues = [reference.cues[at] for at in reference.phrases[phrase]] if reference else []
-    return f"Loop {phrase + 1}  {clock(cues[0].start)}  {' '.join(cue.lyric for cue in cues[:8] if cue.lyric)}".strip()
+def ask_for_melody(parent: QWidget) -> Path | None:
+    kinds = " ".join(f"*{suffix}" for suffix in (*MIDI_SUFFIXES, *sorted(SUFFIXES)))
+    name, _ = QFileDialog.getOpenFileName(parent.window(), "Open a melody", "", f"Melodies ({kinds});;All files (*)")
+    return Path(name) if name else None
+
+
+def _loops(reference: Reference) -> Iterator[tuple[str, int]]:
+    for number, phrase in enumerate(reference.phrases):
+        cues = reference.cues[phrase.start : phrase.stop]
+        words = " ".join(cue.lyric for cue in cues[:8] if cue.lyric)
+        yield f"Loop {number + 1}  {clock(cues[0].start)}  {words}".strip(), number

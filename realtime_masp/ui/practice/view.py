@@ -7,16 +7,16 @@ from pathlib import Path
 from typing import Any
 
 from PyQt6.QtCore import QTimer
-from PyQt6.QtWidgets import QFileDialog, QHBoxLayout, QVBoxLayout
+from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout
 
-from realtime_masp.audio.files import SUFFIXES
 from realtime_masp.audio.wav import take_version
+from realtime_masp.export.take import Take
 from realtime_masp.practice.attempt import Attempt, deaf
 from realtime_masp.practice.exercises import EXERCISES, NARROWEST_RANGE, exercise, known_range
 from realtime_masp.practice.job import Job
-from realtime_masp.practice.opening import MIDI_SUFFIXES, open_reference, reopened
+from realtime_masp.practice.opening import Melody, open_reference, reopened
 from realtime_masp.practice.plan import Options, Plan
-from realtime_masp.practice.records import Takes, takes_of
+from realtime_masp.practice.records import Takes, record_path, takes_of
 from realtime_masp.practice.reference import Reference
 from realtime_masp.practice.review import Review, keep_score, laid_over, review_take
 from realtime_masp.practice.voice import Progress, hear
@@ -25,10 +25,9 @@ from realtime_masp.ui.practice.listening import Activity, RangeTest, Singing, Sp
 from realtime_masp.ui.practice.panels import Places, SpeechPanel, TakesPanel
 from realtime_masp.ui.practice.plot import Plot
 from realtime_masp.ui.practice.reviewing import Reviewing
-from realtime_masp.ui.practice.toolbar import ASK, FREE, RANGE, SPEAKING, Toolbar
+from realtime_masp.ui.practice.toolbar import ASK, FREE, RANGE, SPEAKING, Toolbar, ask_for_melody
 from realtime_masp.ui.shell.sources import ask_for_file
 from realtime_masp.ui.view import Context, View
-from realtime_masp.ui.widgets.keys import bind_key
 
 FIRST_EXERCISE = "five-notes"
 POLL_MS = 100
@@ -38,13 +37,16 @@ WORDS_EVERY = 2  # polls: digits that change more than five times a second canno
 class PracticeView(View):
     """`activity` is what it is doing. A job, such as opening a file, runs beside that until its result replaces it."""
 
+    needs_sound = True
+
     def __init__(self, context: Context) -> None:
         super().__init__(context)
         self.what: str | Path = FIRST_EXERCISE  # the toolbar's choice
         self.reference: Reference | None = None
         self.activity: Activity = Waiting(context, None, "")
-        self.job: Job[Any] | None = None
+        self.job: Job[Any] | None = None  # one with no title is not shown
         self._takes: Takes = []
+        self._awaited: Take | None = None  # made in this view, and to be shown once it is complete
         self._before_range: str | Path = FIRST_EXERCISE
         self._polls = 0
         self._timer = QTimer(self)
@@ -53,17 +55,9 @@ class PracticeView(View):
         self.toolbar = Toolbar(context, self.choose, self._wait, self._start_or_stop)
         self.headline, self.plot, self.speech_panel = Headline(context), Plot(context), SpeechPanel()
         self.panel = TakesPanel(context, self._on_take(Reviewing.play_note), self.open_take, self._compare)
-        self.places = Places(self._on_take(Reviewing.play_note), self._on_take(Reviewing.play_or_stop), self._loop)
+        self.places = Places(self._on_take, self._loop)
         self.plot.clicked.connect(self._on_take(Reviewing.play_at))
         self.plot.wheeled.connect(self._on_take(Reviewing.move))
-        for keys, description, action in (
-            (["+", "="], "Zoom in or out", partial(self._on_take(Reviewing.move), None, 1)),
-            (["-"], "Zoom in or out", partial(self._on_take(Reviewing.move), None, -1)),
-            (["0"], "Show the whole take", self._on_take(Reviewing.show_whole)),
-            (["Left"], "Play the note before, or the next", partial(self._on_take(Reviewing.play_beside), -1)),
-            (["Right"], "Play the note before, or the next", partial(self._on_take(Reviewing.play_beside), 1)),
-        ):
-            bind_key(self.places, keys, description, action)
         self._lay_out()
         self._adopt(FIRST_EXERCISE, exercise(FIRST_EXERCISE, context.config.practice), [])
         context.config_changed.connect(self._follow_settings)
@@ -90,12 +84,12 @@ class PracticeView(View):
             self._wait()
         elif isinstance(self.activity, Waiting) and self.reference and not self.job:
             reference = self.reference
-            self._run("", lambda _: takes_of(reference.identity), self._list_takes)
+            self.job = Job("", lambda _: takes_of(reference.identity), self._list_takes)
 
     def left(self) -> None:
         self._timer.stop()
         if isinstance(self.activity, Singing):
-            self._stop()
+            self._wait()
         else:
             self.activity.end()
 
@@ -110,18 +104,18 @@ class PracticeView(View):
             self.choose(path)
         return True
 
+    def play_take(self, path: Path) -> bool:
+        self.open_take(path, then=Reviewing.play_or_stop)
+        return True
+
     # Choosing
 
     def choose(self, what: str | Path, part: int | None = None) -> None:
         """An exercise by its name, a file, or another of the toolbar's choices."""
         self.toolbar.melody.show_value(self.what)  # until the other has opened
         if what == ASK:
-            kinds = " ".join(f"*{suffix}" for suffix in (*MIDI_SUFFIXES, *sorted(SUFFIXES)))
-            name, _ = QFileDialog.getOpenFileName(
-                self.window(), "Open a melody", "", f"Melodies ({kinds});;All files (*)"
-            )
-            if name:
-                self.choose(Path(name))
+            if path := ask_for_melody(self):
+                self.choose(path)
         elif not self.context.attempt(self._check_not_singing, again=partial(self.choose, what, part)):
             return
         elif isinstance(what, Path) or what in EXERCISES:
@@ -137,23 +131,22 @@ class PracticeView(View):
             self._run("Opening the melody", work, lambda opened: self._adopt(what, *opened))
         else:
             self._cancel_job()
+            self.context.attempt(self.context.deck.leave_ended_file)
             self._adopt(what, None, [])
 
-    def open_take(self, path: Path | str, *, is_fresh: bool = False) -> None:
+    def open_take(self, path: Path | str, then: Callable[[Reviewing], object] = lambda _: None) -> None:
         """With the reference that it remembers, which becomes the one to sing."""
         take = path if isinstance(path, Path) else ask_for_file(self)
         if take is None or not self.context.attempt(self._check_not_singing, again=partial(self.open_take, take)):
             return
         config, present = self.context.session.config, self.reference
 
-        def work(progress: Progress) -> tuple[Review, tuple[str | Path, Reference] | None]:
-            review = review_take(take, config, on_progress=progress)
-            if review.record and review.record.score is None:
-                review = keep_score(review)
+        def work(progress: Progress) -> tuple[Review, Melody | None]:
+            review = keep_score(review_take(take, config, on_progress=progress))
             is_other = review.record and not (present and present.identity == review.record.identity)
             return review, reopened(review.record, config, progress) if review.record and is_other else None
 
-        self._run("Measuring the take", work, lambda opened: self._review(*opened, is_fresh=is_fresh))
+        self._run("Measuring the take", work, lambda opened: self._review(opened[0], opened[1], then))
 
     def _check_not_singing(self) -> None:
         if isinstance(self.activity, Singing):
@@ -173,18 +166,19 @@ class PracticeView(View):
         self._takes = takes
         self._show_activity()
 
-    def _review(self, review: Review, melody: tuple[str | Path, Reference] | None, *, is_fresh: bool) -> None:
+    def _review(self, review: Review, melody: Melody | None, then: Callable[[Reviewing], object]) -> None:
+        options = self.toolbar.options
         if melody:
             self.what, self.reference = melody
         elif self.what in (RANGE, SPEAKING):
             self.what = FREE
         if review.record and self.reference and self.reference.identity == review.record.identity:
-            self._takes = review.takes
-        if not is_fresh:
-            self.toolbar.show_melody(self.what, self.reference, (review.record or self.toolbar).options)
+            self._takes, options = review.takes, review.record.options
+        self.toolbar.show_melody(self.what, self.reference, options)
         for warning in review.warnings:
             self.context.notify(warning, problem=True)
         self._begin(Reviewing(self.context, review))
+        self._on_take(then)()
 
     def _compare(self, other: Path | str | None) -> None:
         path = ask_for_file(self) if isinstance(other, str) else other
@@ -254,9 +248,9 @@ class PracticeView(View):
         self.activity.end()
         if plan := self._plan():
             context.session.set_filter(deaf)
-        take = context.start_take(quiet=True)
-        if take and plan:
-            self._begin(Singing(context, Attempt(context.session, plan, take)))
+        self._awaited = context.session.take if context.start_take(quiet=True) else None
+        if self._awaited and plan:
+            self._begin(Singing(context, Attempt(context.session, plan, self._awaited)))
         else:
             context.session.set_filter(None)
             self._wait()
@@ -270,11 +264,15 @@ class PracticeView(View):
             self._stop()
             self.context.set_paused(False)
 
-    def _take_finished(self, path: Path, is_announced: bool) -> None:
-        """One that was made in this view is measured at once."""
-        is_ours = not is_announced or (self.isVisible() and isinstance(self.activity, Waiting))
-        if is_ours and path.exists() and not isinstance(self.activity, Singing):
-            self.open_take(path, is_fresh=True)
+    def _take_finished(self, path: Path) -> None:
+        """If the user has gone on to something else, an attempt is still measured, for the list of takes."""
+        config = self.context.session.config
+        if isinstance(self.activity, Singing) and self.activity.attempt.take.path == path:
+            self._wait()  # it was stopped from outside, and has yet to notice
+        if self._awaited and self._awaited.path == path and path.exists():
+            self.open_take(path)
+        elif record_path(path).exists():
+            Job("", lambda _: keep_score(review_take(path, config)), lambda _: None)
 
     def _keep_range(self, notes: tuple[int, int] | None) -> None:
         context = self.context
@@ -302,14 +300,13 @@ class PracticeView(View):
         return call
 
     def _run(self, title: str, work: Callable[[Progress], Any], then: Callable[[Any], object]) -> None:
-        """A job with no title is not shown."""
         self._cancel_job()
         self.job = Job(title, work, then)
 
     def _cancel_job(self) -> None:
         if self.job:
             self.job.cancel()
-        self.job = None
+        self.job = self._awaited = None
 
     def _begin(self, activity: Activity) -> None:
         before, self.activity = self.activity, activity
@@ -329,7 +326,15 @@ class PracticeView(View):
             self.context.attempt(job.conclude)
         self.activity.poll()
         if isinstance(self.activity, Singing) and self.activity.is_over:
-            self._stop()
+            self._wait()
+        session = self.context.session
+        if (
+            session.is_recording
+            and isinstance(self.activity, Waiting | Reviewing)
+            and session.take is not self._awaited
+        ):
+            self._awaited = session.take  # the Record button's
+            self._wait()
         self._polls += 1
         if self._polls % WORDS_EVERY == 0 and not (self.context.paused and not self.job):
             self._show_state()

@@ -65,7 +65,7 @@ def test_a_scale_is_practised_through_the_microphone_that_also_hears_the_guide(s
     # After a restart, the take brings back its exercise, and is listed among its results.
     studio.quit()
     window = studio.start("practice")
-    drop(window, attempt.take)
+    drop(window, attempt.take.path)
     studio.wait(lambda: isinstance(window.view.activity, Reviewing))
     assert (window.view.what, window.view.toolbar.options.speed, len(window.view.panel.takes.rows)) == ("scale", 1.1, 1)
 
@@ -85,8 +85,22 @@ def test_leaving_ends_an_attempt_and_one_that_ends_in_the_count_in_leaves_no_tak
     studio.press("Ctrl+1")
     assert not isinstance(view.activity, Singing)
     assert not studio.session.is_recording
-    assert 2 <= len(load_record(attempt.take).aims) < len(attempt.plan.aims)
+    assert 2 <= len(load_record(attempt.take.path).aims) < len(attempt.plan.aims)
     studio.wait(lambda: window.view.readout.reading)  # the microphone is heard as it is again
+
+
+def test_a_take_of_the_record_button_is_measured_too_and_is_played_back_in_the_view(studio):
+    view = studio.start("practice").view
+    for _ in range(2):
+        studio.press("Ctrl+R")
+        studio.wait(lambda: isinstance(view.activity, Waiting))
+        studio.sing()
+        take = studio.stop()
+        studio.wait(lambda: isinstance(view.activity, Reviewing))
+        assert (view.activity.review.path, view.panel.notes.rows[0].cells[0].strip()) == (take, "F2")
+    studio.press("Ctrl+L")
+    studio.wait(lambda: view.activity.cursor_s is not None)
+    assert studio.session.status.kind == "microphone"
 
 
 def test_a_dropped_midi_file_offers_its_parts_and_a_bad_one_changes_nothing(open_window, wait, tmp_path):
@@ -113,7 +127,7 @@ def test_any_recording_opens_whole_and_another_is_laid_over_it(open_window, wait
     with Answers(save_sound(tmp_path / "mine.wav", in_time([key - 0.4 * (key == 64) for key in TUNE]))):
         press(window, "O")
     wait(lambda: isinstance(view.activity, Reviewing))
-    assert [row.cells[1] for row in view.panel.notes.rows[1:3]] == ["✓ 0", "▼ −40"]
+    assert [row.cells[1] for row in view.panel.notes.rows[1:3]] == ["0 in tune", "−40 flat"]
     with Answers(save_sound(tmp_path / "theirs.wav", in_time([key + 0.3 for key in TUNE], beat_s=0.45, start_s=1))):
         pick(window, "Compare", "ask")
     wait(lambda: view.plot.scene.other is not None)
@@ -126,7 +140,7 @@ def test_any_recording_opens_whole_and_another_is_laid_over_it(open_window, wait
     press(window, "+", "Right", "P")
     assert (view.activity.chosen, view.activity.cursor_s) == (chosen + 1, None)
     control(window, "In tune").setValue(45)
-    assert view.panel.notes.rows[2].cells[1] == "✓ −40"
+    assert view.panel.notes.rows[2].cells[1] == "−40 in tune"
 
 
 def test_the_range_test_moves_the_exercises_to_the_voice(open_window, wait):
