@@ -3,9 +3,12 @@
 import json
 import resource
 import sys
+import threading
 import time
 from bisect import bisect_left
+from collections import Counter
 from collections.abc import Iterator
+from contextlib import suppress
 from importlib.machinery import ModuleSpec, PathFinder
 from itertools import accumulate
 from pathlib import Path
@@ -14,6 +17,18 @@ from typing import Any
 SETTLE_S = 1.0  # between the first reading, or minimising, and the start of a measurement
 MEMORY_EVERY_S = 10
 MAX_DELAY_MS = 2000
+
+
+def thread_times_s() -> Counter[str]:
+    """CPU time by the name of the thread: Python's name if it has one, and else the system's."""
+    names = {thread.native_id: thread.name for thread in threading.enumerate()}
+    times_s: Counter[str] = Counter()
+    for task in Path("/proc/self/task").iterdir():
+        with suppress(OSError):  # it has just ended
+            name = names.get(int(task.name)) or (task / "comm").read_text().strip()
+            name = "PortAudio" if name.startswith(("python", "Dummy")) else name  # the one that nobody names
+            times_s[name] += int((task / "schedstat").read_text().split()[0]) / 1e9
+    return times_s
 
 
 class Probe:
@@ -54,12 +69,14 @@ class Probe:
         if shown_s := self.plan["shown_s"]:
             yield SETTLE_S
             self.paints, self.delays, results["memory_mb"] = 0, [0] * len(self.delays), []
-            start_s, start_cpu_s = time.perf_counter(), time.process_time()
+            start_s, start_cpu_s, threads_before = time.perf_counter(), time.process_time(), thread_times_s()
             while (elapsed_s := time.perf_counter() - start_s) < shown_s:
                 pages = int(Path("/proc/self/statm").read_text().split()[1])
                 results["memory_mb"].append((elapsed_s, pages * resource.getpagesize() / 1e6))
                 yield min(MEMORY_EVERY_S, shown_s - elapsed_s + 0.01)
             results["shown_cpu_percent"] = 100 * (time.process_time() - start_cpu_s) / elapsed_s
+            spent = {name: cpu_s - threads_before.get(name, 0) for name, cpu_s in thread_times_s().items()}
+            results["thread_cpu_percent"] = {name: 100 * cpu_s / elapsed_s for name, cpu_s in spent.items()}
             results["paints_per_s"] = self.paints / elapsed_s
             counts = list(accumulate(self.delays))
             results["delay_p95_ms"] = bisect_left(counts, 0.95 * counts[-1])

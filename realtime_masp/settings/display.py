@@ -24,4 +24,13 @@ class Display(Section):
     floor_db: float = Field(
         -80.0, ge=-120, le=-40, description="Level at which the Monitor's images fade to the background, in dBFS."
     )
+    spectrogram_height: float = Field(
+        0.36, ge=0, le=1, description="Share of the Monitor's height for the spectrogram. 0 hides it."
+    )
+    masp_height: float = Field(
+        0.51, ge=0, le=1, description="Share of the Monitor's height for the plot of MASP and the pitch. 0 hides it."
+    )
+    harmonicity_height: float = Field(
+        0.13, ge=0, le=1, description="Share of the Monitor's height for the plot of H. 0 hides it."
+    )
     hide_answers: bool = Field(False, description="Hide the answers and captions from the class, or reveal them.")

@@ -1,7 +1,7 @@
 """Colours, fonts and colour maps: the one place that says how the window looks."""
 
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
 
 import numpy as np
 from numpy.typing import NDArray
@@ -90,9 +90,14 @@ def colour(name: str, opacity: float = 1.0) -> QColor:
 
 def font(size_px: float = TEXT_PX, *, bold: bool = False) -> QFont:
     """The window's typeface, with digits of equal width so that they keep their place."""
+    return QFont(_font(max(1, round(size_px)), bold))  # a copy shares the face that was found for it
+
+
+@lru_cache(maxsize=128)
+def _font(size_px: int, bold: bool) -> QFont:
     result = QFont()
     result.setFamilies(_FAMILIES)
-    result.setPixelSize(max(1, round(size_px)))
+    result.setPixelSize(size_px)
     result.setWeight(QFont.Weight.DemiBold if bold else QFont.Weight.Normal)
     result.setFeature(QFont.Tag("tnum"), 1)
     return result

@@ -178,7 +178,7 @@ def test_a_minimised_window_draws_nothing_and_catches_up_afterwards(qtbot, open_
 
 def test_a_plot_is_saved_as_a_png_and_an_old_one_is_kept_unless_the_user_agrees(qtbot, open_window, tmp_path):
     window = open_window()
-    qtbot.mouseMove(window.view.canvas.viewport())
+    qtbot.mouseMove(window.view.canvas)
     size = window.view.canvas.size()
     with Answers(tmp_path / "plot"):
         window.save_plot()

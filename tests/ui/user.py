@@ -38,9 +38,10 @@ def wait_for_note(qtbot, window, name):
     qtbot.waitUntil(lambda: bool(readout.reading) and str(readout.note.shown.spelling) == name, timeout=WAIT_MS)
 
 
-def pixels(widget):
-    """Rows x columns x RGB, in device pixels."""
-    image = widget.grab().toImage().convertToFormat(QImage.Format.Format_RGBX8888)
+def pixels(widget, *, on_screen=False):
+    """Rows x columns x RGB, in device pixels: painted afresh, or as the screen holds them."""
+    picture = widget.screen().grabWindow(widget.winId()) if on_screen else widget.grab()
+    image = picture.toImage().convertToFormat(QImage.Format.Format_RGBX8888)
     data = np.frombuffer(image.constBits().asstring(image.sizeInBytes()), np.uint8)
     return data.reshape(image.height(), image.width(), 4)[..., :3].astype(int)
 

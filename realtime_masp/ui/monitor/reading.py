@@ -1,5 +1,6 @@
 """Turns the last few frames into one reading that holds still long enough to be read."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -23,15 +24,18 @@ class Reading:
 def reading_at(history: History, end: int) -> Reading | None:
     """The pitch just before the frame `end`; None if there was none."""
     frames = history.read(end - WINDOW_FRAMES, end)
-    voiced = np.flatnonzero(frames.frequency > 0)
+    # In plain Python, which for so few frames is cheaper than NumPy. This runs for every paint.
+    columns = frames.frequency.tolist(), frames.confidence.tolist(), frames.fundamental_db.tolist()
+    voiced = sorted((math.log2(hz), *rest) for hz, *rest in zip(*columns, strict=True) if hz > 0)
     if len(voiced) < _MIN_VOICED_FRAMES:
         return None
-    pitch = np.log2(frames.frequency[voiced])
     # An average over a leap would be a note that nobody sang.
-    same = np.abs(pitch - np.sort(pitch)[len(pitch) // 2]) < _SAME_NOTE_OCTAVES
-    kept = voiced[same]
-    absent = 2 * np.count_nonzero(frames.fundamental_db[kept] < ABSENT_DB) > len(kept)
-    return Reading(float(2 ** pitch[same].mean()), float(frames.confidence[kept].mean()), bool(absent))
+    middle = voiced[len(voiced) // 2][0]
+    pitch, confidence, levels_db = zip(
+        *(each for each in voiced if abs(each[0] - middle) < _SAME_NOTE_OCTAVES), strict=True
+    )
+    absent = 2 * sum(level_db < ABSENT_DB for level_db in levels_db) > len(pitch)
+    return Reading(2 ** (sum(pitch) / len(pitch)), sum(confidence) / len(pitch), absent)
 
 
 def harmonicity_at(history: History, end: int) -> float | None:

@@ -41,19 +41,19 @@ class Resampler:
 
     def __call__(self, values: Shades) -> Shades:
         """`values` holds the entries from `start` up to `stop`."""
-        result = values[self._taps[0]]
+        result = values.take(self._taps[0], axis=0)
         if self._pools:
             for taps in self._taps[1:]:
-                np.maximum(result, values[taps], out=result)
+                np.maximum(result, values.take(taps, axis=0), out=result)
         else:
-            result += (values[self._taps[1]] - result) * self._weights
+            result += (values.take(self._taps[1], axis=0) - result) * self._weights
         return result
 
 
 def spectrum_shades(power: Shades, floor_db: float) -> Shades:
     """On a fixed scale of decibels, so that silence stays dark."""
     level_db = 10 * np.log10(power + _TINY)
-    loudness = ((level_db - floor_db) / (TOP_DB - floor_db)).clip(0, 1)
+    loudness = ((level_db - floor_db) / (TOP_DB - floor_db)).clip(_TINY, 1)  # a power of 0 takes a slow path
     # A loud partial's skirts would be as bright as a quiet partial, and make its ridge look wide.
     return loudness**_LIFT * (1 + (level_db - level_db.max(axis=1, keepdims=True)) / _SKIRT_DB).clip(0, 1)
 

@@ -2,13 +2,13 @@
 
 import math
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 from PyQt6.QtCore import QLineF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen
 
-from realtime_masp.dsp.frames import Frames
 from realtime_masp.music.scale import Scale
 from realtime_masp.ui.monitor.shading import Resampler, Shades
 from realtime_masp.ui.theme import Theme, colour_map
@@ -53,20 +53,15 @@ class SpectrumStrip:
         self._offsets = (grid * 256).astype(np.uint16)[:, None]
         self._theme, self._colours, self._bars = theme, colours, np.empty((0, 0), np.uint32)
 
-    def draw(self, pixels: Pixels, shades: Shades) -> None:
-        """`shades` is columns x bins."""
-        pixels[:] = self._table.take(self._steps(shades) + self._offsets)
-
-    def profile(self, shades: Shades, width: int) -> Pixels:
-        """One frame as a curve on its side: a bar for each row, as long as its shade."""
-        if self._bars.shape[1] != width:
+    def draw(self, pixels: Pixels, profile: Pixels, shades: Shades) -> None:
+        """`shades` is columns x bins. `profile` gets the last column as a curve on its side, a bar for each row."""
+        steps = self._to_rows(shades.T.take(self._bins, axis=0) * np.float32(255)).astype(np.uint16)
+        pixels[:] = self._table.take(steps + self._offsets)
+        if self._bars.shape[1] != (width := profile.shape[1]):
             covered = (np.linspace(0, width - 2, 256)[:, None] - np.arange(width)).clip(0, 1)[..., None]
             along = self._colours[np.linspace(70, 255, width).astype(int)]
             self._bars = pack(_mix(_rgb(self._theme.plot), along, covered))
-        return self._bars[self._steps(shades)[:, 0]]
-
-    def _steps(self, shades: Shades) -> NDArray[np.uint16]:
-        return self._to_rows(shades.T[self._bins] * np.float32(255)).astype(np.uint16)
+        profile[:] = self._bars.take(steps[:, -1], axis=0)
 
 
 def note_grid(rows: PitchRows, scale: Scale, *, octaves_only: bool) -> NDArray[np.intp]:
@@ -87,25 +82,32 @@ def note_grid(rows: PitchRows, scale: Scale, *, octaves_only: bool) -> NDArray[n
     return grid
 
 
-def draw_trace(
-    patch: Patch, frames: Frames, first_frame: int, frames_per_column: float, rows: PitchRows, theme: Theme
-) -> None:
-    """Draw the pitch over a patch. `frames` reach a little beyond both its sides, so that patches join unseen."""
-    stride = max(1, int(frames_per_column))  # a point to a column is enough
-    indices = np.arange(-first_frame % stride, len(frames), stride)
-    pitch = np.log2(frames.frequency[indices])
-    joined = np.flatnonzero(np.abs(np.diff(pitch)) < _LEAP_OCTAVES * math.sqrt(stride))
-    if not len(joined):
-        return
-    x = ((first_frame + indices) / frames_per_column - patch.first + 0.5).tolist()
-    y = rows.y(pitch).clip(-rows.count, 2 * rows.count).tolist()
-    lines = [QLineF(x[i], y[i], x[i + 1], y[i + 1]) for i in joined.tolist()]
-    image = image_on(patch.pixels)
-    with QPainter(image) as painter:
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+class Trace:
+    """The line of the pitch."""
+
+    def __init__(self, rows: PitchRows, theme: Theme) -> None:
+        self._rows = rows
         # Separate lines with square ends take Qt's fast path, and come out the same however they are batched.
-        painter.setPen(QPen(QColor(theme.trace), TRACE_PX * rows.ratio, cap=Qt.PenCapStyle.SquareCap))
-        painter.drawLines(lines)
+        self._pen = QPen(QColor(theme.trace), TRACE_PX * rows.ratio, cap=Qt.PenCapStyle.SquareCap)
+
+    def draw(self, patch: Patch, hz: NDArray[np.float64], first_frame: int, frames_per_column: float) -> None:
+        """`hz` reaches a little beyond both sides of the patch, so that patches join unseen."""
+        rows, stride = self._rows, max(1, int(frames_per_column))  # a point to a column is enough
+        skipped = -first_frame % stride
+        ys = rows.y(np.log2(hz[skipped::stride])).tolist()
+        left, step = (first_frame + skipped) / frames_per_column - patch.first + 0.5, stride / frames_per_column
+        leap = _LEAP_OCTAVES * math.sqrt(stride) * rows.count / (rows.high - rows.low)
+        lines = [
+            QLineF(left + index * step, y, left + (index + 1) * step, next_y)
+            for index, (y, next_y) in enumerate(pairwise(ys))
+            if abs(next_y - y) < leap and -rows.count < y < 2 * rows.count
+        ]
+        if lines:
+            image = image_on(patch.pixels)
+            with QPainter(image) as painter:
+                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+                painter.setPen(self._pen)
+                painter.drawLines(lines)
 
 
 class HarmonicityStrip:

@@ -10,6 +10,7 @@ from PyQt6.QtWidgets import QHBoxLayout, QScrollBar, QVBoxLayout
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.live.history import History
 from realtime_masp.settings.config import Config
+from realtime_masp.ui.monitor.plot_choice import PlotChoice
 from realtime_masp.ui.monitor.pointer import PointerCanvas
 from realtime_masp.ui.monitor.reading import WINDOW_FRAMES
 from realtime_masp.ui.monitor.readout import Readout
@@ -42,7 +43,8 @@ class MonitorView(View):
         self._saver.setSingleShot(True)
         self._saver.timeout.connect(self._save_zoom)
 
-        describe(self.canvas, "Monitor plots", "Wheel: zoom in pitch. Ctrl and wheel: zoom in time. Drag: look around")
+        tip = "Wheel: zoom in pitch. Ctrl and wheel: zoom in time. Drag: look around. Drag a caption: resize the plots"
+        describe(self.canvas, "Monitor plots", tip)
         offer_png(self.canvas, context, "monitor")
         self.canvas.scrolled_s.connect(self.scroll_back)
         self.canvas.moved_octaves.connect(self.move_pitch)
@@ -85,6 +87,8 @@ class MonitorView(View):
         tools.addWidget(reset.flat())
         tools.addSpacing(8)
         tools.addWidget(self.scroll_bar, 1)
+        tools.addSpacing(8)
+        tools.addWidget(PlotChoice(self.context, self.canvas))
 
         bind_key(self, "=", "", lambda: self.zoom_pitch(1 / _ZOOM_STEP))  # + without Shift
         bind_key(self, "Left", "Scroll back or forward", lambda: self.scroll_back(self.viewport.span_s / 8))
@@ -178,7 +182,7 @@ class MonitorView(View):
         # A playing file keeps the still axis of a microphone; its position is on the transport.
         in_file = paused and status.position_s is not None
         end_s = ((status.position_s or 0) if in_file else 0) - back / FRAME_RATE
-        self.canvas.time_axis.show_span(end_s, self.viewport.span_s, in_file=in_file)
+        self.canvas.show_span(end_s, in_file=in_file)
         self.canvas.show_frames(history, end)
         self.canvas.read_out(history, end, end_s)
 

@@ -1,17 +1,12 @@
-"""A picture that scrolls at the cost of one copy to the screen.
-
-pyqtgraph's ImageItem colours and rescales its whole array for every paint. This item keeps finished pixels at the
-screen's own resolution, and asks only for the columns that are new.
-"""
+"""A picture that keeps finished pixels at the screen's own resolution, and asks only for the columns that are new."""
 
 from typing import Any, NamedTuple
 
 import numpy as np
-import pyqtgraph as pg
 from numpy.typing import NDArray
 from PyQt6 import sip
 from PyQt6.QtCore import QRectF
-from PyQt6.QtGui import QImage, QPainter
+from PyQt6.QtGui import QColor, QImage, QPainter
 
 Pixels = NDArray[np.uint32]
 
@@ -30,29 +25,30 @@ def image_on(pixels: Pixels) -> QImage:
 
 
 class Patch(NamedTuple):
-    """Columns to be drawn: the number of the first, and their pixels."""
+    """Columns to be drawn: the number of the first, and their pixels. The picture has moved by `step` columns."""
 
     first: int
     pixels: Pixels
+    step: int
 
 
-class ScrollingImage(pg.GraphicsWidget):
+class ScrollingImage:
     """Shows the latest columns of an endless picture, one column to a device pixel."""
 
-    def __init__(self) -> None:
-        super().__init__()
-        self.place(QRectF(0, 0, 1, 1), 1)
-
-    def place(self, rect: QRectF, ratio: float) -> None:
-        """Take a rectangle whose edges lie on device pixels, of which there are `ratio` to a unit."""
-        self.setGeometry(rect)
+    def __init__(self, rect: QRectF, ratio: float, ink: str) -> None:
+        """The rectangle's edges lie on device pixels, of which there are `ratio` to a unit. It starts as `ink`."""
+        self.rect = rect
         self.rows, self.columns = max(1, round(rect.height() * ratio)), max(1, round(rect.width() * ratio))
         # The visible part slides along a wider buffer, and is moved back only on reaching its end.
-        self._pixels = np.zeros((self.rows, self.columns + self.columns // 4 + 1), np.uint32)
+        self._pixels = np.full((self.rows, self.columns + self.columns // 4 + 1), QColor(ink).rgb(), np.uint32)
         self._image = image_on(self._pixels)
         self._left = 0
         self._end: int | None = None
-        self._target = QRectF(0, 0, self.columns / ratio, self.rows / ratio)
+
+    @property
+    def pixels(self) -> Pixels:
+        """All that is in sight, to be filled if the picture does not scroll."""
+        return self._pixels[:, self._left : self._left + self.columns]
 
     def invalidate(self) -> None:
         """Have every column drawn afresh at the next scroll."""
@@ -75,14 +71,8 @@ class ScrollingImage(pg.GraphicsWidget):
         else:
             self._left += step
         self._end = end
-        self.update()
         count, right = min(step + overlap, self.columns), self._left + self.columns
-        return Patch(end - count, self._pixels[:, right - count : right])
+        return Patch(end - count, self._pixels[:, right - count : right], step)
 
-    def show_pixels(self, pixels: Pixels) -> None:
-        """Replace the whole picture, for one that does not scroll."""
-        self._pixels[:, self._left : self._left + self.columns] = pixels
-        self.update()
-
-    def paint(self, painter: QPainter, *_: object) -> None:
-        painter.drawImage(self._target, self._image, QRectF(self._left, 0, self.columns, self.rows))
+    def paint(self, painter: QPainter) -> None:
+        painter.drawImage(self.rect, self._image, QRectF(self._left, 0, self.columns, self.rows))

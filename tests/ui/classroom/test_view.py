@@ -141,14 +141,14 @@ def test_with_no_microphone_or_file_there_is_a_singer_to_filter(window, qtbot):
 
 
 def test_the_microphone_is_played_only_when_asked_and_until_it_feeds_back(window, qtbot):
-    window.context.session.use_microphone("no such microphone")
+    window.context.use_microphone()
     voice = window.view.voice
     wait_for(qtbot, lambda: voice.isVisible() and voice.monitor.isEnabled())
     assert voice.filter.guard is None
     voice.monitor.click()
     with qtbot.waitSignal(window.context.notified) as notice:
         voice.filter.guard.tripped = True
-    assert notice.args == [FEEDBACK, True]
+    assert notice.args[:2] == [FEEDBACK, True]
     assert not voice.monitor.isChecked()
 
 

@@ -1,14 +1,19 @@
-"""Where a 440 Hz sine and the A4 tick are on the screen. Run as a program, as a process has only one scale factor."""
+"""Where a 440 Hz sine and the A4 tick are on the screen, and whether scrolling leaves anything stale there.
+
+Run as a program, as a process has only one scale factor.
+"""
 
 import json
 import math
 
 import numpy as np
+from PyQt6.QtCore import QPoint
 from PyQt6.QtGui import QColor
 from PyQt6.QtTest import QTest
 
 from realtime_masp.live.session import Session
 from realtime_masp.settings.store import load_settings
+from realtime_masp.ui.monitor.surround import note_ticks
 from realtime_masp.ui.style import application
 from realtime_masp.ui.theme import lightness
 from realtime_masp.ui.view import Context
@@ -27,11 +32,11 @@ def measure(window, history):
     canvas.show_frames(history, history.count)
     screen, ratio = pixels(window), window.devicePixelRatioF()
     corner = canvas.mapTo(window, canvas.rect().topLeft())
-    for image, axis in zip((canvas.spectrogram, canvas.masp), canvas.note_axes, strict=True):
-        rect = image.geometry().translated(corner.x(), corner.y())
+    for plot in ("spectrogram", "masp"):
+        rect = canvas.images[plot].rect.translated(corner.x(), corner.y())
         rows = screen[round(rect.top() * ratio) + 1 : round(rect.bottom() * ratio) - 1]
         column = rows[:, round((rect.right() - 20) * ratio)]
-        if image is canvas.masp:
+        if plot == "masp":
             ridge = centre(np.abs(column - QColor(theme.trace).getRgb()[:3]).sum(axis=1) < 90)
         else:
             stars = lightness(column.astype(float))
@@ -39,9 +44,28 @@ def measure(window, history):
         ink = np.abs(rows[:, round((rect.left() - 3) * ratio)] - QColor(theme.window).getRgb()[:3]).sum(axis=1) > 30
         inked = np.flatnonzero(ink)
         ticks = [run.mean() + 0.5 for run in np.split(inked, np.flatnonzero(np.diff(inked) > 1) + 1)]
-        [(_, values)] = axis.tickValues(*axis.range, rect.height())
-        labels = axis.tickStrings(values, 1, 1)[::-1]
+        labels = [note.label for _, note in note_ticks(rect, canvas.view, window.context.scale)][::-1]
         yield {"ridge": ridge, "tick": dict(zip(labels, ticks, strict=True))["A4"]}
+
+
+def stale_pixels(window):
+    """After the plots have scrolled under the crosshair, how many pixels differ from those of a new paint."""
+    canvas, history = window.view.canvas, history_of(held(220, 0.4), held(330, 0.4), held(262, 0.4))
+    QTest.mouseMove(canvas, QPoint(canvas.width() - 150, 200))
+    QTest.qWait(50)
+    window.view.refresh = lambda: None
+    for end in range(0, history.count, 3):
+        canvas.show_frames(history, end)
+        canvas.read_out(history, end, 0)
+        if end % 4:  # now and then, two steps share one paint
+            QTest.qWait(1)
+    QTest.qWait(50)
+    ratio, area = window.devicePixelRatioF(), canvas.rect().translated(canvas.mapTo(window, QPoint()))
+    inside = np.s_[round(ratio * area.top()) : round(ratio * area.bottom()), : round(ratio * area.right())]
+    scrolled = pixels(window, on_screen=True)[inside]
+    window.repaint()
+    QTest.qWait(50)
+    return int((np.abs(scrolled - pixels(window, on_screen=True)[inside]).max(axis=2) > 2).sum())
 
 
 if __name__ == "__main__":
@@ -58,5 +82,5 @@ if __name__ == "__main__":
             window.view.viewport.octaves = octaves
             window.view.viewport.move_to(math.log2(372))
             rows += measure(window, history)
-        print(json.dumps({"ratio": window.devicePixelRatioF(), "rows": rows}))
+        print(json.dumps({"ratio": window.devicePixelRatioF(), "rows": rows, "stale": stale_pixels(window)}))
         window.close()

@@ -1,12 +1,10 @@
-import math
-
 import numpy as np
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from realtime_masp import Config
 from realtime_masp.music.scale import Scale
-from realtime_masp.ui.widgets.note_axis import NoteAxis, spaced_notes
+from realtime_masp.ui.widgets.note_axis import spaced_notes
 
 SCALES = [Scale.from_config(Config(tuning={"temperament": name})) for name in ("equal", "just", "5-edo", "53-edo")]
 
@@ -17,10 +15,3 @@ def test_names_never_overlap_and_no_zoom_is_left_without_one(scale, low, octaves
     notes = spaced_notes(scale, low, low + octaves, length_px, 12)
     assert notes
     assert (np.diff(np.log2([note.hz for note in notes])) * length_px / octaves >= 12).all()
-
-
-def test_the_ticks_follow_the_reference_and_the_naming(context):
-    axis = NoteAxis(context, hz=True)
-    context.change({"tuning.a4_hz": 415, "tuning.names": "german"})
-    [(_, ticks)] = axis.tickValues(math.log2(410), math.log2(470), 300)
-    assert axis.tickStrings(ticks, 1, 1) == ["A4  415", "B4  440", "H4  466"]

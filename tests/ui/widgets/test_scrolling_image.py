@@ -10,8 +10,7 @@ from realtime_masp.ui.widgets.scrolling_image import ScrollingImage, image_on
 @settings(derandomize=True, deadline=None, max_examples=60)
 @given(steps=st.lists(st.integers(-5, 25), min_size=1, max_size=30), overlap=st.integers(0, 4))
 def test_however_it_is_scrolled_the_picture_shows_the_latest_columns(qapp, steps, overlap):
-    item, end = ScrollingImage(), 1000
-    item.place(QRectF(0, 0, 20, 2), 1)
+    item, end = ScrollingImage(QRectF(0, 0, 20, 2), 1, "black"), 1000
     for step in steps:
         end += step
         if patch := item.scroll_to(end, overlap):
@@ -24,8 +23,7 @@ def test_however_it_is_scrolled_the_picture_shows_the_latest_columns(qapp, steps
 
 
 def test_only_the_new_columns_are_asked_for(qapp):
-    item = ScrollingImage()
-    item.place(QRectF(0, 0, 800, 100), 1.25)
+    item = ScrollingImage(QRectF(0, 0, 800, 100), 1.25, "black")
     assert item.scroll_to(5000).pixels.shape == (125, 1000)
     assert item.scroll_to(5003).pixels.shape == (125, 3)
     assert item.scroll_to(5003) is None

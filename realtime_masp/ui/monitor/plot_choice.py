@@ -1,0 +1,68 @@
+"""The buttons and keys that hide and resize the Monitor's plots."""
+
+from functools import partial
+
+from PyQt6.QtWidgets import QHBoxLayout, QWidget
+
+from realtime_masp.settings.display import Display
+from realtime_masp.ui.monitor.arrangement import HARMONICITY, MASP, SPECTROGRAM, Shares, shares_of, with_border_moved
+from realtime_masp.ui.monitor.pointer import PointerCanvas
+from realtime_masp.ui.view import Context
+from realtime_masp.ui.widgets.controls import Toggle
+from realtime_masp.ui.widgets.keys import bind_key
+
+_NAMES = {
+    SPECTROGRAM: ("Spectrogram", "spectrogram"),
+    MASP: ("MASP", "MASP and pitch"),
+    HARMONICITY: ("H", "plot of H"),
+}
+_KEY_SHARE = 0.05
+
+
+class PlotChoice(QWidget):
+    """The heights are settings, and the canvas follows them."""
+
+    def __init__(self, context: Context, canvas: PointerCanvas) -> None:
+        super().__init__()
+        self._context, self._canvas = context, canvas
+        self._before_hiding = shares_of(Display())
+        self._toggles: dict[str, Toggle] = {}
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.setSpacing(2)
+        for number, (plot, (text, name)) in enumerate(_NAMES.items(), 1):
+            tip = f"Show or hide the {name}"
+            self._toggles[plot] = Toggle(text, tip, partial(self._show, plot), key=str(number)).flat()
+            self._toggles[plot].setAccessibleName(tip)
+            row.addWidget(self._toggles[plot])
+        for held, which, index in (("Shift", "upper", 0), ("Alt", "lower", -1)):
+            for key, by in (("Up", -_KEY_SHARE), ("Down", _KEY_SHARE)):
+                bind_key(self, f"{held}+{key}", f"Move the {which} border of the plots", partial(self._move, index, by))
+        canvas.resized_plots.connect(self._save)
+        context.config_changed.connect(self._follow)
+        self._follow()
+
+    def _show(self, plot: str, shown: bool) -> None:
+        shares = dict(self._canvas.shares)
+        if shown:
+            self._save(shares | {plot: self._before_hiding[plot]})
+        elif len(shares) > 1:
+            self._before_hiding[plot] = shares[plot]
+            self._save({plot: 0})
+        else:
+            self._context.notify("One plot always stays. Show another before you hide this one.")
+            self._follow()
+
+    def _move(self, index: int, by: float) -> None:
+        if borders := list(self._canvas.shares)[1:]:
+            self._save(with_border_moved(self._canvas.shares, borders[index], by))
+
+    def _save(self, shares: Shares) -> None:
+        self._context.change({f"display.{plot}_height": round(share, 3) for plot, share in shares.items()})
+
+    def _follow(self) -> None:
+        shares = shares_of(self._context.config.display)
+        for plot, toggle in self._toggles.items():
+            toggle.show_value(plot in shares)
+        if shares != self._canvas.shares:
+            self._canvas.show_plots(shares)
