@@ -74,7 +74,7 @@ def counts(path: Path) -> Iterator[tuple[str, int, int]]:
         yield f"report, {name}", np.sum(np.abs(reported(voice, labels, *case) - errors) <= 25), len(labels)
 
     for start, end, _ in labels[SKIPPED]:
-        samples[round((start - 0.02) * rate) : round((end + 0.02) * rate)] = 0
+        samples[round(start * rate) : round(end * rate)] = 0
     cents = reported(heard(samples, rate), labels)
     yield "report, skipped notes that are null", np.isnan(cents[SKIPPED]).sum(), len(cents[SKIPPED])
     is_right = np.delete(np.abs(cents - errors) <= 25, SKIPPED)

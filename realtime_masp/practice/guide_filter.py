@@ -11,13 +11,15 @@ import numpy as np
 
 from realtime_masp.audio.ring_buffer import RingBuffer
 from realtime_masp.audio.signal import Samples
-from realtime_masp.practice.guide import click
+from realtime_masp.practice.canceller import Powers
+from realtime_masp.practice.guide import KEPT_S, click
 from realtime_masp.practice.room import NEEDED_S, Room, measure_room
 from realtime_masp.practice.sieve import Sieve
 
 HOP_S, HOPS = 0.016, 3  # a window is so many hops long
 HEAD_START_S = 0.06  # the guide is taken to leave this much earlier than the system says, lest its echo come first
 EARLY_S = 0.04  # and its echo to begin this much earlier than was measured
+MOST_DOUBT_S = 1.5
 SLIP_S, SLIP_BLOCKS = 0.025, 50  # the two clocks are set together again when they have been this far apart so long
 
 
@@ -44,6 +46,9 @@ class GuideFilter:
         self._waiting = np.zeros(size - self._hop, np.float32)
         self._overlap = np.zeros(size, np.float32)
         self._done = np.zeros(self._hop, np.float32)
+        self._doubt = 0  # samples: the furthest that the two clocks have been apart since the first click
+        self._powers = np.zeros((round(KEPT_S * rate / self._hop), size // 2 + 1), np.float32)  # a ring, of the guide
+        self._powers_until = 0  # in hops
 
     @property
     def time_s(self) -> float:
@@ -81,10 +86,14 @@ class GuideFilter:
         self._cursor += count
         leaving = self._played.written - round((self._ahead_s() - HEAD_START_S) * self._rate)
         self._slips.append(leaving - self._cursor)
+        if self._cursor > self._clicks_s[0] * self._rate:
+            self._doubt = min(max(self._doubt, abs(self._slips[-1])), round(MOST_DOUBT_S * self._rate))
         slip = statistics.median_low(self._slips)
         if abs(slip) > SLIP_S * self._rate:
             self._cursor += slip
             self._slips = deque((each - slip for each in self._slips), SLIP_BLOCKS)
+            if self.room:
+                self._sieve.forget_echo()
 
     def _measure(self, block: Samples) -> None:
         block = block[max(len(block) - self._cursor, 0) :]
@@ -108,10 +117,25 @@ class GuideFilter:
         behind = self._played.written - end + round((room.delay_s - EARLY_S) * self._rate)
         return self._played.latest(min(max(behind, 0), self._played.capacity - size) + size)[:size, 0]
 
+    def _near(self, end: int, room: Room) -> Powers | None:
+        """After a stall or a gap the delay is in doubt. This is the most power of any window that may be heard."""
+        if self._doubt < EARLY_S * self._rate:
+            return None
+        size, hop, ring, written = len(self._window), self._hop, self._powers, self._played.written
+        newest = written // hop
+        for at in range(max(self._powers_until, newest - len(ring) // 2) + 1, newest + 1):
+            window = self._played.latest(self._played.written - at * hop + size)[:size, 0]
+            ring[at % len(ring)] = np.abs(np.fft.rfft(window * self._window)) ** 2
+        self._powers_until = newest
+        source = min((end - round(room.delay_s * self._rate)) // hop, newest)
+        reach = self._doubt // hop + 1
+        return ring[np.arange(source - reach, min(source + reach, newest) + 1) % len(ring)].max(axis=0)
+
     def _step(self, heard: Samples, end: int, room: Room) -> Samples:
         """The next hop of sound, from the window of the microphone that ends at `end`."""
         hop = self._hop
-        voice = self._sieve.voice_in(*np.fft.rfft(np.array([heard, self._source_of(end, room)]) * self._window))
+        spectrum, played = np.fft.rfft(np.array([heard, self._source_of(end, room)]) * self._window)
+        voice = self._sieve.voice_in(spectrum, played, self._near(end, room))
         if voice is not None:
             self._overlap += np.fft.irfft(voice) * self._window * (8 / 3 / HOPS)
         done, self._overlap = self._overlap[:hop], np.concatenate([self._overlap[hop:], np.zeros(hop, np.float32)])

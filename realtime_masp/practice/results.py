@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -19,6 +20,7 @@ from realtime_masp.practice.voice import Pitches, Voice, folded, to_pitch
 SAME_NOTE_SEMITONES = 1.0
 FEWEST_FRAMES = 5
 UNPAIRED_SHARE = 0.5  # of its time, a target that no note was paired with must have been sung near its pitch
+SCRAP_S, SCRAP_SHARE = 0.25, 0.35
 RANGE_NOTE_S = 0.15  # shorter notes do not count towards the range
 FEWEST_FOR_DRIFT = 6
 PLACES = 3
@@ -128,16 +130,16 @@ def warp(times_s: ArrayLike, targets: Spans, sung: Spans, alignment: Alignment) 
 
 
 def _by_nearest(voice: Voice) -> list[Outcome]:
-    aims = (
-        Aim(note.start, note.end, float(to_pitch(note.frequency)) - note.cents / 100, note.midi, note.name)
-        for note in voice.notes
-    )
-    return [_measured(voice, aim, aim.start, aim.end) for aim in aims]
+    outcomes = []
+    for note in voice.notes:
+        aim = Aim(note.start, note.end, float(to_pitch(note.frequency)) - note.cents / 100, note.midi, note.name)
+        outcomes.append(_measured(voice, aim, note.start, note.end)._replace(cents=note.cents))
+    return outcomes
 
 
 def _against(voice: Voice, aims: Sequence[Aim]) -> list[Outcome]:
     targets, sung = np.array([aim[:3] for aim in aims]).reshape(-1, 3), spans_of(voice.notes)
-    alignment = align(targets, sung)
+    alignment = _without_scraps(align(targets, sung), targets, sung)
     due_s, paired = warp(targets[:, :2], targets, sung, alignment).tolist(), dict(alignment.pairs)
     outcomes: list[Outcome] = []
     next_s = np.inf  # the start of the nearest later target that was sung
@@ -152,6 +154,18 @@ def _against(voice: Voice, aims: Sequence[Aim]) -> list[Outcome]:
             next_s = start_s
         outcomes.append(outcome)
     return outcomes[::-1]
+
+
+def _without_scraps(alignment: Alignment, targets: Spans, sung: Spans) -> Alignment:
+    """A scrap of sound in a silence is not the note that was due there, unless the singer keeps all notes so short."""
+    if not alignment.pairs:
+        return alignment
+    lengths_s = np.array(
+        [(targets[at, 1] - targets[at, 0], sung[note, 1] - sung[note, 0]) for at, note in alignment.pairs]
+    )
+    shares = lengths_s[:, 1] / np.maximum(lengths_s[:, 0], 1 / FRAME_RATE)
+    is_scrap = (lengths_s[:, 1] < SCRAP_S) & (shares < SCRAP_SHARE * np.median(shares))
+    return alignment._replace(pairs=list(compress(alignment.pairs, ~is_scrap)))
 
 
 def _end_of(sung: Spans, note: int, due_s: float) -> float:
@@ -183,7 +197,6 @@ def _measured(voice: Voice, aim: Aim, start_s: float, end_s: float) -> Outcome:
     pitch = folded(pitch - middle) + folded(middle - aim.pitch)
     edge = min(EDGE_FRAMES, len(pitch) // 5)
     held = slice(edge, len(pitch) - edge)
-    cents = 100 * without_vibrato(pitch)[0][held]
-    return Outcome(
-        aim, start_s, end_s, float(np.median(cents)), float(cents.std()), find_vibrato(100 * pitch[held]), cents
-    )
+    cents = 100 * without_vibrato(pitch)[0]
+    vibrato = find_vibrato(100 * pitch[held])
+    return Outcome(aim, start_s, end_s, float(np.median(cents)), float(cents[held].std()), vibrato, cents[held])

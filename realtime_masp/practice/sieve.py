@@ -42,13 +42,17 @@ class Sieve:
         self._noise = (np.quantile(np.abs(count_in) ** 2, NOISE_QUANTILE, axis=0) * NOISE_MARGIN).astype(np.float32)
         self._voice = slice(*np.searchsorted(hz, VOICE_HZ).tolist())
         self._low = slice(int(np.searchsorted(hz, CANCELLED_HZ)))
-        self._canceller = Canceller(self._gains[0, self._low])
+        self.forget_echo()
         self._loudest_partial = self._loudest_echo = 0.0
         self._heard_s = self._held_s = 0.0
 
-    def voice_in(self, heard: Spectrum, played: Spectrum) -> Spectrum | None:
-        """None for silence."""
-        guide, floor = self._bounds(np.abs(played) ** 2)
+    def forget_echo(self) -> None:
+        """What was learnt of it is void once the delay has changed."""
+        self._canceller = Canceller(self._gains[0, self._low])
+
+    def voice_in(self, heard: Spectrum, played: Spectrum, near: Powers | None = None) -> Spectrum | None:
+        """None for silence. `near` is the power that may have been played, if that is not certain."""
+        guide, floor = self._bounds(np.abs(played) ** 2 if near is None else near)
         left = heard.copy()
         left[self._low], unknown = self._canceller.subtract(heard[self._low], played[self._low])
         power = np.abs(left) ** 2

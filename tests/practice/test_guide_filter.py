@@ -37,12 +37,13 @@ def singer(semitones, delay_s):
     return np.pad(sound, (0, COUNT - len(sound))) * GUIDE_RMS * 10 ** (10 / 20) / sound[5 * RATE :].std()
 
 
-def filtered(heard):
+def filtered(heard, stall_s=0.0):
+    """In the second note, the guide goes on for `stall_s` while the microphone gives nothing."""
     ring = Guide(PLAN, RATE).played
     guide_filter, blocks = GuideFilter(ring, lambda: AHEAD / RATE, PLAN.clicks_s), []
     ring.write(played()[:AHEAD])
-    for at in range(0, COUNT - BLOCK, BLOCK):
-        ring.write(played()[at + AHEAD :][:BLOCK])
+    for at in range(0, COUNT - BLOCK - round(stall_s * RATE), BLOCK):
+        ring.write(played()[ring.written :][: BLOCK + round(stall_s * RATE) * (at == 5 * RATE)])
         blocks.append(guide_filter(heard[at : at + BLOCK].astype(np.float32), RATE))
     return np.concatenate(blocks), guide_filter, at + BLOCK
 
@@ -63,6 +64,13 @@ def test_a_singer_10_db_above_it_is_read_even_in_unison(room, semitones):
     for aim in PLAN.aims:
         span = {"start_s": aim.start + late_s + 0.06, "end_s": aim.end + late_s - 0.06}
         assert_reads(frames, note_hz(aim.pitch + semitones), within_cents=25, share=0.95, **span)
+
+
+@pytest.mark.parametrize("is_lost", [True, False], ids=["lost", "late"])
+def test_a_stall_of_the_microphone_does_not_let_the_guide_through(is_lost):
+    heard = echo(*ROOMS[0])
+    sound, *_ = filtered(np.delete(heard, slice(5 * RATE, round((5 + 0.8 * is_lost) * RATE))), stall_s=0.8)
+    assert find_notes(track(sound, RATE), SCALE) == []
 
 
 def test_with_headphones_the_voice_is_left_as_it_is():

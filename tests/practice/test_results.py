@@ -49,6 +49,13 @@ def test_a_long_song_stays_in_step_past_a_verse_that_is_left_out():
     assert cents_of(judged(errors, aims=aims, beat_s=0.32)) == errors
 
 
+def test_a_scrap_in_a_rest_is_not_the_note_but_staccato_is():
+    notes = in_time(TUNE)
+    staccato = [(start, start + 0.12, pitch) for start, _, pitch in notes]
+    assert cents_of(judge(voice_of(pitch_track(staccato)), AIMS, 25)) == [0] * 12
+    assert cents_of(judge(voice_of(pitch_track([*notes[:11], staccato[11]])), AIMS, 25)) == [0] * 11 + [None]
+
+
 def test_repeated_notes_that_are_sung_as_one_are_all_sung():
     aims = reference_of(in_time([60, 64, 64, 64, 67])).aims(SCALE)
     results = judge(voice_of(pitch_track([(0, 0.45, 60), (0.5, 1.95, 63.8), (2, 2.4, 67)])), aims, 25)

@@ -2,7 +2,6 @@
 
 import bisect
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
@@ -63,7 +62,7 @@ class Listening(Activity):
     def __init__(self, context: Context, limits: tuple[float, float]) -> None:
         super().__init__(context)
         self._history = context.session.history
-        self._scene = Scene(limits, partial(self._trace, 0))
+        self._scene = Scene(limits, self._trace)
         self._read = self._history.count
 
     def draw(self, plot: Plot) -> None:
@@ -73,9 +72,8 @@ class Listening(Activity):
     def _pitch(self, start: int, stop: int) -> Pitches:
         return to_pitch(self._history.read(start, stop).frequency)
 
-    def _trace(self, octaves: int, start: int, stop: int) -> Trace:
-        trace = nearest_trace(self._pitch(start, stop), self.context.scale)
-        return trace._replace(pitch=trace.pitch + 12 * octaves)
+    def _trace(self, start: int, stop: int) -> Trace:
+        return nearest_trace(self._pitch(start, stop), self.context.scale)
 
     def _news(self) -> Frames:
         """The frames since the last call."""
@@ -97,22 +95,22 @@ class Waiting(Listening):
         scene = replace(plan_scene(plan), clicks_s=()) if plan else None
         super().__init__(context, scene.limits if scene else (52, 52 + FREE_SEMITONES))
         self._ahead = (scene, scene.bars[0].start - 0.4) if scene else None
-        self._detail, self._octaves = detail, 0
+        self._detail = detail
         self._scene = replace(self._scene, has_lyrics=bool(scene and scene.has_lyrics))
 
     def poll(self) -> None:
-        """Keeps the voice in sight: the melody's range stays and the voice changes octave, or else the range moves."""
+        """With no melody, the range follows the voice."""
         recent = self._pitch(self._history.count - 30, self._history.count)
-        if np.isnan(recent).any():
-            return
         pitch, (low, high) = float(np.median(recent)), self._scene.limits
-        if low + 0.5 < pitch + 12 * self._octaves < high - 0.5:
-            return
-        if not self._ahead:
+        if not self._ahead and (pitch < low + 0.5 or pitch > high - 0.5):
             low = round(pitch) - FREE_SEMITONES * (0.3 if pitch < low + 1 else 0.7)
             self._scene = replace(self._scene, limits=(low, low + FREE_SEMITONES))
-        elif (octaves := round(((low + high) / 2 - pitch) / 12)) != self._octaves:
-            self._octaves, self._scene = octaves, replace(self._scene, trace=partial(self._trace, octaves))
+
+    def _trace(self, start: int, stop: int) -> Trace:
+        """Beside a melody, the voice is moved by octaves into its range."""
+        trace, (low, high) = super()._trace(start, stop), self._scene.limits
+        octaves = np.ceil(np.maximum(low - trace.pitch, 0) / 12) - np.ceil(np.maximum(trace.pitch - high, 0) / 12)
+        return trace._replace(pitch=trace.pitch + 12 * octaves) if self._ahead else trace
 
     def draw(self, plot: Plot) -> None:
         count = self._history.count

@@ -10,7 +10,7 @@ from realtime_masp.practice.trace import Trace, take_trace
 from realtime_masp.practice.voice import Pitches
 
 MARGIN_SEMITONES = 2.0
-LEAST_SEMITONES = 10.0
+LEAST_SEMITONES = 12.0
 
 
 class Bar(NamedTuple):
