@@ -26,6 +26,7 @@ OPEN_NOTES = 2  # the newest of a phrase, which what follows may still change
 STROKE_FRAMES = 8  # either side of a dip in the level
 STROKE_DB = 6.0  # the rise out of it, plus half of as much of the fall into it
 VIBRATO_STROKE_DB = 12.0  # vibrato itself swings the level
+SWELL_DB = 12.0  # the same pitch so much softer, with no rest between, is the same note
 
 STILL_SEMITONES = 0.04  # a frame in which the pitch moves so far counts half
 FAINT_DB, NEAR_FRAMES = 10.0, 30  # and so does one that is so far below the loudest in or near its stroke
@@ -156,7 +157,21 @@ def _spans(pitch: Track, level_db: Track) -> list[_Span]:
             # With the full weights, the one stillest moment would speak for a note that wanders.
             middle = _median(line[start:stop], np.sqrt(weight[start:stop]))
             spans.append(_Span(begin + start, begin + stop, middle, float(line[start + edge : stop - edge].std())))
-    return spans
+    return _without_swells(spans, level_db)
+
+
+def _without_swells(spans: list[_Span], level_db: Track) -> list[_Span]:
+    """The strings of a piano's key beat as they die away, and each beat looks like a faint new stroke."""
+    kept: list[_Span] = []
+    peak_db = -np.inf
+    for span in spans:
+        span_db = level_db[span.start : span.stop].max()
+        if span_db < peak_db - SWELL_DB and abs(span.pitch - kept[-1].pitch) < SAME_SEMITONES / 2:
+            kept[-1] = kept[-1]._replace(stop=span.stop)
+        else:
+            kept.append(span)
+            peak_db = span_db
+    return kept
 
 
 def _strokes(level_db: Track, has_vibrato: NDArray[np.bool_]) -> list[int]:

@@ -75,6 +75,12 @@ def test_a_rest_or_a_new_pluck_repeats_a_note_but_a_flaw_in_the_track_does_not()
     np.testing.assert_allclose([note.start for note in plucks], [0, 0.4, 0.8], atol=0.02)
 
 
+def test_the_beats_of_a_dying_string_are_no_new_notes_but_a_second_stroke_is():
+    time_s = np.arange(200) / 100
+    dying_db = -10 - 30 * time_s + 20 * np.log10(np.abs(np.cos(2 * np.pi * time_s)) + 0.1)
+    assert numbers(np.full(400, 84), np.tile(dying_db, 2)) == [84, 84]
+
+
 def test_a_drone_of_minutes_is_one_note():
     assert [(note.start, note.end) for note in notes(np.full(10_000, 50))] == [(0, 100)]
 
