@@ -125,7 +125,10 @@ def live(
         gc.set_threshold(COLLECT_AFTER_OBJECTS)
         session = stack.enter_context(Session(store.shared, sinks=sinks))
         # These two views put a sound of their own in the source's place, and so must come before the take.
-        is_view_recorded = has_window and view in (View.CLASSROOM, View.CONSONANCE)
+        # A melody for the microphone starts its own.
+        is_view_recorded = has_window and (
+            view in (View.CLASSROOM, View.CONSONANCE) or bool(melody and source.kind == "microphone")
+        )
         if record and not is_view_recorded:
             session.start_recording(record)
         session.use(source, channel)

@@ -33,7 +33,7 @@ def check_part(reference: Path | None, part: int | None) -> None:
 
 
 def report(
-    take: Annotated[Path, typer.Argument(metavar="TAKE", help="A take, or any recording of one voice.")],
+    take: Annotated[Path, typer.Argument(metavar="TAKE", hidden=True)],
     reference: Melody = None,
     part: Part = None,
     as_json: Annotated[bool, typer.Option("--json", metavar="", help="Print one JSON object.")] = False,
@@ -45,7 +45,7 @@ def report(
     tonic: options.Tonic = None,
     names: options.Names = None,
 ) -> None:
-    """Measure the notes of a take, against a melody or the one that it was practised with."""
+    """Measure the notes of a take, or of any recording of one voice, against a melody."""
     check_part(reference, part)
     if plot:
         check_output(plot, "--plot", ".png")

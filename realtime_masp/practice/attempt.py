@@ -19,6 +19,7 @@ from realtime_masp.practice.plan import Plan
 from realtime_masp.practice.records import Record, record_path, save_record
 from realtime_masp.practice.trace import Targets, Trace
 from realtime_masp.practice.voice import to_pitch
+from realtime_masp.settings.folders import takes_folder
 
 TRACKER_LAG_FRAMES = 2  # from the newest sound to the newest frame
 JITTER_FRAMES = 2
@@ -94,12 +95,15 @@ class Attempt:
         return self._is_recording and is_heard and self.frames < self.plan.end_s * FRAME_RATE
 
     def finish(self) -> None:
-        """Stop the guide and the take. Raises UserError if the take's reference cannot be stored."""
+        """Stop the guide and the take, which is dropped if it has only the count-in and the user did not name it.
+
+        Raises UserError if the take's reference cannot be stored.
+        """
         self._speaker.stop()
         if self._is_recording:
             self._session.stop_recording()
         self._session.set_filter(None)
-        if self.has_listened:
+        if self.has_listened or self.take.path.parent != takes_folder():
             self._save(self.frames / FRAME_RATE)
             return
         self.take.close(timeout_s=1)

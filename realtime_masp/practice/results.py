@@ -23,6 +23,7 @@ UNPAIRED_SHARE = 0.5  # of its time, a target that no note was paired with must 
 SCRAP_S, SCRAP_SHARE = 0.25, 0.35
 RANGE_NOTE_S = 0.15  # shorter notes do not count towards the range
 FEWEST_FOR_DRIFT = 6
+MOST_SCATTER_CENTS = 70  # with more, the notes were wrong rather than drifting
 PLACES = 3
 WORST_CENTS = 150  # a wrong note is a wrong note, however far off
 MISSED_CENTS = 100  # how a note that was left out ranks among those that were off
@@ -86,7 +87,8 @@ class Results:
             return None
         thirds = np.array_split(cents, 3)
         if self.has_reference:
-            return float(np.median(thirds[2]) - np.median(thirds[0]))
+            scatter = max(np.median(np.abs(third - np.median(third))) for third in thirds)
+            return float(np.median(thirds[2]) - np.median(thirds[0])) if scatter <= MOST_SCATTER_CENTS else None
         # The nearest note changes every 100 cents, so the errors are angles, and must agree to mean anything.
         means = np.array([np.exp(2j * np.pi * third / 100).mean() for third in thirds])
         return float(np.angle(means[1:] / means[:-1]).sum() * 100 / (2 * np.pi)) if min(abs(means)) > 0.6 else None

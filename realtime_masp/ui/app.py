@@ -75,8 +75,8 @@ def run_window(
 ) -> int:
     """Show the window until it is closed, then close the session. Returns the exit status.
 
-    `record` names a take of the sound that the view starts with, and `melody` what the Practice view does. Raises
-    UserError if the screenshot cannot be saved.
+    `record` names a take of the sound that the view starts with. `melody` is for the Practice view, which with
+    `record` starts it at once. Raises UserError if the screenshot cannot be saved.
     """
     lifetime = _Lifetime(duration_s)
     with stop_signals(lifetime.stop):
@@ -86,8 +86,8 @@ def run_window(
             with exceptions_shown(context), closing_if_qt_gives_up(session.close):
                 window = open_window(context, view)
                 if melody:
-                    cast("PracticeView", window.view).choose(*melody)
-                if record:
+                    cast("PracticeView", window.view).choose(*melody, record=record)
+                elif record:
                     context.deck.record(record, present_sound=True)
                 window.polled.connect(lifetime.check)
                 for notice in dict.fromkeys(notices):

@@ -38,10 +38,11 @@ class Singer(Synth):
     def __init__(self, attempt: Attempt, errors_cents: tuple[int, ...]) -> None:
         self._notes = list(zip(attempt.plan.aims, errors_cents, strict=True))
         self._start_s = attempt.now_s + 0.1
+        self._room = np.random.default_rng(0)
         super().__init__(self._partials)
 
     def read(self, count: int) -> Sound:
-        return 2.5 * super().read(count)
+        return 2.5 * super().read(count) + self._room.normal(0, 3e-4, count)
 
     def _partials(self, time_s: float) -> Partials:
         for aim, cents in self._notes:
@@ -64,6 +65,9 @@ def sing(camera: Camera, errors_cents: tuple[int, ...], picture_at_s: float | No
         camera.save("practice-singing")
     while not isinstance(view.activity, Reviewing):
         camera.wait(0.2)
+    if picture_at_s:
+        camera.wait(0.3)
+        camera.save("practice-results")
     speaker.stop()
 
 
@@ -88,9 +92,7 @@ def retake(camera: Camera) -> None:
         while window.view.what != song:
             camera.wait(0.2)
         sing(camera, FIRST_TRY_CENTS)
-        sing(camera, SECOND_TRY_CENTS, picture_at_s=12.1)
-        camera.wait(0.3)
-        camera.save("practice-results")
+        sing(camera, SECOND_TRY_CENTS, picture_at_s=12.5)
         window.view.choose("speaking")
         camera.play(speech(), "Generated speaker")
         camera.save("practice-speaking")

@@ -186,7 +186,7 @@ def test_a_name_of_another_kind_is_refused(command, arguments):
     assert list(Path().iterdir()) == [Path("x.wav")]
 
 
-@pytest.mark.parametrize("name", ["analyze", "consonance"])
+@pytest.mark.parametrize("name", ["analyze", "consonance", "report"])
 def test_the_help_names_no_python_types(command, name):
     text = command(name, "--help").out
     assert "Usage" in text

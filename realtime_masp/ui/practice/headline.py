@@ -12,7 +12,7 @@ from realtime_masp.ui.widgets.controls import describe
 from realtime_masp.ui.widgets.painted import LEFT, Painted, text_width, write
 
 _SHAPES = {"in tune": "●", "flat": "▲", "sharp": "▼"}  # the way to go, as in the Monitor
-_TITLE_EMS, _VERDICT_EMS = 2.9, 8.2  # room that is kept, so that nothing moves as the reading changes
+_TITLE_EMS, _VERDICT_EMS = 2.9, 8.8  # room that is kept, so that nothing moves as the reading changes
 
 
 class Words(NamedTuple):

@@ -22,7 +22,7 @@ from realtime_masp.ui.widgets.controls import Button, Choice, label
 from realtime_masp.ui.widgets.keys import bind_key
 from realtime_masp.ui.wording import signed
 
-WIDTH_PX = 300
+WIDTH_PX = 340
 
 
 class TakesPanel(QWidget):
@@ -169,7 +169,7 @@ class SpeechPanel(QWidget):
             column.addSpacing(18)
         column.addWidget(label("The range leaves out the lowest and the highest 5 % of the time.", "muted", wrap=True))
         column.addStretch(1)
-        self.setFixedWidth(WIDTH_PX - 40)
+        self.setFixedWidth(WIDTH_PX - 80)
 
     def show_usage(self, sentence: Usage | None, whole: Usage | None) -> None:
         for figures, usage in zip(self.figures.values(), (sentence, whole), strict=True):

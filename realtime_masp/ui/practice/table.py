@@ -4,7 +4,7 @@ from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 from PyQt6.QtCore import QAbstractTableModel, QModelIndex, Qt
-from PyQt6.QtGui import QColor
+from PyQt6.QtGui import QColor, QPainter, QPaintEvent
 from PyQt6.QtWidgets import QHeaderView, QTableView
 
 from realtime_masp.ui.widgets.controls import describe
@@ -75,6 +75,15 @@ class Table(QTableView):
     @property
     def rows(self) -> Sequence[Row]:
         return self._model.rows
+
+    def paintEvent(self, event: QPaintEvent | None) -> None:
+        super().paintEvent(event)
+        if not self.rows and (viewport := self.viewport()):
+            with QPainter(viewport) as painter:
+                painter.setPen(self.palette().placeholderText().color())
+                painter.drawText(
+                    viewport.rect(), Qt.AlignmentFlag.AlignCenter, f"No {self.accessibleName().lower()} yet"
+                )
 
     def show_rows(self, rows: Sequence[Row]) -> None:
         if rows != self._model.rows:

@@ -110,8 +110,8 @@ class PracticeView(View):
 
     # Choosing
 
-    def choose(self, what: str | Path, part: int | None = None) -> None:
-        """An exercise by its name, a file, or another of the toolbar's choices."""
+    def choose(self, what: str | Path, part: int | None = None, *, record: Path | None = None) -> None:
+        """An exercise by its name, a file, or another of the toolbar's choices. With `record`, start that take."""
         self.toolbar.melody.show_value(self.what)  # until the other has opened
         if what == ASK:
             if path := ask_for_melody(self):
@@ -128,7 +128,12 @@ class PracticeView(View):
                     reference = exercise(what, config.practice)
                 return reference, takes_of(reference.identity)
 
-            self._run("Opening the melody", work, lambda opened: self._adopt(what, *opened))
+            def adopt(opened: tuple[Reference, Takes]) -> None:
+                self._adopt(what, *opened)
+                if record:
+                    self._start(record)
+
+            self._run("Opening the melody", work, adopt)
         else:
             self._cancel_job()
             self.context.attempt(self.context.deck.leave_ended_file)
@@ -242,13 +247,13 @@ class PracticeView(View):
             self._start()
         self._show_state()
 
-    def _start(self) -> None:
+    def _start(self, path: Path | None = None) -> None:
         context = self.context
         self._cancel_job()
         self.activity.end()
         if plan := self._plan():
             context.session.set_filter(deaf)
-        self._awaited = context.session.take if context.start_take(quiet=True) else None
+        self._awaited = context.session.take if context.start_take(path, quiet=True) else None
         if self._awaited and plan:
             self._begin(Singing(context, Attempt(context.session, plan, self._awaited)))
         else:

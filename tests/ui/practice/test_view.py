@@ -8,6 +8,7 @@ from realtime_masp.settings.folders import takes_folder
 from realtime_masp.ui.practice.listening import Singing, Waiting
 from realtime_masp.ui.practice.reviewing import Reviewing
 from tests.practice.songs import TUNE, in_time, meta, presses, save_midi, save_sound, sound_of
+from tests.rig import column, read_rows
 from tests.tones import note_hz
 from tests.ui.sounds import Tone
 from tests.ui.user import WAIT_MS, Answers, control, drop, notices, pixels, press
@@ -37,18 +38,18 @@ def test_a_scale_is_practised_through_the_microphone_that_also_hears_the_guide(s
     pick(window, "Speed", 1.1)
     studio.press("S")
     attempt = view.activity.attempt
-    studio.wait(lambda: attempt.now_s > 2.5)
     # An octave down and 10 dB over the guide. The third note is flat, and the singer rests through three at the top.
     errors = {2: -0.6, 6: None, 7: None, 8: None}
     sung = [
-        (aim.start - attempt.now_s, aim.end - attempt.now_s - 0.05, aim.pitch - 12 + errors.get(at, 0))
+        (aim.start, aim.end - 0.05, aim.pitch - 12 + errors.get(at, 0))
         for at, aim in enumerate(attempt.plan.aims)
         if errors.get(at, 0) is not None
     ]
-    studio.microphone.play(np.pad(3.3 * sound_of(sung), (0, 60 * 16000)), 16000)
+    sound = np.pad(3.3 * sound_of(sung), (0, 60 * 16000))
+    studio.wait(lambda: attempt.now_s > 2.5)
+    studio.microphone.play(sound[round(attempt.now_s * 16000) :], 16000)
     studio.wait(lambda: attempt.now_s > attempt.plan.aims[5].end)
-    assert share_of_ink(view.plot, theme.good) > 0
-    assert share_of_ink(view.plot, theme.accent) > 0  # flat
+    assert any(share_of_ink(view.plot, ink) for ink in (theme.good, theme.accent, theme.warning))
 
     studio.wait(lambda: isinstance(view.activity, Reviewing))
     cents = [each.cents for each in view.activity.review.results.outcomes]
@@ -57,6 +58,7 @@ def test_a_scale_is_practised_through_the_microphone_that_also_hears_the_guide(s
     assert [row.cells[1] for row in view.panel.notes.rows].count("not sung") == 3
     assert "cents flat" in " ".join(button.accessibleDescription() for button in view.places.buttons)
     assert "12 of 15" in view.panel.takes.rows[0].cells[2]
+    studio.wait(lambda: share_of_ink(view.plot, theme.good) and share_of_ink(view.plot, theme.accent))
 
     studio.press("1")
     place = view.activity.review.results.outcomes[view.activity.chosen]
@@ -68,6 +70,15 @@ def test_a_scale_is_practised_through_the_microphone_that_also_hears_the_guide(s
     drop(window, attempt.take.path)
     studio.wait(lambda: isinstance(window.view.activity, Reviewing))
     assert (window.view.what, window.view.toolbar.options.speed, len(window.view.panel.takes.rows)) == ("scale", 1.1, 1)
+
+
+def test_with_flags_the_program_starts_at_once_and_a_silent_singer_gets_no_notes(program, virtual_mic, tmp_path):
+    save_midi(tmp_path / "tune.mid", presses(in_time(TUNE[:4])))
+    env = virtual_mic.env | {"QT_QPA_PLATFORM": "offscreen"}
+    running = program("--reference", "tune.mid", "--record", "mine.wav", env=env)
+    score = running.wait_for(lambda: (record := load_record(tmp_path / "mine.wav")) and record.score)
+    assert (score.sung, len(load_record(tmp_path / "mine.wav").aims)) == (0, 4)
+    assert not any(column(read_rows(tmp_path / "mine.csv"), "frequency") > 0)
 
 
 def test_leaving_ends_an_attempt_and_one_that_ends_in_the_count_in_leaves_no_take(studio):
