@@ -96,6 +96,8 @@ class PortAudio:
     def restart(self) -> None:
         """List the devices again. All streams must have been closed."""
         if self.sd is None:
+            if sys.platform == "linux" and _alsa_defines_no_device():
+                os.environ["ALSA_CONFIG_PATH"] = _file_in_memory(b"pcm.absent { type hw card 31 }")
             import sounddevice
 
             # Its exit handler would run on the main thread, and hang there if the sound server is frozen.
@@ -150,6 +152,23 @@ class _JackWitness:
 def _copy_of_library() -> str:
     """A path under which the loader takes PortAudio for a library that it has not met. It lasts as long as we do."""
     [loaded, *_] = re.findall(rb"/.*/libportaudio[^/\n]*$", Path("/proc/self/maps").read_bytes(), re.MULTILINE)
-    copy = getattr(os, "memfd_create")("portaudio")  # noqa: B009 - only Linux has it
-    os.write(copy, Path(os.fsdecode(loaded)).read_bytes())
-    return f"/proc/self/fd/{copy}"
+    return _file_in_memory(Path(os.fsdecode(loaded)).read_bytes())
+
+
+def _file_in_memory(content: bytes) -> str:
+    file = getattr(os, "memfd_create")(PROGRAM)  # noqa: B009 - only Linux has it
+    os.write(file, content)
+    return f"/proc/self/fd/{file}"
+
+
+def _alsa_defines_no_device() -> bool:
+    """As when its configuration is missing or damaged. PortAudio 19.6 would abort on the empty list."""
+    try:
+        alsa = ctypes.CDLL("libasound.so.2")
+    except OSError:
+        return False
+    configuration = ctypes.c_void_p.in_dll(alsa, "snd_config")
+    is_empty = alsa.snd_config_update() < 0 or alsa.snd_config_search(configuration, b"pcm", None) < 0
+    if is_empty:
+        alsa.snd_config_update_free_global()  # or PortAudio would not read another
+    return is_empty

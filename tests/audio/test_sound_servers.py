@@ -251,3 +251,9 @@ def test_the_program_names_the_monitor_and_says_when_its_source_is_changed(studi
     studio.plug("yeti", [4])
     studio.set_default("source", "yeti")
     run.wait_for(lambda: 'to "Yeti".' in run.err and " G4 " in run.out)
+
+
+@pytest.mark.parametrize("configuration", ["/dev/null", "/no/such/file"])
+def test_alsa_without_a_configuration_means_no_microphone(program, configuration):
+    run = program("devices", env={"ALSA_CONFIG_PATH": configuration})
+    assert (run.finish(), "No microphone was found" in run.err) == (0, True)
