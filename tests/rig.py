@@ -22,7 +22,7 @@ _SERVER_VARIABLES = ("PULSE_SERVER", "PULSE_CLIENTCONFIG", "ALSA_CONFIG_PATH", "
 SESSION_VARIABLES = ("DISPLAY", "WAYLAND_DISPLAY", "XDG_SESSION_TYPE", "QT_QPA_PLATFORM")
 IS_POSIX = os.name == "posix"
 needs_posix = pytest.mark.skipif(not IS_POSIX, reason="needs signals, permissions or file names that Windows lacks")
-needs_linux = pytest.mark.skipif(sys.platform != "linux", reason="only Linux can hide its display and its sound cards")
+needs_linux = pytest.mark.skipif(sys.platform != "linux", reason="needs the sound servers or devices of Linux")
 _numbers = itertools.count()
 
 # A test that moves the home folder still finds the compiled kernels.

@@ -9,6 +9,7 @@ from realtime_masp.audio.ffmpeg_decoder import FfmpegDecoder
 from realtime_masp.audio.files import open_audio
 from realtime_masp.errors import UserError
 from tests.audio.recordings import HZ, clean, cut, save
+from tests.rig import needs_linux, needs_posix
 from tests.tones import assert_reads, cents, moving_tone, track
 
 FORMATS = {
@@ -106,6 +107,7 @@ def test_damage_in_the_middle_leaves_later_sound_at_its_true_time(tmp_path):
     assert len(samples) == len(sound)
 
 
+@needs_linux
 def test_a_name_that_is_not_valid_unicode_opens(tmp_path):
     for suffix in ("wav", "flac"):
         path = save(tmp_path / os.fsdecode(b"caf\xe9." + suffix.encode()), clean())
@@ -121,7 +123,7 @@ def written(data):
     [
         ("absent.wav", lambda path: None, "no such file"),
         ("folder.wav", Path.mkdir, "is a folder"),
-        ("pipe.wav", os.mkfifo, "a pipe"),
+        pytest.param("pipe.wav", lambda path: os.mkfifo(path), "a pipe", marks=needs_posix),
         ("empty.wav", written(b""), "is empty"),
         ("letter.mp3", written(b"Dear Sir,\n" * 500), "not a sound file|no sound"),
         ("playlist.m4a", written(b"ffconcat version 1.0\nfile 'other.wav'\n"), "not a sound file"),

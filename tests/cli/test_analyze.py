@@ -22,6 +22,10 @@ from tests.rig import column, read_rows
 from tests.tones import moving_tone, note_hz, sawtooth, tone, track
 
 
+def listed(result):
+    return sorted(Path(line).as_posix() for line in result.out.splitlines())
+
+
 def rows_of(result):
     assert result.status == 0, result.err
     return list(csv.DictReader(result.out.splitlines()))
@@ -64,25 +68,22 @@ def test_a_folder_is_searched_and_one_bad_file_stops_nothing_but_tells_in_the_st
     for name in ("bad.mp3", "._a.wav", "notes.txt"):
         Path("in", name).write_text("not sound")
     result = command("analyze", "in", "-o", "out", "--midi", "out", "--jobs", 3)
-    written = sorted(str(path) for path in Path("out").rglob("*.csv"))
+    written = sorted(path.as_posix() for path in Path("out").rglob("*.csv"))
     assert written == ["out/A.FLAC.csv", "out/a.wav.csv", "out/short.csv", "out/sub/[b].csv", "out/sub/a.csv"]
-    assert sorted(result.out.splitlines()) == written
+    assert listed(result) == written
     assert all(read_rows(Path(path))[40]["note"] == "G3" for path in written)
     assert len(list(Path("out").rglob("*.mid"))) == 5
     assert result.status == 2
     causes = sorted(line.split(":")[0] for line in result.err.splitlines())
-    assert causes == ["1 of 6 files could not be analysed.", "Warning", "in/bad.mp3"]
+    assert causes == ["1 of 6 files could not be analysed.", "Warning", str(Path("in/bad.mp3"))]
 
 
 def test_files_of_one_name_from_two_folders_get_two_results(command):
     for folder in ("x", "y"):
         Path(folder).mkdir()
         save(Path(folder, "a.wav"), clean())
-    assert sorted(command("analyze", "x/a.wav", "y/a.wav", "-o", "out").out.split()) == [
-        "out/a.wav-2.csv",
-        "out/a.wav.csv",
-    ]
-    assert sorted(command("analyze", "x", "y").out.split()) == ["x/a.f0.csv", "y/a.f0.csv"]
+    assert listed(command("analyze", "x/a.wav", "y/a.wav", "-o", "out")) == ["out/a.wav-2.csv", "out/a.wav.csv"]
+    assert listed(command("analyze", "x", "y")) == ["x/a.f0.csv", "y/a.f0.csv"]
 
 
 def test_no_recording_and_no_takes_csv_is_ever_written_over(command):
@@ -117,8 +118,8 @@ def test_a_sung_phrase_with_vibrato_becomes_its_midi_notes_at_their_times(comman
 
 
 def test_a_plot_needs_neither_display_nor_qt_and_shows_a_rising_pitch_rising(program, tmp_path):
-    save(tmp_path / "$\\rise$ 練習.wav", moving_tone(np.geomspace(150, 600, 96000)))
-    run = program("analyze", "$\\rise$ 練習.wav", "--plot", "a.png", prelude="import sys; sys.modules['PyQt6'] = None")
+    save(tmp_path / "$^^rise$ 練習.wav", moving_tone(np.geomspace(150, 600, 96000)))
+    run = program("analyze", "$^^rise$ 練習.wav", "--plot", "a.png", prelude="import sys; sys.modules['PyQt6'] = None")
     assert run.finish() == 0
     red, green, blue = np.moveaxis(imread(tmp_path / "a.png")[400:800, :, :3], 2, 0)
     y, x = np.nonzero((red < 0.5) & (green > 0.8) & (blue > 0.9))
@@ -197,7 +198,7 @@ def test_a_pattern_that_the_shell_left_alone_is_expanded(command):
     Path("[live]").mkdir()
     for name in ("a.wav", "b.wav", "c.flac", "._a.wav"):
         save(Path("[live]", name), clean(), format="WAV")
-    assert sorted(command("analyze", "[live]/*.wav").out.split()) == ["[live]/a.f0.csv", "[live]/b.f0.csv"]
+    assert listed(command("analyze", "[live]/*.wav")) == ["[live]/a.f0.csv", "[live]/b.f0.csv"]
     assert rows_of(command("analyze", "[live]/?.flac"))[40]["note"] == "G3"
     nothing = command("analyze", "*.mp3")
     assert (nothing.status, "no file matches" in nothing.err) == (2, True)

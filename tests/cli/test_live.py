@@ -10,13 +10,14 @@ import soundfile
 from pythonosc.osc_message import OscMessage
 
 from tests.audio.recordings import HZ, clean, save
-from tests.rig import PATIENCE_S, column, read_rows
+from tests.rig import PATIENCE_S, column, needs_linux, needs_posix, read_rows
 
 FAST_CLOCK = "import realtime_masp.audio.pacer as p; p.Pacer.wait = lambda *_: None"
 NO_QT = "import sys; sys.modules['PyQt6'] = None"
 NO_PORTAUDIO = "import ctypes.util; ctypes.util.find_library = lambda name: None"
 
 
+@needs_linux
 def test_with_no_microphone_display_or_terminal_the_demo_plays_once_and_says_so(program):
     run = program(prelude=FAST_CLOCK)
     assert run.finish() == 0
@@ -25,6 +26,7 @@ def test_with_no_microphone_display_or_terminal_the_demo_plays_once_and_says_so(
     assert any("A3" in line and "220.0" in line and "fundamental absent" in line for line in run.out.splitlines())
 
 
+@needs_linux
 def test_a_missing_portaudio_is_one_line_that_names_the_package(program):
     live = program("--terminal", "--duration", 0.3, prelude=f"{NO_PORTAUDIO}\n{NO_QT}")
     devices = program("devices", prelude=NO_PORTAUDIO)
@@ -65,11 +67,12 @@ def start_take(program, tmp_path, **options):
     return run, lambda: (soundfile.info(tmp_path / "take.wav").duration, read_rows(tmp_path / "take.csv"))
 
 
-@pytest.mark.parametrize("number", [signal.SIGINT, signal.SIGTERM, signal.SIGHUP])
-def test_ctrl_c_and_sigterm_close_the_take_properly(program, tmp_path, number):
+@needs_posix
+@pytest.mark.parametrize("name", ["SIGINT", "SIGTERM", "SIGHUP"])
+def test_ctrl_c_and_sigterm_close_the_take_properly(program, tmp_path, name):
     run, take = start_take(program, tmp_path)
     run.wait_for(lambda: "A3" in run.out)
-    assert run.finish(number) == 0
+    assert run.finish(signal.Signals[name]) == 0
     seconds, rows = take()
     assert round(seconds * 100, 6) == len(rows) >= 20
     assert "Traceback" not in run.err
@@ -78,12 +81,14 @@ def test_ctrl_c_and_sigterm_close_the_take_properly(program, tmp_path, number):
 def test_after_kill_9_all_but_the_last_second_of_a_take_opens(program, tmp_path):
     run, take = start_take(program, tmp_path)
     run.wait_for(lambda: "1.6 s" in run.out)
-    run.finish(signal.SIGKILL)
+    run.process.kill()
+    run.finish()
     heard_s, (seconds, rows) = float(run.out.splitlines()[-1].split()[0]), take()
     assert min(seconds, len(rows) / 100) > heard_s - 1
     assert np.median(column(rows, "frequency")) == pytest.approx(220, abs=0.1)
 
 
+@needs_posix
 def test_a_full_disk_ends_the_take_but_not_the_session_and_keeps_what_came_before(program, tmp_path):
     room = 3 * 48000 * 3 // 2
     limit = (
@@ -109,6 +114,7 @@ def test_a_reader_that_has_had_enough_ends_the_session_quietly(program, flags):
     assert "pipe" not in run.err
 
 
+@needs_linux
 def test_a_screenshot_needs_no_display(program, tmp_path):
     run = program("--demo", "melody", "--duration", 0.3, "--screenshot", "window.png")
     assert run.finish() == 0, run.err

@@ -5,6 +5,7 @@ import pytest
 
 from realtime_masp.settings.store import load_settings
 from tests.audio.recordings import clean, save
+from tests.rig import needs_linux, needs_posix
 
 
 @pytest.mark.parametrize(
@@ -46,8 +47,8 @@ from tests.audio.recordings import clean, save
         ("analyze a.wav a.wav -o one.csv", "needs a folder"),
         ("analyze a.wav -o nowhere/a.csv", "folder does not exist"),
         ("analyze empty", "empty: holds no sound files"),
-        ("analyze a.wav -o /dev/full", "no space left"),
-        ("analyze " + "x" * 300, "too long"),
+        pytest.param("analyze a.wav -o /dev/full", "no space left", marks=needs_linux),
+        pytest.param("analyze " + "x" * 300, "too long", marks=needs_posix),
         ("analyze \x1b[2J.wav", r"^\\x1b\[2J.wav"),
     ],
     ids=lambda value: value[:30],

@@ -1,5 +1,4 @@
 import os
-import pty
 import signal
 
 import numpy as np
@@ -9,6 +8,7 @@ from realtime_masp.cli.terminal import readout
 from realtime_masp.live.history import History
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.config import Config
+from tests.rig import needs_posix
 from tests.tones import sawtooth, tone, track
 
 
@@ -16,7 +16,7 @@ def line_for(sound):
     frames, history = track(sound), History(seconds=1)
     history.clear(np.zeros(frames.spectrum.shape[1]))
     history.append(frames.rows, 0.0)
-    return readout(history, history.count, Scale.from_config(Config()), in_tune_cents=2)
+    return readout(history, history.count, Scale.from_config(Config()), band_cents=2)
 
 
 @pytest.mark.parametrize(
@@ -37,8 +37,9 @@ def test_figures_keep_their_place_and_fit_80_columns():
     assert max(map(len, lines)) < 80
 
 
+@needs_posix
 def test_on_a_terminal_one_line_is_redrawn_and_ended_on_ctrl_c(program):
-    screen, terminal = pty.openpty()
+    screen, terminal = os.openpty()
     run = program("--terminal", "--demo", "missing-fundamental", stdout=terminal)
     seen = b""
     while seen.count(b"A3") < 2:

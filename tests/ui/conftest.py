@@ -3,6 +3,7 @@
 import os
 import shutil
 import subprocess
+import sys
 
 import pytest
 
@@ -11,7 +12,9 @@ from tests.ui.user import WAIT_MS
 
 @pytest.fixture(scope="session")
 def display():
-    """The environment of a private Xvfb, or of Qt's offscreen platform where there is none."""
+    """The environment of a private Xvfb, or of Qt's offscreen platform where there is none. Elsewhere, the desktop."""
+    if sys.platform != "linux":
+        return {"QT_QPA_PLATFORM": "windows" if sys.platform == "win32" else "cocoa"}
     if not shutil.which("Xvfb"):
         return {"QT_QPA_PLATFORM": "offscreen"}
     read, write = os.pipe()
