@@ -97,6 +97,10 @@ class Session:
         """While nobody looks, the microphone is analysed in tenths of a second, which costs far less."""
         self._wish(watched=watched)
 
+    def look_again_in(self, seconds: float) -> None:
+        """Say when the history will next be read. Blocks that come well before then are analysed together."""
+        self._worker.deadline.read_at_s = time.perf_counter() + seconds
+
     def set_audible(self, audible: bool) -> None:
         self._wish(audible=audible)
 

@@ -9,6 +9,7 @@ from realtime_masp.audio.microphone import BLOCK_S, Microphone
 from realtime_masp.audio.output import Output
 from realtime_masp.audio.player import Player
 from realtime_masp.export.sink import Sink
+from realtime_masp.live.deadline import Deadline
 from realtime_masp.live.faults import Faults
 from realtime_masp.live.history import History
 from realtime_masp.live.stream import Stream
@@ -51,6 +52,7 @@ class Worker:
         self.feed: Feed | None = None
         self.output: Output | None = None
         self.is_prepared = False
+        self.deadline = Deadline()
         self.dropped_before = 0  # by feeds and streams that are gone
         self._history = history
         self._sinks = sinks
@@ -64,8 +66,9 @@ class Worker:
             self._bell.put(None)
 
     def _on_capture(self) -> None:
-        """Most of the worker's cost is in waking. With no one waiting for its frames, the next tick will do."""
-        if self.wishes.watched or self.wishes.monitor or self._has_urgent_sink:
+        """Most of the worker's cost is in waking. While no one waits for frames, a later block or tick will do."""
+        is_awaited = self.deadline.is_last_block(time.perf_counter()) and self.wishes.watched
+        if is_awaited or self.wishes.monitor or self._has_urgent_sink:
             self.wake()
 
     def _run(self) -> None:

@@ -130,6 +130,7 @@ class Window(QWidget):
             self._timer.setInterval(interval_ms)
             self.context.session.set_watched(interval_ms == REFRESH_MS)
         if seen:
+            self.context.session.look_again_in(self._timer.remainingTime() / 1000)
             self.draw(status)
 
     def draw(self, status: Status) -> None:
