@@ -43,6 +43,11 @@ class PointerCanvas(Canvas):
         self._border: tuple[str, Shares] | None = None  # the plot whose top is being dragged, and the shares before
         self.setMouseTracking(True)
 
+    def show_plots(self, shares: Shares) -> None:
+        super().show_plots(shares)
+        if self._point is not None and not self.places.area.contains(self._point):
+            self._point = None
+
     def pointed_frame(self, end: int) -> int | None:
         """The frame under the pointer, when the frame before `end` is at the right edge."""
         return None if self._point is None else end - 1 - round(self.seconds_back(self._point) * FRAME_RATE)

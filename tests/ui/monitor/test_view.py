@@ -97,15 +97,15 @@ def heights(window):
 
 def test_alone_on_a_laptop_the_pitch_plot_gives_a_semitone_over_eight_pixels_and_stays_so(open_window):
     window = open_window(size=(1366, 700))
-    usual = heights(window)
+    usual = window.view.canvas.shares
     press(window, "1", "3", "2")
     assert "One plot always stays" in notices(window)
-    press(window, "Esc")
+    press(window, *["Esc"] * len(window.notices.cards))
     assert heights(window).keys() == {"masp"}
     assert heights(window)["masp"] / (12 * window.view.viewport.octaves) >= 8.5
     assert load_settings().config.display.spectrogram_height == 0
     press(window, "1", "3")
-    assert heights(window) == usual
+    assert window.view.canvas.shares == usual
 
 
 def test_a_border_follows_the_mouse_or_the_keys_and_squeezes_no_plot_away(qtbot, open_window):
