@@ -1,7 +1,5 @@
 """Puts the worker's state into words. It runs when someone asks, so an unwatched session pays nothing for it."""
 
-from dataclasses import replace
-
 from realtime_masp.audio.microphone import Microphone
 from realtime_masp.audio.player import Player
 from realtime_masp.live.ranges import outside_message
@@ -31,28 +29,27 @@ def report(worker: Worker) -> Status:
     )
     if isinstance(source, FileSource):
         # The length is known from before a seek, so a slider need not jump.
-        status = replace(status, path=source.path, position_s=source.start_s, duration_s=source.duration_s)
+        status = status._replace(path=source.path, position_s=source.start_s, duration_s=source.duration_s)
     if feed is not None and feed.source is source:
         status = _with_feed(status, feed, wishes)
-    return replace(status, state="failed", message=fault, is_fault=True) if fault else status
+    return status._replace(state="failed", message=fault, is_fault=True) if fault else status
 
 
 def _with_feed(status: Status, feed: Feed, wishes: Wishes) -> Status:
     origin, stream = feed.origin, feed.stream
     state, message = _state(feed, wishes)
-    status = replace(status, state=state, message=message, is_over=feed.has_ended)
+    status = status._replace(state=state, message=message, is_over=feed.has_ended)
     if isinstance(origin, Microphone):
-        status = replace(status, name=origin.name)
+        status = status._replace(name=origin.name)
     if stream is None:
         return status
     ring = stream.ring
     if isinstance(origin, Player) and status.path is not None:
         position_s = origin.start_s + (ring.position - origin.lead_in) / ring.rate
         position_s = max(position_s, origin.start_s)
-        status = replace(status, position_s=position_s, duration_s=max(origin.duration_s or 0, position_s))
+        status = status._replace(position_s=position_s, duration_s=max(origin.duration_s or 0, position_s))
     latency_s = origin.latency_s if isinstance(origin, Microphone) else 0.0
-    return replace(
-        status,
+    return status._replace(
         rate=ring.rate,
         channels=ring.channels,
         channel=stream.channel,

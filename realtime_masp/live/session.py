@@ -184,8 +184,8 @@ class Session:
     def status(self) -> Status:
         take = self.take
         problems = (sink.problem for sink in (take, *self._sinks) if sink is not None and sink.problem)
-        status = replace(report(self._worker), export_problem=" ".join(problems) or None)
-        return replace(status, recording=take.path, recorded_s=take.seconds) if take and take.is_open else status
+        status = report(self._worker)._replace(export_problem=" ".join(problems) or None)
+        return status._replace(recording=take.path, recorded_s=take.seconds) if take and take.is_open else status
 
     def recent_samples(self, count: int) -> tuple[Samples, int]:
         """Exactly `count` of the newest samples, after the filter, and their rate. Beyond 4 s ago is silence."""

@@ -1,8 +1,7 @@
 """What a session says about itself."""
 
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Literal
+from typing import Literal, NamedTuple
 
 Kind = Literal["microphone", "file", "signal"]
 State = Literal[
@@ -12,8 +11,7 @@ State = Literal[
 SILENCE_DB = -140.0
 
 
-@dataclass(frozen=True)
-class Status:
+class Status(NamedTuple):
     """A snapshot. Channels count from 1; `rate`, `channels` and `channel` are 0 until the source is open."""
 
     kind: Kind = "microphone"
