@@ -63,7 +63,7 @@ class MonitorView(View):
         layout.setSpacing(0)
         layout.addLayout(plots, 77)
         layout.addWidget(self.readout, 23)
-        self.readout.setMinimumWidth(230)
+        self.readout.setMinimumWidth(210)
         self._pause_changed()
 
     def _make_tools(self) -> QHBoxLayout:
@@ -72,7 +72,7 @@ class MonitorView(View):
         )
         self.scroll_bar.valueChanged.connect(lambda value: self.scroll_back((-value - self._frames_back) / FRAME_RATE))
         tools = QHBoxLayout()
-        tools.setContentsMargins(52, 0, 12, 6)
+        tools.setContentsMargins(12, 0, 6, 6)
         tools.setSpacing(2)
         for caption, zoom, keys in (("pitch", self.zoom_pitch, ("-", "+")), ("time", self.zoom_time, ("[", "]"))):
             tools.addWidget(label(caption.capitalize(), "muted"))
@@ -80,14 +80,12 @@ class MonitorView(View):
                 button = Button(text, f"Zoom {way} in {caption}", partial(zoom, factor), key=key).flat()
                 button.setAccessibleName(f"Zoom {way} in {caption}")
                 tools.addWidget(button)
-            tools.addSpacing(8)
+            tools.addSpacing(2)
         follow = setting_toggle(self.context, "display.follow", "Follow", key="F")
         reset = Button("Reset", "Go back to the usual zoom", self.reset_zoom, key="0")
         tools.addWidget(follow.flat())
         tools.addWidget(reset.flat())
-        tools.addSpacing(8)
         tools.addWidget(self.scroll_bar, 1)
-        tools.addSpacing(8)
         tools.addWidget(PlotChoice(self.context, self.canvas))
 
         bind_key(self, "=", "", lambda: self.zoom_pitch(1 / _ZOOM_STEP))  # + without Shift
