@@ -12,6 +12,7 @@ from realtime_masp.lessons.timbres import WAVEFORMS, tone
 
 ROOT_HZ = 440.0
 TONE_HARMONICS = 8
+CURVE_POINTS = 361  # 3 cents apart, which is under the narrowest partial
 TONE_LEVEL = 0.6  # of each tone of a chord, so that two or three are about as loud as one alone
 
 
@@ -118,6 +119,6 @@ def ranked(chords: tuple[Chord, ...], model: Model) -> dict[Chord, Rating]:
 
 def interval_curves(model: Model) -> NDArray[np.float64]:
     """A row of H and a row of roughness, at even steps from 0 to 12 semitones."""
-    h = interval_curve(model)
+    h = interval_curve(model, points=CURVE_POINTS)
     tones_hz = ROOT_HZ * 2 ** np.outer(np.linspace(0, 1, len(h)), [0, 1])
     return np.stack([h, roughness(tones_hz, model.timbre)])

@@ -77,10 +77,10 @@ def test_b_sigma_and_the_timbre_redraw_the_curve_and_reset_brings_the_paper_back
     wait_until_drawn(qtbot, view)
     square = [1, 0, 1 / 3, 0, 1 / 5, 0, 1 / 7]
     expected = chord_harmonicity([1, 2 ** (7 / 12)], b=0.55, sigma_semitones=0.12, timbre=square)
-    assert chart.values[:, 7 * 60] == pytest.approx([expected, roughness([440, 659.255], square)], abs=1e-4)
+    assert chart.values[:, 7 * 30] == pytest.approx([expected, roughness([440, 659.255], square)], abs=1e-4)
     press(window, "Backspace")
     wait_until_drawn(qtbot, view)
-    assert chart.values[0, 7 * 60] == pytest.approx(0.310, abs=0.001)
+    assert chart.values[0, 7 * 30] == pytest.approx(0.310, abs=0.001)
 
 
 def test_a_rich_timbre_leaves_b_alone(window):
