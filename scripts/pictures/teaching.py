@@ -7,8 +7,8 @@ VOTES = (1, 6, 17, 22, 20, 5, 25, 14, 19, 8, 2, 24)  # made up
 SHOTS = (
     ("missing-fundamental", "classroom", "3", 1),
     ("rivals", "classroom", "R Right Right 2", 1),
-    ("melody", "classroom", "Right Right", 11.4),
-    ("sweep", "classroom", "Right Right", 13.8),
+    ("melody", "classroom", "Right Right", 11.3),
+    ("sweep", "classroom", "Right Right", 13.7),
     ("product", "classroom", "M P 1 2", 1),
     ("intervals", "consonance", "H", 1.5),
     ("triads", "consonance", "T", 1.5),
@@ -24,4 +24,7 @@ def retake(camera: Camera) -> None:
                 window.view.timbre.show_value("sine" if name == "triads" else "sawtooth")
             camera.press(keys)
             camera.wait(seconds)
+            while view == "consonance" and not window.view.pages.current.shows(window.view.model):
+                camera.wait(0.1)
+            camera.wait(0.1)  # for the numbers to be drawn
             camera.save(f"teaching-{name}")
