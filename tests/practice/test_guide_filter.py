@@ -73,6 +73,12 @@ def test_a_stall_of_the_microphone_does_not_let_the_guide_through(is_lost):
     assert find_notes(track(sound, RATE), SCALE) == []
 
 
+def test_a_breath_does_not_let_the_guide_through():
+    time_s = np.arange(COUNT) / RATE
+    breaths = np.random.default_rng(2).normal(0, GUIDE_RMS / 2, COUNT) * (time_s > 4) * (time_s % 1.3 < 0.5)
+    assert find_notes(track(filtered(echo(*ROOMS[2]) + breaths)[0], RATE), SCALE) == []
+
+
 def test_with_headphones_the_voice_is_left_as_it_is():
     voice = singer(0, 0) + np.random.default_rng(0).normal(0, 1e-3, COUNT)
     sound, _, count = filtered(voice)
