@@ -37,7 +37,7 @@ class Singer(Synth):
 
     def __init__(self, attempt: Attempt, errors_cents: tuple[int, ...]) -> None:
         self._notes = list(zip(attempt.plan.aims, errors_cents, strict=True))
-        self._start_s = attempt.now_s + 0.1
+        self._start_s = attempt.now_s + 0.15
         self._room = np.random.default_rng(0)
         super().__init__(self._partials)
 
@@ -61,7 +61,8 @@ def sing(camera: Camera, errors_cents: tuple[int, ...], picture_at_s: float | No
         camera.wait(0.1)
     speaker.play(Singer(attempt, errors_cents))
     if picture_at_s:
-        camera.wait(picture_at_s - attempt.now_s)
+        while attempt.now_s < picture_at_s:
+            camera.wait(0.05)
         camera.save("practice-singing")
     while not isinstance(view.activity, Reviewing):
         camera.wait(0.2)
