@@ -47,7 +47,10 @@ def analyze(
     ] = None,
     midi: Annotated[str | None, typer.Option(metavar="FILE", help="Write the notes. A folder, for several.")] = None,
     jobs: Annotated[
-        int | None, typer.Option(metavar="N", min=1, max=MAX_JOBS, help="Files at a time. By default, one a core.")
+        int | None,
+        typer.Option(
+            metavar="N", parser=options.count_up_to(MAX_JOBS), help="Files at a time. By default, one a core."
+        ),
     ] = None,
     config: options.ConfigFile = None,
     a4: options.A4 = None,

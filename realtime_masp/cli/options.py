@@ -1,5 +1,7 @@
 """The flags that several commands share, and how they become settings."""
 
+import re
+from collections.abc import Callable
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -33,6 +35,19 @@ def number(text: str) -> float:
         raise typer.BadParameter(f"{text[:40]!r} is not a number. Give one without a unit.") from None
 
 
+def count_up_to(most: int) -> Callable[[str], int]:
+    """A parser of whole numbers from 1. Typer's own would put its range into the help, as a formula."""
+
+    def count(text: str) -> int:
+        if not re.fullmatch(r"\+?[0-9]{1,9}", text.strip()) or int(text) < 1:
+            raise typer.BadParameter(f"it is {text[:40]!r}, but must be greater than or equal to 1, and whole.")
+        if int(text) > most:
+            raise typer.BadParameter(f"it is {text}, but the limit is {most}.")
+        return int(text)
+
+    return count
+
+
 def _setting(flag: str, metavar: str, text: str, **more: Any) -> Any:
     return typer.Option(flag, metavar=metavar, help=text, rich_help_panel="Settings", **more)
 
@@ -46,7 +61,7 @@ Tonic = Annotated[str | None, _setting("--tonic", "NOTE", "Note on which the tem
 Transpose = Annotated[
     int | None, _setting("--transpose", "SEMITONES", "Added to the sounding note: 2 for a B-flat trumpet.")
 ]
-Names = Annotated[str | None, _setting("--names", "NAMING", "english, german, solfege or helmholtz.")]
+Names = Annotated[str | None, _setting("--names", "NAMING", "english, german, solfege, helmholtz or sargam.")]
 Instrument = Annotated[
     str | None, _setting("--instrument", "NAME", "Narrows the range: guitar, bass, violin, piano, voice and others.")
 ]
@@ -55,7 +70,9 @@ MaxHz = Annotated[float | None, _setting("--max-hz", "HZ", "Highest pitch to rep
 Channel = Annotated[
     int | None,
     typer.Option(
-        metavar="N", min=1, max=MAX_CHANNELS, help="Channel, from 1. By default, the one that carries the signal."
+        metavar="N",
+        parser=count_up_to(MAX_CHANNELS),
+        help="Channel, from 1. By default, the one that carries the signal.",
     ),
 ]
 

@@ -1,6 +1,5 @@
 """One sound file's results: its CSV, plot and MIDI file."""
 
-import errno
 import shutil
 import sys
 import tempfile
@@ -16,7 +15,7 @@ from numpy.typing import NDArray
 
 from realtime_masp.audio.files import open_audio
 from realtime_masp.audio.tracking import track
-from realtime_masp.dsp.frames import Frames
+from realtime_masp.dsp.frames import FRAME_RATE, Frames
 from realtime_masp.errors import UserError
 from realtime_masp.export.csv import HEADER, STANDARD_OUTPUT, csv_lines
 from realtime_masp.export.overview import Overview
@@ -24,7 +23,10 @@ from realtime_masp.export.take import belongs_to_take
 from realtime_masp.music.note_finder import Note, NoteFinder
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.config import Config
-from realtime_masp.settings.text import replacing, unwritable
+from realtime_masp.settings.text import reader_has_left, replacing, unwritable
+
+# Less pitch than this outside the range is a stray reading or two, which a narrow range is there to remove.
+CLEAR_FRAMES, CLEAR_SHARE = 20, 0.05
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class Job:
 
 
 def analyze_file(job: Job, config: Config, on_progress: Callable[[float], None] = lambda share: None) -> str | None:
-    """Write the job's results. None replaces an earlier one until all are whole. Returns a warning about damage.
+    """Write the job's results. None replaces an earlier one until all are whole. Returns any warning.
 
     `on_progress` is called once the kernels are ready and then for each block, and may raise to stop the work.
     """
@@ -45,7 +47,7 @@ def analyze_file(job: Job, config: Config, on_progress: Callable[[float], None] 
         results = _Results(job, Scale.from_config(config), drafts)
         warning = track(partial(open_audio, job.sound), config, results, channel=job.channel, on_progress=on_progress)
         results.finish()
-    return warning
+    return " ".join(filter(None, (warning, results.range_warning))) or None
 
 
 class _Results:
@@ -57,7 +59,7 @@ class _Results:
         self._lines: IO[str] | None = None  # the CSV itself, or a file in which its lines wait
 
     def begin(self, frequencies: NDArray[np.float64], *, is_final: bool) -> None:
-        self._count = 0
+        self._count = self._voiced = self._withheld = 0  # frames
         self._overview, self._finder = Overview(frequencies), NoteFinder(self._scale)
         self._notes: list[Note] = []
         if self._lines:
@@ -78,6 +80,17 @@ class _Results:
         if self._job.midi:
             self._notes += self._finder.add(frames)
         self._count, self._header = self._count + len(frames), ""
+        self._voiced += int(np.count_nonzero(frames.frequency > 0))
+        self._withheld += int(np.count_nonzero(frames.outside_frequency > 0))
+
+    @property
+    def range_warning(self) -> str | None:
+        if self._withheld < max(CLEAR_FRAMES, CLEAR_SHARE * self._voiced):
+            return None
+        return (
+            f"{self._job.sound}: {self._withheld / FRAME_RATE:.1f} s of pitch is outside the range, and is left out. "
+            "To keep it, widen --min-hz and --max-hz, or choose another --instrument."
+        )
 
     def finish(self) -> None:
         job = self._job
@@ -105,7 +118,7 @@ def _csv_stream(path: Path) -> Iterator[IO[str]]:
     try:
         yield sys.stdout
     except OSError as error:
-        if error.errno in (errno.EPIPE, errno.EINVAL):  # the second is how Windows says that the reader has left
+        if reader_has_left(error):
             raise BrokenPipeError from error
         raise unwritable("Standard output", error) from error
 

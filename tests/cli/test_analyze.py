@@ -6,6 +6,7 @@ import signal
 import sys
 import tracemalloc
 from pathlib import Path
+from types import SimpleNamespace
 
 import mido
 import numpy as np
@@ -187,11 +188,11 @@ def test_a_name_of_another_kind_is_refused(command, arguments):
     assert list(Path().iterdir()) == [Path("x.wav")]
 
 
-@pytest.mark.parametrize("name", ["analyze", "consonance", "report"])
+@pytest.mark.parametrize("name", ["", "analyze", "consonance", "report", "devices", "config"])
 def test_the_help_names_no_python_types(command, name):
-    text = command(name, "--help").out
+    text = command(*name.split(), "--help").out
     assert "Usage" in text
-    assert not re.search(r"<(list|str|float|int|path)", text, re.IGNORECASE)
+    assert not re.search(r"<(list|str|float|int|path|bool|=)|x>=", text, re.IGNORECASE)
 
 
 def test_a_pattern_that_the_shell_left_alone_is_expanded(command):
@@ -210,6 +211,7 @@ def test_a_pipe_closed_in_the_way_of_windows_ends_the_command_quietly(command, m
             raise OSError(errno.EINVAL, "Invalid argument")
 
     monkeypatch.setattr(sys, "stdout", ClosedPipe())
+    monkeypatch.setattr("realtime_masp.settings.text.sys", SimpleNamespace(platform="win32"))
     result = command("analyze", save(Path("a.wav"), clean()))
     assert (result.status, result.err) == (0, "")
 
@@ -221,6 +223,13 @@ def test_the_range_of_pitches_can_be_narrowed(command):
     assert rows_of(command("analyze", "a.wav", "--min-hz", 150, "--max-hz", 250))[40]["note"] == "G3"
     assert command("analyze", "a.wav", "--min-hz", 5).err.startswith("--min-hz is 5, but must be between 26")
     assert "must be below" in command("analyze", "a.wav", "--min-hz", 500, "--max-hz", 100).err
+
+
+def test_notes_that_the_range_leaves_out_are_told_of(command):
+    save(Path("a.wav"), tone(sawtooth(87), 1))
+    result = command("analyze", "a.wav", "--instrument", "violin")
+    assert (result.status, "outside the range" in result.err) == (0, True)
+    assert command("analyze", "a.wav", "--instrument", "cello").err == ""
 
 
 @pytest.mark.parametrize("output", ["-", "out.csv"])
