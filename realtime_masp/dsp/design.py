@@ -5,10 +5,10 @@ from numpy.typing import NDArray
 
 from realtime_masp.dsp.engine import ENGINE
 from realtime_masp.dsp.native.kernels import Floats, aligned_zeros
-from realtime_masp.dsp.pitch import candidates, features, scorer
+from realtime_masp.dsp.pitch import candidates, choice, combs, features, scorer
 from realtime_masp.dsp.spectrum import constant_q, harmonicity, masp, pyramid, resampler
 from realtime_masp.dsp.tuner import reading
-from realtime_masp.music.instruments import pitch_range_hz
+from realtime_masp.music.instruments import chosen_instrument, pitch_range_hz
 from realtime_masp.settings.config import Config
 
 
@@ -35,6 +35,8 @@ def design(rate: float, config: Config, bins_hz: NDArray[np.float64]) -> tuple[N
     harmonicity.design(s["harmonicity"], bins_hz[-1])
     s["low_hz"], s["high_hz"] = pitch_range_hz(config)
     candidates.design(s["shortlist"], bins_hz, s["low_hz"], s["high_hz"])
+    choice.design(s["choice"], s["low_hz"], s["high_hz"], voice=chosen_instrument(config).kind == "voice")
+    combs.design(s["combs"])
     features.design(s["features"], s["transform"], settings.bins_per_octave)
     reading.design(s["tuner"], config)
     s["gate"] = 10 ** (settings.gate_db / 10)

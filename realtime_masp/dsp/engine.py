@@ -8,10 +8,12 @@ from numpy.typing import NDArray
 
 from realtime_masp.dsp import frames as column
 from realtime_masp.dsp.native.kernels import Floats, State, layout, outline
+from realtime_masp.dsp.pitch.background import BACKGROUND, follow_background
 from realtime_masp.dsp.pitch.candidates import SHORTLIST, shortlist
+from realtime_masp.dsp.pitch.choice import CHOICE, choose
+from realtime_masp.dsp.pitch.combs import COMBS, lay_combs
 from realtime_masp.dsp.pitch.evidence import EVIDENCE, LEVEL, gather_evidence
 from realtime_masp.dsp.pitch.features import FEATURES, describe_candidates, describe_frame
-from realtime_masp.dsp.pitch.interference import INTERFERENCE, is_interference
 from realtime_masp.dsp.pitch.periodicity import PERIODICITY, extend_bands, measure_periodicity
 from realtime_masp.dsp.pitch.polish import POLISH, polish
 from realtime_masp.dsp.pitch.recall import RECALL
@@ -24,11 +26,7 @@ from realtime_masp.dsp.spectrum.partials import PARTIALS, find_partials
 from realtime_masp.dsp.spectrum.probe import PROBE
 from realtime_masp.dsp.spectrum.pyramid import LOOK_AHEAD_HOPS, PYRAMID, extend, make_room
 from realtime_masp.dsp.spectrum.resampler import RESAMPLER, gather, resample
-from realtime_masp.dsp.tuner.fading import kept_on_its_note
 from realtime_masp.dsp.tuner.reading import TUNER, read_tuner
-
-# A pitch is shown when it is likely, or when the sound surely has one and the doubt is only over which.
-LEAST_CONFIDENCE, SURELY_PITCHED = 0.55, 0.95
 
 ENGINE = layout(
     resampler=RESAMPLER,
@@ -39,14 +37,16 @@ ENGINE = layout(
     product=PRODUCT,
     harmonicity=PRODUCT,
     periodicity=PERIODICITY,
+    background=BACKGROUND,
+    combs=COMBS,
     evidence=EVIDENCE,
     shortlist=SHORTLIST,
     features=FEATURES,
     scorer=SCORER,
     recall=RECALL,
+    choice=CHOICE,
     probes=PROBE,
     polish=POLISH,
-    interference=INTERFERENCE,
     tuner=TUNER,
     hops="i8",
     # Where these start in the tables, of which the resampler's is the first.
@@ -69,38 +69,51 @@ def _seconds(frame: int) -> float:
 
 
 @outline
-def _choose_pitch(s: State, weights: Floats) -> tuple[float, float]:
-    """Hz, or NaN, and the confidence."""
-    gather_evidence(s.evidence, s.transform, s.partials.strongest, s.product)
-    measure_periodicity(s.periodicity)
-    shortlist(s.shortlist, s.product, s.partials, s.evidence, s.periodicity)
-    describe_candidates(s.features, s.shortlist, s.partials, s.evidence, s.product, s.periodicity, s.loudness.power)
-    describe_frame(s.features, s.loudness, s.partials, s.periodicity)
-    score(s.scorer, weights, s.features, s.recall, s.shortlist.count)
-    if s.highest_peak:
-        hz, confidence = float(s.features.hz[0]), s.scorer.pitched
-    else:
-        hz, confidence = 2.0 ** s.recall.octave[s.scorer.likeliest], float(s.scorer.support[s.scorer.likeliest])
-        hz = kept_on_its_note(s.tuner.fading, s.tuner.note, hz, s.loudness.power)
-    if s.loudness.power <= s.gate:
-        return np.nan, 0.0
-    confidence = min(confidence, 1.0)
-    if confidence < LEAST_CONFIDENCE and s.scorer.pitched < SURELY_PITCHED:
-        return np.nan, confidence
-    hz = polish(s.polish, s.probes, s.pyramid, hz)
-    if is_interference(s.interference, hz, s.polish.power, s.loudness.power):
-        return np.nan, 0.0
-    return hz, confidence
+def take_hop(s: State, tables: Floats) -> None:
+    """Add the gathered 10 ms to the recent past."""
+    make_room(s.pyramid)
+    resample(s.resampler, tables, s.pyramid.samples[0], s.pyramid.end[0])
+    extend(s.pyramid)
+    extend_bands(s.periodicity, s.pyramid)
+    measure_loudness(s.loudness, s.pyramid)
+    s.hops += 1
 
 
 @outline
-def _frame(s: State, tables: Floats, row: NDArray[np.float64], spectra: Floats) -> None:
-    partials, bins, table = s.partials, s.transform.bins, tables[s.transform_table :]
+def describe(s: State, tables: Floats) -> None:
+    """From the recent past to the MASP spectrum, its candidates and their features: all before the scorer."""
+    partials, table = s.partials, tables[s.transform_table :]
     transform(s.transform, table, s.pyramid)
     find_partials(partials, s.transform, table, s.pyramid)
     redraw(s.product, partials.octave, partials.share, partials.count)
     multiply(s.product)
-    scale_by_loudness(s.product, power_spectrum(s.transform, spectra), spectra[bins:])
+    follow_background(s.background, s.transform, partials.strongest)
+    gather_evidence(s.evidence, s.transform, s.background, partials.strongest, s.product)
+    measure_periodicity(s.periodicity)
+    lay_combs(s.combs, s.pyramid)
+    shortlist(s.shortlist, s.product, partials, s.evidence, s.background, s.periodicity, s.combs)
+    describe_candidates(s)
+    describe_frame(s.features, s.loudness, partials, s.background, s.periodicity, s.combs)
+
+
+@outline
+def _choose_pitch(s: State, weights: Floats) -> tuple[float, float]:
+    """Hz, or NaN, and the confidence."""
+    score(s.scorer, weights, s.features, s.recall, s.shortlist.count)
+    choose(s.choice, s.scorer, s.recall)
+    hz, confidence = s.choice.hz, s.choice.confidence
+    if s.loudness.power <= s.gate:
+        return np.nan, 0.0
+    if s.highest_peak and s.low_hz <= hz <= s.high_hz:
+        hz, confidence = float(s.features.hz[0]), s.choice.pitched
+    return hz if np.isnan(hz) else polish(s.polish, s.probes, s.pyramid, hz), confidence
+
+
+@outline
+def _frame(s: State, tables: Floats, row: NDArray[np.float64], spectra: Floats) -> None:
+    partials = s.partials
+    describe(s, tables)
+    scale_by_loudness(s.product, power_spectrum(s.transform, spectra), spectra[s.transform.bins :])
     hz, confidence = _choose_pitch(s, tables[s.scorer_table :])
     hz, outside_hz = (hz, np.nan) if s.low_hz <= hz <= s.high_hz else (np.nan, hz)
     row[column.TIME] = _seconds(s.hops - LOOK_AHEAD_HOPS)
@@ -127,12 +140,7 @@ def entry_point(sources: str) -> Run:
             start, ready = gather(s.resampler, samples, start)
             if not ready:
                 return
-            make_room(s.pyramid)
-            resample(s.resampler, tables, s.pyramid.samples[0], s.pyramid.end[0])
-            extend(s.pyramid)
-            extend_bands(s.periodicity, s.pyramid)
-            measure_loudness(s.loudness, s.pyramid)
-            s.hops += 1
+            take_hop(s, tables)
             if s.hops >= LOOK_AHEAD_HOPS and done < len(rows):
                 row = rows[done]
                 _frame(s, tables, row, row[column.COLUMNS :].view(np.float32))

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from realtime_masp import Config, Tracker
-from realtime_masp.dsp.pitch import periodicity
-from realtime_masp.dsp.spectrum import constant_q, harmonicity, masp, partials, pyramid, resampler
+from realtime_masp.dsp.pitch import background, combs, periodicity
+from realtime_masp.dsp.spectrum import constant_q, fourier, harmonicity, masp, partials, pyramid, resampler
 from realtime_masp.dsp.spectrum.equations import masp_factors, smoothing_weights
 from tests.tones import RATE, sawtooth, tone, with_noise
 
@@ -33,7 +33,8 @@ def windowed_dft(signal, hz, time_s, *, q, max_window_s):
     """At the input's own rate: a Hann window centred on the frame's time, or as near to that as has been heard."""
     length_s = constant_q.window_s(hz, q=q, max_window_s=max_window_s)
     level = int(np.clip(np.log2(pyramid.CLEAN_BAND * resampler.RATE / hz), 0, pyramid.LEVELS - 1))
-    middle_s = time_s + min(0, (pyramid.AHEAD[level] + 1) / pyramid.RATES[level] - length_s / 2)
+    after = np.rint(max(pyramid.AHEAD[level] + 0.5, length_s * pyramid.RATES[level] / 2))  # whole samples
+    middle_s = time_s + (pyramid.AHEAD[level] + 0.5 - after) / pyramid.RATES[level]
     n = np.arange(int((middle_s - length_s / 2) * RATE) + 1, int((middle_s + length_s / 2) * RATE))
     t = n / RATE - middle_s
     window = np.cos(np.pi * t / length_s) ** 2
@@ -127,7 +128,31 @@ def test_similarity_is_the_normalised_autocorrelation_of_the_band(level):
     windows = np.array([band[end - count - lag : end - lag] for lag in range(periodicity.LAGS)], float)
     norms = np.linalg.norm(windows, axis=1)
     ours = state["periodicity"]["similarity"][periodicity.CENTRED, level, ::-1]
-    np.testing.assert_allclose(ours, windows @ windows[0] / (norms * norms[0]), atol=1e-4)
+    np.testing.assert_allclose(ours, windows @ windows[0] / (norms * norms[0]), atol=5e-4)  # of 13-bit samples
+
+
+def test_the_combs_add_up_what_stands_out_of_a_plain_fourier_spectrum():
+    _, _, state = heard(chord())
+    end = state["pyramid"]["end"][fourier.LEVEL]
+    samples = state["pyramid"]["samples"][fourier.LEVEL, end - fourier.SAMPLES : end]
+    spectrum = np.fft.rfft(samples * fourier.WINDOW * 2 / fourier.WINDOW.sum(), 2 * fourier.SAMPLES)
+    roots = np.sqrt(np.abs(spectrum[: fourier.LINES]))
+    contrast = roots - np.convolve(np.pad(roots, 8, "edge"), np.ones(17) / 17, "valid")
+    hz = 2 ** (combs.LOWEST_OCTAVE + np.arange(combs.PLACES) / combs.PER_OCTAVE)
+    contrast = np.pad(np.interp(hz / fourier.LINE_HZ, np.arange(fourier.LINES), contrast), (0, combs.SHIFTS[-1]))
+    expected = combs.SIZES @ contrast[combs.SHIFTS[:, None] + np.arange(combs.PLACES)]
+    ours = state["combs"]["sums"][combs.WHOLE, combs.BEFORE :][: combs.PLACES]
+    np.testing.assert_allclose(ours, expected, atol=1e-3 * expected.max())
+
+
+def test_a_partial_that_has_just_begun_is_new_and_one_that_was_there_is_not():
+    signal = tone([(300, 1)], 3)
+    signal[-RATE // 10 :] += tone([(900, 1)], 0.1)
+    _, _, state = heard(signal)
+    old, new = (np.abs(state["transform"]["hz"] - hz).argmin() for hz in (300, 900))
+    novelty, fresh = state["background"]["novelty"][background.NEW], state["background"]["views"][background.FRESH]
+    assert max(novelty[old], fresh[old]) < 0.1
+    assert min(novelty[new], fresh[new]) > 0.8
 
 
 def test_every_candidate_is_a_peak_of_the_masp_spectrum_that_is_handed_out():

@@ -5,8 +5,8 @@ import numpy as np
 from realtime_masp import Tracker
 from realtime_masp.dsp.pitch import scorer_shape as shape
 from realtime_masp.dsp.pitch.candidates import CANDIDATES
-from realtime_masp.dsp.pitch.features import OCTAVE, SHIFTS
-from realtime_masp.dsp.pitch.scorer import WEIGHTS_FILE
+from realtime_masp.dsp.pitch.features import CORRECTIONS, FRAME_FEATURES, OCTAVE, SHIFTS
+from realtime_masp.dsp.pitch.scorer import CONTEXT_AT, SUMMARY_AT, WEIGHTS_FILE
 from tests.tones import RATE, sawtooth, tone, with_noise
 
 
@@ -23,33 +23,48 @@ def softmax(x):
     return odds / odds.sum(axis=-1, keepdims=True)
 
 
+def gated(old, gate, news):
+    return old + (1 + soft(gate)) / 2 * (soft(news) - old)
+
+
 def recalled(memory, octave):
     distance, chance = memory["octave"][:CANDIDATES] - octave[:, None], memory["chance"][:CANDIDATES]
     wide = near(distance, shape.WIDE_OCTAVES)
-    same, above, below = (near(distance - up, shape.NARROW_OCTAVES) @ chance for up in (0, 1, -1))
+    same, *relatives = (near(distance - up, shape.NARROW_OCTAVES) @ chance for up in (0, *shape.RELATIVES))
     step = (wide * distance) @ chance / (wide @ chance + 1e-3)
+    moved = memory["heard"][:CANDIDATES] - octave[:, None]
+    heirs = near(moved, shape.HEIR_OCTAVES) ** 2
+    kinship = heirs.sum(axis=1)
+    heirs /= np.maximum(kinship, 0.3)[:, None]
+    own_step = soft((heirs * moved).sum(axis=1) * shape.STEP_GAIN)
     cells = shape.LOWEST_OCTAVE + np.arange(shape.SEMITONES) / 12
     beliefs = [np.interp(octave + up, cells, memory["belief"][row]) for row, up in ((0, 0), (1, 0), (1, 1), (1, -1))]
     away = soft((octave * memory["centre_weight"] - memory["centre"]) / (memory["centre_weight"] + 0.02))
-    rows = [same, wide @ chance, above, below, 12 * step, 12 * abs(step), *np.sqrt(beliefs), away, abs(away)]
-    return np.column_stack([*rows, wide**2 @ memory["carried"][:, -shape.CARRIED :]]), step
+    rows = [same, wide @ chance, *relatives, 12 * step, 12 * abs(step), own_step, abs(own_step), np.minimum(kinship, 1)]
+    return np.column_stack([*rows, *np.sqrt(beliefs), away, heirs @ memory["carried"]]), step
 
 
 def one_frame(w, before, features):
-    candidate, frame = features["candidate"][:, :CANDIDATES].T.astype(float), features["frame"]
-    hidden = np.maximum(0, candidate @ w["candidate_hidden"] + frame @ w["frame_hidden"] + w["hidden"])
-    seen = np.maximum(0, hidden @ w["hidden_seen"] + w["seen"])
-    inputs = {"best": seen.max(axis=0), "frame": frame, **{n: before["scorer"][n] for n in ("summary", "context")}}
-    gate, update = np.split(soft(sum(x @ w[f"{name}_gates"] for name, x in inputs.items()) + w["gates"]), 2)
-    context = inputs["context"] + (1 + gate) / 2 * (update - inputs["context"])
-    past, step = recalled(before["recall"], candidate[:, OCTAVE])
-    inputs = {"seen": seen, "recalled": past, "best": inputs["best"], "context": context}
-    judged = np.maximum(0, sum(x @ w[f"{name}_judged"] for name, x in inputs.items()) + w["judged"])
-    verdict = judged @ w["judged_verdict"] + w["verdict"]
-    chance = softmax(np.append(verdict[:, 0], context @ w["context_none"]))[:-1]
-    blend = softmax(np.pad(verdict[:, 1 : 1 + shape.BLENDED], ((0, 0), (1, 0))))[:, 1:]
-    shifts = np.column_stack([candidate[:, SHIFTS : SHIFTS + shape.BLENDED - 1], step])
-    return chance, candidate[:, OCTAVE] + (blend * shifts).sum(axis=1), chance @ judged
+    def standard(name, values):
+        return np.clip((values - w[f"{name}_mean"]) * w[f"{name}_gain"], -shape.FEATURE_LIMIT, shape.FEATURE_LIMIT)
+
+    def layer(name, **inputs):
+        return sum(x @ w[f"{source}_{name}"] for source, x in inputs.items()) + w.get(name, 0)
+
+    raw, shared = features["candidate"][:, :CANDIDATES].T.astype(float), before["scorer"]["shared"]
+    frame = standard("frame", features["frame"][:FRAME_FEATURES])
+    hidden = np.maximum(0, layer("hidden", candidate=standard("candidate", raw), frame=frame))
+    seen = np.maximum(0, layer("seen", hidden=hidden))
+    best, context, summary = seen.max(axis=0), shared[CONTEXT_AT:][: shape.CONTEXT], shared[SUMMARY_AT:][: shape.JUDGED]
+    context = gated(context, *np.split(layer("gates", best=best, frame=frame, summary=summary, context=context), 2))
+    past, step = recalled(before["recall"], raw[:, OCTAVE])
+    judged = np.maximum(0, layer("judged", seen=seen, recalled=past, best=best, context=context))
+    verdict, gate, news = np.split(layer("verdict", judged=judged), 3, axis=1)
+    chance = softmax(np.append(verdict[:, shape.SCORE], layer("other", context=context)))
+    blend = softmax(np.pad(verdict[:, shape.BLENDS :][:, : shape.BLENDED], ((0, 0), (1, 0))))[:, 1:]
+    shift = (blend * np.column_stack([raw[:, SHIFTS : SHIFTS + CORRECTIONS], step])).sum(axis=1)
+    octave = raw[:, OCTAVE] + shift + soft(verdict[:, shape.NUDGE]) * shape.NUDGE_OCTAVES
+    return chance, octave, np.column_stack([soft(verdict), gated(past[:, -shape.THIRD :], gate, news)])
 
 
 def test_the_scorer_computes_the_network_that_was_fitted():
@@ -63,7 +78,8 @@ def test_the_scorer_computes_the_network_that_was_fitted():
         before = tracker._state.copy()[0]
         tracker.process(block)
         assert state["shortlist"]["count"] == CANDIDATES
-        chance, octave, summary = one_frame(weights, before, state["features"])
-        np.testing.assert_allclose(state["recall"]["chance"][:CANDIDATES], chance, atol=1e-3)
-        np.testing.assert_allclose(state["recall"]["octave"][:CANDIDATES], octave, atol=1e-4)
-        np.testing.assert_allclose(state["scorer"]["summary"], summary, atol=2e-2)
+        chance, octave, carried = one_frame(weights, before, state["features"])
+        # The kernels round each layer's inputs to 1/512.
+        np.testing.assert_allclose(state["recall"]["chance"][: len(chance)], chance, atol=0.01)
+        np.testing.assert_allclose(state["recall"]["octave"][:CANDIDATES], octave, atol=1e-3)
+        np.testing.assert_allclose(state["recall"]["carried"], carried, atol=0.05)

@@ -130,10 +130,17 @@ def test_the_plain_rule_reads_the_highest_peak():
     assert np.abs(cents(frames.frequency, tracker.frequencies[frames.masp.argmax(axis=1)])[inside]).max() < 25
 
 
-def test_a_narrowed_range_shows_nothing_outside_it():
+def test_a_narrowed_range_reads_up_to_its_edge():
     config = Config(analysis={"min_hz": 200, "max_hz": 500})
     assert_reads(track(tone(sawtooth(201)), config=config), 201, within_cents=0.1)
-    assert not np.any(track(tone(sawtooth(880)), config=config).frequency > 500)
+
+
+@pytest.mark.parametrize("rule", ["scored", "highest-peak"])
+@pytest.mark.parametrize("hz", [87.3, 130.8, 880])
+def test_a_clear_note_outside_the_range_is_withheld_and_never_read_as_another(hz, rule):
+    frames = track(tone(sawtooth(hz)), config=Config(analysis={"min_hz": 200, "max_hz": 500, "rule": rule}))
+    assert np.isnan(frames.frequency[between(frames, 0.1)]).all()
+    assert np.abs(cents(frames.outside_frequency[between(frames, 0.1)], hz)).max() < 1
 
 
 def test_a_decay_into_silence_leaves_no_denormal_numbers_to_slow_the_kernels():

@@ -10,6 +10,7 @@ from typing import Any, TypeAlias
 
 from llvmlite import ir
 from numba.core import cgutils, types
+from numba.core.types.containers import UniTuple
 from numba.core.types.misc import unliteral
 from numba.core.typing.templates import AbstractTemplate, infer_global, signature
 from numba.extending import intrinsic, lower_builtin, models, register_model
@@ -72,7 +73,7 @@ def _address(context: Any, builder: Any, call: Any, values: Any) -> Any:
 
 
 def _holds_floats(array: Any) -> bool:
-    return isinstance(array, types.Array) and array.dtype == types.float32 and array.layout == "C"
+    return isinstance(array, types.Array) and array.dtype in (types.float32, types.int32) and array.layout == "C"
 
 
 def _load(_typing: Any, array: Any, _index: Any) -> Any:
@@ -144,6 +145,10 @@ def _sums_from_the_end(builder: Any, a: Any) -> Any:
     return a
 
 
+def _neighbour_sums(builder: Any, a: Any, b: Any) -> Any:
+    return builder.fadd(*(builder.shuffle_vector(a, b, _INTEGERS([*range(i, 2 * LANES, 2)])) for i in (0, 1)))
+
+
 def _positive_lanes(builder: Any, a: Any) -> Any:
     return builder.zext(builder.bitcast(builder.fcmp_ordered(">", a, _FLOATS(None)), ir.IntType(LANES)), cgutils.intp_t)
 
@@ -177,8 +182,61 @@ def _power_of_two(builder: Any, a: Any) -> Any:
     return builder.bitcast(builder.shl(biased, _MANTISSA_BITS), _FLOATS)
 
 
+# Pairs of int16 travel in the lanes of a vector, and their sums of products as int32: only the bits are float32's.
+_PAIRS = ir.VectorType(ir.IntType(16), 2 * LANES)
+_WIDE_PAIRS = ir.VectorType(ir.IntType(32), 2 * LANES)
+
+
+def _paired(builder: Any, a: Any, b: Any) -> Any:
+    low, high = (builder.fptosi(x, _INTEGERS) for x in (a, b))
+    both = builder.or_(builder.and_(low, _INTEGERS([0xFFFF] * LANES)), builder.shl(high, _INTEGERS([16] * LANES)))
+    return builder.bitcast(both, _FLOATS)
+
+
+def _add_pair_products(_typing: Any, _sums: Any, _pairs: Any, array: Any, _index: Any) -> Any:
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        data = context.make_array(array)(context, builder, values[2]).data
+        one = builder.load(builder.bitcast(builder.gep(data, [values[3]]), ir.IntType(32).as_pointer()))
+        first = builder.insert_element(_INTEGERS(ir.Undefined), one, ir.IntType(32)(0))
+        factors = (values[1], builder.shuffle_vector(first, first, _INTEGERS(None)))
+        products = builder.mul(*(builder.sext(builder.bitcast(x, _PAIRS), _WIDE_PAIRS) for x in factors))
+        even, odd = (builder.shuffle_vector(products, products, _INTEGERS([*range(i, 2 * LANES, 2)])) for i in (0, 1))
+        return builder.bitcast(builder.add(builder.bitcast(values[0], _INTEGERS), builder.add(even, odd)), _FLOATS)
+
+    return (_vector(_vector, _vector, array, types.intp), emit) if _holds_floats(array) else None
+
+
+def _load_fours(_typing: Any, array: Any, _places: Any, _start: Any) -> Any:
+    def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
+        data, places = (context.make_array(call.args[i])(context, builder, values[i]).data for i in (0, 1))
+        four, parts = ir.VectorType(ir.FloatType(), 4).as_pointer(), []
+        # Quarter q of vector v holds the four of lane 4 q + v, so that transposing each quarter finishes the job.
+        for lane in sorted(range(LANES), key=lambda lane: lane % 4):
+            place = builder.load(builder.gep(places, [builder.add(values[2], cgutils.intp_t(lane))]))
+            parts.append(builder.load(builder.bitcast(builder.gep(data, [place]), four), align=4))
+        for width in (8, 16):
+            whole = ir.VectorType(ir.IntType(32), width)([*range(width)])
+            parts = [builder.shuffle_vector(a, b, whole) for a, b in zip(parts[::2], parts[1::2], strict=True)]
+        for picks in [(0, LANES, 1, LANES + 1)] * 2:
+            masks = [_INTEGERS([q + half + pick for q in range(0, LANES, 4) for pick in picks]) for half in (0, 2)]
+            parts = [builder.shuffle_vector(parts[i], parts[i + 2], mask) for i in (0, 1) for mask in masks]
+        return context.make_tuple(builder, call.return_type, parts)
+
+    return (UniTuple(_vector, 4)(array, _places, types.intp), emit) if _holds_floats(array) else None
+
+
+def _has_many_registers(_typing: Any) -> Any:
+    def emit(context: Any, _builder: Any, _call: Any, _values: Any) -> Any:
+        return context.get_constant(types.boolean, "+avx512f" in context.codegen().magic_tuple()[2])
+
+    return types.boolean(), emit
+
+
 load: Any = intrinsic(_load)  # load(array, index): 16 values from a flat index on
 store: Any = intrinsic(_store)  # store(array, index, vector)
+# load_fours(array, places, start): four vectors, of the values at each of 16 int32 places and of the three after it
+load_fours: Any = intrinsic(_load_fours)
+has_many_registers: Any = intrinsic(_has_many_registers)  # room for 32 vectors; otherwise there is for 8
 splat = _unary(lambda _builder, a: a)
 sqrt = _unary(_llvm("sqrt"))
 absolute = _unary(_llvm("fabs"))
@@ -191,7 +249,14 @@ total = _unary(_folded(lambda builder, a, b: builder.fadd(a, b)), types.float32)
 largest = _unary(_folded(_larger), types.float32)
 highest_lane = _unary(_highest_lane, types.intp)
 sums_from_the_end = _unary(_sums_from_the_end)  # each lane plus all later ones
+neighbour_sums = _binary(_neighbour_sums)  # of each two lanes of the first vector, then of the second
+backwards = _unary(lambda builder, a: builder.shuffle_vector(a, a, _INTEGERS([*range(LANES)][::-1])))
 positive_lanes = _unary(_positive_lanes, types.intp)  # as bits
 lowest_bit: Any = intrinsic(_lowest_bit)
 lane_of: Any = intrinsic(_lane_of)
 where_positive: Any = intrinsic(_where_positive)  # where_positive(test, then, otherwise)
+paired = _binary(_paired)  # the whole parts of two numbers within int16's range
+# add_pair_products(sums, pairs, array, index) adds each lane's pair times the pair at the index, in one instruction
+add_pair_products: Any = intrinsic(_add_pair_products)
+to_whole = _unary(lambda builder, a: builder.bitcast(builder.fptosi(a, _INTEGERS), _FLOATS))  # to store as int32
+from_whole = _unary(lambda builder, a: builder.sitofp(builder.bitcast(a, _INTEGERS), _FLOATS))  # such sums, as numbers

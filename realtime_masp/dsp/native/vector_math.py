@@ -15,6 +15,7 @@ from realtime_masp.dsp.native.simd import (
     larger,
     load,
     lowest_bit,
+    neighbour_sums,
     positive_lanes,
     power_of_two,
     smaller,
@@ -61,6 +62,20 @@ def first_lanes(count: int) -> Vector:
 
 
 @inner
+def _sums_of_four(rows: Floats, first: int) -> Vector:
+    a, b = load(rows, first * LANES), load(rows, (first + 1) * LANES)
+    c, d = load(rows, (first + 2) * LANES), load(rows, (first + 3) * LANES)
+    return neighbour_sums(neighbour_sums(a, b), neighbour_sums(c, d))
+
+
+@inner
+def totals(rows: Floats) -> Vector:
+    """The sum of each of 16 vectors, at a third of the cost of one at a time."""
+    early = neighbour_sums(_sums_of_four(rows, 0), _sums_of_four(rows, 4))
+    return neighbour_sums(early, neighbour_sums(_sums_of_four(rows, 8), _sums_of_four(rows, 12)))
+
+
+@inner
 def energy(signal: Floats, start: int, count: int) -> float:
     """Sum of squares."""
     sums = splat(0.0)
@@ -80,6 +95,19 @@ def correlate(source: Floats, start: int, taps: Floats, target: Floats, to: int,
             high += load(source, start + i + j + LANES) * taps[j]
         store(target, to + i, low)
         store(target, to + i + LANES, high)
+
+
+@inner
+def local_mean(source: Floats, start: int, work: Floats, target: Floats, count: int) -> None:
+    """target[i] = the mean of the 17 values about source[start + i]. `work` needs a vector more than `count`."""
+    for i in range(0, count + LANES, LANES):
+        first = start - 8 + i
+        store(
+            work, i, load(source, first) + load(source, first + 1) + load(source, first + 2) + load(source, first + 3)
+        )
+    for i in range(0, count, LANES):
+        fours = load(work, i) + load(work, i + 4) + load(work, i + 8) + load(work, i + 12)
+        store(target, i, (fours + load(source, start + i + 8)) * (1 / 17))
 
 
 @inner

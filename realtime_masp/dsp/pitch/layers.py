@@ -1,10 +1,38 @@
-"""Dense layers of a neural network. A matrix lies in the weights row by row, one row for each input."""
+"""Dense layers of a neural network, in 16-bit whole numbers, of which a processor multiplies two at a time.
+
+Of n inputs, input i is paired with input i + n / 2.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
 
 from realtime_masp.dsp.native.kernels import Floats, inner
-from realtime_masp.dsp.native.simd import LANES, Vector, absolute, larger, load, splat, store
-from realtime_masp.dsp.pitch.candidates import CANDIDATES
+from realtime_masp.dsp.native.simd import (
+    LANES,
+    Vector,
+    absolute,
+    add_pair_products,
+    from_whole,
+    has_many_registers,
+    larger,
+    load,
+    paired,
+    smaller,
+    splat,
+    store,
+)
 
-assert CANDIDATES == 8  # `each_candidate` keeps one sum for each in registers
+Pairs = NDArray[np.int32]
+INPUT_STEPS, WEIGHT_STEPS = 512, 4096  # in 1. Inputs reach 64, weights 8, and their sums 1024.
+LARGEST = np.iinfo(np.int16).max
+SUM_STEP = 1 / INPUT_STEPS / WEIGHT_STEPS
+
+
+def laid_out(matrix: Floats, bias: Floats) -> Floats:
+    """A layer as the kernels read it: its bias, then for each vector of outputs the weights of each pair of inputs."""
+    whole = np.rint(matrix * WEIGHT_STEPS).clip(-LARGEST, LARGEST).astype(np.int16)
+    pairs = whole.reshape(2, len(matrix) // 2, -1, LANES).transpose(2, 1, 3, 0)
+    return np.concatenate([bias.astype(np.float32), np.ascontiguousarray(pairs).ravel().view(np.float32)])
 
 
 @inner
@@ -14,32 +42,73 @@ def soft(x: Vector) -> Vector:
 
 
 @inner
-def copy(source: Floats, start: int, target: Floats) -> None:
-    for o in range(0, len(target), LANES):
-        store(target, o, load(source, start + o))
+def gated(old: Vector, gate: Vector, news: Vector) -> Vector:
+    return old + (soft(gate) * 0.5 + 0.5) * (soft(news) - old)
 
 
 @inner
-def add_product(inputs: Floats, weights: Floats, matrix: int, sums: Floats) -> None:
-    """sums += inputs @ matrix, for an even number of inputs."""
-    width = len(sums)
-    for o in range(0, width, LANES):
-        even, odd = load(sums, o), splat(0.0)
-        for i in range(len(inputs) // 2):
-            even += load(weights, matrix + 2 * i * width + o) * inputs[2 * i]
-            odd += load(weights, matrix + (2 * i + 1) * width + o) * inputs[2 * i + 1]
-        store(sums, o, even + odd)
+def pair(first: Vector, second: Vector) -> Vector:
+    return paired(smaller(first * INPUT_STEPS, LARGEST), smaller(second * INPUT_STEPS, LARGEST))
 
 
 @inner
-def each_candidate(inputs: Floats, weights: Floats, matrix: int, bias: Floats, lowest: float, out: Floats) -> None:
-    """out = max(inputs @ matrix + bias, lowest), with one row of `inputs` and of `out` for each candidate."""
-    width = len(bias)
+def _pair_up(inputs: Floats, count: int, pairs: Pairs) -> None:
+    for i in range(0, count // 2, LANES):
+        store(pairs, i, pair(load(inputs, i), load(inputs, count // 2 + i)))
+
+
+@inner
+def dense(inputs: Floats, count: int, pairs: Pairs, layer: Floats, out: Floats) -> None:
+    """out = inputs[:count] @ matrix + bias. `pairs` is room to work in."""
+    _pair_up(inputs, count, pairs)
+    for o in range(0, len(out), LANES):
+        matrix, even, odd = len(out) + o * (count // 2), splat(0.0), splat(0.0)
+        for i in range(0, count // 2, 2):
+            even = add_pair_products(even, load(layer, matrix + i * LANES), pairs, i)
+            odd = add_pair_products(odd, load(layer, matrix + (i + 1) * LANES), pairs, i + 1)
+        store(out, o, (from_whole(even) + from_whole(odd)) * SUM_STEP + load(layer, o))
+
+
+@inner
+def _add_five(sums: tuple[Vector, ...], weights: Vector, pairs: Pairs, first: int, down: int) -> tuple[Vector, ...]:
+    return (
+        add_pair_products(sums[0], weights, pairs, first),
+        add_pair_products(sums[1], weights, pairs, first + down),
+        add_pair_products(sums[2], weights, pairs, first + 2 * down),
+        add_pair_products(sums[3], weights, pairs, first + 3 * down),
+        add_pair_products(sums[4], weights, pairs, first + 4 * down),
+    )
+
+
+@inner
+def dense_pairs(
+    pairs: Pairs, shape: tuple[int, int, int, int], layer: Floats, extra: Floats, lowest: float, out: Floats
+) -> None:
+    """Each of ten rows of out = max(its inputs @ matrix + bias + extra, lowest).
+
+    `shape` is the number of pairs, the steps in `pairs` to the next pair and to the next row, and the outputs.
+    """
+    count, step, down, width = shape
     for o in range(0, width, LANES):
-        a = b = c = d = e = f = g = h = load(bias, o)
-        for i in range(inputs.shape[1]):
-            w = load(weights, matrix + i * width + o)
-            a, b, c, d = a + w * inputs[0, i], b + w * inputs[1, i], c + w * inputs[2, i], d + w * inputs[3, i]
-            e, f, g, h = e + w * inputs[4, i], f + w * inputs[5, i], g + w * inputs[6, i], h + w * inputs[7, i]
-        for row, sums in enumerate((a, b, c, d, e, f, g, h)):
-            store(out, row * out.shape[1] + o, larger(sums, lowest))
+        bias, matrix = load(layer, o) + load(extra, o), layer[width + o * count :]
+        early = late = (splat(0.0), splat(0.0), splat(0.0), splat(0.0), splat(0.0))
+        for i in range(count):
+            early = _add_five(early, load(matrix, i * LANES), pairs, i * step, down)
+            if has_many_registers():
+                late = _add_five(late, load(matrix, i * LANES), pairs, i * step + 5 * down, down)
+        for i in range(0 if has_many_registers() else count):
+            late = _add_five(late, load(matrix, i * LANES), pairs, i * step + 5 * down, down)
+        for row in range(5):
+            store(out[row], o, larger(from_whole(early[row]) * SUM_STEP + bias, lowest))
+            store(out[5 + row], o, larger(from_whole(late[row]) * SUM_STEP + bias, lowest))
+
+
+@inner
+def dense_rows(
+    rows: Floats, pairs: Pairs, width: int, layer: Floats, extra: Floats, lowest: float, out: Floats
+) -> None:
+    """The same layer for each row of inputs."""
+    count = rows.shape[1]
+    for row in range(len(rows)):
+        _pair_up(rows[row], count, pairs[row * (count // 2) :])
+    dense_pairs(pairs, (count // 2, 1, count // 2, width), layer, extra, lowest, out)

@@ -3,29 +3,38 @@
 import numpy as np
 
 from realtime_masp.dsp.native.kernels import NO_DENORMALS, Floats, State, inner, kernel, layout
-from realtime_masp.dsp.native.simd import LANES, Vector, absolute, larger, load, splat, sqrt, store
+from realtime_masp.dsp.native.simd import LANES, Vector, absolute, larger, load, smaller, splat, sqrt, store
 from realtime_masp.dsp.pitch.candidates import CANDIDATES
 from realtime_masp.dsp.pitch.layers import soft
 from realtime_masp.dsp.pitch.scorer_shape import (
     BELIEF_RATES,
     CARRIED,
     CENTRE_RATE,
+    HEIR_OCTAVES,
     LOWEST_OCTAVE,
     NARROW_OCTAVES,
     RECALLED,
+    RELATIVES,
+    SEEN,
     SEMITONES,
+    STEP_GAIN,
+    THIRD,
     WIDE_OCTAVES,
 )
 
+_UPS = (0.0, 0.0, *RELATIVES)
+
 RECALL = layout(
-    octave=("f4", LANES),
+    heard=("f4", LANES),  # log2 frequencies, as they were measured
+    octave=("f4", LANES),  # and as they were refined
     chance=("f4", LANES),
-    carried=("f4", (CANDIDATES, LANES)),  # in the last CARRIED lanes
+    carried=("f4", (CANDIDATES, CARRIED)),
     belief=("f4", (2, SEMITONES)),
     centre="f8",
     centre_weight="f8",
     step=("f4", LANES),  # from each new candidate to the last frame's pitch, in octaves
-    rows=("f4", (RECALLED, LANES)),  # what the past says of the new candidates, one lane each
+    heirs=("f4", (CANDIDATES, LANES)),  # how much of each old candidate lives on in each new one
+    rows=("f4", (RECALLED - CARRIED, LANES)),  # what the past says of the new candidates, one lane each
 )
 
 
@@ -50,36 +59,57 @@ def _believed(belief: Floats, octave: float) -> float:
     return belief[cell] + (belief[cell + np.uint32(1)] - belief[cell]) * part
 
 
-@kernel
-def recall(state: State, octaves: Floats) -> None:
-    rows, octave, first_carried = state.rows, load(octaves, 0), RECALLED - CARRIED
-    same = gliding = above = below = pull = splat(0.0)
-    for row in range(first_carried, RECALLED):
-        store(rows, row * LANES, splat(0.0))
+@inner
+def _inherit(state: State, octave: Vector, seen: Floats) -> tuple[Vector, Vector]:
+    """Hand on what each old candidate carried. Returns how far each new one has moved, and how surely it was there."""
+    kinship = moved = splat(0.0)
     for j in range(CANDIDATES):
-        distance, chance = state.octave[j] - octave, state.chance[j]
-        wide = near(distance, WIDE_OCTAVES)
-        same += near(distance, NARROW_OCTAVES) * chance
-        gliding += wide * chance
-        above += near(distance - 1.0, NARROW_OCTAVES) * chance
-        below += near(distance + 1.0, NARROW_OCTAVES) * chance
-        pull += wide * distance * chance
-        for i in range(CARRIED):
-            place = (first_carried + i) * LANES
-            store(rows, place, load(rows, place) + wide * wide * state.carried[j, LANES - CARRIED + i])
-    step = pull / (gliding + 1e-3)
+        heir = near(state.heard[j] - octave, HEIR_OCTAVES)
+        store(state.heirs[j], 0, heir * heir)
+        kinship, moved = kinship + heir * heir, moved + heir * heir * (state.heard[j] - octave)
+    scale = 1.0 / larger(kinship, 0.3)
+    for j in range(CANDIDATES):
+        store(state.heirs[j], 0, load(state.heirs[j], 0) * scale)
+    for c in range(CANDIDATES):
+        passed = kept = splat(0.0)
+        for j in range(CANDIDATES):
+            passed += load(state.carried[j], 0) * state.heirs[j, c]
+            kept += load(state.carried[j], THIRD) * state.heirs[j, c]
+        store(seen[c], SEEN + RECALLED - CARRIED, passed)
+        store(seen[c], SEEN + RECALLED - THIRD, kept)
+    return soft(moved * scale * STEP_GAIN), smaller(kinship, 1.0)
+
+
+@kernel
+def recall(state: State, octaves: Floats, seen: Floats) -> None:
+    """Write what the past says of each new candidate into its row of `seen`, after the first SEEN entries."""
+    rows, octave = state.rows, load(octaves, 0)
+    for row, up in enumerate(_UPS):
+        support, width = splat(0.0), WIDE_OCTAVES if row == 1 else NARROW_OCTAVES
+        for j in range(CANDIDATES):
+            support += near(state.octave[j] - (octave + up), width) * state.chance[j]
+        store(rows[row], 0, support)
+    pull = splat(0.0)
+    for j in range(CANDIDATES):
+        pull += near(state.octave[j] - octave, WIDE_OCTAVES) * (state.octave[j] - octave) * state.chance[j]
+    step = pull / (load(rows[1], 0) + 1e-3)
     store(state.step, 0, step)
-    for row, values in enumerate((same, gliding, above, below, step * 12.0, absolute(step) * 12.0)):
-        store(rows, row * LANES, values)
+    moved, kinship = _inherit(state, octave, seen)
+    for row, values in enumerate((step * 12.0, absolute(step) * 12.0, moved, absolute(moved), kinship)):
+        store(rows[6 + row], 0, values)
 
     for c in range(CANDIDATES):
-        rows[6, c], rows[7, c] = _believed(state.belief[0], octaves[c]), _believed(state.belief[1], octaves[c])
-        rows[8, c], rows[9, c] = _believed(state.belief[1], octaves[c] + 1), _believed(state.belief[1], octaves[c] - 1)
-    for row in range(6, 10):
-        store(rows, row * LANES, sqrt(load(rows, row * LANES)))
-    away = soft((octave * state.centre_weight - state.centre) / (state.centre_weight + 0.02))
-    store(rows, 10 * LANES, away)
-    store(rows, 11 * LANES, absolute(away))
+        rows[11, c], rows[12, c] = _believed(state.belief[0], octaves[c]), _believed(state.belief[1], octaves[c])
+        rows[13, c], rows[14, c] = (
+            _believed(state.belief[1], octaves[c] + 1),
+            _believed(state.belief[1], octaves[c] - 1),
+        )
+    for row in range(11, 15):
+        store(rows[row], 0, sqrt(load(rows[row], 0)))
+    store(rows[15], 0, soft((octave * state.centre_weight - state.centre) / (state.centre_weight + 0.02)))
+    for c in range(CANDIDATES):
+        for row in range(len(rows)):
+            seen[c, SEEN + row] = rows[row, c]
 
 
 @kernel

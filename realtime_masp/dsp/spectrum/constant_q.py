@@ -1,14 +1,16 @@
 """The constant-Q transform: each band is one short inner product, at the lowest rate that holds it.
 
 Bands lie half their own bandwidth apart, which loses nothing; the finer bins that the tracker hands out are
-interpolated between them. A frame is computed afresh from the pyramid, so no error can build up.
+interpolated between them. A window is symmetric, so the samples on its two sides are added and subtracted first, which
+halves the products and the table. A frame is computed afresh from the pyramid, so no error can build up.
 """
 
 import numpy as np
 from numpy.typing import NDArray
 
 from realtime_masp.dsp.native.kernels import Floats, State, aligned_zeros, inner, kernel, layout
-from realtime_masp.dsp.native.simd import LANES, load, splat, sqrt, store, total
+from realtime_masp.dsp.native.simd import LANES, Vector, backwards, load, load_fours, splat, sqrt, store, total
+from realtime_masp.dsp.native.vector_math import totals
 from realtime_masp.dsp.spectrum.grid import MAX_BINS
 from realtime_masp.dsp.spectrum.pyramid import AHEAD, CAPACITY, CLEAN_BAND, LEVELS, RATES
 
@@ -21,22 +23,28 @@ TRANSFORM = layout(
     hz=("f4", MAX_BANDS),
     width_hz=("f4", MAX_BANDS),
     level=("u4", MAX_BANDS),
-    back=("u4", MAX_BANDS),  # from the end of the level to the window's first sample
+    back=("u4", MAX_BANDS),  # from the end of the level to the first sample after the window's middle
     first_tap=("u4", MAX_BANDS),  # in the table, where vectors of real and imaginary parts alternate
     turn_real=("f4", MAX_BANDS),  # the band's own advance in one sample
     turn_imag=("f4", MAX_BANDS),
     real=("f4", MAX_BANDS),
     imag=("f4", MAX_BANDS),
+    sums=("f4", (2, LANES, LANES)),
     power=("f4", MAX_BANDS),
     amplitude=("f4", MAX_BANDS),
-    bin_band=("u4", MAX_BINS),  # the first of the four bands that a bin is interpolated from
-    bin_weights=("f4", (MAX_BINS, 4)),
+    bin_band=("i4", MAX_BINS),  # the first of the four bands that a bin is interpolated from
+    bin_weights=("f4", (4, MAX_BINS)),
 )
 
 
 def window_s(hz: NDArray[np.float64], *, q: float, max_window_s: float) -> NDArray[np.float64]:
     """Length of the Hann window: q cycles, bending smoothly into the cap in the bass."""
     return 1 / np.hypot(hz / q, 1 / max_window_s)
+
+
+def samples_back(level: NDArray[np.int64], length: NDArray[np.float64]) -> NDArray[np.int64]:
+    """How many samples follow a window's middle. Short ones are centred on the frame's time; longer ones end now."""
+    return np.rint(np.maximum(AHEAD[level] + 0.5, length / 2)).astype(np.int64)
 
 
 def design(state: State, bins_hz: NDArray[np.float64], *, q: float, max_window_s: float) -> Floats:
@@ -48,17 +56,15 @@ def design(state: State, bins_hz: NDArray[np.float64], *, q: float, max_window_s
     seconds = window_s(hz, q=q, max_window_s=max_window_s)
     level = np.clip(np.floor(np.log2(CLEAN_BAND * RATES[0] / np.maximum(hz, 1))), 0, LEVELS - 1).astype(int)
     length, cycles = seconds * RATES[level], hz / RATES[level]
-    # Short windows are centred on the frame's time; longer ones end with the newest sample.
-    middle = np.maximum(AHEAD[level] + 1, length / 2)
-    back = np.floor(middle + length / 2).astype(int)
-    taps = LANES * np.ceil(length / LANES).astype(int)
+    back = samples_back(level, length)
+    taps = LANES * np.ceil(length / 2 / LANES).astype(int)
     first = np.concatenate([[0], np.cumsum(taps)])
 
     band = np.repeat(np.arange(len(hz)), taps)
-    offset = np.arange(first[-1]) - (first[:-1] + back - middle)[band]
-    window = np.cos(np.pi * np.clip(offset / length[band], -0.5, 0.5).astype(np.float32)) ** 2
+    offset = np.arange(first[-1]) - first[band] + 0.5
+    window = np.cos(np.pi * np.minimum(offset / length[band], 0.5).astype(np.float32)) ** 2
     window[window < 1e-9] = 0
-    window *= (2 / np.add.reduceat(window, first[:-1]))[band]
+    window /= np.add.reduceat(window, first[:-1])[band]
     angle = (-2 * np.pi * (offset * cycles[band] % 1)).astype(np.float32)
     table = aligned_zeros(2 * len(band))
     pairs = table.reshape(-1, 2, LANES)
@@ -75,39 +81,44 @@ def design(state: State, bins_hz: NDArray[np.float64], *, q: float, max_window_s
         "turn_real": np.cos(2 * np.pi * cycles),
         "turn_imag": np.sin(2 * np.pi * cycles),
         "bin_band": np.floor(place) - 1,
-        "bin_weights": _cubic_weights(place % 1),
     }
     for name, values in columns.items():
         state[name][: len(values)] = values
+    state["bin_weights"][:, : len(place)] = _cubic_weights(place % 1)
     return table
 
 
 def _cubic_weights(t: NDArray[np.float64]) -> NDArray[np.float64]:
     """Lagrange's weights for points at -1, 0, 1 and 2."""
     a, b, c = t + 1, t - 1, t - 2
-    return np.stack([-t * b * c / 6, a * b * c / 2, -a * t * c / 2, a * t * b / 6], axis=1)
+    return np.stack([-t * b * c / 6, a * b * c / 2, -a * t * c / 2, a * t * b / 6])
 
 
 @inner
-def _inner_product(state: State, table: Floats, pyramid: State, band: int, earlier: int) -> tuple[float, float]:
+def _products(state: State, table: Floats, pyramid: State, band: int, earlier: int) -> tuple[Vector, Vector]:
+    """The real and imaginary parts of a band are the totals of these."""
     level = state.level[band]
-    position = level * CAPACITY + pyramid.end[level] - state.back[band] - earlier
-    real = imag = splat(0.0)
-    for tap in range(state.first_tap[band], state.first_tap[band + 1], 2 * LANES):
-        x = load(pyramid.samples, position)
-        real += x * load(table, tap)
-        imag += x * load(table, tap + LANES)
-        position += LANES
-    return total(real), total(imag)
+    after = level * CAPACITY + pyramid.end[level] - state.back[band] - earlier
+    before, real, imag = after - LANES, splat(0.0), splat(0.0)
+    for tap in range(state.first_tap[band], state.first_tap[1:][band], 2 * LANES):
+        late, early = load(pyramid.samples, after), backwards(load(pyramid.samples, before))
+        real += (late + early) * load(table, tap)
+        imag += (late - early) * load(table, tap + LANES)
+        after, before = after + LANES, before - LANES
+    return real, imag
 
 
 @kernel
 def transform(state: State, table: Floats, pyramid: State) -> None:
     """Compute every band of the present frame."""
-    for band in range(state.bands):
-        state.real[band], state.imag[band] = _inner_product(state, table, pyramid, band, 0)
     for band in range(0, state.bands, LANES):
-        real, imag = load(state.real, band), load(state.imag, band)
+        for i in range(LANES):
+            real, imag = _products(state, table, pyramid, band + i, 0)
+            store(state.sums[0], i * LANES, real)
+            store(state.sums[1], i * LANES, imag)
+        real, imag = totals(state.sums[0]), totals(state.sums[1])
+        store(state.real, band, real)
+        store(state.imag, band, imag)
         power = real * real + imag * imag
         store(state.power, band, power)
         store(state.amplitude, band, sqrt(power))
@@ -116,7 +127,8 @@ def transform(state: State, table: Floats, pyramid: State) -> None:
 @inner
 def offset_hz(state: State, table: Floats, pyramid: State, band: int) -> float:
     """How far the sound in a band lies from its centre, from the turn of its phase in one sample."""
-    old_real, old_imag = _inner_product(state, table, pyramid, band, 1)
+    old = _products(state, table, pyramid, band, 1)
+    old_real, old_imag = total(old[0]), total(old[1])
     real = state.real[band] * old_real + state.imag[band] * old_imag
     imag = state.imag[band] * old_real - state.real[band] * old_imag
     along = real * state.turn_real[band] + imag * state.turn_imag[band]
@@ -130,12 +142,12 @@ def offset_hz(state: State, table: Floats, pyramid: State, band: int) -> float:
 
 @kernel
 def power_spectrum(state: State, spectrum: Floats) -> float:
-    """Write the power in each bin, and return the sum."""
-    whole = np.float32(0)
-    for i in range(state.bins):
-        amplitude, band = np.float32(0), np.uint64(state.bin_band[i])
-        for j in range(4):
-            amplitude += state.bin_weights[i, j] * state.amplitude[band + np.uint64(j)]
-        spectrum[i] = amplitude * amplitude
-        whole += amplitude * amplitude
-    return float(whole)
+    """Write the power in each bin, and return the sum. `spectrum` needs room for whole vectors."""
+    sums = splat(0.0)
+    for i in range(0, state.bins, LANES):
+        amplitude = splat(0.0)
+        for j, band in enumerate(load_fours(state.amplitude, state.bin_band, i)):
+            amplitude += band * load(state.bin_weights[j], i)
+        store(spectrum, i, amplitude * amplitude)
+        sums += amplitude * amplitude
+    return float(total(sums))

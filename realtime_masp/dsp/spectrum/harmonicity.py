@@ -18,6 +18,7 @@ BINS_PER_OCTAVE = 96
 SIGMA_CENTS = 10.0
 HARMONICS = 40
 B = 0.35
+FAINTEST = 0.02  # of the strongest partial. The top ones below this weigh under 1e-5 each, and are left out for speed.
 
 
 def design(state: State, highest_hz: float) -> None:
@@ -37,7 +38,10 @@ def design(state: State, highest_hz: float) -> None:
 @kernel
 def harmonicity(state: State, partials: State) -> float:
     """2 to the power of mean(m_P) - mean(m_F); NaN when no partial is in range."""
-    redraw(state, partials.octave, partials.dominance, partials.count)
+    count = partials.count
+    while count and partials.share[count - 1] < FAINTEST:
+        count -= 1
+    redraw(state, partials.octave, partials.dominance, count)
     multiply(state)
     of_product = of_spectrum = splat(0.0)
     for m in range(0, state.bins, LANES):

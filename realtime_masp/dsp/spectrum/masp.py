@@ -24,6 +24,7 @@ PRODUCT = layout(
     factors="i8",
     interpolates="?",
     sum="f8",
+    end="i8",  # the redrawn spectrum is 0 from this bin on
     shift=("i8", MAX_FACTORS),  # log2 k in whole bins; `below` and `above` share k^-b between that bin and the next
     below=("f4", MAX_FACTORS),
     above=("f4", MAX_FACTORS),
@@ -62,8 +63,9 @@ def design(
 @kernel
 def redraw(state: State, octaves: Floats, weights: Floats, count: int) -> None:
     """Draw a Gaussian for each partial, and divide the spectrum by its mean."""
-    for i in range(0, state.bins + 2 * MARGIN, LANES):
+    for i in range(0, state.end + 2 * MARGIN, LANES):
         store(state.drawn, i, splat(0.0))
+    end = 0
     for i in range(count):
         place = (octaves[i] - state.lowest_octave) * state.bins_per_octave
         if 0 <= place < state.bins:
@@ -71,22 +73,24 @@ def redraw(state: State, octaves: Floats, weights: Floats, count: int) -> None:
             shape = load(state.shapes, int((place - whole) * SHAPES + 0.5) * LANES)
             first = MARGIN + whole - (LANES // 2 - 1)
             store(state.drawn, first, load(state.drawn, first) + shape * weights[i])
+            end = max(end, whole + LANES // 2 + 1)
+    state.end = min(end, state.bins)
     store(state.drawn, MARGIN + state.bins, splat(0.0))
     sums = splat(0.0)
-    for i in range(MARGIN, MARGIN + state.bins, LANES):
+    for i in range(MARGIN, MARGIN + state.end, LANES):
         sums += load(state.drawn, i)
     scale = 1 / max(total(sums) / state.bins, 1e-12)
-    for i in range(MARGIN, MARGIN + state.bins, LANES):
+    for i in range(MARGIN, MARGIN + state.end, LANES):
         store(state.drawn, i, load(state.drawn, i) * scale)
 
 
 @kernel
 def multiply(state: State) -> None:
-    """P(m), up to a constant: the product over k of 1 + k^-b F(m + log2 k) / mean(F). Above the top bin F is 0."""
+    """P(m), up to a constant: the product over k of 1 + k^-b F(m + log2 k) / mean(F). Above the top partial F is 0."""
     drawn, sums, factors = state.drawn, splat(0.0), state.factors
     for m in range(0, state.bins, 2 * LANES):
         low = high = splat(START)
-        while factors and m + state.shift[factors - 1] >= state.bins:
+        while factors and m + state.shift[factors - 1] >= state.end:
             factors -= 1
         for k in range(factors):
             i, below, above = MARGIN + m + state.shift[k], state.below[k], state.above[k]

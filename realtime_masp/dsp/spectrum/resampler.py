@@ -6,7 +6,8 @@ import numpy as np
 
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.dsp.native.kernels import Floats, State, aligned_zeros, kernel, layout, round_up
-from realtime_masp.dsp.native.simd import LANES, load, splat, store, total
+from realtime_masp.dsp.native.simd import LANES, lane_of, load, splat, store, sums_from_the_end
+from realtime_masp.dsp.native.vector_math import totals
 
 RATE = 24000
 HOP = RATE // FRAME_RATE
@@ -15,11 +16,15 @@ KAISER_BETA = 7.5  # 76 dB against aliases
 FILTER_S = 0.001  # flat to 9.6 kHz, closed from 14.4 kHz
 MIN_TAPS = 48  # below 24 kHz, flat to 0.45 of the rate
 OFFSET_CORNER_HZ = 5.0  # takes out a constant offset, and 0.14 dB at A0
+LEAK = 2 * np.pi * OFFSET_CORNER_HZ / RATE
+DECAY = ((1 - LEAK) ** np.arange(LANES)).astype(np.float32)
+GROWTH = (LEAK / (1 - LEAK) ** np.arange(1, LANES + 1)).astype(np.float32)
 # Outside these limits a sample is no sound: NaN, infinite, or so small that its square would be denormal.
 SMALLEST, LARGEST = 1e-10, 1e10
 
 RESAMPLER = layout(
     pending=("f4", 4096),
+    sums=("f4", (LANES, LANES)),
     filled="i8",
     taps="i8",
     # The next output lies phase / period input samples after the filter's middle, and moves on by step / period.
@@ -65,21 +70,24 @@ def resample(state: State, table: Floats, target: Floats, to: int) -> None:
     """Write one hop of the gathered input to `target`, without its constant offset."""
     taps, period, phase, offset = state.taps, state.period, state.phase, state.offset
     whole, part = divmod(state.step, period)
-    rows_per_phase = state.rows / period
-    leak = 2 * np.pi * OFFSET_CORNER_HZ / RATE
+    exact, rows_per_phase = state.rows == period, state.rows / period
     position, hop = 0, target[to:]
-    for i in range(HOP):
-        row = int(phase * rows_per_phase + 0.5) * taps
-        sums = splat(0.0)
-        for j in range(0, taps, LANES):
-            sums += load(state.pending, position + j) * load(table, row + j)
-        sample = total(sums)
-        hop[i] = sample - offset
-        offset = offset * (1 - leak) + sample * leak
-        phase += part
-        carry = phase >= period
-        position += whole + carry
-        phase -= period * carry
+    for first in range(0, HOP, LANES):
+        for i in range(LANES):
+            row = (phase if exact else int(phase * rows_per_phase + 0.5)) * taps
+            sums = splat(0.0)
+            for j in range(0, MIN_TAPS, LANES):
+                sums += load(state.pending, position + j) * load(table, row + j)
+            for j in range(MIN_TAPS, taps, LANES):
+                sums += load(state.pending, position + j) * load(table, row + j)
+            store(state.sums, i * LANES, sums)
+            carry = phase >= period - part
+            position, phase = position + whole + carry, phase + (part - period if carry else part)
+        # offset = offset * (1 - LEAK) + sample * LEAK, for 16 samples at once.
+        samples = totals(state.sums)
+        added = sums_from_the_end(samples * load(GROWTH, 0))
+        store(hop, first, samples - ((lane_of(added, 0) + offset) - added) * load(DECAY, 0))
+        offset = (offset + lane_of(added, 0)) * (1 - LEAK) ** LANES
     state.phase, state.offset = phase, offset if abs(offset) > SMALLEST else 0.0
     state.filled -= position
     for j in range(0, state.filled, LANES):

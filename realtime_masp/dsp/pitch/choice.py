@@ -1,0 +1,49 @@
+"""From the scorer's chances, and what the user has said about the instrument, to one pitch or none."""
+
+import math
+
+import numpy as np
+
+from realtime_masp.dsp.native.kernels import State, kernel, layout
+from realtime_masp.dsp.native.simd import LANES, highest_lane, lane_of, load, smaller, splat, store, where_positive
+from realtime_masp.dsp.native.vector_math import first_lanes
+from realtime_masp.dsp.pitch.candidates import CANDIDATES
+from realtime_masp.dsp.pitch.recall import near
+from realtime_masp.dsp.pitch.scorer import chances
+from realtime_masp.dsp.pitch.scorer_shape import NO_PITCH, SCORE, VOICE
+
+# A pitch is shown when it is likely, or when the sound surely has one and the doubt is only over which.
+LEAST_CONFIDENCE, SURELY_PITCHED = 0.4, 0.9
+SAME_OCTAVES = 80 / 1200  # candidates this close pool their chances
+OUTSIDE_SCORE = math.log(0.15)  # a pitch outside the range must be this much clearer to be believed
+
+CHOICE = layout(
+    chance=("f4", LANES),
+    low_octave="f4",
+    high_octave="f4",
+    voice="f4",  # 1 if the foreground is known to be a voice
+    pitched="f8",  # the chance of any pitch
+    confidence="f8",  # the chance of the likeliest
+    hz="f8",  # NaN for none
+)
+
+
+def design(state: State, low_hz: float, high_hz: float, *, voice: bool) -> None:
+    state["low_octave"], state["high_octave"], state["voice"] = np.log2(low_hz), np.log2(high_hz), voice
+
+
+@kernel
+def choose(state: State, scorer: State, memory: State) -> None:
+    octave, candidates = load(memory.octave, 0), first_lanes(CANDIDATES)
+    inside = smaller(octave - state.low_octave, state.high_octave - octave)
+    told = load(scorer.across[VOICE], 0) * state.voice + where_positive(inside, 0.0, OUTSIDE_SCORE)
+    chance = chances(scorer, load(scorer.across[SCORE], 0) + told * candidates)
+    store(state.chance, 0, chance)
+    support = splat(0.0)
+    for c in range(CANDIDATES):
+        support += near(octave - memory.octave[c], SAME_OCTAVES) * state.chance[c]
+    likeliest = highest_lane((support * load(scorer.possible, 0) + chance) * candidates)
+    state.pitched = max(1.0 - state.chance[CANDIDATES + NO_PITCH], 0.0)
+    state.confidence = min(lane_of(support, likeliest), 1.0)
+    shown = state.confidence >= LEAST_CONFIDENCE or (state.pitched >= SURELY_PITCHED and state.confidence > 0)
+    state.hz = 2.0 ** memory.octave[likeliest] if shown else np.nan
