@@ -29,7 +29,7 @@ RANGE_HZ = {"speech": (60.0, 500.0), "singing": (65.0, 1100.0), "instrument": (6
 
 def manifest(folder: Path, held_out: bool = False) -> list[dict[str, str]]:
     with (folder / "manifest.csv").open(newline="") as file:
-        return [row for row in csv.DictReader(file) if not held_out or is_held_out(row["path"])]
+        return [row for row in csv.DictReader(file) if not held_out or is_held_out(row)]
 
 
 @cache

@@ -1,22 +1,41 @@
-"""Generated tones, voices and noises, whose labels are exact."""
+"""Generated tones and noises, whose labels are exact."""
 
+import numba
 import numpy as np
 
 from realtime_masp.dsp.spectrum.resampler import HOP, RATE
-from scripts.fit.clip import Array, Clip, Label, Random, log_uniform, wander
+from scripts.fit.clip import Array, Clip, Label, Random, hertz, levels, log_uniform, steady, unit, wander, white
 from scripts.fit.rooms import coloured
 
 HIGHEST_PARTIAL_HZ = 11000
 
 
-def _additive(rng: Random, hz: Array, multiples: Array, sizes: Array, decays: Array | None = None) -> Array:
-    cycles, seconds = np.cumsum(hz) / RATE, np.arange(len(hz), dtype=np.float32) / RATE
-    signal, aligned, highest = np.zeros(len(hz), np.float32), rng.random() < 0.3, hz.max()
-    for i in np.flatnonzero((sizes > 1e-3 * sizes.max()) & (multiples * highest < HIGHEST_PARTIAL_HZ)):
-        phase = cycles * multiples[i] + (0 if aligned else rng.random())
-        wave = np.sin((phase - np.floor(phase)).astype(np.float32) * np.float32(2 * np.pi)) * np.float32(sizes[i])
-        signal += wave if decays is None else wave * np.exp(np.float32(-decays[i]) * seconds)
-    return signal / max(signal.std(), 1e-9)
+@numba.njit(fastmath=True)
+def _add_partial(signal: Array, cycles: Array, multiple: float, phase: float, envelope: Array) -> None:
+    """`envelope` has a point at the start of each hop, and one more."""
+    for hop in range(len(envelope) - 1):
+        out, turns = signal[hop * HOP : (hop + 1) * HOP], cycles[hop * HOP : (hop + 1) * HOP]
+        size, slope = envelope[hop], (envelope[hop + 1] - envelope[hop]) / np.float32(HOP)
+        for i in range(len(out)):
+            turn = turns[i] * multiple + phase
+            y = (0.25 - abs(turn - np.floor(turn + 0.5))) * (2 * np.pi)
+            s = y * y
+            out[i] += y * (1 - s * (1 / 6 - s * (1 / 120 - s * (1 / 5040 - s / 373000)))) * (size + slope * i)
+
+
+def additive(rng: Random, hz: Array, multiples: Array, sizes: Array, decays: Array | None = None) -> Array:
+    """`sizes` has one entry for each partial, or one row with a point for each hop and one more."""
+    seconds = np.arange(-(-len(hz) // HOP) + 1) * HOP / RATE
+    envelopes = sizes.reshape(len(multiples), -1) * np.exp(
+        -np.outer(0 * multiples if decays is None else decays, seconds)
+    )
+    envelopes[envelopes < 1e-9] = 0
+    cycles, signal, aligned = np.cumsum(hz, dtype=float) / RATE, np.zeros(len(hz), np.float32), rng.random() < 0.3
+    tops = envelopes.max(axis=1)
+    for i in np.flatnonzero((tops > 1e-3 * tops.max()) & (multiples * hz.max() < HIGHEST_PARTIAL_HZ)):
+        phase = 0.25 if aligned else rng.random()
+        _add_partial(signal, cycles, float(multiples[i]), phase, envelopes[i].astype(np.float32))
+    return unit(signal)
 
 
 def _timbre(rng: Random, highest_hz: float) -> tuple[Array, Array]:
@@ -42,12 +61,9 @@ def _timbre(rng: Random, highest_hz: float) -> tuple[Array, Array]:
     return k, sizes
 
 
-def _strayed(rng: Random, k: Array, sizes: Array) -> Array:
+def _strayed(rng: Random, k: Array) -> Array:
     """Partials off their harmonics, as on a stiff string or in a lesson on pitch."""
     kind = rng.random()
-    if np.count_nonzero(sizes) <= 5 and not sizes[:3].any():  # all shifted alike; the pitch is the best fit to them
-        shifted = k + rng.uniform(-0.5, 0.5)
-        return shifted * (sizes @ k) / (sizes @ shifted)
     if kind < 0.6 or len(k) < 4:
         return k * np.sqrt(1 + log_uniform(rng, 2e-5, 8e-4) * (k * k - 1))
     return k + rng.uniform(-0.045, 0.045, len(k)) if kind < 0.85 else k + rng.uniform(-0.15, 0.15) * (k > 1)
@@ -56,10 +72,10 @@ def _strayed(rng: Random, k: Array, sizes: Array) -> Array:
 def melody(rng: Random) -> Clip:
     """Notes of one timbre that start and stop abruptly, with vibrato, slides and decays."""
     frames = 250
-    signal, pitch, exact = np.zeros(frames * HOP), np.zeros(frames * HOP), rng.random() < 0.68
+    signal, pitch, exact = np.zeros(frames * HOP, np.float32), np.zeros(frames * HOP), rng.random() < 0.68
     centre = rng.uniform(21, 108) if rng.random() < 0.7 else rng.uniform(21, 45)
-    k, sizes = _timbre(rng, 440 * 2 ** ((min(centre + 9, 108) - 69) / 12))
-    multiples = k if exact else _strayed(rng, k, sizes)
+    k, sizes = _timbre(rng, hertz(min(centre + 9, 108)))
+    multiples = k if exact else _strayed(rng, k)
     decays = log_uniform(rng, 0.5, 5) * rng.uniform(0.5, 1.5, len(k)) * k ** rng.uniform(-0.3, 0.7)
     if rng.random() < 0.2:  # the second partial outlasts the first
         decays[::2] += rng.uniform(3, 12)
@@ -72,13 +88,13 @@ def melody(rng: Random) -> Clip:
         if leaps and 20.6 < leap < 96:
             midi = leap + rng.choice([0, rng.normal(0, 0.1)])
             if exact and rng.random() < 0.3:
-                k, sizes = _timbre(rng, 440 * 2 ** ((min(centre + 19, 108) - 69) / 12))
+                k, sizes = _timbre(rng, hertz(min(centre + 19, 108)))
                 multiples, decays = k, np.resize(decays, len(k))
         count = min(int(RATE * (log_uniform(rng, 0.1, 0.9) * (1 + plucked) + 0.1 * (midi < 40))), len(signal) - start)
         t = np.arange(count) / RATE
         bend = rng.uniform(0, 1) * np.sin(2 * np.pi * rng.uniform(3, 9) * t) + rng.normal() * 3 * (t - t.mean())
-        hz = 440 * 2 ** ((np.clip(midi + lively * bend, 20.5, 108.6) - 69) / 12)
-        note = _additive(rng, hz, multiples, sizes, decays if plucked else None)
+        hz = 440 * np.exp2((np.clip(midi + lively * bend, 20.5, 108.6) - 69) / 12)
+        note = additive(rng, hz, multiples, sizes, decays if plucked else None)
         hz *= note.any()  # every partial may lie too high
         signal[start : start + count], pitch[start : start + count] = (
             note * (1 if even else log_uniform(rng, 0.3, 2)),
@@ -88,51 +104,117 @@ def melody(rng: Random) -> Clip:
     # A frame within 3 ms of an abrupt start already counts as the new note, which makes the tracker answer sooner.
     hz = np.append(pitch, pitch[-HOP:])[RATE * 3 // 1000 :: HOP][:frames]
     labels = np.where(hz > 0, Label.PITCHED if exact else Label.NOTE, Label.UNPITCHED)
-    return Clip(signal, np.maximum(hz, 1), labels.astype(np.int8))
+    return Clip(signal, np.maximum(hz, 1), labels)
 
 
-def _formants(rng: Random, hz: Array) -> Array:
-    gain = (1 + (hz / rng.uniform(80, 400)) ** 2) ** -rng.uniform(0.4, 0.8)
-    for low, high in ((250, 900), (800, 2400), (2200, 3300), (3300, 4500)):
-        centre = rng.uniform(low, high)
-        gain = gain / np.abs(1 - (hz / centre) ** 2 + 1j * hz * rng.uniform(80, 250) / centre**2)
-    return gain
+def held(rng: Random, hz: float, frames: int) -> Clip:
+    """A reed, an organ pipe or an oscillator."""
+    k = np.arange(1.0, 1 + rng.choice([1, 3, 6, 8, 8, 12, 12, 20, 30]))
+    sizes = k ** -rng.choice([0.5, 1, 1, 1, 1.5, 2]) * 10 ** (rng.normal(size=len(k)) * rng.choice([0, 0, 0.15, 0.3]))
+    sizes[1::2] *= rng.choice([1, 1, 1, 1, 1, 0.1])
+    count = frames * HOP
+    pitch = hz * (1 + wander(rng, count, log_uniform(rng, 1, 12)).astype(float) * rng.choice([0, 0, 0.001, 0.004]))
+    swell = 1 + wander(rng, count, 2) * rng.choice([0, 0, 0.08])
+    return Clip(additive(rng, pitch, k, sizes) * swell, pitch[::HOP], np.full(frames, Label.PITCHED))
 
 
-def talk(rng: Random) -> Clip:
-    """Vowels on quick glides, between hisses and pauses."""
-    frames = 250
-    count, voice = frames * HOP, log_uniform(rng, 70, 500)
-    signal, pitch, start = np.zeros(count), np.zeros(count), int(rng.integers(RATE // 5))
-    while start < count - 5 * HOP:
-        length = min(int(RATE * log_uniform(rng, 0.06, 0.5)), count - start)
-        glide = np.cumsum(wander(rng, length, 12)) / RATE * rng.uniform(0.3, 2.5)
-        hz = voice * 2 ** (
-            rng.normal(0, 0.18) + glide - glide.mean() + wander(rng, length, 120) * rng.uniform(0, 0.012)
-        )
-        k = np.arange(1.0, 1 + min(36, 4500 // voice))
-        vowel = _additive(rng, hz, k, _formants(rng, k * hz.mean())) + coloured(
-            rng, rng.normal(size=length), 12
-        ) * log_uniform(rng, 0.01, 0.25)
-        ramp = np.arange(length) / RATE
-        envelope = np.minimum(
-            1, 0.1 + np.minimum(ramp / rng.uniform(0.005, 0.04), ramp[::-1] / rng.uniform(0.01, 0.06))
-        )
-        signal[start : start + length] = vowel * envelope * 10 ** (0.2 * wander(rng, length, 10) + rng.normal(0, 0.15))
-        pitch[start : start + length] = hz
-        start += length
-        pause = min(int(RATE * log_uniform(rng, 0.03, 0.35)), count - start)
-        if pause > HOP and rng.random() < 0.6:
-            hiss = np.diff(coloured(rng, rng.normal(size=pause + 1), 20))
-            signal[start : start + pause] = hiss / hiss.std() * np.hanning(pause) * log_uniform(rng, 0.03, 0.7)
-        start += pause
-    hz = pitch[::HOP]
-    return Clip(signal, np.maximum(hz, 1), np.where(hz > 0, Label.PITCHED, Label.UNPITCHED).astype(np.int8))
+def buzz(rng: Random, frames: int) -> Clip:
+    """Mains hum, on any harmonics."""
+    hz, k = rng.choice([50, 60, 100, 120]) * rng.uniform(0.996, 1.004), np.arange(1.0, rng.choice([4, 6, 13, 13, 30]))
+    sizes = rng.random(len(k)) ** rng.choice([0, 1, 2, 2, 3]) * k ** -rng.uniform(0.5, 1.3)
+    return steady(additive(rng, np.full(frames * HOP, hz), k, sizes), hz, Label.UNKNOWN)
+
+
+def struck(rng: Random, hz: float, frames: int, seed: int, *, tine: bool, slower: float = 1.0) -> Clip:
+    """A string, or a tine or bar with its brief stray overtones. Notes of one seed are of one instrument."""
+    make = np.random.default_rng(seed)
+    if tine:
+        k = np.array([1, make.choice([2, 2.76, 3, 4, 5.4, 6.3]) * make.uniform(0.98, 1.02), make.uniform(7, 17)])
+        sizes = np.array([1, make.uniform(0, 0.4), make.uniform(0, 0.1)])
+        decays = log_uniform(make, 0.7, 5) * np.array([1, make.uniform(2, 10), make.uniform(5, 20)])
+    else:
+        k = np.arange(1.0, 1 + make.choice([4, 6, 8, 12, 20]))
+        sizes = k ** -make.uniform(0.6, 1.8) * 10 ** (rng.normal(size=len(k)) * make.choice([0, 0.2, 0.3]))
+        decays = slower * log_uniform(make, 0.6, 4) * k ** make.uniform(0, 0.8) * rng.uniform(0.8, 1.25, len(k))
+        k = k * np.sqrt(1 + make.choice([0, 5e-5, 3e-4]) * (k * k - 1))
+    samples = additive(rng, np.full(frames * HOP, hz), k, sizes, decays)
+    samples = np.r_[np.zeros(rng.integers(HOP), np.float32), samples / samples[: RATE // 2].std()][: frames * HOP]
+    samples[:HOP] += white(rng, HOP) * make.choice([0, 0, 0.3])
+    return _fading(steady(samples, hz), 0.01).stopped(frames, 4)
+
+
+def _fading(clip: Clip, least: float) -> Clip:
+    level = levels(clip.samples)
+    clip.labels[level < least * level.max()] = clip.labels[:2] = Label.EITHER
+    return clip
+
+
+def outlasted(rng: Random) -> Clip:
+    """A pluck whose second or third partial outlasts the rest, and is then all that there is to hear."""
+    hz, k = log_uniform(rng, 60, 500), np.arange(1.0, rng.choice([4, 6, 9]))
+    sizes, decays = 10 ** (rng.normal(size=len(k)) * rng.choice([0, 0.2])) / k, rng.uniform(3, 8, len(k))
+    decays[0], decays[rng.choice([1, 1, 1, 2])] = rng.uniform(3, 18), rng.uniform(0.5, 1.8)
+    samples = additive(rng, np.full(int(rng.integers(200, 380)) * HOP, hz), k, sizes, decays)
+    return _fading(steady(samples, hz, Label.PITCHED), 0.003)
+
+
+def octaves(rng: Random) -> Clip:
+    """Partials an octave apart, as an organ's stops or Shepard's tone have them. The lowest clear one is the pitch."""
+    places = np.arange(rng.integers(4, 9)) + rng.random()
+    sizes = np.sin(np.pi * places / len(places)) ** rng.uniform(1, 3)
+    t = np.arange(150 * HOP) / RATE
+    hz = log_uniform(rng, 30, 110) * np.exp2(t * rng.choice([0, 0, 0.1, -0.1]))
+    multiples = 2.0 ** np.arange(len(places))
+    pitch = hz[::HOP] * multiples[np.argmax(sizes > 0.45)]
+    return Clip(additive(rng, hz, multiples, sizes), pitch, np.full(len(pitch), Label.NOTE))
+
+
+def residue(rng: Random) -> Clip:
+    """A few neighbouring harmonics, maybe shifted alike. The pitch is their best fit; of two as good, the lower."""
+    k, shift = rng.integers(3, 11) + np.arange(rng.integers(3, 7)), rng.choice([0, 0, -0.5, rng.uniform(-0.5, 0.4)])
+    sizes, spacing = 10 ** (rng.normal(size=len(k)) * rng.choice([0, 0, 0.15])), log_uniform(rng, 100, 400)
+    samples = additive(rng, np.full(int(rng.integers(40, 140)) * HOP, spacing), k + shift, sizes)
+    return steady(samples, spacing * (sizes @ (k + shift)) / (sizes @ k))
+
+
+def wavering(rng: Random) -> Clip:
+    """A wide, even vibrato."""
+    t, hz = np.arange(150 * HOP) / RATE, log_uniform(rng, 50, 300) * rng.choice([1, 1, 5])
+    pitch = hz * np.exp2(rng.uniform(30, 130) / 1200 * np.sin(2 * np.pi * rng.uniform(4, 9) * t))
+    k = np.arange(1.0, rng.choice([5, 9, 9, 16]))
+    return Clip(additive(rng, pitch, k, k ** -rng.uniform(0.5, 1.5)), pitch[::HOP], np.full(150, Label.PITCHED))
+
+
+def remixed(rng: Random) -> Clip:
+    """One held tone, whose partials are faded or switched out and in, as in a lesson."""
+    hz, k = log_uniform(rng, 70, 600), np.arange(1, 1 + rng.choice([6, 8, 10, 12, 16, 30]))
+    sizes = k ** -rng.choice([0, 0.5, 1, 1, 1, 2]) * np.where(k % 2, 1, rng.choice([1, 1, 1, 0]))
+    present, mixes = np.ones(len(k)) * (k > rng.choice([0, 0, 0, 1, 2])), []
+    while len(mixes) < 400:
+        mixes += [present * sizes] * int(rng.integers(30, 120))
+        change, changed = rng.random(), present.copy()
+        if change < 0.45:
+            changed[np.flatnonzero(present * sizes)[0]] = 0
+        elif change < 0.7:
+            changed = 1.0 * (k > rng.integers(0, 5))
+        else:
+            changed[rng.integers(6)] = rng.choice([0, 1, 1, rng.random()])
+        left = k[changed * sizes > 0.1 * (changed * sizes).max()]
+        present = changed if len(left) >= 3 and np.gcd.reduce(left) == 1 else present
+    fade = rng.choice([1, 2, 5, 20, 50])
+    padded = np.pad(np.array(mixes), ((fade, 0), (0, 0)), "edge").cumsum(axis=0)
+    envelopes = ((padded[fade:] - padded[:-fade]) / fade).T
+    if rng.random() < 0.4:
+        envelopes /= np.linalg.norm(envelopes, axis=0)
+    t = np.arange((len(mixes) - 1) * HOP) / RATE
+    pitch = hz * (1 + rng.choice([0, 0, 0, 0.015]) * np.sin(2 * np.pi * rng.uniform(4, 7) * t))
+    samples = additive(rng, pitch, k.astype(float), envelopes)
+    return Clip(samples, pitch[::HOP], np.full(len(mixes) - 1, Label.PITCHED))
 
 
 def noise(rng: Random, count: int) -> Array:
     """Hiss, rumble, gusts, knocks and crackle."""
-    signal, kind = rng.normal(size=count), rng.random()
+    signal, kind = white(rng, count), rng.random()
     if kind < 0.2:
         return signal
     if kind < 0.45:
@@ -143,4 +225,9 @@ def noise(rng: Random, count: int) -> Array:
             burst = envelope[start : start + RATE // 4]
             burst += np.exp(-np.arange(len(burst)) / (RATE * log_uniform(rng, 0.0005, 0.03))) * log_uniform(rng, 0.2, 3)
         signal *= envelope
-    return coloured(rng, signal, rng.uniform(2, 9), tilt_db=rng.uniform(-9, 2))
+    elif kind < 0.75:  # wind in a gap, or a knock's ring: too broad a band to be a tone
+        hz = log_uniform(rng, 80, 2500) * np.exp2(wander(rng, count, 1) * rng.uniform(0, 0.3))
+        carrier = np.sin(2 * np.pi / RATE * np.cumsum(hz, dtype=float))
+        band = wander(rng, count, float(hz.mean()) * rng.uniform(0.25, 0.8)) * carrier
+        signal = signal * log_uniform(rng, 0.05, 1) + band.astype(np.float32)
+    return unit(coloured(rng, signal, rng.uniform(2, 9), tilt_db=rng.uniform(-9, 2)))

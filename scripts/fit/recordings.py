@@ -1,6 +1,7 @@
-"""Real notes, contours and noises from a corpus folder, replayed at other speeds."""
+"""Real notes, contours, accompaniments, rooms and noises from a corpus folder, replayed at other speeds."""
 
 import csv
+from collections import defaultdict
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -10,7 +11,11 @@ import soxr
 
 from benchmarks.corpus import is_held_out
 from realtime_masp.dsp.spectrum.resampler import HOP, RATE
-from scripts.fit.clip import Array, Clip, Label, Random, joined, silence
+from scripts.fit.clip import Array, Clip, Label, Random, hertz, levels, steady, unit
+
+Instrument = dict[int, Array]  # by MIDI number
+RINGING = ("guitar", "piano", "harp", "ukulele", "marimba", "sitar", "pizz", "bass-electric")
+COARSE = "mir-qbsh"  # labelled in whole samples of the period
 
 
 @dataclass
@@ -18,81 +23,128 @@ class Recording:
     samples: Array
     row: dict[str, str]
     contour: Array | None  # seconds, Hz
+    doubts: Array | None  # spans in seconds
 
 
-def _read(folder: Path, hold_out: bool) -> list[Recording]:
-    with (folder / "manifest.csv").open(newline="") as file:
-        rows = [row for row in csv.DictReader(file) if not (hold_out and is_held_out(row["path"]))]
+def _table(path: Path) -> Array | None:
+    lines = path.read_text().splitlines()[1:] if path.exists() else []
+    return np.loadtxt(lines, delimiter=",", ndmin=2) if lines else None
+
+
+def _read(corpus: Path, folders: tuple[str, ...], hold_out: bool) -> list[Recording]:
     recordings = []
-    for row in rows:
-        path = folder / row["path"]
-        labels = path.with_suffix(".csv")
-        contour = np.loadtxt(labels, delimiter=",", skiprows=1) if labels.exists() else None
-        recordings.append(Recording(soxr.resample(*soundfile.read(path, dtype="float32"), RATE), row, contour))
+    for folder in folders:
+        with (corpus / folder / "manifest.csv").open(newline="") as file:
+            rows = [row for row in csv.DictReader(file) if not (hold_out and is_held_out(row))]
+        for row in rows:
+            path = corpus / folder / row["path"]
+            samples = unit(soxr.resample(*soundfile.read(path, dtype="float32"), RATE))
+            tables = (_table(path.with_suffix(suffix)) for suffix in (".csv", ".uncertain.csv"))
+            recordings.append(Recording(samples, row, *tables))
     return recordings
 
 
-def _faster(samples: Array, speed: float) -> Array:
+def faster(samples: Array, speed: float) -> Array:
     played = soxr.resample(samples, RATE * speed, RATE, quality="MQ")
     return played[: len(played) // HOP * HOP]
 
 
+def looped(rng: Random, samples: Array, count: int, speed: float, *, may_reverse: bool = False) -> Array:
+    wanted = np.resize(np.roll(samples, rng.integers(len(samples))), int((count + 3 * HOP) * speed))
+    return faster(np.ascontiguousarray(wanted[:: rng.choice([1, -1]) if may_reverse else 1]), speed)[:count]
+
+
 class Corpus:
     def __init__(self, folder: Path, *, hold_out: bool) -> None:
-        self.notes, self.contours, self.noises = (
-            _read(folder / part, hold_out) for part in ("notes", "contours", "noise")
+        notes = _read(folder, ("notes", "more-notes"), hold_out)
+        self.notes = [note for note in notes if note.row["instrument"] != "timpani"]  # which has no one pitch
+        self.contours = _read(folder, ("contours", "more-contours"), hold_out)
+        self.noises, self.rooms, self.drones = (
+            _read(folder, (part,), hold_out) for part in ("noise", "rooms", "drones")
         )
+        self.backings = {each.row["path"]: each.samples for each in _read(folder, ("backing",), hold_out)}
+        self.instruments: dict[str, Instrument] = defaultdict(dict)
+        for note in self.notes:
+            self.instruments[str(Path(note.row["path"]).parent)][int(note.row["midi"])] = note.samples
         # The ends of the range are scarce and hard, so they are drawn more often.
         midi = np.array([int(note.row["midi"]) for note in self.notes])
         odds = 1 + 3.0 * (midi > 84) + 2.0 * (midi > 96) + 0.5 * (midi < 40)
         self._note_odds = odds / odds.sum()
 
-    def note(self, rng: Random, index: int) -> Clip:
-        recording = self.notes[index]
+    def instrument(self, rng: Random, *, ringing: bool = False, near: float | None = None) -> Instrument:
+        able = [notes for name, notes in self.instruments.items() if not ringing or any(w in name for w in RINGING)]
+        if near is not None:
+            able = [notes for notes in able if min(notes) - 5 <= near <= max(notes) + 7] or able
+        return able[rng.integers(len(able))]
+
+    def any_note(self, rng: Random) -> Clip:
+        """As it was recorded, with what came before it."""
+        recording = self.notes[rng.choice(len(self.notes), p=self._note_odds)]
         midi = int(recording.row["midi"])
         shift = rng.uniform(-2, 2) if rng.random() < 0.6 else rng.uniform(-7, 12)
-        shift = float(np.clip(shift, 20.7 - midi, 108.3 - midi))
-        samples = _faster(recording.samples, 2 ** (shift / 12))[: 150 * HOP]
-        level = np.convolve(samples.reshape(-1, HOP).std(axis=1), np.ones(5) / 5, "same")
-        frame, onset = np.arange(len(level)), np.argmax(level > 0.1 * level.max())
-        labels = np.where((frame >= onset + 5) & (level > 0.035 * level.max()), Label.NOTE, Label.EITHER)
-        labels[frame < onset - 4] = Label.UNKNOWN
-        hz = np.full(len(level), 440 * 2 ** ((midi + shift - 69) / 12))
-        return Clip(samples / samples.std(), hz, labels.astype(np.int8))
+        return _labelled(recording.samples, midi, float(np.clip(midi + shift, 20.7, 108.3)), 150)
 
-    def notes_in_turn(self, rng: Random) -> Clip:
-        """One note, or a few from the same instrument, each cut short by the next."""
-        index = int(rng.choice(len(self.notes), p=self._note_odds))
-        if rng.random() < 0.7:
-            return joined([silence(int(rng.choice([0, 0, 5, 30]))), self.note(rng, index)])
-        clips = []
-        for _ in range(rng.integers(2, 6)):
-            neighbour = int(np.clip(index + rng.integers(-4, 5), 0, len(self.notes) - 1))
-            clip = self.note(rng, neighbour).cut(0, int(rng.integers(15, 70)))
-            fade = np.minimum(1, np.arange(len(clip.samples))[::-1] / (HOP * rng.uniform(0.2, 2)))
-            clip.samples = clip.samples * fade * 10 ** rng.uniform(-0.4, 0.2)
-            clip.labels[-2:] = Label.EITHER
-            clips += [clip, silence(int(rng.choice([0, 0, 3, 20])))]
-        return joined(clips)
-
-    def contour(self, rng: Random, kind: str) -> Clip:
+    def contour(self, rng: Random, kind: str, seconds: float) -> tuple[Clip, Array | None]:
+        """An excerpt, and the same of its own accompaniment if it has one."""
         choices = [recording for recording in self.contours if recording.row["kind"] == kind]
-        recording = choices[rng.integers(len(choices))]
-        assert recording.contour is not None
-        speed = 2 ** (rng.uniform(-0.15, 0.15) if rng.random() < 0.5 else rng.uniform(-0.5, 0.6))
-        count = int(3.5 * RATE * speed)
+        # Labels that a program made from a laryngograph's signal are the least sure, and long recordings hold more.
+        odds = np.array([len(each.samples) ** 0.5 * (0.5 if "arctic" in each.row["path"] else 1) for each in choices])
+        recording = choices[rng.choice(len(choices), p=odds / odds.sum())]
+        speed = 2 ** (rng.uniform(-0.2, 0.2) if rng.random() < 0.55 else rng.uniform(-0.5, 0.7))
+        count = int(seconds * RATE * speed)
         start = int(np.clip(rng.integers(-count // 2, len(recording.samples) - count // 2), 0, None))
         start = min(start, max(0, len(recording.samples) - count))
-        samples = _faster(recording.samples[start : start + count], speed) / recording.samples.std()
-        times = (start + np.arange(len(samples) // HOP) * HOP * speed) / RATE
-        seconds, hz = recording.contour.T
-        # A frame's voicing stands until the next frame, so it is labelled a little after its time.
-        pitched = np.interp(times + 0.002 * speed, seconds, hz > 0, left=0, right=0) > 0.5
-        octaves = np.interp(times, seconds[hz > 0], np.log2(hz[hz > 0]))
-        return Clip(samples, speed * 2**octaves, np.where(pitched, Label.PITCHED, Label.UNPITCHED).astype(np.int8))
+        samples = faster(recording.samples[start : start + count], speed)
+        hz, labels = _contour_at(recording, (start + np.arange(len(samples) // HOP) * HOP * speed) / RATE)
+        backing = self.backings.get(Path(recording.row["path"]).name)
+        backing = None if backing is None else np.resize(faster(backing[start : start + count], speed), len(samples))
+        return Clip(samples, speed * hz, labels), backing
+
+    def backing(self, rng: Random, count: int) -> Array:
+        choices = [*self.backings.values()]
+        speed = 2 ** rng.uniform(-0.6, 0.7)
+        return looped(rng, choices[rng.integers(len(choices))], count, speed, may_reverse=rng.random() < 0.2)
 
     def noise(self, rng: Random, count: int, *, most_pitched: float) -> Array:
         choices = [noise for noise in self.noises if float(noise.row["praat_voiced_fraction"]) <= most_pitched]
-        samples, speed = choices[rng.integers(len(choices))].samples, 2 ** rng.uniform(-0.8, 0.8)
-        wanted = rng.integers(len(samples)) + np.arange(int((count + 2 * HOP) * speed))
-        return _faster(samples.take(wanted[:: rng.choice([1, -1])], mode="wrap"), speed)[:count]
+        speed = 2 ** rng.uniform(-0.8, 0.8)
+        return looped(rng, choices[rng.integers(len(choices))].samples, count, speed, may_reverse=True)
+
+    def room(self, rng: Random) -> Array:
+        """An impulse response from its direct sound on, of a room made a little larger or smaller."""
+        response = self.rooms[rng.integers(len(self.rooms))].samples
+        response = response[np.argmax(np.abs(response) > 0.3 * np.abs(response).max()) :][: 2 * RATE]
+        return soxr.resample(response, RATE * 2 ** rng.uniform(-0.4, 0.4), RATE, quality="MQ")
+
+
+def _contour_at(recording: Recording, times: Array) -> tuple[Array, Array]:
+    assert recording.contour is not None
+    seconds, hz = recording.contour.T
+    # A frame's voicing stands until the next frame, so it is labelled a little after its time.
+    voicing = np.interp(times + 0.002, seconds, hz > 0, left=0, right=0)
+    labels = np.where(voicing > 0.5, Label.PITCHED, Label.UNPITCHED)
+    if COARSE in recording.row["path"]:
+        labels = np.where(voicing > 0.9, Label.NOTE, np.where(voicing > 0, Label.EITHER, Label.UNPITCHED))
+    for start, end in () if recording.doubts is None else recording.doubts:
+        labels[(times >= start) & (times <= end)] = Label.UNKNOWN
+    return 2 ** np.interp(times, seconds[hz > 0], np.log2(hz[hz > 0])), labels
+
+
+def _labelled(samples: Array, recorded: int, midi: float, frames: int) -> Clip:
+    speed = 2 ** ((midi - recorded) / 12)
+    clip = steady(faster(samples[: int((frames + 1) * HOP * speed)], speed)[: frames * HOP], hertz(midi))
+    level = levels(clip.samples)
+    frame, onset = np.arange(len(level)), np.argmax(level > 0.1 * level.max())
+    clip.labels[(frame < onset + 5) | (level < 0.035 * level.max())] = Label.EITHER
+    clip.labels[frame < onset - 4] = Label.UNKNOWN
+    clip.samples = clip.samples / max(float(clip.samples[onset * HOP :][: RATE // 2].std()), 1e-9)
+    return clip
+
+
+def played(rng: Random, instrument: Instrument, midi: float, frames: int) -> Clip:
+    """One of the nearest recordings replayed at `midi`. It starts at once, with unit level, and is then stopped."""
+    recorded = min(instrument, key=lambda key: abs(key - midi) + rng.uniform(0, 3))
+    samples = instrument[recorded]
+    start = max(0, int(np.argmax(np.abs(samples) > 0.1 * np.abs(samples).max())) - int(rng.integers(HOP // 2, 2 * HOP)))
+    clip = _labelled(samples[start:], recorded, float(np.clip(midi, 21, 108)), max(frames, 50))
+    return clip.stopped(frames, rng.uniform(0.3, 6))

@@ -4,49 +4,46 @@ import numpy as np
 from scipy import fft, signal
 
 from realtime_masp.dsp.spectrum.resampler import RATE
-from scripts.fit.clip import Array, Random, log_uniform
+from scripts.fit.clip import Array, Random, gain, log_uniform, unit, white
 
 
 def coloured(rng: Random, samples: Array, ripple_db: float, tilt_db: float = 0.0) -> Array:
-    """Through a random smooth filter with the given tilt per octave, at unit level."""
+    """Through a random smooth filter with the given tilt per octave, at the level that it had."""
     size = fft.next_fast_len(len(samples) + 512, real=True)
-    octaves = np.log2(np.maximum(fft.rfftfreq(size, 1 / RATE), 20) / 20)
+    octaves = np.log2(np.maximum(np.arange(size // 2 + 1, dtype=np.float32) * (RATE / size / 20), 1))
     knots = np.linspace(0, 9.3, rng.integers(4, 13))
-    gain_db = np.interp(
-        octaves, knots, rng.normal(0, ripple_db, len(knots)) + tilt_db * np.maximum(knots, rng.uniform(0, 4))
-    )
-    result = fft.irfft(fft.rfft(samples, size) * 10 ** (gain_db / 20), size)[: len(samples)]
-    return result / max(result.std(), 1e-12)
+    gain_db = rng.normal(0, ripple_db, len(knots)) + tilt_db * np.maximum(knots, rng.uniform(0, 4))
+    gains = np.exp(np.interp(octaves, knots, gain_db * (np.log(10) / 20)).astype(np.float32))
+    return unit(fft.irfft(fft.rfft(samples, size) * gains, size)[: len(samples)]) * samples.std()
+
+
+def _filtered(sections: Array, samples: Array) -> Array:
+    return signal.sosfilt(sections, samples + 1e-20).astype(np.float32)  # the offset keeps denormal numbers away
 
 
 def thinned(rng: Random, samples: Array) -> Array:
     corner_hz = rng.uniform(200, 400) if rng.random() < 0.7 else log_uniform(rng, 60, 600)
-    return signal.sosfilt(
-        signal.butter(rng.choice([2, 4, 4, 6]), corner_hz, "highpass", fs=RATE, output="sos"), samples
-    )
+    return _filtered(signal.butter(rng.choice([2, 4, 4, 6]), corner_hz, "highpass", fs=RATE, output="sos"), samples)
 
 
 def narrowed(rng: Random, samples: Array, lowest_hz: float) -> Array:
     corner_hz = max(lowest_hz, rng.choice([3600, 5000, 7500, 7500]))
-    return signal.sosfilt(signal.ellip(8, 0.3, 70, corner_hz, fs=RATE, output="sos"), samples)
+    return _filtered(signal.ellip(8, 0.3, 70, corner_hz, fs=RATE, output="sos"), samples)
 
 
-def reverberant(rng: Random, samples: Array, wettest_db: float) -> Array:
-    seconds = log_uniform(rng, 0.1, 0.9)
-    t = np.arange(int(seconds * RATE)) / RATE
-    response = rng.normal(size=len(t)) * 10 ** (-3 * t / seconds) * (t > rng.uniform(0.001, 0.01))
-    response *= 10 ** (rng.uniform(wettest_db - 14, wettest_db) / 20) / np.linalg.norm(response)
-    response[0] = 1
-    return signal.fftconvolve(samples, response)[: len(samples)]
+def noise_room(rng: Random) -> Array:
+    seconds = log_uniform(rng, 0.2, 2.2)
+    t = np.arange(int(min(seconds, 1.5) * RATE), dtype=np.float32) / RATE
+    return white(rng, len(t)) * 10 ** (-3 * t / seconds)
 
 
-def hum(rng: Random, count: int) -> Array:
-    cycles = rng.choice([50, 60]) * np.arange(count) / RATE
-    result = sum(rng.random() ** 3 / k * np.sin(2 * np.pi * (k * cycles + rng.random())) for k in range(1, 6))
-    return np.asarray(result / np.std(result))
+def reverberant(rng: Random, samples: Array, response: Array, wet_db: float) -> Array:
+    """The direct sound, and what the room adds to it `wet_db` louder."""
+    echoes = response[: len(samples)].copy()
+    echoes[: int(RATE * rng.uniform(0.0015, 0.005))] = 0
+    return samples + unit(signal.fftconvolve(samples, echoes)[: len(samples)]) * samples.std() * gain(wet_db)
 
 
 def rumble(rng: Random, count: int, highest_hz: float) -> Array:
     low_pass = signal.butter(rng.choice([2, 3, 4]), log_uniform(rng, 30, highest_hz), fs=RATE, output="sos")
-    result = signal.sosfilt(low_pass, rng.normal(size=count))
-    return result / result.std()
+    return unit(_filtered(low_pass, white(rng, count)))
