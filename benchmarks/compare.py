@@ -8,11 +8,11 @@ from pathlib import Path
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
-from benchmarks import accuracy, response, speed
+from benchmarks import accuracy, response, scenes, speed
 from benchmarks.trackers import NAMES, STREAMING
 from realtime_masp.dsp.pitch import scorer
 
-PARTS = ["accuracy", "response", "speed"]
+PARTS = ["accuracy", "scenes", "response", "speed"]
 
 
 def print_table(header: list[str], rows: Iterable[list[str]]) -> None:
@@ -51,7 +51,7 @@ def print_costs(subject: str, costs: dict[str, float]) -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.compare", description="The tracker beside its peers.")
-    parser.add_argument("corpus", type=Path, help="folder with notes/, contours/ and noise/, each with a manifest.csv")
+    parser.add_argument("corpus", type=Path, help="a folder laid out as docs/tracker.md says")
     parser.add_argument("--trackers", nargs="+", choices=NAMES, default=NAMES)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--detail", action="store_true", help="also each register, and singing, instruments and speech")
@@ -66,6 +66,10 @@ def main() -> None:
             accuracy_row(n, options.corpus, held_out=options.held_out, detail=options.detail) for n in options.trackers
         )
         print_table(["tracker", *accuracy.MEASURES], rows)
+    if "scenes" in options.only:
+        corpus, names = scenes.Corpus(options.corpus, options.held_out), options.trackers
+        rows = ([scene, *(f"{scenes.score(name, scene, corpus):.3f}" for name in names)] for scene in scenes.MEASURES)
+        print_table(["scene", *names], rows)
     if "response" in options.only:
         delays = [f"{note}, ms" for note in response.DELAY_NOTES_HZ]
         print_table(["tracker", *delays, "worst error, cents", "at 20 dB SNR"], map(response_row, streaming))

@@ -103,7 +103,7 @@ def transform_costs(corpus: Path) -> dict[str, float]:
 
     def ours() -> Callable[[], object]:
         tracker = Tracker(RATE)
-        return partial(_transform_alone, tracker._state, tracker._tables, samples, np.empty(len(hz), np.float32))
+        return partial(_transform_alone, tracker._state, tracker._tables, samples, np.empty(2 * len(hz), np.float32))
 
     def sliding() -> Callable[[], object]:
         transform = QDFT(RATE, (hz[0], hz[-1]), 48)
