@@ -60,7 +60,7 @@ def try_out(python: Path, work: Path, program: Path, *, brings_kernels: bool) ->
         sys.exit(f"{said}\nThe frozen program does not read A3 with the kernels that it brings.")
 
 
-def windows_installer(work: Path, stem: Path, version: str) -> list[Path]:
+def windows_installer(work: Path, stem: Path, version: str, *, is_test: bool) -> list[Path]:
     folders = [os.environ["PATH"], str(Path(os.environ.get("PROGRAMFILES(X86)", ""), "NSIS"))]
     makensis = shutil.which("makensis", path=os.pathsep.join(folders))
     if makensis is None:
@@ -68,6 +68,7 @@ def windows_installer(work: Path, stem: Path, version: str) -> list[Path]:
     installer = Path(f"{stem}-setup.exe")
     size_kb = sum(file.stat().st_size for file in (work / "frozen" / NAME).rglob("*")) // 1024
     values = {"VERSION": version, "WORK": work, "INSTALLER": installer, "SIZE_KB": size_kb}
+    values["COMPRESSOR"] = "zlib" if is_test else "lzma"  # the second packs tighter, but takes minutes
     defines = [f"-D{name}={value}" for name, value in values.items()]
     subprocess.run([makensis, "-V2", *defines, HERE / "installer.nsi"], check=True)
     return [installer]
@@ -110,7 +111,7 @@ def main() -> None:
     say("Packing it.")
     stem = out / f"{NAME}-{version}-{system}-{built['machine']}{'-test' if options.python else ''}"
     if system == "windows":
-        packages = windows_installer(work, stem, version)
+        packages = windows_installer(work, stem, version, is_test=bool(options.python))
     else:
         packages = macos_image(work, stem) if system == "macos" else linux.packages(work, stem, version)
     size = sum(file.lstat().st_size for file in folder.rglob("*"))

@@ -2,7 +2,7 @@
 Unicode true
 ManifestDPIAware true
 RequestExecutionLevel user
-SetCompressor lzma
+SetCompressor ${COMPRESSOR}
 
 !include MUI2.nsh
 !include LogicLib.nsh

@@ -6,6 +6,7 @@ import subprocess
 import sys
 
 import pytest
+from PyQt6.QtCore import QCoreApplication, Qt
 
 from tests.ui.user import WAIT_MS
 
@@ -29,6 +30,7 @@ def display():
 @pytest.fixture(scope="session")
 def qapp_args(display):
     """Makes pytest-qt's application use that server, without changing the environment of other tests."""
+    QCoreApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)  # which a test cannot answer
     server = ["-display", display["DISPLAY"]] if "DISPLAY" in display else []
     return ["realtime-masp", "-platform", display["QT_QPA_PLATFORM"], *server]
 
