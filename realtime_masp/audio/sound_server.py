@@ -12,7 +12,7 @@ _TAG = "realtime-masp.stream"
 _NO_CARD = "auto_null"  # the output that a server makes up when it has none
 _CABLE = "module-null-sink.c"  # PulseAudio's virtual cable. PipeWire does not tell its own from speakers
 _CONNECT_PATIENCE_S = 1.0
-_LISTEN_S = 0.001
+_LISTEN_S = 1e-6  # one pass. To pulsectl, 0 means for ever
 
 
 @dataclass(frozen=True)

@@ -6,13 +6,16 @@ PortAudio lists them once, and can list them again only by closing every stream.
 import ctypes
 import logging
 import sys
+import time
 from collections.abc import Callable
 from contextlib import suppress
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeVar
 
 from realtime_masp.audio.sound_server import Server, ServerWatch
+
+Answer = TypeVar("Answer")
 
 
 class System(NamedTuple):
@@ -28,23 +31,33 @@ def watch() -> Callable[[], System]:
     """A function for one thread to call as often as it likes."""
     try:
         if sys.platform == "win32":
-            return partial(ask_windows, ctypes.WinDLL("winmm"))
+            return _once_a_second(partial(ask_windows, ctypes.WinDLL("winmm")))
         if sys.platform == "darwin":
-            return watch_macos(ctypes.CDLL("/System/Library/Frameworks/CoreAudio.framework/CoreAudio"))
+            core_audio = ctypes.CDLL("/System/Library/Frameworks/CoreAudio.framework/CoreAudio")
+            return _once_a_second(watch_macos(core_audio))
         if sys.platform == "linux":
-            return partial(_ask_linux, ServerWatch())
+            return partial(_ask_linux, ServerWatch(), _once_a_second(_cards_and_jack_servers))
     except OSError:
         logging.getLogger(__name__).exception("Changes of the sound devices will not be followed")
     return System
 
 
-def _ask_linux(server_watch: ServerWatch) -> System:
+def _once_a_second(ask: Callable[[], Answer]) -> Callable[[], Answer]:
+    answer = lru_cache(1)(lambda _second: ask())
+    return lambda: answer(int(time.monotonic()))
+
+
+def _ask_linux(server_watch: ServerWatch, hardware: Callable[[], object]) -> System:
     """A sound server moves our output to a new default by itself, and ALSA alone has no default that changes."""
-    server, cards = server_watch.look(), b""
+    server = server_watch.look()  # each time: it may have put the speakers in the microphone's place
+    return System((hardware(), bool(server and server.sources)), server=server)
+
+
+def _cards_and_jack_servers() -> object:
+    cards = b""
     with suppress(OSError):
         cards = Path("/proc/asound/cards").read_bytes()
-    jack_servers = sorted(Path("/dev/shm").glob("jack_*_0"))
-    return System((cards, jack_servers, bool(server and server.sources)), server=server)
+    return cards, sorted(Path("/dev/shm").glob("jack_*_0"))
 
 
 _WAVE_MAPPER, _GET_PREFERRED = ctypes.c_void_p(0xFFFFFFFF), 0x2015

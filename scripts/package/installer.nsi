@@ -1,5 +1,9 @@
 ; Installs for one user, so it needs no administrator. Takes and settings lie elsewhere, and are never touched.
-Unicode true
+!ifdef NSIS_WIN32_MAKENSIS
+    Unicode true
+!else
+    Target amd64-unicode ; which only Debian's NSIS has, and a Wine without its 32-bit half needs
+!endif
 ManifestDPIAware true
 RequestExecutionLevel user
 SetCompressor ${COMPRESSOR}

@@ -5,6 +5,7 @@ import pytest
 import soundfile
 from PyQt6.QtCore import QPoint, Qt
 
+from tests.rig import IS_POSIX
 from tests.ui.sounds import Tone, held
 from tests.ui.user import WAIT_MS, Answers, control, drop, wait_for_note
 
@@ -12,7 +13,7 @@ from tests.ui.user import WAIT_MS, Answers, control, drop, wait_for_note
 @pytest.fixture
 def song(tmp_path):
     """A3, E4 and A4, for ten seconds each, on the second of two channels."""
-    path = tmp_path / "Übung <b>1 & 2.wav"
+    path = tmp_path / ("Übung <b>1 & 2.wav" if IS_POSIX else "Übung 1 & 2.wav")
     voice = np.concatenate([held(hz, 10, harmonics=[1, 2, 3]) for hz in (220, 329.63, 440)])
     soundfile.write(path, np.stack([0 * voice, voice], axis=1), Tone.rate)
     return path
