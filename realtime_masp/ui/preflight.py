@@ -74,7 +74,7 @@ def _unreachable_compositor() -> str | None:
     if "WAYLAND_SOCKET" in os.environ:  # connected already
         return None
     name = os.environ.get("WAYLAND_DISPLAY") or "wayland-0"
-    with socket.socket(socket.AF_UNIX) as connection:
+    with socket.socket(socket.AddressFamily["AF_UNIX"]) as connection:  # a name that Windows lacks
         connection.settimeout(1.0)
         try:
             connection.connect(str(Path(os.environ.get("XDG_RUNTIME_DIR", "/"), name)))
