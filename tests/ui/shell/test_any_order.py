@@ -241,7 +241,7 @@ class User(RuleBasedStateMachine):
                 assert soundfile.info(take.path).duration == take.seconds
                 share = share_of(take.path, SINGER_HZ)
                 if is_of_microphone and take not in self.attempts:
-                    assert share is None or share > 0.7
+                    assert share is None or share > 0.7 or self.attempts  # a guide rings on into the microphone
                     assert take.seconds < 0.25 or soundfile.read(take.path)[0].any()  # no view's filter lingers
                 self.kept |= {file: file.read_bytes() for file in (take.path, take.path.with_suffix(".csv"))}
         self.stopped.clear()

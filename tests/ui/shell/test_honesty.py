@@ -33,6 +33,16 @@ def test_the_tuners_instrument_moves_no_target_of_another_view(open_window):
     assert context.scale.find("E5").hz == pytest.approx(659.255, abs=0.001)
 
 
+@pytest.mark.parametrize("view", ["monitor", "tuner"])
+def test_a_clear_note_outside_a_narrowed_range_is_named_as_such_and_never_read_as_another(studio, view):
+    window = studio.start(view, flags={"tuning.instrument": "violin"})
+    studio.wait(lambda: window.status_line.lamp.shown[0] == "Out of range")
+    assert window.status_line.text.text().startswith("F2 is below the range, C3 to C#8 (Violin).")
+    history, start = studio.session.history, studio.session.history.count
+    studio.wait(lambda: history.count > start + 50)
+    assert not (history.read(start, start + 50).frequency > 0).any()
+
+
 def test_whatever_changes_the_readings_is_named_in_every_view(open_window, qtbot):
     window = open_window()
     window.context.change({"tuning.a4_hz": 415, "tuning.temperament": "vallotti", "analysis.max_hz": 1000})
