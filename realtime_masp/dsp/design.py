@@ -38,7 +38,7 @@ def design(rate: float, config: Config, bins_hz: NDArray[np.float64]) -> tuple[N
     choice.design(s["choice"], s["low_hz"], s["high_hz"], voice=chosen_instrument(config).kind == "voice")
     combs.design(s["combs"])
     features.design(s["features"], s["transform"], settings.bins_per_octave)
-    reading.design(s["tuner"], config)
+    reading.design(s["tuner"], config, bins_hz)
     s["gate"] = 10 ** (settings.gate_db / 10)
     s["clock"] = 1 + config.tuning.clock_ppm * 1e-6
     s["highest_peak"] = settings.rule == "highest-peak"

@@ -26,7 +26,7 @@ from realtime_masp.dsp.spectrum.partials import PARTIALS, find_partials
 from realtime_masp.dsp.spectrum.probe import PROBE
 from realtime_masp.dsp.spectrum.pyramid import LOOK_AHEAD_HOPS, PYRAMID, extend, make_room
 from realtime_masp.dsp.spectrum.resampler import RESAMPLER, gather, resample
-from realtime_masp.dsp.tuner.reading import TUNER, read_tuner
+from realtime_masp.dsp.tuner.reading import TUNER, is_misheard, read_tuner
 
 ENGINE = layout(
     resampler=RESAMPLER,
@@ -124,8 +124,8 @@ def _frame(s: State, tables: Floats, row: NDArray[np.float64], spectra: Floats) 
     if not np.isnan(hz):
         place = (np.log2(hz) - s.product.lowest_octave) * s.product.bins_per_octave + s.features.offsets[0]
         row[column.FUNDAMENTAL] = min(0.0, 10 * np.log10(2.0) * s.evidence.bands[LEVEL, s.features.band_of[int(place)]])
-    read_tuner(s.tuner, s.pyramid, hz, s.loudness.power, row)
-    row[column.OUTSIDE] = outside_hz * s.clock
+    read_tuner(s.tuner, s.pyramid, spectra, hz, s.loudness.power, row)
+    row[column.OUTSIDE] = np.nan if is_misheard(s.tuner) else outside_hz * s.clock
 
 
 def entry_point(sources: str) -> Run:

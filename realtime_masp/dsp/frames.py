@@ -14,8 +14,7 @@ PARTIALS = 8  # followed by their phase, for the tuner
 # A row holds these float64 columns, then the two spectra as float32, so a call allocates one array.
 TIME, FREQUENCY, CONFIDENCE, HARMONICITY, LEVEL, STEADY, FUNDAMENTAL, INHARMONICITY = range(8)
 STRINGS = 8
-OUTSIDE = STRINGS + MAX_STRINGS
-PHASES = OUTSIDE + 1
+OUTSIDE, DOUBT, SINCE_STROKE, CHORD, PHASES = range(STRINGS + MAX_STRINGS, STRINGS + MAX_STRINGS + 5)
 AMPLITUDES = PHASES + PARTIALS
 COLUMNS = AMPLITUDES + PARTIALS
 
@@ -101,6 +100,21 @@ class Frames:
     def outside_frequency(self) -> NDArray[np.float64]:
         """The pitch in Hz that was heard but withheld, as it lies outside the range; NaN otherwise."""
         return self.rows[:, OUTSIDE]
+
+    @property
+    def doubt_cents(self) -> NDArray[np.float64]:
+        """By how much noise or another sound may have bent `steady_frequency`."""
+        return self.rows[:, DOUBT]
+
+    @property
+    def since_stroke_s(self) -> NDArray[np.float64]:
+        """Time since the note or the strings that are read began, or were struck again."""
+        return self.rows[:, SINCE_STROKE]
+
+    @property
+    def is_chord(self) -> NDArray[np.bool_]:
+        """Whether several open strings were sounded together, so that there is no one note to read."""
+        return self.rows[:, CHORD] > 0
 
     @property
     def partial_phase(self) -> NDArray[np.float64]:

@@ -23,6 +23,14 @@ class Heard(Protocol):
     @property
     def steady_frequency(self) -> NDArray[np.floating]: ...
     @property
+    def doubt_cents(self) -> NDArray[np.floating]: ...
+    @property
+    def since_stroke_s(self) -> NDArray[np.floating]: ...
+    @property
+    def string_frequency(self) -> NDArray[np.floating]: ...
+    @property
+    def is_chord(self) -> NDArray[np.bool_]: ...
+    @property
     def level_db(self) -> NDArray[np.floating]: ...
     @property
     def inharmonicity(self) -> NDArray[np.floating]: ...
@@ -35,11 +43,13 @@ class Heard(Protocol):
 class Frame(NamedTuple):
     pitch_hz: float
     steady_hz: float
-    level_db: float
+    doubt_cents: float
+    since_stroke_s: float
     inharmonicity: float
+    strings_hz: list[float]
+    is_chord: bool
 
 
 def each_frame(heard: Heard) -> Iterator[Frame]:
-    level_db = np.nan_to_num(heard.level_db, nan=-140.0)  # lost audio leaves blank frames
-    columns = (heard.frequency, heard.steady_frequency, level_db, heard.inharmonicity)
-    return map(Frame, *(column.tolist() for column in columns))
+    note = (heard.frequency, heard.steady_frequency, heard.doubt_cents, heard.since_stroke_s, heard.inharmonicity)
+    return map(Frame, *(column.tolist() for column in (*note, heard.string_frequency, heard.is_chord)))

@@ -3,11 +3,17 @@
 import math
 from collections import deque
 from dataclasses import dataclass
+from typing import NamedTuple
 
-from realtime_masp.music.scale import Target
-from realtime_masp.music.tuner.frame import FRAMES_PER_S, frames_in
+import numpy as np
+from numpy.typing import NDArray
 
-SLIDE_S = 0.08  # at each end of a note, where the pitch is on its way in or out
+from realtime_masp.music.note_finder import Note, NoteFinder
+from realtime_masp.music.scale import Scale, Target
+from realtime_masp.music.tuner.frame import Heard, frames_in
+
+KEPT_S = 30.0  # of steady readings, for the notes that the finder has yet to hand out
+SAME_NOTE_OCTAVES = 0.5 / 12
 MARK_S = 0.4  # a string that only passes through the band is not in tune
 MARK_CYCLES = 400  # which is sooner for the short top notes of a piano
 MARK_REACH_CENTS = 70.0  # further off is a stopped note, which says nothing about the open string
@@ -17,55 +23,68 @@ MARK_REACH_CENTS = 70.0  # further off is a stopped note, which says nothing abo
 class NoteRecord:
     target: Target
     times: int = 0
-    frames: int = 0
+    seconds: float = 0.0
     mean_cents: float = 0.0
     _squares: float = 0.0
 
     @property
-    def seconds(self) -> float:
-        return self.frames / FRAMES_PER_S
-
-    @property
     def spread_cents(self) -> float:
         """Standard deviation, over all the time that the note was held."""
-        return math.sqrt(self._squares / self.frames)
+        return math.sqrt(self._squares / self.seconds)
 
-    def add(self, cents: float) -> None:
-        self.frames += 1
+    def add(self, seconds: float, cents: float, spread_cents: float) -> None:
+        self.times, self.seconds = self.times + 1, self.seconds + seconds
         step = cents - self.mean_cents
-        self.mean_cents += step / self.frames
-        self._squares += step * (cents - self.mean_cents)
+        self.mean_cents += step * seconds / self.seconds
+        self._squares += seconds * (step * (cents - self.mean_cents) + spread_cents**2)
+
+
+class _Pitches(NamedTuple):
+    frequency: NDArray[np.floating]
+    level_db: NDArray[np.floating]
 
 
 class NoteTable:
-    """Mean error and spread of each note played."""
+    """Mean error and spread of each note played. The note finder says which they are."""
 
-    def __init__(self) -> None:
+    def __init__(self, scale: Scale) -> None:
         self._records: dict[int, NoteRecord] = {}
-        self._playing: tuple[int, int] | None = None
+        self._scale, self._finder = scale, NoteFinder(scale)
+        self._steady_hz: deque[float] = deque(maxlen=frames_in(KEPT_S))
         self._frames = 0
-        self._newest: deque[float] = deque()
 
     def rows(self) -> list[NoteRecord]:
         """From the highest note down."""
         return sorted(self._records.values(), key=lambda record: -record.target.hz)
 
-    def add(self, serial: int, target: Target, cents: float) -> None:
-        """One frame of the `serial`th note."""
-        if (serial, target.index) != self._playing:
-            self._playing, self._frames = (serial, target.index), 0
-            self._newest.clear()
-        self._frames += 1
-        if self._frames > frames_in(SLIDE_S):
-            self._newest.append(cents)
-        if len(self._newest) > frames_in(SLIDE_S):
-            record = self._records.setdefault(target.index, NoteRecord(target))
-            record.times += self._frames == 2 * frames_in(SLIDE_S) + 1
-            record.add(self._newest.popleft())
+    def add(self, heard: Heard, is_played: NDArray[np.bool_]) -> None:
+        self._steady_hz.extend(heard.steady_frequency.tolist())
+        self._frames += len(is_played)
+        self._enter(self._finder.add(_Pitches(np.where(is_played, heard.frequency, np.nan), heard.level_db)))
 
-    def rename(self, targets: dict[int, Target]) -> None:
-        for index, record in self._records.items():
-            record.target = targets[index]
+    def interrupt(self) -> None:
+        self._enter(self._finder.finish())
+        self._steady_hz.clear()
+        self._frames = 0
+
+    def rename(self, scale: Scale) -> None:
+        """Take a scale with the same targets."""
+        self._scale = scale
+        for record in self._records.values():
+            record.target = scale.nearest(record.target.hz)
+
+    def _enter(self, notes: list[Note]) -> None:
+        for note in notes:
+            # Where the needle showed the note, the table gives what the needle did: a stiff string's pitch is higher.
+            start, stop = (
+                max(frames_in(at_s) - self._frames + len(self._steady_hz), 0) for at_s in (note.start, note.end)
+            )
+            shown_hz = np.array(self._steady_hz)[start:stop]
+            shown_hz = shown_hz[np.abs(np.log2(shown_hz / note.frequency)) < SAME_NOTE_OCTAVES]
+            hz = float(np.median(shown_hz)) if 2 * len(shown_hz) > stop - start else note.frequency
+            target = self._scale.nearest(hz)
+            record = self._records.setdefault(target.index, NoteRecord(target))
+            record.add(note.end - note.start, self._scale.cents(hz, target), note.spread_cents)
 
 
 class StringMarks:

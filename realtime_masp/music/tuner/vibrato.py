@@ -1,11 +1,14 @@
-"""Vibrato: its rate, its extent and its centre."""
+"""Vibrato: its rate and its extent. The tracker's steady reading is its centre."""
 
+import math
+from collections import deque
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from realtime_masp.music.notes import ratio_to_cents
 from realtime_masp.music.tuner.frame import FRAMES_PER_S, frames_in
 
 # The longest span that fits is used, for precision. The short ones catch the start of a note.
@@ -14,6 +17,9 @@ MIN_CYCLES = 2.4  # fewer, and a scoop or a change of note passes for vibrato
 MIN_EXTENT_CENTS = 5.0  # the beating of a piano's or a guitar's partials moves the pitch by less
 MIN_EXPLAINED = 0.65  # share of the pitch's variance, once its drift is taken out
 _RATES_HZ = np.arange(3.0, 10.01, 0.05)
+_MAX_JUMP_CENTS = 150.0  # between frames. The widest vibrato moves by half of this
+_BRIDGED_S = 0.04
+_LOOK_EVERY_S = 0.1
 
 
 class Vibrato(NamedTuple):
@@ -41,12 +47,29 @@ def find_vibrato(cents: NDArray[np.float64]) -> Vibrato | None:
     return None
 
 
-def centre_cents(cents: NDArray[np.float64], vibrato: Vibrato) -> float:
-    """The pitch about which it now swings. A Hann window of two whole cycles passes none of the swing."""
-    length = 2 * FRAMES_PER_S / vibrato.rate_hz
-    count = min(int(length), len(cents))
-    weights = np.sin(np.pi * (np.arange(count, 0, -1) - 0.5) / length) ** 2
-    return float(weights @ cents[-count:] / weights.sum())
+class VibratoFinder:
+    """Keeps the newest unbroken stretch of pitch, and looks at it ten times a second."""
+
+    def __init__(self) -> None:
+        self.vibrato: Vibrato | None = None
+        self._cents: deque[float] = deque(maxlen=frames_in(max(SPANS_S)))
+        self._slipped = self._frames = 0
+
+    def add(self, hz: float) -> None:
+        self._frames += 1
+        cents = ratio_to_cents(hz) if hz > 0 else math.nan
+        if self._cents and not abs(cents - self._cents[-1]) < _MAX_JUMP_CENTS:
+            self._slipped += 1
+            if self._slipped <= frames_in(_BRIDGED_S):
+                self._cents.append(self._cents[-1])
+                return
+            self._cents.clear()
+            self.vibrato = None
+        self._slipped = 0
+        if hz > 0:
+            self._cents.append(cents)
+            if self._frames % frames_in(_LOOK_EVERY_S) == 0:
+                self.vibrato = find_vibrato(np.array(self._cents))
 
 
 def extent_in_samples(samples: NDArray[np.floating], rate: int, centre_hz: float, vibrato: Vibrato) -> float:

@@ -43,10 +43,14 @@ def signed(value: float, decimals: int | None = 1) -> str:
     return text[1:] if float(text) == 0 else text.replace("-", "−")
 
 
+def faded(strength: float) -> float:
+    return round(strength * _FADE_STEPS) / _FADE_STEPS
+
+
 def brightness(reading: Reading | None) -> float:
     if reading is None:
         return 0.0
-    return round(reading.strength * _FADE_STEPS) / _FADE_STEPS * (HELD_STRENGTH if reading.is_held else 1)
+    return faded(reading.strength) * (HELD_STRENGTH if reading.is_held else 1)
 
 
 def mixed(background: str | QColor, foreground: str | QColor, share: float) -> QColor:
@@ -78,6 +82,18 @@ def draw_tick(painter: QPainter, centre: QPointF, size: float, ink: str | QColor
     painter.setPen(pen)
     corners = ((-0.45, 0.02), (-0.14, 0.33), (0.45, -0.33))
     painter.drawPolyline(QPolygonF([centre + QPointF(x, y) * size for x, y in corners]))
+
+
+def draw_sign(painter: QPainter, centre: QPointF, size: float, verdict: str, ink: QColor) -> None:
+    """A check mark, or an arrowhead that points the way to tune."""
+    if verdict == "in tune":
+        draw_tick(painter, centre, size, ink)
+        return
+    up = 1 if verdict == "flat" else -1
+    painter.setPen(Qt.PenStyle.NoPen)
+    painter.setBrush(ink)
+    corners = ((0, -0.42), (0.52, 0.42), (-0.52, 0.42))
+    painter.drawPolygon(QPolygonF([centre + QPointF(x, up * y) * size for x, y in corners]))
 
 
 class Dial(QWidget):

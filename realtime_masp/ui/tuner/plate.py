@@ -2,14 +2,14 @@
 
 from typing import NamedTuple
 
-from PyQt6.QtCore import QPointF, QRect, QRectF, Qt
-from PyQt6.QtGui import QColor, QFontMetricsF, QPainter, QPainterPath, QPen, QPolygonF
+from PyQt6.QtCore import QPointF, QRect, QRectF
+from PyQt6.QtGui import QColor, QFontMetricsF, QPainter, QPainterPath, QPen
 
 from realtime_masp.music.notes import Spelling
 from realtime_masp.music.scale import Target
 from realtime_masp.music.tuner.model import Reading
 from realtime_masp.ui.theme import font
-from realtime_masp.ui.tuner.dial import RIGHT, Dial, brightness, draw_text, draw_tick, mixed, signed
+from realtime_masp.ui.tuner.dial import RIGHT, Dial, brightness, draw_sign, draw_text, mixed, signed
 from realtime_masp.ui.view import Context
 
 ANOTHER_NOTE_CENTS = 350  # further off, it is likelier the wrong string, and "tune up" could break it
@@ -27,9 +27,13 @@ class Shown(NamedTuple):
     hz: str = ""
     target: str = ""
     is_lit: bool = False
+    unit: str = "cents"
 
 
-def shown_for(reading: Reading | None, lock: Target | None, decimals: int) -> Shown:
+def shown_for(reading: Reading | None, lock: Target | None, decimals: int, hindrance: str = "") -> Shown:
+    """`hindrance` says why nothing can be read. It takes the place of any note."""
+    if hindrance:
+        return Shown(remark=hindrance)
     if reading is None:
         if lock is None:
             return Shown()
@@ -40,6 +44,8 @@ def shown_for(reading: Reading | None, lock: Target | None, decimals: int) -> Sh
         remark = "last reading"
     elif abs(reading.cents) > ANOTHER_NOTE_CENTS:
         remark = f"but hearing {reading.heard.label}"
+    elif reading.doubt_cents:
+        remark = "another sound may bend it"
     else:
         remark = {"flat": "tune up", "sharp": "tune down", "in tune": ""}[reading.verdict]
         if reading.heard.index != reading.target.index:
@@ -53,6 +59,7 @@ def shown_for(reading: Reading | None, lock: Target | None, decimals: int) -> Sh
         f"{reading.hz:.{decimals + 1}f} Hz",
         f"target {reading.target.hz:.{decimals + 1}f} Hz",
         is_lit=reading.is_settled and not reading.is_held and not reading.is_drone,
+        unit=f"± {reading.doubt_cents:.0f} cents" if reading.doubt_cents else "cents",
     )
 
 
@@ -64,8 +71,8 @@ class Plate(Dial):
         self.shown = Shown()
         self.setMinimumHeight(110)
 
-    def show_reading(self, reading: Reading | None, lock: Target | None, decimals: int) -> None:
-        before, shown = self.shown, shown_for(reading, lock, decimals)
+    def show_reading(self, reading: Reading | None, lock: Target | None, decimals: int, hindrance: str) -> None:
+        before, shown = self.shown, shown_for(reading, lock, decimals, hindrance)
         if shown == before:
             return
         self.shown = shown
@@ -100,16 +107,16 @@ class Plate(Dial):
 
         small_px = max(12, min(unit * 0.075, side * 0.08))
         if shown.note is None:
-            draw_text(painter, QRectF(self.rect()), shown.remark, unit * 0.16, theme.faint)
+            draw_text(painter, QRectF(self.rect()).adjusted(16, 0, -16, 0), shown.remark, unit * 0.16, theme.faint)
             return
         self._draw_note(painter, shown.note, QRectF(side, 0, width - 2 * side, height), ink)
         if shown.verdict:
-            self._draw_sign(painter, row(0, -0.17).center(), unit * 0.32, verdict_ink)
+            draw_sign(painter, row(0, -0.17).center(), unit * 0.32, shown.verdict, verdict_ink)
             draw_text(
                 painter, row(0, 0.15), shown.verdict.upper(), min(unit * 0.17, side * 0.165), verdict_ink, bold=True
             )
             self._draw_cents(painter, row(width - side, -0.15), unit * 0.3, ink)
-            draw_text(painter, row(width - side, 0.06), "cents", small_px, small_ink)
+            draw_text(painter, row(width - side, 0.06), shown.unit, small_px, small_ink)
             draw_text(painter, row(width - side, 0.22), shown.hz, small_px * 1.15, ink)
         draw_text(painter, row(0, 0.33 if shown.verdict else 0), shown.remark, small_px * 1.15, small_ink)
         draw_text(painter, row(width - side, 0.34 if shown.verdict else 0), shown.target, small_px, small_ink)
@@ -122,17 +129,6 @@ class Plate(Dial):
         box.setRight(box.center().x() + size_px * (width_per_px / 2 - 0.2))
         box.setLeft(box.left() - size_px)
         draw_text(painter, box, self.shown.cents, size_px, ink, RIGHT, bold=True)
-
-    def _draw_sign(self, painter: QPainter, centre: QPointF, size: float, ink: QColor) -> None:
-        """A check mark, or an arrowhead that points the way to tune."""
-        if self.shown.verdict == "in tune":
-            draw_tick(painter, centre, size, ink)
-            return
-        up = 1 if self.shown.verdict == "flat" else -1
-        painter.setPen(Qt.PenStyle.NoPen)
-        painter.setBrush(ink)
-        corners = ((0, -0.42), (0.52, 0.42), (-0.52, 0.42))
-        painter.drawPolygon(QPolygonF([centre + QPointF(x, up * y) * size for x, y in corners]))
 
     def _draw_note(self, painter: QPainter, note: Spelling, box: QRectF, ink: QColor) -> None:
         """The letter, with its accidental above its octave. Helmholtz's primes and commas follow it instead."""

@@ -9,11 +9,13 @@ from numpy.typing import NDArray
 from PyQt6.QtCore import Qt, QTimer, pyqtSlot
 from PyQt6.QtWidgets import QHBoxLayout, QScrollArea, QStackedLayout, QVBoxLayout, QWidget
 
+from realtime_masp.dsp.frames import Frames
 from realtime_masp.errors import UserError
 from realtime_masp.music.tuner.frame import frames_in
 from realtime_masp.music.tuner.model import Reading, TunerModel
 from realtime_masp.settings.config import Config
 from realtime_masp.ui.tuner.captions import Captions
+from realtime_masp.ui.tuner.chord_plate import ChordPlate
 from realtime_masp.ui.tuner.keyboard import Keyboard
 from realtime_masp.ui.tuner.needle import Needle
 from realtime_masp.ui.tuner.notes_panel import NotesPanel
@@ -44,12 +46,12 @@ class TunerView(View):
         self._frames_read = self._paints = 0
         self._reading: Reading | None = None
         self._read_s = 0.0
-        self._is_entered = False
         self._generation = context.session.history.generation
 
         self.toolbar = Toolbar(context, self.model)
         self.captions = Captions(context)
         self.plate = Plate(context)
+        self.chord_plate = ChordPlate(context)
         self.needle = Needle(context)
         self.strings = Strings(context, self.toolbar.toggle_lock)
         self.keyboard = Keyboard(context)
@@ -61,6 +63,7 @@ class TunerView(View):
         self._lay_out()
         self._bind_panel_keys()
         context.config_changed.connect(self._show_config)
+        context.paused_changed.connect(self._show_pause)
         self._show_config()
         # Once the window is there to show what went wrong.
         QTimer.singleShot(0, self._restore_piano_work)
@@ -73,17 +76,14 @@ class TunerView(View):
             self._generation = history.generation
             model.interrupt()
         if start < count:
-            model.hear(history.read(start, count))
+            model.hear(Frames(history.read(start, count).rows, len(model.strings)))
         self._frames_read = count
         if self.context.session.status.state in ("reconnecting", "failed") and model.reading:
             model.interrupt()
 
         self._keep(model.piano.work.save)
 
-        reading = self._shown_reading()
-        self.plate.show_reading(reading, model.lock, model.decimals)
-        self.needle.show_reading(reading)
-        self.strobe.show_reading(reading)
+        reading = self._show_reading()
         self.trace.show_history(model.history_cents, count)
         self.strings.show_state(model, reading.target if reading else None)
         self._paints += 1
@@ -101,15 +101,32 @@ class TunerView(View):
         return self.model.tracker_config()
 
     def entered(self) -> None:
-        self._is_entered = True
         self._show_config()
 
     def left(self) -> None:
-        self._is_entered = False
         self.toolbar.silence()
         self._keep(self.model.piano.work.save)
 
-    def _shown_reading(self) -> Reading | None:
+    @pyqtSlot()
+    def _show_pause(self) -> None:
+        self._show_reading()
+
+    def _show_reading(self) -> Reading | None:
+        model, status = self.model, self.context.session.status
+        reading, chord, hindrance = self._latched_reading(), model.chord, ""
+        if status.state == "out of range" and not chord and (not reading or reading.is_held):
+            reading, hindrance = None, status.message
+        elif self.context.paused and not (reading or chord):
+            hindrance = "Paused"
+        if chord:
+            self.chord_plate.show_chord(chord)
+        self._plates.setCurrentWidget(self.chord_plate if chord else self.plate)
+        self.plate.show_reading(reading, model.lock, model.decimals, hindrance)
+        self.needle.show_reading(reading)
+        self.strobe.show_reading(reading)
+        return reading
+
+    def _latched_reading(self) -> Reading | None:
         """The one reading that word, colour, digits and needle all show. Only a new target cuts its time short."""
         reading, shown, now_s = self.model.reading, self._reading, time.monotonic()
         if not (reading and shown and reading.target == shown.target and now_s - self._read_s < READING_EVERY_S):
@@ -139,8 +156,12 @@ class TunerView(View):
         lower.setSpacing(16)
         lower.addWidget(self.strobe, 1)
         lower.addWidget(self.trace, 1)
-        for widget, stretch in ((self.captions, 5), (self.plate, 45), (self.needle, 15)):
-            dials.addWidget(widget, stretch)
+        self._plates = QStackedLayout()
+        self._plates.addWidget(self.plate)
+        self._plates.addWidget(self.chord_plate)
+        dials.addWidget(self.captions, 5)
+        dials.addLayout(self._plates, 45)
+        dials.addWidget(self.needle, 15)
         dials.addWidget(self.strings, 10)
         dials.addWidget(self.keyboard, 10)
         dials.addLayout(lower, 25)
@@ -171,8 +192,6 @@ class TunerView(View):
     def _show_config(self) -> None:
         config = self.context.config
         self.model.configure(config, self.context.tuner_scale)
-        if self._is_entered:
-            self.context.session.configure(self.model.tracker_config())
         self._reading = None  # it was judged by the old settings
         self.strings.show_strings(self.model.strings)
         self.keyboard.setVisible(self.model.is_piano)

@@ -89,7 +89,7 @@ def test_a_stopped_note_leaves_its_strings_mark():
 def test_the_table_gives_each_notes_mean_error_and_spread():
     bench = Bench()
     for sound in (held(detuned(440, 4)), vibrato(detuned(329.628, -10), 6, 40), held(detuned(440, 10))):
-        bench.play(silence(0.4), sound)
+        bench.play(sound, silence(0.4))
     a, e = bench.model.table.rows()
     assert (a.target.name, a.times, e.target.name, e.times) == ("A4", 2, "E4", 1)
     assert (a.mean_cents, a.spread_cents) == pytest.approx((7, 3), abs=0.3)
@@ -98,7 +98,7 @@ def test_the_table_gives_each_notes_mean_error_and_spread():
 
 def test_records_survive_new_names_but_not_new_targets():
     bench = guitar()
-    bench.play(pluck(A2))
+    bench.play(pluck(A2), silence(0.2))
     bench.change({"tuning.names": "solfege", "tuner.lock": "E2"})
     assert [row.target.name for row in bench.model.table.rows()] == marked(bench) == ["La2"]
     bench.change({"tuning.a4_hz": 442})
@@ -108,7 +108,7 @@ def test_records_survive_new_names_but_not_new_targets():
 def test_the_drone_from_the_loudspeaker_marks_no_string():
     bench = guitar()
     bench.model.drone_hz = A2
-    assert bench.play(held(A2, 1.5))[-1].is_drone
+    assert bench.play(held(A2, 1.5), silence(0.2))[-1].is_drone
     assert bench.model.table.rows() == marked(bench) == []
 
 

@@ -13,7 +13,9 @@ from realtime_masp.music.scale import Scale
 from realtime_masp.settings.store import load_settings
 from realtime_masp.ui.theme import lightness
 from realtime_masp.ui.tuner import drone
+from realtime_masp.ui.tuner.chord_plate import describe_interval
 from realtime_masp.ui.tuner.dial import deflection
+from realtime_masp.ui.tuner.instrument_editor import InstrumentEditor
 from tests.ui.sounds import Tone
 from tests.ui.user import WAIT_MS, Answers, control, notices, pixels, press
 
@@ -57,11 +59,11 @@ def test_a_guitarist_sees_the_string_go_from_flat_to_in_tune_and_be_marked(open_
     wait(lambda: says(window) == ("A2", "in tune", "0.0"))
     wait(lambda: [button.text() for button in view.strings.buttons if button.is_in_tune] == ["A2"])
     press(window, "N")
-    wait(lambda: view.notes_panel.table.rowCount() == 1)
-    assert view.notes_panel.table.item(0, 0).text() == "A2"
     string.amplitude = 0
     wait(lambda: view.plate.shown.remark == "last reading")
     assert says(window)[:2] == ("A2", "in tune")
+    wait(lambda: view.notes_panel.table.rowCount() == 1)
+    assert view.notes_panel.table.item(0, 0).text() == "A2"
 
 
 @pytest.mark.parametrize("theme", ["dark", "light"])
@@ -296,3 +298,61 @@ def test_a_tuning_is_shifted_and_another_instrument_starts_unshifted(open_window
     assert string_names(window) == "E♭2 A♭2 D♭3 G♭3 B♭3 E♭4"
     choose(window, "Instrument", "Bass")
     assert string_names(window) == "E1 A1 D2 G2"
+
+
+def test_a_tuning_of_ones_own_is_made_changed_and_deleted_in_the_window(open_window):
+    window = open_window("tuner", {"tuning.instrument": "guitar"})
+
+    def editor(button):
+        button.click()
+        return next(each for each in window.findChildren(InstrumentEditor) if each.isVisible())
+
+    panel = window.view.tuning_panel
+    making = editor(panel.new)
+    for name, strings, problem in (
+        ("", "C2", "Type a name"),
+        ("Guitar", "C2", "already"),
+        ("Open C. 1", "C2 X", "'X'"),
+    ):
+        making.name.setText(name)
+        making.strings.setText(strings)
+        making.save.click()
+        assert problem in making.problem.text()
+    making.strings.setText("c2, G2 C3")
+    making.save.click()
+    assert (string_names(window), list(load_settings().config.instruments)) == ("C2 G2 C3", ["Open C. 1"])
+
+    changing = editor(panel.edit)
+    changing.name.setText("Open D")
+    changing.strings.setText("D2 A2")
+    changing.save.click()
+    assert (string_names(window), list(load_settings().config.instruments)) == ("D2 A2", ["Open D"])
+
+    with Answers(None, agree=True):
+        editor(panel.edit).delete.click()
+    assert (string_names(window), load_settings().config.instruments) == ("", {})
+
+
+class Together:
+    rate = Tone.rate
+
+    def __init__(self, *tones):
+        self._tones = tones
+
+    def read(self, count):
+        return sum(tone.read(count) for tone in self._tones)
+
+
+def test_two_bowed_strings_take_the_needles_place_until_one_sounds_alone(open_window, wait):
+    d = Tone(440 / 1.5 * 2 ** (-8 / 1200))
+    view = open_window("tuner", {"tuning.instrument": "violin"}, signal=Together(d, Tone(440))).view
+    wait(lambda: view.chord_plate.isVisible() and view.chord_plate.accessibleDescription() == "D4 flat, A4 in tune")
+    wait(lambda: describe_interval(view.chord_plate.chord.interval).startswith("The fifth is 8.0 cents wider"))
+    d.amplitude = 0
+    wait(lambda: view.plate.isVisible() and (str(view.plate.shown.note), view.plate.shown.verdict) == ("A4", "in tune"))
+
+
+def test_a_note_outside_the_instruments_range_is_named_as_such(open_window, wait):
+    plate = open_window("tuner", {"tuning.instrument": "violin"}, signal=Tone(87.31)).view.plate
+    wait(lambda: "F2" in plate.shown.remark)
+    assert plate.shown.note is None

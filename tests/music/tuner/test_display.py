@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from realtime_masp.music.tuner.model import FADE_S, HOLD_S
+from realtime_masp.music.tuner.verdict import FADE_S, HOLD_S
 from tests.music.tuner.bench import Bench, detuned, held, names, pluck, silence, times
 from tests.tones import RATE, moving_tone, tone, with_noise
 
