@@ -18,6 +18,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("pages", nargs="*", metavar="PAGE", help=f"{', '.join(PAGES)}; by default all")
     parser.add_argument("--folder", type=Path, default=DOCS / "images")
+    parser.add_argument("--corpus", type=Path, help="the benchmarks' folder of recordings, which tuning needs")
     parser.add_argument("--theme", choices=("dark", "light"), help="in place of each picture's own")
     parser.add_argument("--size", type=int, nargs=2, metavar=("WIDTH", "HEIGHT"), help="in place of each picture's own")
     options = parser.parse_args()
@@ -31,7 +32,7 @@ def main() -> None:
     from scripts.pictures.camera import Camera
 
     options.folder.mkdir(parents=True, exist_ok=True)
-    camera = Camera(options.folder, options.theme, options.size)
+    camera = Camera(options.folder, options.theme, options.size, options.corpus)
     for page in options.pages or PAGES:
         import_module(f"scripts.pictures.{page}").retake(camera)
 

@@ -29,7 +29,8 @@ class Camera:
 
     window: Window  # while one is open
 
-    def __init__(self, folder: Path, theme: str | None, size: tuple[int, int] | None) -> None:
+    def __init__(self, folder: Path, theme: str | None, size: tuple[int, int] | None, corpus: Path | None) -> None:
+        self.corpus = corpus  # a folder of recordings, for the pictures that need real instruments
         self._folder, self._theme, self._size = folder, theme, size
         self._app = application()
 

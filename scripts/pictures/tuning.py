@@ -1,50 +1,58 @@
-"""The Tuner, hearing generated strings."""
+"""The Tuner, hearing recordings of real instruments. Each note is replayed at the pitch that its picture needs."""
+
+import csv
+from pathlib import Path
 
 import numpy as np
+import soundfile
+import soxr
 
+from realtime_masp import analyze
 from realtime_masp.music.notes import note_to_hz, parse_note
 from scripts.pictures.camera import RATE, Camera, Sound
 
 
-def string(note: str, seconds: float, cents: tuple[float, ...], *, b: float = 0, vibrato_cents: float = 0) -> Sound:
-    """A note whose error moves through `cents`. It is plucked if it has a stiffness `b`, and otherwise bowed."""
-    t = np.arange(round(seconds * RATE)) / RATE
-    error = np.interp(t, np.linspace(0, seconds, len(cents)), cents) + vibrato_cents * np.sin(2 * np.pi * 5.8 * t)
-    cycles = np.cumsum(note_to_hz(parse_note(note)) * 2 ** (error / 1200)) / RATE
-    partials = (
-        np.sin(2 * np.pi * k * np.sqrt((1 + b * k * k) / (1 + b)) * cycles) * np.exp(-(0.9 + k / 9) * t * (b > 0)) / k
-        for k in range(1, 9)
-    )
-    return 0.15 * sum(partials) * np.minimum(1, np.minimum(t / 0.005, (seconds - t) / 0.05))
+class Instrument:
+    """The recordings in one folder of a corpus's notes/."""
+
+    def __init__(self, corpus: Path, folder: str) -> None:
+        with (corpus / "notes" / "manifest.csv").open(newline="", encoding="utf-8") as file:
+            rows = [row for row in csv.DictReader(file) if row["path"].startswith(folder)]
+        self._paths = {int(row["midi"]): corpus / "notes" / row["path"] for row in rows}
+
+    def note(self, name: str, cents: float, *, recorded: str = "") -> Sound:
+        key = parse_note(recorded or name)
+        samples, rate = soundfile.read(self._paths[min(self._paths, key=lambda other: abs(other - key))])
+        hz = np.nanmedian(analyze(samples, rate).steady_frequency)
+        samples = soxr.resample(samples, rate * note_to_hz(parse_note(name)) * 2 ** (cents / 1200) / hz, RATE)
+        return 0.04 * samples / samples[: RATE // 2].std() * np.minimum(1, np.arange(len(samples))[::-1] / 2000)
 
 
-def shots() -> list[tuple[str, str, str, list[Sound]]]:
-    """The picture's name, which is also its instrument; the theme; the keys to press; and what is played."""
-    guitar = [
-        ("E2", 1.2, (1, 0.5)),
-        ("A2", 1.2, (0, -0.6)),
-        ("D3", 2, (-34, -33, -21, -20)),
-        ("D3", 3, (-19, -9, -6.3, -6.2)),
-    ]
-    violin = {"A4": 0.4, "B4": 4, "C#5": 13, "D5": -3, "E5": 2.5, "F#5": 9, "G#5": 15, "A5": 0.5}
-    piano = {"A1": 0.00024, "A2": 0.00016, "A3": 0.00033, "A4": 0.00078, "A5": 0.0021}
-    return [
-        ("guitar", "dark", "", [string(*note, b=4e-5) for note in guitar]),
-        (
-            "violin",
-            "light",
-            "N",
-            [string(note, 2, (c - 2, c + 1, c, c), vibrato_cents=18) for note, c in violin.items()],
-        ),
-        ("piano", "dark", "P M", [string(note, 1.5, (0.8,), b=b) for note, b in piano.items()]),
-    ]
+def played(notes: list[Sound], apart_s: float, last_s: float) -> Sound:
+    """Each rings on under the next. The sound is cut `last_s` into the last."""
+    sound = np.zeros(round((0.5 + apart_s * (len(notes) - 1) + last_s) * RATE))
+    for place, note in enumerate(notes):
+        rest = sound[round((0.5 + place * apart_s) * RATE) :]
+        rest[: len(note)] += note[: len(rest)]
+    return sound
 
 
 def retake(camera: Camera) -> None:
-    for name, theme, keys, notes in shots():
-        follow = "notes" if name == "violin" else "strings"
-        sound = np.concatenate([np.zeros(RATE // 2), *notes])
-        with camera.opened("tuner", {"tuning.instrument": name, "tuner.follow": follow}, theme=theme):
+    if camera.corpus is None:
+        print("The Tuner's pictures are of real instruments, and need --corpus.")
+        return
+    folders = ("learman/guitar-steel", "tonejs/violin", "freepats/piano-upright")
+    guitar, violin, piano = (Instrument(camera.corpus, folder) for folder in folders)
+    plucks = [guitar.note(*each) for each in (("E2", 0), ("A2", 0), ("D3", -21), ("D3", -6))]
+    strum = [guitar.note(*each) for each in (("E2", 0), ("A2", -12), ("D3", 0), ("G3", 7), ("B3", -18), ("E4", 0.5))]
+    bowed = [violin.note(*each, recorded="G3") for each in (("G3", -4), ("D4", -8))]  # an open string has no vibrato
+    for name, instrument, theme, keys, sound in (
+        ("guitar", "guitar", "dark", "", played(plucks, 1.7, 1.5)),
+        ("strum", "guitar", "dark", "", played(strum, 0.015, 1.6)),
+        ("violin", "violin", "light", "", played(bowed, 0, 1.3)),
+        ("piano", "piano", "dark", "P M", played([piano.note(f"A{octave}", 0) for octave in range(1, 6)], 2.1, 1.5)),
+    ):
+        with camera.opened("tuner", {"tuning.instrument": instrument}, theme=theme):
             camera.press(keys)
-            camera.play(sound + np.random.default_rng(0).normal(0, 3e-4, len(sound)), f"Generated {name}")
+            camera.play(sound, f"A recorded {instrument}")
             camera.save(f"tuning-{name}")
