@@ -48,6 +48,7 @@ class Attempt:
         self._zero: int | None = None  # and at the start of the plan
         self._zeros: deque[int] = deque(maxlen=3)
         self._rate = 0
+        self._dropped_before = session.status.dropped
         with suppress(UserError):  # already now, lest the program be killed; `finish` tells of a failure
             self._save(plan.end_s)
 
@@ -124,6 +125,7 @@ class Attempt:
             file=reference.path and reference.path.absolute(),
             part=reference.part,
             options=self.plan.options,
+            lost_s=(self._session.status.dropped - self._dropped_before) / self._rate if self._rate else 0,
             aims=[
                 aim._replace(start=round(aim.start + later_s, 4), end=round(aim.end + later_s, 4))
                 for aim in self.plan.aims

@@ -47,6 +47,7 @@ class Record(_Versioned):
     part: int = 1
     options: Options = Options()
     aims: list[Aim]  # in the take's time
+    lost_s: float = 0.0  # of the microphone's sound, as the computer fell behind
     score: Score | None = None  # None if the program ended before the take was measured
 
     @field_validator("aims")

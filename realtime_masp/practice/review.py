@@ -44,6 +44,11 @@ def review_take(
             warnings.append(str(error))
     if record and not record.fits(voice.duration_s):
         record = None
+    if record and record.lost_s:
+        warnings.append(
+            f"{path.name}: {record.lost_s:.2f} s of sound were lost, so the guide may have passed for your voice. "
+            "Close other programs, or use headphones, and sing it again."
+        )
     aims = reference.aims(Scale.from_config(config)) if reference else record.aims if record else None
     source = reference or record
     return Review(

@@ -67,6 +67,12 @@ def test_a_take_of_format_1_opens_without_a_reference(command):
     assert "targets" not in report
 
 
+def test_a_take_that_lost_sound_is_not_trusted(command, practised):
+    assert command("report", "old.wav").err == ""
+    practised.write_text(practised.read_text().replace('"lost_s":0.0', '"lost_s":1.5'))
+    assert "1.50 s of sound were lost, so the guide may" in command("report", "old.wav").err
+
+
 def test_a_take_remembers_its_reference_unless_it_has_been_recorded_anew(command, practised, tmp_path):
     targets = reported(command, "old.wav")["targets"]
     assert [(target["lyric"], round(target["cents"] / 5)) for target in targets] == [("Ma", 0), ("ry", 8)]
