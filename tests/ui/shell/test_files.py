@@ -24,6 +24,7 @@ def test_a_file_is_opened_and_sought_through_with_its_plots(qtbot, open_window, 
     with Answers(song):
         window.top_bar.file_menu.actions()[0].trigger()
     wait_for_note(qtbot, window, "A3")
+    window.poll()  # the plots may have read frames that are newer than the last status
     assert window.top_bar.source.text() == song.name.replace("&", "&&")
     assert window.top_bar.channel.currentText() == "Auto (2)"
     window.top_bar.pause.click()
