@@ -21,6 +21,8 @@ BLOCK_S = 0.01  # one frame. Shorter blocks cost more than they gain
 RING_S = 4  # a take survives a stall of the worker for this long
 OTHER_RATES = (48000, 44100, 96000, 32000, 22050, 16000, 8000)
 NEWS_S = 12.0
+# WASAPI drops, unreported, what a late callback leaves in its buffer. More room there adds no delay.
+WASAPI_BUFFER_S = 0.2
 _UNSUPPORTED_FORMAT = (-9998, -9997)  # PortAudio's codes for a channel count and for a rate
 _tags = (f"masp-{os.getpid()}-{number}" for number in itertools.count())
 
@@ -155,10 +157,10 @@ class Microphone(Endpoint):
             channels=channels,
             dtype="float32",
             blocksize=round(rate * BLOCK_S),
-            latency="low",
+            latency=WASAPI_BUFFER_S if device.api == WASAPI else "low",
             extra_settings=settings,
         )
-        self.latency_s = stream.latency_s
+        self.latency_s = 2 * BLOCK_S if device.api == WASAPI else stream.latency_s  # which counts that room
         self._expected_s, self._callbacks_before = None, self.callbacks
         self.ring = RingBuffer(rate, channels, RING_S * rate, self._on_write)
         stream.start()

@@ -151,7 +151,8 @@ def test_an_overflow_is_counted_and_filled_with_silence_so_that_time_stays_true(
 def test_windows_captures_raw_and_falls_back_from_a_way_that_is_refused_or_stays_silent(refused, opened):
     ways = []
 
-    def stream(*, device, extra_settings, **_):
+    def stream(*, device, extra_settings, latency, **_):
+        assert extra_settings is None or latency >= 0.1, "a slow repaint would cost sound"
         way = "MME" if WINDOWS[device][0] == "MME" else extra_settings._streaminfo.streamOption
         if way in refused:
             raise PortAudioError("Unanticipated host error", -9999)
