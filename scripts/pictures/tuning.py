@@ -49,7 +49,7 @@ def retake(camera: Camera) -> None:
     for name, instrument, theme, keys, sound in (
         ("guitar", "guitar", "dark", "", played(plucks, 1.7, 1.5)),
         ("strum", "guitar", "dark", "", played(strum, 0.015, 1.6)),
-        ("violin", "violin", "light", "", played(bowed, 0, 1.3)),
+        ("violin", "violin", "light", "", played(bowed, 0, 1.55)),
         ("piano", "piano", "dark", "P M", played([piano.note(f"A{octave}", 0) for octave in range(1, 6)], 2.1, 1.5)),
     ):
         with camera.opened("tuner", {"tuning.instrument": instrument}, theme=theme):

@@ -62,7 +62,7 @@ class ChordListener:
                     StringReading(hz, cents, verdict_on(cents, band_cents, DECIMALS), is_held),
                 )
         sounding = sorted((reading.hz, string.note) for string, reading in readings if reading)
-        if len(sounding) < 2:
+        if not sounding:
             return None
         strength = strength_after(self._frames - max(frame for _, frame in self._heard.values()))
         return (
