@@ -33,7 +33,7 @@ def write_song(path: Path) -> None:
 
 
 class Singer(Synth):
-    """Sings an octave down and a little late, with scoops, and vibrato on the long notes."""
+    """Sings an octave down, with scoops, and vibrato on the long notes."""
 
     def __init__(self, attempt: Attempt, errors_cents: tuple[int, ...]) -> None:
         self._notes = list(zip(attempt.plan.aims, errors_cents, strict=True))
