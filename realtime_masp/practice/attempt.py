@@ -47,8 +47,7 @@ class Attempt:
         self._take_zero = session.history.count  # the history's frame at the start of the take
         self._zero: int | None = None  # and at the start of the plan
         self._zeros: deque[int] = deque(maxlen=3)
-        self._rate = 0
-        self._dropped_before = session.status.dropped
+        self._rate = self._dropped_before = 0  # as the guide starts
         with suppress(UserError):  # already now, lest the program be killed; `finish` tells of a failure
             self._save(plan.end_s)
 
@@ -83,7 +82,8 @@ class Attempt:
         session, status = self._session, self._session.status
         if self._filter is None:
             if status.rate and status.state != "preparing":
-                self._rate, guide = status.rate, Guide(self.plan, status.rate)
+                self._rate, self._dropped_before = status.rate, status.dropped
+                guide = Guide(self.plan, status.rate)
                 self._filter = GuideFilter(guide.played, lambda: self._speaker.ahead_s, self.plan.clicks_s)
                 self._speaker.play(guide)
                 session.set_filter(self._filter)
