@@ -1,13 +1,14 @@
 import re
 
+import numba
 import numpy as np
 
-from realtime_masp.dsp.native.kernels import kernel
+from realtime_masp.dsp.native.kernels import OPTIONS
 from realtime_masp.dsp.native.simd import LANES, highest_lane, load, store, total
 from realtime_masp.dsp.native.vector_math import cosine, exp2, log2
 
 
-@kernel
+@numba.njit(**OPTIONS)
 def apply_all(x, out):
     for i in range(0, len(x), LANES):
         store(out[0], i, cosine(load(x, i)))

@@ -1,5 +1,6 @@
 """Gets the engine's machine code: from the user's cache, from the package that brought it, or by compiling it."""
 
+import gc
 import hashlib
 import logging
 import pickle
@@ -25,6 +26,7 @@ COMPILING = "realtime-masp is compiling its tracker for this processor. That tak
 # A package brings code for this level of x86-64, which is that of the processors with AVX2.
 PORTABLE_CPU = "x86-64-v3"
 _PORTABLE_NEEDS = ("avx", "avx2", "bmi", "bmi2", "f16c", "fma", "lzcnt", "movbe")
+_RARE_COLLECTIONS = (20000, 20, 1000)  # the compiler keeps most of its objects, so searching them for garbage is slow
 BROUGHT = Path(__file__).with_name("brought")
 
 # Read on import, as the kernels were: an update may replace the files later. Sizes in ENGINE may come from elsewhere.
@@ -99,7 +101,12 @@ def _load(dispatcher: Any) -> bool:
 def _compile(dispatcher: Any) -> None:
     floats = numba.types.Array(numba.float32, 1, "C", readonly=True)
     signature = (numba.from_dtype(ENGINE)[::1], floats, floats, numba.float64[:, ::1])
-    dispatcher.compile(signature)
+    thresholds = gc.get_threshold()
+    gc.set_threshold(*_RARE_COLLECTIONS)
+    try:
+        dispatcher.compile(signature)
+    finally:
+        gc.set_threshold(*thresholds)
     result = dispatcher.overloads[signature]
     if not result.library.has_dynamic_globals:  # addresses, which hold only in this process
         with suppress(OSError):  # a full disk costs the next start its time, and no more

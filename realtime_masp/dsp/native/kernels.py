@@ -28,12 +28,12 @@ OPTIONS = {
 
 
 def kernel(function: Function) -> Function:
-    """Compile a function that allocates nothing and releases the GIL."""
-    return numba.njit(**OPTIONS)(function)
+    """Compile a stage, which allocates nothing. It has no wrapper for Python to call, and so compiles sooner."""
+    return numba.njit(**OPTIONS, no_cpython_wrapper=True)(function)
 
 
 def inner(function: Function) -> Function:
-    """Compile a function that only kernels call. Having no Python wrapper, it compiles sooner."""
+    """Compile a helper, whose machine code becomes part of each kernel that calls it."""
     return numba.njit(**OPTIONS, no_cpython_wrapper=True, forceinline=True)(function)
 
 
