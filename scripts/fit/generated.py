@@ -172,6 +172,7 @@ def octaves(rng: Random) -> Clip:
 def residue(rng: Random) -> Clip:
     """A few neighbouring harmonics, maybe shifted alike. The pitch is their best fit; of two as good, the lower."""
     k, shift = rng.integers(3, 11) + np.arange(rng.integers(3, 7)), rng.choice([0, 0, -0.5, rng.uniform(-0.5, 0.4)])
+    shift *= k[0] <= len(k) + 1  # fewer or higher ones, once shifted, are too like a true series
     sizes, spacing = 10 ** (rng.normal(size=len(k)) * rng.choice([0, 0, 0.15])), log_uniform(rng, 100, 400)
     samples = additive(rng, np.full(int(rng.integers(40, 140)) * HOP, spacing), k + shift, sizes)
     return steady(samples, spacing * (sizes @ (k + shift)) / (sizes @ k))

@@ -7,7 +7,7 @@ import numpy as np
 
 from realtime_masp.dsp.spectrum.resampler import HOP
 from scripts.fit import generated, rooms, voices
-from scripts.fit.clip import Clip, Label, Random, gain, hertz, joined, levels, log_uniform, silence, unit, white
+from scripts.fit.clip import Clip, Label, Random, gain, hertz, joined, levels, log_uniform, silence, steady, unit, white
 from scripts.fit.foreground import accompanied, over_a_drone, overlaid
 from scripts.fit.players import any_noise, breathy, chords, commonest_note, in_a_room, player, singer
 from scripts.fit.recordings import Corpus, looped
@@ -93,16 +93,17 @@ def noise(rng: Random, corpus: Corpus) -> Clip:
 
 
 def whine(rng: Random, corpus: Corpus) -> Clip:
-    """A faint, high tone in the noise: a cable's if it was always there, and a note if it died away into it."""
-    count, hz = 300 * HOP, log_uniform(rng, 450, 4400)
-    floor = rooms.rumble(rng, count, 200) if rng.random() < 0.6 else any_noise(rng, corpus, count, 0.2)
-    if rng.random() < 0.4:
+    """A high tone in louder noise: a cable's if it is faint and was always there, and otherwise a note."""
+    count, hz, kind = 300 * HOP, log_uniform(rng, 450, 4400), rng.random()
+    floor = rooms.rumble(rng, count, 200) if rng.random() < 0.6 or kind > 0.7 else any_noise(rng, corpus, count, 0.2)
+    if kind < 0.25:
         clip = generated.struck(rng, hz, 300, int(rng.integers(1 << 30)), tine=True).with_gain(rng.uniform(-2, 10))
         clip.labels[levels(clip.samples) < 0.12] = Label.EITHER
     else:
-        clip = silence(300)
-        clip.samples = np.sin(2 * np.pi * hz / 100 * np.arange(count) / HOP).astype("f4") * gain(rng.uniform(-22, -4))
-    clip.samples, clip.rms = clip.samples + floor, log_uniform(rng, 3e-4, 5e-3)
+        tone = np.sin(2 * np.pi * hz / 100 * np.arange(count) / HOP) * gain(rng.uniform(-22, -4))
+        clip = steady(tone, hz) if kind > 0.7 else steady(tone, 1, Label.UNPITCHED)
+    clip.samples = clip.samples + floor
+    clip.rms = log_uniform(rng, 0.015, 0.1) if kind > 0.7 else log_uniform(rng, 3e-4, 5e-3)
     return clip
 
 
@@ -243,11 +244,11 @@ SCENES = {
     "lines": Scene(lines, 0.02, 0.4, 0.05, 0.12, 0.5, 0.15),
     "vowels": Scene(vowels, 0.02, 0.2, 0.1, 0.12, 0.45, 1),
     "tones": Scene(tones, 0.11, 0, 0, 0.05, 0.3, 0.5),
-    "changing": Scene(changing, 0.04, 0, 0.08, 0, 0.15, 0.3),
-    "residues": Scene(residues, 0.015, 0, 0, 0, 0.15, 0.3),
+    "changing": Scene(changing, 0.05, 0, 0.08, 0, 0.15, 0.3),
+    "residues": Scene(residues, 0.035, 0, 0, 0, 0.15, 0.3),
     "coupled": Scene(coupled, 0.03, 0.4, 0.15, 0.25, 0.3, 0.1),
     "noise": Scene(noise, 0.05, 0, 0, 0, 0, 1),
-    "whine": Scene(whine, 0.02, 0, 0, 0, 0, 1),
+    "whine": Scene(whine, 0.035, 0, 0, 0, 0, 1),
     "room": Scene(room, 0.08, 0, 0, 0.08, 0.12, 1),
     "song": Scene(song, 0.21, 0, 0.12, 0.04, 0.04, 1),
     "recital": Scene(recital, 0.025, 0, 0.2, 0.04, 0.04, 1),

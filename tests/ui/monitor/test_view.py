@@ -1,3 +1,4 @@
+import itertools
 import math
 
 import numpy as np
@@ -130,8 +131,13 @@ def test_whichever_plots_are_hidden_the_pointer_still_reads_the_pitch(qtbot, ope
     window = open_window(settings={"display.span_s": 2}, signal=Tone(220))
     press(window, *hidden.split())
     canvas = window.view.canvas
-    qtbot.mouseMove(canvas, QPoint(round(canvas.places.area.right()) - 5, 100))
-    qtbot.waitUntil(lambda: canvas.labels[1].startswith("pitch  A3"), timeout=WAIT_MS)
+    heights_px = itertools.cycle((100, 101))  # a hand trembles; Qt drops a move to where the pointer last was
+
+    def reads_the_pitch():
+        qtbot.mouseMove(canvas, QPoint(round(canvas.places.area.right()) - 5, next(heights_px)))
+        return canvas.labels[1].startswith("pitch  A3")
+
+    qtbot.waitUntil(reads_the_pitch, timeout=WAIT_MS)
     canvas.repaint()
     assert len(canvas.images) == 3 - len(hidden.split())
     qtbot.mouseMove(window, QPoint(2, 2))
