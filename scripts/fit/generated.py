@@ -178,9 +178,9 @@ def residue(rng: Random) -> Clip:
     return steady(samples, spacing * (sizes @ (k + shift)) / (sizes @ k))
 
 
-def wavering(rng: Random) -> Clip:
+def wavering(rng: Random, hz: float | None = None) -> Clip:
     """A wide, even vibrato."""
-    t, hz = np.arange(150 * HOP) / RATE, log_uniform(rng, 50, 300) * rng.choice([1, 1, 5])
+    t, hz = np.arange(150 * HOP) / RATE, hz or log_uniform(rng, 50, 300) * rng.choice([1, 1, 5])
     pitch = hz * np.exp2(rng.uniform(30, 130) / 1200 * np.sin(2 * np.pi * rng.uniform(4, 9) * t))
     k = np.arange(1.0, rng.choice([5, 9, 9, 16]))
     return Clip(additive(rng, pitch, k, k ** -rng.uniform(0.5, 1.5)), pitch[::HOP], np.full(150, Label.PITCHED))

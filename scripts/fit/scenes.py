@@ -65,6 +65,11 @@ def changing(rng: Random, _corpus: Corpus) -> Clip:
     return joined([silence(int(rng.choice([0, 10]))), clip])
 
 
+def vibratos(rng: Random, _corpus: Corpus) -> Clip:
+    """Wide and mostly low, where the windows are too long for them."""
+    return generated.wavering(rng, log_uniform(rng, 55, 130))
+
+
 def residues(rng: Random, _corpus: Corpus) -> Clip:
     notes = [generated.residue(rng).stopped(140, rng.uniform(0.1, 4)) for _ in range(rng.integers(1, 4))]
     return joined([part for note in notes for part in (silence(int(rng.choice([0, 0, 5, 20]))), note)])
@@ -245,6 +250,7 @@ SCENES = {
     "vowels": Scene(vowels, 0.02, 0.2, 0.1, 0.12, 0.45, 1),
     "tones": Scene(tones, 0.11, 0, 0, 0.05, 0.3, 0.5),
     "changing": Scene(changing, 0.05, 0, 0.08, 0, 0.15, 0.3),
+    "vibratos": Scene(vibratos, 0.04, 0, 0, 0, 0.1, 0.3),
     "residues": Scene(residues, 0.035, 0, 0, 0, 0.15, 0.3),
     "coupled": Scene(coupled, 0.03, 0.4, 0.15, 0.25, 0.3, 0.1),
     "noise": Scene(noise, 0.05, 0, 0, 0, 0, 1),
