@@ -187,6 +187,20 @@ def ringing(rng: Random, corpus: Corpus) -> Clip:
     return overlaid(layers)
 
 
+def tines(rng: Random, _corpus: Corpus) -> Clip:
+    """A run on a kalimba or bells. Its nearly pure tones soon fit a low fundamental that nobody played."""
+    seed, gap, count = int(rng.integers(1 << 30)), log_uniform(rng, 20, 60), int(rng.integers(6, 14))
+    steps = (
+        rng.choice([1, 2, 2, 2], count) * rng.choice([1, 1, -1]) if rng.random() < 0.6 else rng.integers(-5, 6, count)
+    )
+    notes = np.cumsum(steps) - np.cumsum(steps).mean() + rng.uniform(62, 86)
+    frames, uneven_db = int(gap * (count + 1)), rng.choice([0, 3])
+    clips = (generated.struck(rng, hertz(note), 250, seed, tine=True) for note in notes)
+    return overlaid(
+        [clip.with_gain(uneven_db * rng.uniform(-1, 1)).placed(int(gap * i), frames) for i, clip in enumerate(clips)]
+    )
+
+
 def strings(rng: Random, _corpus: Corpus) -> Clip:
     """Open strings plucked in turn, as in tuning. They ring for seconds."""
     seed, midi, apart = int(rng.integers(1 << 30)), rng.uniform(33, 62), rng.choice([5, 5, 7])
@@ -233,7 +247,7 @@ def chord(rng: Random, corpus: Corpus) -> Clip:
 
 class Scene(NamedTuple):
     draw: Callable[[Random, Corpus], Clip]
-    share: float  # of the frames
+    share: float  # its frames, against the `--frames` of the fit
     # How often it is coloured, put in a room, thinned as by a phone line, and mixed with loud noise.
     colour: float
     room: float
@@ -245,12 +259,12 @@ class Scene(NamedTuple):
 SCENES = {
     "notes": Scene(notes, 0.15, 0.4, 0.12, 0.3, 0.5, 0.15),
     "singing": Scene(singing, 0.06, 0.4, 0.05, 0.12, 0.45, 1),
-    "speech": Scene(speech, 0.07, 0.4, 0.06, 0.1, 0.5, 1),
-    "lines": Scene(lines, 0.02, 0.4, 0.05, 0.12, 0.5, 0.15),
+    "speech": Scene(speech, 0.11, 0.4, 0.06, 0.1, 0.5, 1),
+    "lines": Scene(lines, 0.035, 0.4, 0.05, 0.12, 0.5, 0.15),
     "vowels": Scene(vowels, 0.02, 0.2, 0.1, 0.12, 0.45, 1),
     "tones": Scene(tones, 0.11, 0, 0, 0.05, 0.3, 0.5),
     "changing": Scene(changing, 0.05, 0, 0.08, 0, 0.15, 0.3),
-    "vibratos": Scene(vibratos, 0.04, 0, 0, 0, 0.1, 0.3),
+    "vibratos": Scene(vibratos, 0.03, 0, 0, 0, 0.1, 0.3),
     "residues": Scene(residues, 0.035, 0, 0, 0, 0.15, 0.3),
     "coupled": Scene(coupled, 0.03, 0.4, 0.15, 0.25, 0.3, 0.1),
     "noise": Scene(noise, 0.05, 0, 0, 0, 0, 1),
@@ -261,6 +275,7 @@ SCENES = {
     "drone": Scene(drone, 0.065, 0, 0.12, 0.05, 0.06, 1),
     "over": Scene(over, 0.1, 0.4, 0.12, 0.06, 0.08, 0.1),
     "ringing": Scene(ringing, 0.045, 0.4, 0.15, 0.08, 0.08, 0.1),
+    "tines": Scene(tines, 0.03, 0.2, 0.1, 0, 0.05, 0.1),
     "strings": Scene(strings, 0.02, 0.4, 0.15, 0.08, 0.08, 0.1),
     "leap": Scene(leap, 0.03, 0.4, 0, 0.06, 0.08, 0.15),
     "hum": Scene(hum, 0.018, 0.3, 0.08, 0, 0.05, 0.1),
