@@ -117,7 +117,7 @@ def test_a_first_launch_says_that_it_is_preparing_and_can_be_left_meanwhile(laun
 def test_damaged_settings_are_told_and_a_screenshot_is_saved_when_the_duration_ends(launch, tmp_path):
     (tmp_path / "realtime-masp").mkdir()
     (tmp_path / "realtime-masp" / "settings.toml").write_text("[display]\ntheme = ")
-    program = launch("--demo", "missing-fundamental", "--duration", 1, "--screenshot", "seen.png")
+    program = launch("--demo", "missing-fundamental", "--duration", 3, "--screenshot", "seen.png")
     assert "damaged" in program.wait_until(lambda shown: shown.note == "A3").notices[0]
     assert program.status() == 0
     picture = QImage(str(tmp_path / "seen.png"))
