@@ -128,22 +128,15 @@ def _frame(s: State, tables: Floats, row: NDArray[np.float64], spectra: Floats) 
     row[column.OUTSIDE] = np.nan if is_misheard(s.tuner) else outside_hz * s.clock
 
 
-def entry_point(sources: str) -> Run:
-    """The function to compile. `sources` is a digest of every module that it calls."""
-
-    def run(state: NDArray[np.void], tables: Floats, samples: Floats, rows: NDArray[np.float64]) -> None:
-        """Feed `samples` in and fill `rows`, of which there must be one for each frame that they complete."""
-        # Numba's cache watches this file alone. It also keys on closure variables, so this one covers the others.
-        len(sources)
-        s, start, done = state[0], 0, 0
-        while True:
-            start, ready = gather(s.resampler, samples, start)
-            if not ready:
-                return
-            take_hop(s, tables)
-            if s.hops >= LOOK_AHEAD_HOPS and done < len(rows):
-                row = rows[done]
-                _frame(s, tables, row, row[column.COLUMNS :].view(np.float32))
-                done += 1
-
-    return run
+def run(state: NDArray[np.void], tables: Floats, samples: Floats, rows: NDArray[np.float64]) -> None:
+    """The entry point. Feeds `samples` in and fills `rows`: there must be one for each frame that they complete."""
+    s, start, done = state[0], 0, 0
+    while True:
+        start, ready = gather(s.resampler, samples, start)
+        if not ready:
+            return
+        take_hop(s, tables)
+        if s.hops >= LOOK_AHEAD_HOPS and done < len(rows):
+            row = rows[done]
+            _frame(s, tables, row, row[column.COLUMNS :].view(np.float32))
+            done += 1

@@ -1,3 +1,4 @@
+import gc
 import os
 import subprocess
 import sys
@@ -6,6 +7,7 @@ from functools import cache
 
 import numpy as np
 import pytest
+from numba.core.types.functions import BaseFunction
 
 from realtime_masp.dsp.engine import ENGINE
 from realtime_masp.dsp.native import child, code_cache, compiling
@@ -22,10 +24,17 @@ def test_the_entry_point_releases_the_gil():
     assert compiling.prepare().targetoptions["nogil"]
 
 
-def test_a_new_process_finds_the_kernels_on_disk_in_silence_and_loads_neither_qt_nor_portaudio(compiled):
-    code = "import sys, realtime_masp; realtime_masp.Tracker(48000); print({'PyQt6', 'sounddevice'} & set(sys.modules))"
+def test_a_new_process_finds_the_kernels_on_disk_in_silence_and_loads_no_more_than_it_needs(compiled):
+    spare = {"PyQt6", "sounddevice", "scipy.linalg", "numba.np.arraymath"}
+    code = f"import sys, realtime_masp; realtime_masp.Tracker(8000).flush(); print({spare} & set(sys.modules))"
     done = python(NO_COMPILER + code)
     assert (done.stdout, done.stderr) == ("set()\n", "")
+
+
+def test_a_users_own_kernels_are_compiled_as_ever_afterwards(start):
+    before = BaseFunction.get_call_type, gc.get_threshold()
+    start()
+    assert (BaseFunction.get_call_type, gc.get_threshold()) == before
 
 
 def test_the_program_leaves_a_first_compilation_to_a_child(tmp_path):
@@ -33,18 +42,15 @@ def test_the_program_leaves_a_first_compilation_to_a_child(tmp_path):
     assert (done.stdout, done.stderr) == ("1\n", "")
 
 
-def small_entry_point(_sources):
-    def run(_state, _tables, _samples, rows):
-        rows[0, 0] = 7
-
-    return run
+def small_entry_point(_state, _tables, _samples, rows):
+    rows[0, 0] = 7
 
 
 @pytest.fixture
 def start(tmp_path, monkeypatch):
     """start() is a new run of a program with a tiny kernel. It returns whether that run had to compile."""
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
-    monkeypatch.setattr(compiling, "entry_point", small_entry_point)
+    monkeypatch.setattr(compiling, "run", small_entry_point)
     make = compiling._dispatcher.__wrapped__
 
     def start_(version="1", **options):

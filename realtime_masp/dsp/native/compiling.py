@@ -1,6 +1,5 @@
 """Gets the engine's machine code: from the user's cache, from the package that brought it, or by compiling it."""
 
-import gc
 import hashlib
 import logging
 import pickle
@@ -17,16 +16,17 @@ import numpy as np
 from llvmlite import binding
 from numba.core import compiler, config, serialize
 from numba.core.compiler_lock import global_compiler_lock
+from numba.core.runtime import rtsys
 
-from realtime_masp.dsp.engine import ENGINE, entry_point
+from realtime_masp.dsp.engine import ENGINE, run
 from realtime_masp.dsp.native import child, code_cache
 from realtime_masp.dsp.native.kernels import OPTIONS
+from realtime_masp.dsp.native.shortcuts import compiling_briskly
 
 COMPILING = "realtime-masp is compiling its tracker for this processor. That takes about half a minute, once."
 # A package brings code for this level of x86-64, which is that of the processors with AVX2.
 PORTABLE_CPU = "x86-64-v3"
 _PORTABLE_NEEDS = ("avx", "avx2", "bmi", "bmi2", "f16c", "fma", "lzcnt", "movbe")
-_RARE_COLLECTIONS = (20000, 20, 1000)  # the compiler keeps most of its objects, so searching them for garbage is slow
 BROUGHT = Path(__file__).with_name("brought")
 
 # Read on import, as the kernels were: an update may replace the files later. Sizes in ENGINE may come from elsewhere.
@@ -70,7 +70,7 @@ def _file_name(cpu: str, features: str) -> str:
 
 @cache
 def _dispatcher() -> Any:
-    return numba.njit(**OPTIONS)(entry_point(_SOURCES))
+    return numba.njit(**OPTIONS)(run)
 
 
 def _runs_portable_code() -> bool:
@@ -90,7 +90,7 @@ def _load(dispatcher: Any) -> bool:
         return False
     try:
         with global_compiler_lock:
-            dispatcher.targetctx.refresh()
+            rtsys.initialize(dispatcher.targetctx)  # Numba's own cache loads its whole compiler here, and SciPy
             dispatcher.add_overload(compiler.CompileResult._rebuild(dispatcher.targetctx, *pickle.loads(code)))
     except Exception:
         logging.getLogger(__name__).exception("The stored kernels could not be loaded, so they are compiled again")
@@ -101,12 +101,8 @@ def _load(dispatcher: Any) -> bool:
 def _compile(dispatcher: Any) -> None:
     floats = numba.types.Array(numba.float32, 1, "C", readonly=True)
     signature = (numba.from_dtype(ENGINE)[::1], floats, floats, numba.float64[:, ::1])
-    thresholds = gc.get_threshold()
-    gc.set_threshold(*_RARE_COLLECTIONS)
-    try:
+    with compiling_briskly():
         dispatcher.compile(signature)
-    finally:
-        gc.set_threshold(*thresholds)
     result = dispatcher.overloads[signature]
     if not result.library.has_dynamic_globals:  # addresses, which hold only in this process
         with suppress(OSError):  # a full disk costs the next start its time, and no more

@@ -11,6 +11,8 @@ import numba
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
+from realtime_masp.dsp.native.shortcuts import linked
+
 State: TypeAlias = Any  # a record made by `layout`
 Floats: TypeAlias = NDArray[np.float32]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -29,12 +31,12 @@ OPTIONS = {
 
 def kernel(function: Function) -> Function:
     """Compile a stage, which allocates nothing. It has no wrapper for Python to call, and so compiles sooner."""
-    return numba.njit(**OPTIONS, no_cpython_wrapper=True)(function)
+    return linked(function, **OPTIONS)
 
 
 def inner(function: Function) -> Function:
     """Compile a helper, whose machine code becomes part of each kernel that calls it."""
-    return numba.njit(**OPTIONS, no_cpython_wrapper=True, forceinline=True)(function)
+    return linked(function, **OPTIONS, forceinline=True)
 
 
 def outline(function: Function) -> Function:

@@ -67,8 +67,12 @@ for _name, _instruction in {"add": "fadd", "sub": "fsub", "mul": "fmul", "truedi
     _define_operator(getattr(operator, f"i{_name}"), _instruction)
 
 
+def _data(context: Any, builder: Any, kind: Any, array: Any) -> Any:
+    return context.data_model_manager[kind].get(builder, array, "data")
+
+
 def _address(context: Any, builder: Any, call: Any, values: Any) -> Any:
-    data = context.make_array(call.args[0])(context, builder, values[0]).data
+    data = _data(context, builder, call.args[0], values[0])
     return builder.bitcast(builder.gep(data, [values[1]]), _FLOATS.as_pointer())
 
 
@@ -195,7 +199,7 @@ def _paired(builder: Any, a: Any, b: Any) -> Any:
 
 def _add_pair_products(_typing: Any, _sums: Any, _pairs: Any, array: Any, _index: Any) -> Any:
     def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
-        data = context.make_array(array)(context, builder, values[2]).data
+        data = _data(context, builder, array, values[2])
         one = builder.load(builder.bitcast(builder.gep(data, [values[3]]), ir.IntType(32).as_pointer()))
         first = builder.insert_element(_INTEGERS(ir.Undefined), one, ir.IntType(32)(0))
         factors = (values[1], builder.shuffle_vector(first, first, _INTEGERS(None)))
@@ -208,7 +212,7 @@ def _add_pair_products(_typing: Any, _sums: Any, _pairs: Any, array: Any, _index
 
 def _load_fours(_typing: Any, array: Any, _places: Any, _start: Any) -> Any:
     def emit(context: Any, builder: Any, call: Any, values: Any) -> Any:
-        data, places = (context.make_array(call.args[i])(context, builder, values[i]).data for i in (0, 1))
+        data, places = (_data(context, builder, call.args[i], values[i]) for i in (0, 1))
         four, parts = ir.VectorType(ir.FloatType(), 4).as_pointer(), []
         # Quarter q of vector v holds the four of lane 4 q + v, so that transposing each quarter finishes the job.
         for lane in sorted(range(LANES), key=lambda lane: lane % 4):
