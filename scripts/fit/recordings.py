@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 import soxr
+from numpy.lib.stride_tricks import sliding_window_view
 
 from benchmarks.corpus import is_held_out
 from realtime_masp.dsp.spectrum.resampler import HOP, RATE
@@ -16,6 +17,8 @@ from scripts.fit.clip import Array, Clip, Label, Random, hertz, levels, steady, 
 Instrument = dict[int, Array]  # by MIDI number
 RINGING = ("guitar", "piano", "harp", "ukulele", "marimba", "sitar", "pizz", "bass-electric")
 COARSE = "mir-qbsh"  # labelled in whole samples of the period
+JITTERY = "arctic"  # labelled period by period, by a program that sometimes misplaces one
+EARLY_S = {"m1": 0.008}  # speakers whose labels run ahead of their sound
 
 
 @dataclass
@@ -87,8 +90,8 @@ class Corpus:
     def contour(self, rng: Random, kind: str, seconds: float) -> tuple[Clip, Array | None]:
         """An excerpt, and the same of its own accompaniment if it has one."""
         choices = [recording for recording in self.contours if recording.row["kind"] == kind]
-        # Labels that a program made from a laryngograph's signal are the least sure, and long recordings hold more.
-        odds = np.array([len(each.samples) ** 0.5 * (0.5 if "arctic" in each.row["path"] else 1) for each in choices])
+        # Jittery labels teach less, and long recordings hold more.
+        odds = np.array([len(each.samples) ** 0.5 * (0.5 if JITTERY in each.row["path"] else 1) for each in choices])
         recording = choices[rng.choice(len(choices), p=odds / odds.sum())]
         speed = 2 ** (rng.uniform(-0.2, 0.2) if rng.random() < 0.55 else rng.uniform(-0.5, 0.7))
         count = int(seconds * RATE * speed)
@@ -120,14 +123,20 @@ class Corpus:
 def _contour_at(recording: Recording, times: Array) -> tuple[Array, Array]:
     assert recording.contour is not None
     seconds, hz = recording.contour.T
+    times = times - EARLY_S.get(recording.row.get("group", ""), 0)
     # A frame's voicing stands until the next frame, so it is labelled a little after its time.
     voicing = np.interp(times + 0.002, seconds, hz > 0, left=0, right=0)
     labels = np.where(voicing > 0.5, Label.PITCHED, Label.UNPITCHED)
     if COARSE in recording.row["path"]:
         labels = np.where(voicing > 0.9, Label.NOTE, np.where(voicing > 0, Label.EITHER, Label.UNPITCHED))
+    octaves = np.log2(hz[hz > 0])
+    if JITTERY in recording.row["path"]:
+        middle = np.median(sliding_window_view(np.pad(octaves, 2, mode="edge"), 5), axis=1)
+        astray = np.interp(times, seconds[hz > 0], abs(octaves - middle)) > 50 / 1200
+        labels, octaves = np.where(astray & (voicing > 0.5), Label.EITHER, labels), middle
     for start, end in () if recording.doubts is None else recording.doubts:
         labels[(times >= start) & (times <= end)] = Label.UNKNOWN
-    return 2 ** np.interp(times, seconds[hz > 0], np.log2(hz[hz > 0])), labels
+    return 2 ** np.interp(times, seconds[hz > 0], octaves), labels
 
 
 def _labelled(samples: Array, recorded: int, midi: float, frames: int) -> Clip:
