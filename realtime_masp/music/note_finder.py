@@ -111,15 +111,16 @@ class NoteFinder:
         voiced, hz, voiced_db = np.array(self._phrase).T
         first = int(voiced[0])
         index = np.arange(first, voiced[-1] + 1)
-        level_db = np.interp(index, voiced, voiced_db)
-        spans = _spans(np.interp(index, voiced, 12 * np.log2(hz)), level_db)
+        pitch, level_db = np.interp(index, voiced, 12 * np.log2(hz)), np.interp(index, voiced, voiced_db)
+        spans = _spans(pitch, level_db)
         if not keep:
             self._phrase = []
         elif len(spans) > keep:
             del self._phrase[: int(np.searchsorted(voiced, first + spans[-keep].start))]
         # In proportion, so that a drone of an hour is not gone through a thousand times.
         self._batch = max(BATCH_FRAMES, len(self._phrase) * 3 // 2)
-        return [self._note(span, first, level_db) for span in spans[: max(len(spans) - keep, 0)]]
+        done = spans[: max(len(spans) - keep, 0)]
+        return [self._note(_from_its_attack(span, pitch, level_db), first, level_db) for span in done]
 
     def _note(self, span: _Span, first: int, level_db: Track) -> Note:
         hz = 2 ** (span.pitch / 12)
@@ -158,6 +159,13 @@ def _spans(pitch: Track, level_db: Track) -> list[_Span]:
             middle = _median(line[start:stop], np.sqrt(weight[start:stop]))
             spans.append(_Span(begin + start, begin + stop, middle, float(line[start + edge : stop - edge].std())))
     return _without_swells(spans, level_db)
+
+
+def _from_its_attack(span: _Span, pitch: Track, level_db: Track) -> _Span:
+    """A listener hears a note begin after a voiced consonant, and after a wide overshoot."""
+    head = slice(span.start, span.start + min(EDGE_FRAMES, (span.stop - span.start) // 3) + 1)
+    is_early = (level_db[head] < level_db[head].max() - STROKE_DB) | (np.abs(pitch[head] - span.pitch) > FAR_SEMITONES)
+    return span._replace(start=span.start + int(np.flatnonzero(is_early[:-1]).max(initial=-1)) + 1)
 
 
 def _without_swells(spans: list[_Span], level_db: Track) -> list[_Span]:

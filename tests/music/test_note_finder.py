@@ -105,3 +105,9 @@ def test_unbroken_legato_hands_out_its_notes_as_it_goes_whatever_the_blocks():
 def test_a_note_has_the_pitch_on_which_it_settles():
     (note,) = notes(np.concatenate([np.linspace(67, 69.3, 20), np.full(30, 69.3), np.linspace(69.3, 68, 8)]))
     assert (note.midi, note.name, round(note.cents)) == (69, "A4", 30)
+
+
+def test_a_note_begins_after_a_voiced_consonant_and_after_a_wide_overshoot():
+    pitch = np.concatenate([np.full(50, 67), np.full(6, 59), np.full(50, 62)])
+    level_db = np.where(np.arange(len(pitch)) < 5, -35, -20)
+    assert [(note.midi, note.start) for note in notes(pitch, level_db)] == [(67, 0.05), (62, 0.56)]
