@@ -131,7 +131,11 @@ class Stream:
         if not math.isfinite(peak):
             samples, peak = finite(samples), 0.0
         self.levels.hear(peak, len(samples) / rate)
-        if wishes.filter is not None and wishes.filter is not self._broken_filter:
+        return self._filtered(samples)
+
+    def _filtered(self, samples: Samples) -> Samples:
+        wishes, rate = self._wishes, self.ring.rate
+        if wishes.filter is not None and wishes.filter is not self._broken_filter and len(samples):
             try:
                 samples = finite(np.asarray(wishes.filter(samples, rate), np.float32).reshape(samples.shape))
             except Exception as error:
@@ -159,6 +163,7 @@ class Stream:
             self.delay_s += (delay_s - self.delay_s) * (DELAY_SMOOTHING if self.delay_s else 1)
 
     def _pass_over(self, count: int) -> None:
+        self._filtered(np.zeros(count, np.float32))  # a filter that keeps time must hear the gap too
         self._record(np.zeros(count, np.float32))
         self._publish(self.analyser.skip(count))
 

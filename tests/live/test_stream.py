@@ -138,3 +138,13 @@ def test_samples_that_are_not_numbers_reach_neither_the_meter_nor_the_next_note(
     assert -20 < rig.stream.levels.peak_db < 0
     assert np.isfinite(rig.stream.analyser.recent.latest(RATE)).all()
     assert abs(cents(rig.pitch_hz(0.5), 220)) < 2
+
+
+def test_a_filter_hears_lost_sound_as_silence_and_so_keeps_time():
+    rig, heard = Rig(), []
+    rig.stream.follow(replace(rig.wishes, filter=lambda block, _: heard.append(len(block)) or block))
+    rig.hear(note(220, 5), block=5 * RATE)  # more than the ring holds
+    time.sleep(0.02)
+    rig.stream.fill_gap()
+    assert rig.stream.dropped > 0
+    assert sum(heard) == rig.stream.analyser.position > 5 * RATE
