@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from realtime_masp.audio.signal import Samples
 from realtime_masp.errors import UserError
 
-LOOK_EVERY_S = 0.04
+LOOK_EVERY_S = 0.1
 MEMORY_S = 2.0  # a rest between notes does not hand the choice to a noisier channel
 SWITCH_RATIO = 4.0  # 6 dB. The two sides of a stereo recording differ by less, so a note is not cut in two
 

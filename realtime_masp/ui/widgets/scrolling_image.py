@@ -20,7 +20,7 @@ def pack(rgb: NDArray[np.floating] | NDArray[np.uint8]) -> Pixels:
 def image_on(pixels: Pixels) -> QImage:
     """A QImage that shares the array's memory. The array must outlive it."""
     height, width = pixels.shape
-    memory: Any = sip.voidptr(pixels.ctypes.data)
+    memory: Any = sip.voidptr(pixels.__array_interface__["data"][0])
     return QImage(memory, width, height, pixels.strides[0], QImage.Format.Format_RGB32)
 
 
