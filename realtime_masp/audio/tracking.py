@@ -41,11 +41,13 @@ def track(
     *,
     channel: int | None = None,
     on_progress: Callable[[float], None] = lambda share: None,
+    quietly: bool = False,
 ) -> str | None:
     """Track `channel`, counted from 1, or else the strongest. Returns a warning if the file is damaged.
 
     Decoding costs half as much as tracking, so a long recording is not read twice unless its opening has misled.
     `on_progress` is called for each block once the kernels are ready, and may raise to stop the work.
+    Unless `quietly`, a wait for them is explained on standard error.
     """
     with open_sound() as sound:
         check_channel(channel, sound.channels, str(sound.path))
@@ -62,7 +64,7 @@ def track(
     from realtime_masp.dsp.native.compiling import prepare
     from realtime_masp.dsp.tracker import Tracker
 
-    prepare(in_child=True)  # the compiler would keep more memory than hours of frames need
+    prepare(in_child=True, quietly=quietly)  # the compiler would keep more memory than hours of frames need
     tracker = Tracker(sound.rate, config)
     while True:
         on_progress(0.0)

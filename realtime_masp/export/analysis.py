@@ -45,7 +45,9 @@ def analyze_file(job: Job, config: Config, on_progress: Callable[[float], None] 
     """
     with ExitStack() as drafts:
         results = _Results(job, Scale.from_config(config), drafts)
-        warning = track(partial(open_audio, job.sound), config, results, channel=job.channel, on_progress=on_progress)
+        warning = track(
+            partial(open_audio, job.sound), config, results, channel=job.channel, on_progress=on_progress, quietly=True
+        )
         results.finish()
     return " ".join(filter(None, (warning, results.range_warning))) or None
 

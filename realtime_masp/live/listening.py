@@ -43,6 +43,9 @@ def listen(
 
 
 def _listen(device: str, channel: int, config: Config) -> Generator[Frames, None, None]:
+    from realtime_masp.dsp.native.compiling import prepare
+
+    prepare(in_child=True)  # and says why, which the session would leave to a window
     inbox = _Inbox(len(chosen_instrument(config).strings))
     with Session(config, sinks=[inbox]) as session:
         session.use_microphone(device, channel)

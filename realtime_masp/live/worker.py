@@ -97,7 +97,7 @@ class Worker:
         if self.wishes.source is not None and not self.is_prepared:
             from realtime_masp.dsp.native.compiling import prepare
 
-            prepare(in_child=True)
+            prepare(in_child=True, quietly=True)
             self.is_prepared = True
         wishes = self.wishes
         if wishes is not self._followed and not wishes.closing:

@@ -39,7 +39,14 @@ def test_a_users_own_kernels_are_compiled_as_ever_afterwards(start):
 
 def test_the_program_leaves_a_first_compilation_to_a_child(tmp_path):
     done = python(NO_COMPILER + "print(len(c.prepare(in_child=True).signatures))", NUMBA_CACHE_DIR=str(tmp_path))
-    assert (done.stdout, done.stderr) == ("1\n", "")
+    assert (done.stdout, done.stderr) == ("1\n", compiling.COMPILING + "\n")
+
+
+@pytest.mark.parametrize("call", ["Tracker(8000)", "analyze([0.0] * 800, 8000)", "next(listen())"])
+def test_each_way_into_the_library_says_why_it_waits(tmp_path, call):
+    stop = "import os; c._compile = c.child.run = lambda *_: os._exit(0)\n"
+    done = python(f"{NO_COMPILER}{stop}from realtime_masp import *; {call}", NUMBA_CACHE_DIR=str(tmp_path))
+    assert (done.returncode, done.stderr) == (0, compiling.COMPILING + "\n")
 
 
 def small_entry_point(_state, _tables, _samples, rows):

@@ -36,19 +36,19 @@ _SOURCES = hashlib.sha256(
 _lock = threading.Lock()
 
 
-def prepare(*, in_child: bool = False) -> Any:
+def prepare(*, in_child: bool = False, quietly: bool = False) -> Any:
     """The compiled entry point, as a Numba dispatcher. The first `Tracker` would otherwise wait for this.
 
     With `in_child`, another process fills the cache if it is empty. The compiler would take the GIL from the
-    window, and would keep 180 MB for the rest of the session. The caller then explains the wait.
+    window, and would keep 180 MB for the rest of the session. A caller that says `quietly` explains the wait itself.
     """
     with _lock:
         dispatcher = _dispatcher()
         if dispatcher.signatures or _load(dispatcher):
             return dispatcher
-        if not in_child:
+        if not quietly:
             _explain_the_wait()
-        elif code_cache.is_writable(code_cache.cache_folder()):
+        if in_child and code_cache.is_writable(code_cache.cache_folder()):
             child.run()
             if _load(dispatcher):
                 return dispatcher

@@ -141,7 +141,8 @@ class Strip:
                 row = QRectF(round(self.x(step * step_s)), look.height - 1.6 * look.text_px, 1, 1.6 * look.text_px)
                 painter.fillRect(row, QColor(theme.border))
                 text = clock(step * step_s, decimals=int(step_s < 1))
-                write(painter, row.translated(4, 0), text, theme.muted, 0.85 * look.text_px, LEFT)
+                if row.left() + 4 + text_width(text, size := 0.85 * look.text_px) <= self._width:
+                    write(painter, row.translated(4, 0), text, theme.muted, size, LEFT)
 
     def _rect(self, bar: Bar) -> QRectF:
         """As high as the band that counts as in tune."""
