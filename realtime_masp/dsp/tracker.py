@@ -29,8 +29,7 @@ class Tracker:
         config: settings; the defaults if left out.
     """
 
-    _received: int  # samples
-    _hops: int  # that have given a frame, or came before the first one could
+    _surplus: int  # sound received beyond what the next frame needs, in which a sample counts `_period`
 
     def __init__(self, rate: float, config: Config | None = None) -> None:
         if not isinstance(rate, int | float | np.integer | np.floating) or not MIN_RATE <= rate <= MAX_RATE:
@@ -56,21 +55,18 @@ class Tracker:
         """Take the next mono samples, where 1 is full scale, and return the frames that they complete; maybe none."""
         if type(samples) is not np.ndarray or samples.dtype is not _FLOAT32 or samples.strides != _PACKED:
             samples = _as_mono_floats(samples)
-        self._received += len(samples)
-        # The last output that the resampler can make, counted in hops.
-        hops = ((self._received - self._reach) * self._period - 1 + self._step) // self._hop_step
-        count = hops - self._hops
-        if count > 0:
-            self._hops = hops
-        else:
-            count = 0
+        self._surplus = surplus = self._surplus + len(samples) * self._period
+        count = 0
+        if surplus >= 0:
+            count = surplus // self._hop_step + 1
+            self._surplus = surplus - count * self._hop_step
         rows = np.empty((count, self._columns))
         self._run(self._state, self._tables, samples, rows)
         return Frames(rows, self._strings)
 
     def flush(self) -> Frames:
         """End the signal, and return its remaining frames. The tracker is then as new, and its time starts at 0."""
-        due = -(-self._received * self._period // self._hop_step) - (self._hops - LOOK_AHEAD_HOPS + 1)
+        due = -((self._first_surplus - self._surplus) // self._hop_step)
         frames = self.process(np.zeros(self.lookahead + round(self._rate / FRAME_RATE), np.float32))
         self._start()
         return Frames(frames.rows[:due], self._strings)
@@ -98,7 +94,8 @@ class Tracker:
         sampler = self._state[0]["resampler"]
         self._step, self._period, self._reach = int(sampler["step"]), int(sampler["period"]), int(sampler["taps"]) // 2
         self._hop_step = HOP * self._step
-        self._received, self._hops = 0, LOOK_AHEAD_HOPS - 1
+        self._first_surplus = self._step - 1 - self._reach * self._period - LOOK_AHEAD_HOPS * self._hop_step
+        self._surplus = self._first_surplus
 
 
 def _as_mono_floats(samples: ArrayLike) -> Floats:

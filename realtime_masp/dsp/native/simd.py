@@ -144,13 +144,19 @@ def _highest_lane(builder: Any, a: Any) -> Any:
 
 
 def _sums_from_the_end(builder: Any, a: Any) -> Any:
-    for step in (1, 2, 4, 8):
-        a = builder.fadd(a, builder.shuffle_vector(a, _FLOATS(None), _INTEGERS([*range(step, step + LANES)])))
+    for width in (1, 2, 4, 8):  # each block takes the total of the block after it
+        picks = [LANES if lane & width else (lane | width) & -width for lane in range(LANES)]
+        a = builder.fadd(a, builder.shuffle_vector(a, _FLOATS(None), _INTEGERS(picks)), flags=_FLAGS)
     return a
 
 
-def _neighbour_sums(builder: Any, a: Any, b: Any) -> Any:
-    return builder.fadd(*(builder.shuffle_vector(a, b, _INTEGERS([*range(i, 2 * LANES, 2)])) for i in (0, 1)))
+def _folds(width: int) -> Any:
+    def emit(builder: Any, a: Any, b: Any) -> Any:
+        own = [lane + LANES * bool(lane & width) for lane in range(LANES)]
+        picks = (own, [lane ^ width for lane in own])
+        return builder.fadd(*(builder.shuffle_vector(a, b, _INTEGERS(pick)) for pick in picks))
+
+    return _binary(emit)
 
 
 def _positive_lanes(builder: Any, a: Any) -> Any:
@@ -253,7 +259,11 @@ total = _unary(_folded(lambda builder, a, b: builder.fadd(a, b)), types.float32)
 largest = _unary(_folded(_larger), types.float32)
 highest_lane = _unary(_highest_lane, types.intp)
 sums_from_the_end = _unary(_sums_from_the_end)  # each lane plus all later ones
-neighbour_sums = _binary(_neighbour_sums)  # of each two lanes of the first vector, then of the second
+# The sums of lanes that lie so far apart: the first vector's in the earlier of each two, and the second's in the later.
+fold_1, fold_2, fold_4, fold_8 = map(_folds, (1, 2, 4, 8))
+# Of the first vector, then of the second.
+even_lanes = _binary(lambda builder, a, b: builder.shuffle_vector(a, b, _INTEGERS([*range(0, 2 * LANES, 2)])))
+odd_lanes = _binary(lambda builder, a, b: builder.shuffle_vector(a, b, _INTEGERS([*range(1, 2 * LANES, 2)])))
 backwards = _unary(lambda builder, a: builder.shuffle_vector(a, a, _INTEGERS([*range(LANES)][::-1])))
 positive_lanes = _unary(_positive_lanes, types.intp)  # as bits
 lowest_bit: Any = intrinsic(_lowest_bit)

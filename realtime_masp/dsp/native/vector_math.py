@@ -8,18 +8,23 @@ from realtime_masp.dsp.native.simd import (
     LANES,
     Vector,
     absolute,
+    even_lanes,
     exponent,
     floor,
-    highest_lane,
-    lane_of,
+    fold_1,
+    fold_2,
+    fold_4,
+    fold_8,
     larger,
+    largest,
     load,
     lowest_bit,
-    neighbour_sums,
+    odd_lanes,
     positive_lanes,
     power_of_two,
     smaller,
     splat,
+    sqrt,
     store,
     total,
     where_positive,
@@ -56,6 +61,20 @@ def cosine(cycles: Vector) -> Vector:
 
 
 @inner
+def angle(real: Vector, imag: Vector) -> Vector:
+    """In cycles, from -1/2 to 1/2, to float32 precision. The arctangent's series, after halving the angle twice."""
+    x, y = absolute(real), absolute(imag)
+    tangent = smaller(x, y) / larger(larger(x, y), 1e-37)
+    for _ in range(2):
+        tangent /= 1.0 + sqrt(1.0 + tangent * tangent)
+    s = tangent * tangent
+    cycles = tangent * (1.0 - s * (1 / 3 - s * (1 / 5 - s * (1 / 7 - s * (1 / 9))))) * (2 / np.pi)
+    cycles = where_positive(y - x, 0.25 - cycles, cycles)
+    cycles = where_positive(0.0 - real, 0.5 - cycles, cycles)
+    return where_positive(0.0 - imag, 0.0 - cycles, cycles)
+
+
+@inner
 def first_lanes(count: int) -> Vector:
     """1 in the first `count` lanes and 0 in the rest."""
     return smaller(larger(count - load(RAMP, 0), 0.0), 1.0)
@@ -63,16 +82,16 @@ def first_lanes(count: int) -> Vector:
 
 @inner
 def _sums_of_four(rows: Floats, first: int) -> Vector:
-    a, b = load(rows, first * LANES), load(rows, (first + 1) * LANES)
-    c, d = load(rows, (first + 2) * LANES), load(rows, (first + 3) * LANES)
-    return neighbour_sums(neighbour_sums(a, b), neighbour_sums(c, d))
+    a, b = load(rows, first * LANES), load(rows, (first + 8) * LANES)
+    c, d = load(rows, (first + 4) * LANES), load(rows, (first + 12) * LANES)
+    return fold_4(fold_8(a, b), fold_8(c, d))
 
 
 @inner
 def totals(rows: Floats) -> Vector:
-    """The sum of each of 16 vectors, at a third of the cost of one at a time."""
-    early = neighbour_sums(_sums_of_four(rows, 0), _sums_of_four(rows, 4))
-    return neighbour_sums(early, neighbour_sums(_sums_of_four(rows, 8), _sums_of_four(rows, 12)))
+    """The sum of each of 16 vectors, at a fraction of the cost of one at a time."""
+    even = fold_2(_sums_of_four(rows, 0), _sums_of_four(rows, 2))
+    return fold_1(even, fold_2(_sums_of_four(rows, 1), _sums_of_four(rows, 3)))
 
 
 @inner
@@ -95,6 +114,24 @@ def correlate(source: Floats, start: int, taps: Floats, target: Floats, to: int,
             high += load(source, start + i + j + LANES) * taps[j]
         store(target, to + i, low)
         store(target, to + i + LANES, high)
+
+
+@inner
+def halve(source: Floats, start: int, taps: Floats, work: Floats, target: Floats, count: int) -> None:
+    """target[i] = sum of taps[j] source[start + 2 i + j], for a half-band filter of 4 n + 3 taps. Writes whole vectors.
+
+    Such a filter is symmetric, and of its odd taps only the middle one is not 0. `work` has two rows.
+    """
+    half = len(taps) // 2
+    for i in range(0, count + half, LANES):
+        early, late = load(source, start + 2 * i), load(source, start + 2 * i + LANES)
+        store(work[0], i, even_lanes(early, late))
+        store(work[1], i, odd_lanes(early, late))
+    for i in range(0, count, LANES):
+        sums = load(work[1], i + half // 2) * taps[half]
+        for j in range(half // 2 + 1):
+            sums += (load(work[0], i + j) + load(work[0], i + half - j)) * taps[2 * j]
+        store(target, i, sums)
 
 
 @inner
@@ -128,9 +165,10 @@ def find_peaks(values: Floats, start: int, end: int, least: float, places: NDArr
 @inner
 def argmax(values: Floats, count: int) -> int:
     """The values after `count`, up to a whole vector, must be no greater."""
-    tops, firsts = load(values, 0), splat(0.0)
+    tops = load(values, 0)
     for i in range(LANES, count, LANES):
-        here = load(values, i)
-        firsts, tops = where_positive(here - tops, i, firsts), larger(here, tops)
-    lane = highest_lane(tops)
-    return int(lane_of(firsts, lane)) + lane
+        tops = larger(load(values, i), tops)
+    top, i = largest(tops), 0
+    while positive_lanes(top - load(values, i)) == (1 << LANES) - 1:
+        i += LANES
+    return i + lowest_bit(~positive_lanes(top - load(values, i)))

@@ -20,6 +20,7 @@ from realtime_masp.dsp.native.simd import (
     splat,
     sqrt,
     store,
+    to_whole,
     where_positive,
 )
 from realtime_masp.dsp.native.vector_math import RAMP, log2
@@ -58,10 +59,12 @@ FRAME_FEATURES = 26
 _PAD = 2 * 96  # bins below the axis that a ratio can reach
 FEATURES = layout(
     offsets=("f4", len(RATIOS)),
+    places=("i4", (len(RATIOS), LANES)),
     band_of=("u2", _PAD + masp.MAX_BINS + 2 * _PAD),
     bin_of=("u2", _PAD + masp.MAX_BINS + 2 * _PAD),
     hz=("f4", LANES),
     weights=("f4", (WEIGHINGS, MAX_PARTIALS)),
+    matches=("f4", (MAX_PARTIALS, 3, LANES)),  # of each partial with any harmonic, an odd one, and no third one
     wholes=("f4", WEIGHINGS),
     candidate=("f4", (CANDIDATE_FEATURES, LANES)),  # one lane per candidate
     frame=("f4", 2 * LANES),
@@ -124,28 +127,27 @@ def _match_partials(state: State, shortlist: State, partials: State, background:
 
     _weigh_partials(state, partials, background)
     period, below, scatter = 1.0 / hz, splat(0.0), splat(0.0)
-    for row in range(SHARES, SIMILARITIES):
-        _put(state, row, splat(0.0))
     for i in range(partials.count):
         ratio = period * partials.hz[i]
         k, distance, match = _nearest_harmonic(ratio)
         odd, not_third = match * (k - floor(k * 0.5) * 2.0), match * smaller(k - floor(k * 0.334) * 3.0, 1.0)
-        for j in range(WEIGHINGS):
-            row, weight = SHARES + 3 * j, state.weights[j, i]
-            _put(state, row, _get(state, row) + match * weight)
-            _put(state, row + 1, _get(state, row + 1) + odd * weight)
-            _put(state, row + 2, _get(state, row + 2) + not_third * weight)
+        store(state.matches[i], 0, match)
+        store(state.matches[i], LANES, odd)
+        store(state.matches[i], 2 * LANES, not_third)
         below += smaller(larger(9.0 - ratio * 10.0, 0.0), 1.0) * partials.loudness[i]
         scatter += match * partials.loudness[i] * absolute(distance)
     _put(state, BELOW, sqrt(below / state.wholes[0]))
-    _put(state, SCATTER, sqrt(scatter / (_get(state, SHARES) + 1e-5)))
     # What it explains, and how much of that the octave and the twelfth above it do not.
     for j in range(WEIGHINGS):
-        row = SHARES + 3 * j
-        explained = _get(state, row) + 1e-5
+        row, explained, odd, not_third = SHARES + 3 * j, splat(1e-5), splat(0.0), splat(0.0)
+        for i in range(partials.count):
+            explained += load(state.matches[i], 0) * state.weights[j, i]
+            odd += load(state.matches[i], LANES) * state.weights[j, i]
+            not_third += load(state.matches[i], 2 * LANES) * state.weights[j, i]
         _put(state, row, explained / state.wholes[j])
-        _put(state, row + 1, sqrt(_get(state, row + 1) / explained))
-        _put(state, row + 2, sqrt(_get(state, row + 2) / explained))
+        _put(state, row + 1, sqrt(odd / explained))
+        _put(state, row + 2, sqrt(not_third / explained))
+    _put(state, SCATTER, sqrt(scatter / (_get(state, SHARES) * state.wholes[0])))
 
 
 @kernel
@@ -194,25 +196,24 @@ def _read_spectrum(state: State, evidence: State, background: State, product: St
     sharp = SPECTRAL + len(RATIOS)
     earlier = sharp + SHARP_RATIOS
     few = earlier + 5 * PAST_RATIOS
+    places = (_get(state, OCTAVE) - product.lowest_octave) * product.bins_per_octave
+    for j in range(len(RATIOS)):
+        store(state.places[j], 0, to_whole(places + state.offsets[j]))
     for c in range(CANDIDATES):
-        place = np.float32((out[OCTAVE, c] - product.lowest_octave) * product.bins_per_octave)
         for j in range(len(RATIOS)):
-            out[SPECTRAL + j, c] = bands[LEVEL, state.band_of[np.uint32(place + state.offsets[j])]]
-        for j in range(SHARP_RATIOS):
-            out[sharp + j, c] = bins[SHARP, state.bin_of[np.uint32(place + state.offsets[j])]]
-        for j in range(PAST_RATIOS):
-            i, row = np.uint32(place + state.offsets[j]), earlier + 5 * j
-            band = state.band_of[i]
-            out[row, c], out[row + 1, c] = bins[LASTING_SHARP, state.bin_of[i]], past[RISE, band]
-            out[row + 2, c], out[row + 3, c], out[row + 4, c] = (
-                past[TREND, band],
-                past[STANDING, band],
-                past[FRESH, band],
-            )
-        for j in range(FEW_RATIOS):
-            band, row = state.band_of[np.uint32(place + state.offsets[j])], few + 3 * j
-            out[row, c], out[row + 1, c] = bands[PROMINENCE, band], bands[LASTING_PROMINENCE, band]
-            out[row + 2, c] = past[FALL, band]
+            band, bin_ = state.band_of[np.uint32(state.places[j, c])], state.bin_of[np.uint32(state.places[j, c])]
+            out[SPECTRAL + j, c] = bands[LEVEL, band]
+            if j < SHARP_RATIOS:
+                out[sharp + j, c] = bins[SHARP, bin_]
+            if j < PAST_RATIOS:
+                row = earlier + 5 * j
+                out[row, c], out[row + 1, c] = bins[LASTING_SHARP, bin_], past[RISE, band]
+                out[row + 2, c], out[row + 3, c] = past[TREND, band], past[STANDING, band]
+                out[row + 4, c] = past[FRESH, band]
+            if j < FEW_RATIOS:
+                row = few + 3 * j
+                out[row, c], out[row + 1, c] = bands[PROMINENCE, band], bands[LASTING_PROMINENCE, band]
+                out[row + 2, c] = past[FALL, band]
     # A held note changes by little, and a new one by much.
     for j in range(PAST_RATIOS):
         for row in (earlier + 5 * j + 1, earlier + 5 * j + 2):

@@ -91,16 +91,16 @@ def dense_pairs(
     count, step, down, width = shape
     for o in range(0, width, LANES):
         bias, matrix = load(layer, o) + load(extra, o), layer[width + o * count :]
-        early = late = (splat(0.0), splat(0.0), splat(0.0), splat(0.0), splat(0.0))
-        for i in range(count):
-            early = _add_five(early, load(matrix, i * LANES), pairs, i * step, down)
-            if has_many_registers():
-                late = _add_five(late, load(matrix, i * LANES), pairs, i * step + 5 * down, down)
-        for i in range(0 if has_many_registers() else count):
-            late = _add_five(late, load(matrix, i * LANES), pairs, i * step + 5 * down, down)
-        for row in range(5):
-            store(out[row], o, larger(from_whole(early[row]) * SUM_STEP + bias, lowest))
-            store(out[5 + row], o, larger(from_whole(late[row]) * SUM_STEP + bias, lowest))
+        for first in range(0, 10, 10 if has_many_registers() else 5):
+            early = late = (splat(0.0), splat(0.0), splat(0.0), splat(0.0), splat(0.0))
+            for i in range(count):
+                early = _add_five(early, load(matrix, i * LANES), pairs, i * step + first * down, down)
+                if has_many_registers():
+                    late = _add_five(late, load(matrix, i * LANES), pairs, i * step + 5 * down, down)
+            for row in range(5):
+                store(out[first + row], o, larger(from_whole(early[row]) * SUM_STEP + bias, lowest))
+                if has_many_registers():
+                    store(out[5 + row], o, larger(from_whole(late[row]) * SUM_STEP + bias, lowest))
 
 
 @inner

@@ -71,13 +71,14 @@ PERIODICITY = layout(
 @inner
 def _pair_up(samples: Floats, start: int, pairs: NDArray[np.int32]) -> float:
     """Write each sample from `start` on with its successor, as whole numbers. Returns the value of a step."""
+    store(samples, KEPT, splat(0.0))
     tops = splat(1e-12)
     for i in range(start, KEPT, LANES):
-        tops = larger(tops, absolute(load(samples, i)) * first_lanes(KEPT - i))
+        tops = larger(tops, absolute(load(samples, i)))
     step = largest(tops) / STEPS
     scale = np.float32(1 / step)
     for i in range(start, KEPT, LANES):
-        here, after = load(samples, i) * first_lanes(KEPT - i), load(samples, i + 1) * first_lanes(KEPT - i - 1)
+        here, after = load(samples, i), load(samples, i + 1)
         store(pairs, i, paired(floor(here * scale + 0.5), floor(after * scale + 0.5)))
     return step
 

@@ -6,7 +6,7 @@ from realtime_masp.dsp.frames import PARTIALS
 from realtime_masp.dsp.native.kernels import State, kernel, layout
 from realtime_masp.dsp.native.simd import load, store
 from realtime_masp.dsp.native.vector_math import RAMP
-from realtime_masp.dsp.spectrum.probe import HIGHEST_HZ, offset_hz, probe
+from realtime_masp.dsp.spectrum.probe import HIGHEST_HZ, probe
 
 CENT = 2 ** (1 / 1200) - 1
 SPAN_S = 0.026  # of the two windows together; longer ones would flatten a quick vibrato
@@ -31,7 +31,7 @@ def polish(state: State, probes: State, pyramid: State, rough_hz: float) -> floa
     weights, first, second, state.power = 1e-30, 0.0, 0.0, 0.0
     for lane in range(min(PARTIALS, int(HIGHEST_HZ / hz))):
         # Noise alone would ask for k squared; k leans less on the sharp upper partials of a stiff string.
-        weight, shift = np.float64(probes.power[lane]) * (lane + 1), offset_hz(probes, lane) / probes.hz[lane]
+        weight, shift = np.float64(probes.power[lane]) * (lane + 1), probes.offset_hz[lane] / probes.hz[lane]
         state.power += probes.power[lane] / 2
         weights += weight
         first += weight * shift

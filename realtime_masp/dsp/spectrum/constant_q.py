@@ -9,7 +9,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from realtime_masp.dsp.native.kernels import Floats, State, aligned_zeros, inner, kernel, layout
-from realtime_masp.dsp.native.simd import LANES, Vector, backwards, load, load_fours, splat, sqrt, store, total
+from realtime_masp.dsp.native.simd import (
+    LANES,
+    Vector,
+    backwards,
+    load,
+    load_fours,
+    splat,
+    sqrt,
+    store,
+    total,
+    where_positive,
+)
 from realtime_masp.dsp.native.vector_math import totals
 from realtime_masp.dsp.spectrum.grid import MAX_BINS
 from realtime_masp.dsp.spectrum.pyramid import AHEAD, CAPACITY, CLEAN_BAND, LEVELS, RATES
@@ -30,6 +41,7 @@ TRANSFORM = layout(
     real=("f4", MAX_BANDS),
     imag=("f4", MAX_BANDS),
     sums=("f4", (2, LANES, LANES)),
+    rates=("f4", LANES),
     power=("f4", MAX_BANDS),
     amplitude=("f4", MAX_BANDS),
     bin_band=("i4", MAX_BINS),  # the first of the four bands that a bin is interpolated from
@@ -125,19 +137,23 @@ def transform(state: State, table: Floats, pyramid: State) -> None:
 
 
 @inner
-def offset_hz(state: State, table: Floats, pyramid: State, band: int) -> float:
-    """How far the sound in a band lies from its centre, from the turn of its phase in one sample."""
-    old = _products(state, table, pyramid, band, 1)
-    old_real, old_imag = total(old[0]), total(old[1])
-    real = state.real[band] * old_real + state.imag[band] * old_imag
-    imag = state.imag[band] * old_real - state.real[band] * old_imag
-    along = real * state.turn_real[band] + imag * state.turn_imag[band]
-    if along <= 0:
-        return np.inf
-    tangent = (imag * state.turn_real[band] - real * state.turn_imag[band]) / along
+def offsets_hz(state: State, table: Floats, pyramid: State, bands: NDArray[np.uint32], count: int) -> Vector:
+    """How far the sound in each of up to 16 bands lies from its centre, from the turn of its phase in one sample."""
+    for i in range(count):
+        band = bands[i]
+        old_real, old_imag = _products(state, table, pyramid, band, 1)
+        # The present value, turned back by the band's own advance.
+        real = state.real[band] * state.turn_real[band] + state.imag[band] * state.turn_imag[band]
+        imag = state.imag[band] * state.turn_real[band] - state.real[band] * state.turn_imag[band]
+        store(state.sums[0], i * LANES, old_real * real + old_imag * imag)
+        store(state.sums[1], i * LANES, old_real * imag - old_imag * real)
+        state.rates[i] = RATES[state.level[band]]
+    along = totals(state.sums[0])
+    tangent = totals(state.sums[1]) / along
     # Near 0 this is the arctangent to fifth order. Far from it, it stays large, which is all that matters there.
     square = tangent * tangent
-    return tangent * (15 + 4 * square) / (15 + 9 * square) * RATES[state.level[band]] * (0.5 / np.pi)
+    cycles = tangent * (15.0 + 4.0 * square) / (15.0 + 9.0 * square) * (0.5 / np.pi)
+    return where_positive(along, cycles * load(state.rates, 0), np.inf)
 
 
 @kernel

@@ -28,6 +28,9 @@ PRODUCT = layout(
     shift=("i8", MAX_FACTORS),  # log2 k in whole bins; `below` and `above` share k^-b between that bin and the next
     below=("f4", MAX_FACTORS),
     above=("f4", MAX_FACTORS),
+    # Without interpolating, 1 + w F is taken as w (1 / w + F), with the product of the first so many w at hand.
+    inverses=("f4", MAX_FACTORS),
+    weights=("f4", MAX_FACTORS + 1),
     shapes=("f4", (SHAPES + 1, LANES)),
     drawn=("f4", MARGIN + MAX_BINS + 2 * MARGIN),  # F / mean(F), from index MARGIN on
     product=("f4", MAX_BINS + MARGIN),
@@ -52,7 +55,8 @@ def design(
     # On a fine grid the nearest bin will do, at half the cost.
     state["interpolates"] = interpolates
     if not interpolates:
-        shift, part = shift + (part > 0.5), np.zeros(harmonics)
+        shift += part > 0.5
+        state["inverses"][:harmonics], state["weights"][: harmonics + 1] = k**b, np.cumprod([1, *k**-b])
     state["shift"][:harmonics] = shift
     state["below"][:harmonics], state["above"][:harmonics] = k**-b * (1 - part), k**-b * part
     distance = np.arange(LANES) - (LANES // 2 - 1) - np.arange(SHAPES + 1)[:, None] / SHAPES
@@ -92,13 +96,16 @@ def multiply(state: State) -> None:
         low = high = splat(START)
         while factors and m + state.shift[factors - 1] >= state.end:
             factors -= 1
-        for k in range(factors):
-            i, below, above = MARGIN + m + state.shift[k], state.below[k], state.above[k]
-            low_factor, high_factor = 1.0 + load(drawn, i) * below, 1.0 + load(drawn, i + LANES) * below
-            if state.interpolates:
-                low_factor += load(drawn, i + 1) * above
-                high_factor += load(drawn, i + LANES + 1) * above
-            low, high = low * low_factor, high * high_factor
+        if state.interpolates:
+            for k in range(factors):
+                i, below, above = MARGIN + m + state.shift[k], state.below[k], state.above[k]
+                low *= 1.0 + load(drawn, i) * below + load(drawn, i + 1) * above
+                high *= 1.0 + load(drawn, i + LANES) * below + load(drawn, i + LANES + 1) * above
+        else:
+            low = high = splat(START * state.weights[factors])
+            for k in range(factors):
+                i, inverse = MARGIN + m + state.shift[k], state.inverses[k]
+                low, high = low * (load(drawn, i) + inverse), high * (load(drawn, i + LANES) + inverse)
         low *= first_lanes(state.bins - m)
         high *= first_lanes(state.bins - m - LANES)
         store(state.product, m, low)

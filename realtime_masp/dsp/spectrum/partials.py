@@ -3,7 +3,7 @@
 from realtime_masp.dsp.native.kernels import Floats, State, kernel, layout
 from realtime_masp.dsp.native.simd import LANES, larger, largest, load, splat, sqrt, store
 from realtime_masp.dsp.native.vector_math import find_peaks, first_lanes, log2
-from realtime_masp.dsp.spectrum.constant_q import MAX_BANDS, offset_hz
+from realtime_masp.dsp.spectrum.constant_q import MAX_BANDS, offsets_hz
 
 MAX_PARTIALS = MAX_BANDS // 2 + LANES
 WEAKEST = 10 ** (-54 / 20)  # of the strongest; fainter peaks change nothing
@@ -15,6 +15,7 @@ RUMBLE_HZ = 60.0
 PARTIALS = layout(
     count="i8",
     strongest="f8",
+    offsets=("f4", LANES),
     band=("u4", MAX_PARTIALS),
     hz=("f4", MAX_PARTIALS),
     octave=("f4", MAX_PARTIALS),  # log2 of hz
@@ -34,13 +35,14 @@ def find_partials(state: State, transform: State, table: Floats, pyramid: State)
 
     peaks = find_peaks(amplitude, 1, transform.bands - 1, state.strongest * WEAKEST, state.band)
     count = 0
-    for peak in range(peaks):
-        band = state.band[peak]
-        offset = offset_hz(transform, table, pyramid, band)
-        hz = transform.hz[band] + offset
-        if abs(offset) < MAX_OFFSET_WIDTHS * transform.width_hz[band] and hz > LOWEST_HZ:
+    for first in range(0, peaks, LANES):
+        size = min(peaks - first, LANES)
+        store(state.offsets, 0, offsets_hz(transform, table, pyramid, state.band[first:], size))
+        for i in range(size):
+            band, offset = state.band[first + i], state.offsets[i]
+            hz = transform.hz[band] + offset
             state.band[count], state.hz[count], state.amplitude[count] = band, hz, amplitude[band]
-            count += 1
+            count += (abs(offset) < MAX_OFFSET_WIDTHS * transform.width_hz[band]) & (hz > LOWEST_HZ)
     state.count = count
 
     store(state.hz, count, splat(LOWEST_HZ))

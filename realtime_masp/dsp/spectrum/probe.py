@@ -3,11 +3,9 @@
 The windows are a whole number of periods long, so that each harmonic falls on a zero of its neighbours' response.
 """
 
-import numpy as np
-
 from realtime_masp.dsp.native.kernels import State, inner, kernel, layout
 from realtime_masp.dsp.native.simd import LANES, Vector, load, splat, store
-from realtime_masp.dsp.native.vector_math import RAMP, cosine
+from realtime_masp.dsp.native.vector_math import RAMP, angle, cosine
 from realtime_masp.dsp.spectrum.pyramid import AHEAD, RATES, level_with_period
 
 SHORTEST_PERIOD = 28.0  # in samples, which keeps eight partials within a level's clean band
@@ -16,15 +14,12 @@ LONGEST = 1280
 
 PROBE = layout(
     hz=("f4", LANES),  # set by the caller
-    # Of the later window, with phase at its middle.
-    real=("f4", LANES),
-    imag=("f4", LANES),
-    # The later window times the conjugate of the earlier, less the turn that `hz` itself makes between them.
-    turn_real=("f4", LANES),
-    turn_imag=("f4", LANES),
+    offset_hz=("f4", LANES),  # how far the sound lies above that, by the turn of its phase between the windows
+    # Of the later window, with the phase in cycles at its middle.
+    later_power=("f4", LANES),
+    phase=("f4", LANES),
     power=("f4", LANES),  # the mean of the two windows'
     windowed=("f4", (2, LONGEST + LANES)),
-    apart_s="f8",
     middle_s="f8",  # of the later window, from the frame's time
 )
 
@@ -39,7 +34,7 @@ def probe(state: State, pyramid: State, pitch_hz: float, periods: int, periods_a
     back = max(0, int(AHEAD[level] - (count + apart) / 2 + 1))
     start = pyramid.end[level] - back - count
     half = (count - 1) / 2
-    state.apart_s, state.middle_s = apart / rate, (AHEAD[level] - back - half) / rate
+    state.middle_s = (AHEAD[level] - back - half) / rate
 
     earlier, later = state.windowed[0], state.windowed[1]
     for n in range(0, count, LANES):
@@ -58,21 +53,14 @@ def probe(state: State, pyramid: State, pitch_hz: float, periods: int, periods_a
     old_real, old_imag, real, imag = old - older * cos, older * sin, new - newer * cos, newer * sin
 
     store(state.power, 0, (real * real + imag * imag + old_real * old_real + old_imag * old_imag) * 0.5)
+    store(state.later_power, 0, real * real + imag * imag)
     turn = _turned_back(real * old_real + imag * old_imag, imag * old_real - real * old_imag, cycles * apart)
-    store(state.turn_real, 0, turn[0])
-    store(state.turn_imag, 0, turn[1])
-    middle = _turned_back(real, imag, cycles * half)
-    store(state.real, 0, middle[0])
-    store(state.imag, 0, middle[1])
+    store(state.offset_hz, 0, turn * (rate / apart))
+    store(state.phase, 0, _turned_back(real, imag, cycles * half))
 
 
 @inner
-def _turned_back(real: Vector, imag: Vector, cycles: Vector) -> tuple[Vector, Vector]:
+def _turned_back(real: Vector, imag: Vector, cycles: Vector) -> Vector:
+    """The angle, less so many cycles."""
     cos, sin = cosine(cycles), cosine(cycles - 0.25)
-    return real * cos + imag * sin, imag * cos - real * sin
-
-
-@inner
-def offset_hz(state: State, lane: int) -> float:
-    """How far the sound lies above a lane's frequency."""
-    return np.arctan2(state.turn_imag[lane], state.turn_real[lane]) / (2 * np.pi * state.apart_s)
+    return angle(real * cos + imag * sin, imag * cos - real * sin)

@@ -4,7 +4,7 @@ import numpy as np
 
 from realtime_masp.dsp.native.kernels import State, inner, kernel, layout
 from realtime_masp.dsp.native.simd import LANES, load, store
-from realtime_masp.dsp.native.vector_math import correlate
+from realtime_masp.dsp.native.vector_math import halve
 from realtime_masp.dsp.spectrum.resampler import HOP, RATE
 
 LEVELS = 5
@@ -24,7 +24,7 @@ RATES = RATE / 2.0 ** np.arange(LEVELS)
 # How many of a level's samples its newest one lies after the frame's time, the decimators' delay taken out.
 AHEAD = (LOOK_AHEAD_S - (1 + _HALF * (2.0 ** np.arange(LEVELS) - 1)) / RATE) * RATES
 
-PYRAMID = layout(samples=("f4", (LEVELS, CAPACITY)), filtered=("f4", HOP + SLACK), end=("i8", LEVELS))
+PYRAMID = layout(samples=("f4", (LEVELS, CAPACITY)), work=("f4", (2, HOP)), end=("i8", LEVELS))
 
 
 def design(state: State) -> None:
@@ -47,14 +47,10 @@ def extend(state: State) -> None:
     """Carry the hop just written after the end of level 0 down through the other levels."""
     state.end[0] += HOP
     for level in range(1, LEVELS):
-        count = HOP >> (level - 1)
-        correlate(
-            state.samples[level - 1], state.end[level - 1] - count - 2 * _HALF, DECIMATOR, state.filtered, 0, count
-        )
-        target = state.samples[level, state.end[level] :]
-        for i in range(count // 2):
-            target[i] = state.filtered[2 * i + 1]
-        state.end[level] += count // 2
+        count, target = HOP >> level, state.samples[level, state.end[level] :]
+        start = state.end[level - 1] - 2 * count - 2 * _HALF + 1
+        halve(state.samples[level - 1], start, DECIMATOR, state.work, target, count)
+        state.end[level] += count
 
 
 @inner

@@ -5,9 +5,9 @@ from fractions import Fraction
 import numpy as np
 
 from realtime_masp.dsp.frames import FRAME_RATE
-from realtime_masp.dsp.native.kernels import Floats, State, aligned_zeros, kernel, layout, round_up
+from realtime_masp.dsp.native.kernels import Floats, State, aligned_zeros, inner, kernel, layout, round_up
 from realtime_masp.dsp.native.simd import LANES, lane_of, load, splat, store, sums_from_the_end
-from realtime_masp.dsp.native.vector_math import totals
+from realtime_masp.dsp.native.vector_math import halve, totals
 
 RATE = 24000
 HOP = RATE // FRAME_RATE
@@ -25,6 +25,7 @@ SMALLEST, LARGEST = 1e-10, 1e10
 RESAMPLER = layout(
     pending=("f4", 4096),
     sums=("f4", (LANES, LANES)),
+    work=("f4", (2, HOP + MIN_TAPS)),
     filled="i8",
     taps="i8",
     # The next output lies phase / period input samples after the filter's middle, and moves on by step / period.
@@ -65,13 +66,12 @@ def gather(state: State, samples: Floats, start: int) -> tuple[int, bool]:
     return start + count, state.filled == needed
 
 
-@kernel
-def resample(state: State, table: Floats, target: Floats, to: int) -> None:
-    """Write one hop of the gathered input to `target`, without its constant offset."""
-    taps, period, phase, offset = state.taps, state.period, state.phase, state.offset
+@inner
+def _interpolate(state: State, table: Floats, hop: Floats) -> int:
+    """Returns how many samples are used up."""
+    taps, period, phase, position = state.taps, state.period, state.phase, 0
     whole, part = divmod(state.step, period)
     exact, rows_per_phase = state.rows == period, state.rows / period
-    position, hop = 0, target[to:]
     for first in range(0, HOP, LANES):
         for i in range(LANES):
             row = (phase if exact else int(phase * rows_per_phase + 0.5)) * taps
@@ -83,12 +83,25 @@ def resample(state: State, table: Floats, target: Floats, to: int) -> None:
             store(state.sums, i * LANES, sums)
             carry = phase >= period - part
             position, phase = position + whole + carry, phase + (part - period if carry else part)
-        # offset = offset * (1 - LEAK) + sample * LEAK, for 16 samples at once.
-        samples = totals(state.sums)
-        added = sums_from_the_end(samples * load(GROWTH, 0))
-        store(hop, first, samples - ((lane_of(added, 0) + offset) - added) * load(DECAY, 0))
+        store(hop, first, totals(state.sums))
+    state.phase = phase
+    return position
+
+
+@kernel
+def resample(state: State, table: Floats, target: Floats, to: int) -> None:
+    """Write one hop of the gathered input to `target`, without its constant offset."""
+    hop, used, offset = target[to:], 2 * HOP, state.offset
+    if state.step == 2 and state.period == 1:  # the usual 48 kHz, where the same filter is a half-band one
+        halve(state.pending, 0, table[: MIN_TAPS - 1], state.work, hop, HOP)
+    else:
+        used = _interpolate(state, table, hop)
+    # offset = offset * (1 - LEAK) + sample * LEAK, for 16 samples at once.
+    for i in range(0, HOP, LANES):
+        added = sums_from_the_end(load(hop, i) * load(GROWTH, 0))
+        store(hop, i, load(hop, i) - ((lane_of(added, 0) + offset) - added) * load(DECAY, 0))
         offset = (offset + lane_of(added, 0)) * (1 - LEAK) ** LANES
-    state.phase, state.offset = phase, offset if abs(offset) > SMALLEST else 0.0
-    state.filled -= position
+    state.offset = offset if abs(offset) > SMALLEST else 0.0
+    state.filled -= used
     for j in range(0, state.filled, LANES):
-        store(state.pending, j, load(state.pending, position + j))
+        store(state.pending, j, load(state.pending, used + j))

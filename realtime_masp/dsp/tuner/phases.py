@@ -4,7 +4,7 @@ import numpy as np
 
 from realtime_masp.dsp.frames import FRAME_RATE, PARTIALS
 from realtime_masp.dsp.native.kernels import State, inner, layout
-from realtime_masp.dsp.spectrum.probe import HIGHEST_HZ, offset_hz, probe
+from realtime_masp.dsp.spectrum.probe import HIGHEST_HZ, probe
 
 KEPT = 128  # frames
 SHORTEST_WINDOW_S, LONGEST_WINDOW_S = 0.03, 0.1
@@ -66,7 +66,7 @@ def follow_phases(state: State, probes: State, pyramid: State, pitch_hz: float, 
     count, strongest, total_power = min(PARTIALS, int(HIGHEST_HZ / pitch_hz)), 0.0, 1e-30
     splash = usual = 0.0
     for k in range(PARTIALS):
-        state.power[k] = probes.real[k] ** 2 + probes.imag[k] ** 2 if k < count else 0.0
+        state.power[k] = probes.later_power[k] if k < count else 0.0
         strongest = max(strongest, state.power[k])
         total_power += state.power[k]
         if k < count:
@@ -87,10 +87,10 @@ def follow_phases(state: State, probes: State, pyramid: State, pitch_hz: float, 
             state.heard[k] = 0
             state.stretch[k] *= 1 - NOISE_RATE
             continue
-        offset = offset_hz(probes, k)
+        offset = np.float64(probes.offset_hz[k])
         hz = probes.hz[k] + offset
         due = state.cycles[before, k] + 0.5 * (hz + state.hz[k]) * elapsed
-        turn = np.arctan2(probes.imag[k], probes.real[k]) / (2 * np.pi) - due
+        turn = probes.phase[k] - due
         turn -= np.rint(turn)
         state.cycles[now, k], state.hz[k] = due + turn, hz
         stretch = state.stretch[k] + STRETCH_RATE * offset / pitch_hz
