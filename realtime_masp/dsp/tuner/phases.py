@@ -25,6 +25,7 @@ PHASES = layout(
     seconds=("f8", KEPT),  # when each row held, from the note's start
     newest="i8",
     unbroken="i8",  # frames since the note began or was plucked again
+    pitch_hz="f8",
     window_s="f8",
     middle_s="f8",
     total_power="f8",
@@ -49,6 +50,9 @@ def _start(state: State) -> None:
 def follow_phases(state: State, probes: State, pyramid: State, pitch_hz: float, new_note: bool) -> None:
     if new_note:
         _start(state)
+    # A long window lies behind the frame, and so must its pitch. A frame's jitter would leak like a new pluck's splash.
+    rate = 1.0 if new_note else 1 / (1 + max(-state.middle_s, 0.0) * FRAME_RATE)
+    state.pitch_hz = pitch_hz = state.pitch_hz + rate * (pitch_hz - state.pitch_hz)
     for k in range(PARTIALS):
         probes.hz[k] = (k + 1 + state.stretch[k]) * pitch_hz
         probes.hz[PARTIALS + k] = (k + 0.5 + state.stretch[k]) * pitch_hz
