@@ -21,7 +21,7 @@ parser.add_argument("corpus", type=Path, help="a folder laid out as docs/tracker
 parser.add_argument("--hold-out", action="store_true", help="leave out the recordings that benchmarks/corpus.py names")
 parser.add_argument("--frames", type=int, default=3_500_000, help="frames of examples for each seed, of 1.5 kB each")
 parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2])
-parser.add_argument("--steps", type=int, default=20000)
+parser.add_argument("--steps", type=int, default=28000)
 parser.add_argument("--rate", type=float, default=6e-3, help="the learning rate at its peak")
 parser.add_argument("--start", type=Path, help="go on from these weights")
 parser.add_argument("--cache", type=Path, default=user_cache_path("realtime-masp") / "fit", help="keeps the examples")
