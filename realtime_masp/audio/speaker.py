@@ -9,6 +9,7 @@ from realtime_masp.audio.pacer import Pacer
 from realtime_masp.audio.signal import Signal
 
 logger = logging.getLogger(__name__)
+FEED_S = 2 * BLOCK_S  # at a time: well within the output's reserve
 
 
 class Speaker:
@@ -42,7 +43,7 @@ class Speaker:
             output.close()
 
     def _feed(self, signal: Signal, output: Output) -> None:
-        count = round(signal.rate * BLOCK_S)
+        count = round(signal.rate * FEED_S)
         try:
             # Also gives the last signal's thread the time to let go, should this be the same signal.
             while output.is_opening:

@@ -1,6 +1,7 @@
 """The one synthesiser: a bank of sine oscillators that can be changed while it plays, and never clicks."""
 
 from collections.abc import Callable, Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -55,7 +56,7 @@ class _Bank:
         """The next `count` samples, through which the frequencies and amplitudes move in straight lines."""
         start_hz = np.where(self.sounding, self.hz, hz)
         before = RAMP @ self.targets
-        self.targets = np.vstack([self.targets[1:], target])
+        self.targets = np.concatenate([self.targets[1:], target[None]])
         after = RAMP @ self.targets
         on = (before != 0) | (after != 0)
         share, step_s = np.arange(count) / count, count / rate
@@ -113,7 +114,7 @@ class Synth:
         if order is not self._playing:
             self._steps_into_score, self._playing = 0, order
         partials = order.score(self._steps_into_score * self._step_samples / self.rate)
-        hz, amplitude = self._made_safe(partials if self._steps_left > len(RAMP) else ())
+        hz, amplitude = _made_safe(tuple(map(tuple, partials if self._steps_left > len(RAMP) else ())), self.rate)
         if struck or not self._bank.can_glide_to(hz):
             self._fading.append(self._bank)
             self._bank = _Bank(hz)
@@ -125,12 +126,14 @@ class Synth:
         self._steps_left -= 1
         return samples
 
-    def _made_safe(self, partials: Partials) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
-        """Frequencies and true amplitudes: nothing that aliases, and nothing too loud."""
-        hz, amplitude = np.array(partials, dtype=np.float64).reshape(-1, 2).T
-        playable = (hz > 0) & (hz < HIGHEST_SHARE_OF_RATE * self.rate) & np.isfinite(amplitude)
-        hz, amplitude = np.where(playable, hz, 1.0), np.where(playable, amplitude, 0.0) * UNIT_AMPLITUDE
-        # Partials of two tones may coincide, and then their amplitudes add, not their powers.
-        together = np.bincount(np.unique(np.round(hz), return_inverse=True)[1], np.abs(amplitude))
-        excess = max(1.0, np.sqrt(np.sum(together**2) / 2) / MAX_RMS, together.sum() / MAX_PEAK)
-        return hz, amplitude / excess
+
+@lru_cache(maxsize=4)  # most steps of a score are like the last
+def _made_safe(partials: Partials, rate: int) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+    """Frequencies and true amplitudes: nothing that aliases, and nothing too loud."""
+    hz, amplitude = np.array(partials, dtype=np.float64).reshape(-1, 2).T
+    playable = (hz > 0) & (hz < HIGHEST_SHARE_OF_RATE * rate) & np.isfinite(amplitude)
+    hz, amplitude = np.where(playable, hz, 1.0), np.where(playable, amplitude, 0.0) * UNIT_AMPLITUDE
+    # Partials of two tones may coincide, and then their amplitudes add, not their powers.
+    together = np.bincount(np.unique(np.round(hz), return_inverse=True)[1], np.abs(amplitude))
+    excess = max(1.0, np.sqrt(np.sum(together**2) / 2) / MAX_RMS, together.sum() / MAX_PEAK)
+    return hz, amplitude / excess

@@ -21,7 +21,7 @@ DRONE_SHARE = 0.5
 SYNTH_LAG_S = 0.02  # half of its ramp
 RECORDING_DB = -17.0  # the louder notes of a recording are brought to about the synthesiser's level
 CLICK_S, CLICK_PEAK = 0.1, 0.5
-CHUNK_S, FADE_S = 0.5, 0.03
+CHUNK_S, FADE_S = 0.25, 0.03
 KEPT_S = 8
 
 
@@ -75,18 +75,21 @@ class Guide:
         self._voices = [Synth(partial(_partials, plan.tune, 1.0), rate=rate)]
         if plan.options.drone:
             self._voices.append(Synth(partial(_partials, plan.drone, DRONE_SHARE), rate=rate))
+        self._unread: Samples = np.empty(0, np.float32)
         self._click = click(rate)
         self._excerpts = plan.excerpts[::-1]
         self._clip: Clip | None = None
 
     def read(self, count: int) -> Samples:
-        start, block = self.played.written, np.zeros(count, np.float32)
-        for voice in self._voices:
-            block += voice.read(count)
+        if len(self._unread) < count:  # made in chunks, as waking the synthesiser costs more than its work
+            chunk = np.sum([voice.read(count + round(CHUNK_S * self.rate)) for voice in self._voices], axis=0)
+            self._unread = np.concatenate([self._unread, chunk])
+        start, block, self._unread = self.played.written, self._unread[:count], self._unread[count:]
         for click_s in self._plan.clicks_s:
             into = start - round(click_s * self.rate)
-            part = self._click[max(into, 0) : max(into + count, 0)]
-            block[max(-into, 0) :][: len(part)] += part
+            if -count < into < len(self._click):
+                part = self._click[max(into, 0) : into + count]
+                block[max(-into, 0) :][: len(part)] += part
         path, level_db = self._plan.reference.path, self._plan.reference.sound_db or 0.0
         if path and self._excerpts and self._excerpts[-1].at_s * self.rate <= start:
             self._clip = Clip(path, *self._excerpts.pop()[1:], self.rate)

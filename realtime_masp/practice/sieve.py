@@ -47,6 +47,7 @@ class Sieve:
         self._low = slice(int(np.searchsorted(hz, CANCELLED_HZ)))
         self.forget_echo()
         self._recent = np.zeros_like(self._noise[self._voice])  # the mean power of the last few windows
+        self._neighbours = np.convolve(np.ones_like(self._recent), _NEIGHBOURS, "same")
         self._loudest_partial = self._loudest_echo = 0.0
         self._heard_s = self._held_s = 0.0
 
@@ -79,7 +80,7 @@ class Sieve:
         """The power at the peaks of a tone, and 0 elsewhere. A breath or a rustle has none."""
         self._recent += SMOOTHING * (power + NOTHING - self._recent)
         level = np.log(self._recent)
-        around = np.convolve(level, _NEIGHBOURS, "same") / np.convolve(np.ones_like(level), _NEIGHBOURS, "same")
+        around = np.convolve(level, _NEIGHBOURS, "same") / self._neighbours
         return power * (level - around > np.log(PEAK))
 
     def _bounds(self, played: Powers) -> tuple[Powers, Powers]:

@@ -58,7 +58,7 @@ def nearest_trace(pitch: Pitches, scale: Scale) -> Trace:
     """Against the nearest notes of the scale."""
     centre, target = _centre(pitch), np.full(len(pitch), np.nan)
     voiced = np.isfinite(centre)
-    target[voiced] = to_pitch([scale.nearest(note_to_hz(each)).hz for each in centre[voiced].tolist()])
+    target[voiced] = to_pitch([scale.nearest(hz).hz for hz in (note_to_hz(0) * 2 ** (centre[voiced] / 12)).tolist()])
     return Trace(pitch, target, 100 * (centre - target))
 
 

@@ -2,13 +2,11 @@
 
 import math
 
-import numpy as np
 from PyQt6.QtCore import QPointF, QRect, QRectF, Qt, pyqtSignal
 from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
 from PyQt6.QtWidgets import QWidget
 
 from realtime_masp.dsp.frames import FRAME_RATE
-from realtime_masp.practice.trace import Trace
 from realtime_masp.ui.practice.scene import Scene
 from realtime_masp.ui.practice.strip import Look, Strip, ticks
 from realtime_masp.ui.theme import TEXT_PX
@@ -20,6 +18,7 @@ from realtime_masp.ui.widgets.saving import offer_png
 SPAN_S = 8.0
 NOW_AMONG_TARGETS, NOW_ALONE = 0.35, 0.92  # of the width
 SETTLING_FRAMES = 50  # a vibrato is known as one only so much later, and its colour may change until then
+JUDGED_EVERY_FRAMES = 5  # at every other paint
 _SPARE = 1.5  # a strip is so many plots wide
 _AXIS_EMS = 6.2
 
@@ -33,7 +32,6 @@ class Plot(QWidget):
         self._context = context
         self._strip: Strip | None = None
         self._ahead: Strip | None = None
-        self._tip: Trace | None = None
         self._from_s, self._cursor_s = 0.0, math.nan
         self._shown: object = None
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
@@ -63,15 +61,9 @@ class Plot(QWidget):
             self._ahead = self._ahead if ahead and self._ahead and self._ahead.look == look else None
         if not ahead or not self._ahead or self._ahead.scene is not ahead[0]:
             self._ahead = ahead and Strip(ahead[0], look, ahead[1], width)
-        self._tip = None
-        if scene.trace and frames > strip.traced:
-            trace = scene.trace(strip.traced - SETTLING_FRAMES, frames).cut(slice(SETTLING_FRAMES, None))
-            settled = max(len(trace.pitch) - SETTLING_FRAMES, 0)
-            if np.isfinite(trace.pitch[: settled + 1]).any():
-                strip.add_trace(trace.cut(slice(settled + 1)))
-            else:
-                strip.traced += settled
-            self._tip = trace.cut(slice(settled, None))
+        if scene.trace and frames >= strip.traced + JUDGED_EVERY_FRAMES:
+            first = strip.traced - SETTLING_FRAMES
+            strip.add_trace(scene.trace(first - SETTLING_FRAMES, frames).cut(slice(SETTLING_FRAMES, None)), first)
         self._from_s, self._cursor_s = from_s, now_s
         self.update(self._area)
 
@@ -82,8 +74,8 @@ class Plot(QWidget):
         if not (strip and (strip.scene, strip.look, strip.from_s) == (scene, look, from_s)):
             strip = self._set_strip(Strip(scene, look, from_s, self._area.width()))
             if scene.trace:
-                strip.add_trace(scene.trace(strip.traced, math.ceil(strip.until_s * FRAME_RATE) + 1))
-        self._tip = self._ahead = None
+                strip.add_trace(scene.trace(strip.traced, math.ceil(strip.until_s * FRAME_RATE) + 1), strip.traced)
+        self._ahead = None
         self._from_s, self._cursor_s = from_s, math.nan if cursor_s is None else cursor_s
         self.update(self._area)
 
@@ -104,9 +96,6 @@ class Plot(QWidget):
             if self._ahead:
                 painter.drawPixmap(QPointF(cursor_x, 0), self._ahead.pixmap)
             painter.fillRect(QRectF(cursor_x, 0, 1, self.height()), QColor(theme.text))
-            if self._tip is not None:
-                painter.translate(left, 0)
-                strip.draw_trace(painter, self._tip)
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         if event and event.button() == Qt.MouseButton.LeftButton:

@@ -1,6 +1,7 @@
 """A stretch of a scene, drawn once. Scrolling only copies it, and adds the newest of the trace."""
 
 import math
+from itertools import count, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from PyQt6.QtGui import QColor, QPainter, QPen, QPixmap
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.music.notes import hz_to_note, note_to_hz
 from realtime_masp.music.scale import Scale
-from realtime_masp.practice.trace import FLAT, IN_TUNE, SHARP, UNJUDGED, Trace, joined
+from realtime_masp.practice.trace import FLAT, IN_TUNE, LEAP_SEMITONES, SHARP, UNJUDGED, Trace
 from realtime_masp.practice.voice import Pitches
 from realtime_masp.practice.wording import verdict
 from realtime_masp.ui.practice.scene import Bar, Scene
@@ -72,6 +73,8 @@ class Strip:
             self._draw_track(painter, scene.other, look.theme.series[3], 2)
             self._draw_labels(painter, bars)
             self._draw_lyrics(painter, bars)
+        self._bare = QPixmap(self.pixmap)  # without the trace
+        self._marks: np.ndarray = np.empty(0)  # the pitch and colour of the frames that were drawn last
 
     def x(self, time_s: float) -> float:
         return (time_s - self.from_s) * self.look.px_per_s
@@ -80,15 +83,26 @@ class Strip:
         low, high = self.scene.limits
         return (high - pitch) / (high - low) * self._floor_px
 
-    def add_trace(self, trace: Trace) -> None:
-        """Of the frames from `traced` on."""
-        with QPainter(self.pixmap) as painter:
-            self.draw_trace(painter, trace)
-        self.traced += max(len(trace.pitch) - 1, 0)
+    def add_trace(self, trace: Trace, first: int) -> None:
+        """Of the frames from `first` on, which may go back before `traced`. Only what has changed is drawn."""
+        kinds = trace.kinds(self.look.band_cents)
+        marks, drawn = np.fmax(trace.pitch, 0) + 1000.0 * kinds, np.zeros(len(kinds))
+        again = self._marks[max(len(self._marks) - (self.traced - first), 0) :]
+        drawn[self.traced - first - len(again) : self.traced - first] = again
+        self._marks, self.traced = marks, first + len(marks)
+        if len(changed := np.flatnonzero(marks != drawn)):
+            at, pen_px = int(changed[0]), self.look.text_px / 4
+            start = max(at - 2 - math.ceil(2 * pen_px / self.look.px_per_s * FRAME_RATE), 0)
+            left = math.floor(self.x((first + at - 1) / FRAME_RATE) - pen_px)
+            width = math.ceil(self.x(self.traced / FRAME_RATE) + pen_px) - left
+            with QPainter(self.pixmap) as painter:
+                painter.setClipRect(left, 0, width, int(self._floor_px))
+                painter.drawPixmap(0, 0, self._bare)
+                self._draw_trace(painter, trace.pitch[start:], kinds[start:], first + start)
 
-    def draw_trace(self, painter: QPainter, trace: Trace) -> None:
+    def _draw_trace(self, painter: QPainter, pitch: Pitches, kinds: np.ndarray, first: int) -> None:
         """In tune is thick as well as green."""
-        theme, kinds = self.look.theme, trace.kinds(self.look.band_cents)
+        theme = self.look.theme
         pens = {
             UNJUDGED: (theme.muted, 2),
             FLAT: (theme.accent, 2.5),
@@ -96,32 +110,33 @@ class Strip:
             IN_TUNE: (theme.good, 4),
         }
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setClipRect(QRectF(0, 0, self._width, self._floor_px), Qt.ClipOperation.IntersectClip)
-        at, lines = self._steps(trace.pitch, self.traced)
+        lines = self._steps(pitch, first)
         for kind, (ink, width) in pens.items():
-            self._draw_lines(painter, lines[kinds[at] == kind], ink, width)
+            self._draw_lines(painter, [line for at, line in lines.items() if kinds[at] == kind], ink, width)
 
-    def _steps(self, pitch: Pitches, first: int) -> tuple[np.ndarray, np.ndarray]:
-        """The frames from which a line is drawn, and its two ends. There are at most two to a pixel."""
+    def _steps(self, pitch: Pitches, first: int) -> dict[int, QLineF]:
+        """Each line, by the index from which it is drawn. There are at most two to a pixel."""
         stride = math.ceil(FRAME_RATE / self.look.px_per_s / 2)
-        at = stride * np.flatnonzero(joined(pitch[::stride]))
-        (low, high), ends = self.scene.limits, np.array([at, at + stride])
-        x, y = ((first + ends) / FRAME_RATE - self.from_s) * self.look.px_per_s, (high - pitch[ends]) / (high - low)
-        return at, np.column_stack([x[0], y[0] * self._floor_px, x[1], y[1] * self._floor_px])
+        points = zip(count(-first % stride, stride), pitch[-first % stride :: stride].tolist())
+        return {
+            at: QLineF(self.x((first + at) / FRAME_RATE), self.y(now), self.x((first + to) / FRAME_RATE), self.y(then))
+            for (at, now), (to, then) in pairwise(points)
+            if abs(then - now) < LEAP_SEMITONES
+        }
 
-    def _draw_lines(self, painter: QPainter, lines: np.ndarray, ink: str, width: float) -> None:
-        if len(lines):
+    def _draw_lines(self, painter: QPainter, lines: list[QLineF], ink: str, width: float) -> None:
+        if lines:
             thinning = 1 if self.look.px_per_s > 80 else 0.65
             pen = QPen(QColor(ink), width * thinning * self.look.text_px / 13)
             pen.setCapStyle(Qt.PenCapStyle.RoundCap)
             painter.setPen(pen)
-            painter.drawLines(*(QLineF(*line) for line in lines.tolist()))
+            painter.drawLines(*lines)
 
     def _draw_track(self, painter: QPainter, track: Pitches | None, ink: str, width: float) -> None:
         if track is not None:
             first = max(self.traced, 0)
             stop = max(math.ceil(self.until_s * FRAME_RATE) + 1, 0)
-            self._draw_lines(painter, self._steps(track[first:stop], first)[1], ink, width)
+            self._draw_lines(painter, [*self._steps(track[first:stop], first).values()], ink, width)
 
     def _draw_grid(self, painter: QPainter) -> None:
         look, theme = self.look, self.look.theme
@@ -131,8 +146,8 @@ class Strip:
         for pitch, *_ in ticks(self.scene, look):
             painter.fillRect(QRectF(0, round(self.y(pitch)), self._width, 1), QColor(theme.grid))
         painter.fillRect(QRectF(0, self._floor_px, self._width, look.height), QColor(theme.panel))
-        for count, click_s in enumerate(self.scene.clicks_s):
-            x, left = self.x(click_s), len(self.scene.clicks_s) - count
+        for number, click_s in enumerate(self.scene.clicks_s):
+            x, left = self.x(click_s), len(self.scene.clicks_s) - number
             painter.fillRect(QRectF(x, 0, 1, self._floor_px), QColor(theme.border))
             write(painter, QRectF(x + 6, 0, 1, 3 * look.text_px), str(left), theme.muted, 1.6 * look.text_px, LEFT)
         if look.has_clock:
