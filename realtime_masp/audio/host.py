@@ -20,7 +20,7 @@ from realtime_masp.audio.sound_server import Server
 from realtime_masp.audio.system import System, watch
 from realtime_masp.errors import UserError
 
-WATCH_S = 0.1
+WATCH_S = 0.2
 RETRY_LOST_S = 0.3
 RETRY_ABSENT_S = 1.5  # for a device that never worked, and may never come
 STALLED_S = 3.0  # a Bluetooth headset can take two seconds to start

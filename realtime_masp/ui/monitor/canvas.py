@@ -12,7 +12,7 @@ from PyQt6.QtCore import QPointF, QRect, Qt
 from PyQt6.QtGui import QPainter, QPaintEvent, QRegion, QResizeEvent
 from PyQt6.QtWidgets import QWidget
 
-from realtime_masp.dsp.frames import FRAME_RATE, Frames
+from realtime_masp.dsp.frames import COLUMNS, FRAME_RATE, Frames
 from realtime_masp.live.history import History
 from realtime_masp.ui.monitor.arrangement import HARMONICITY, MASP, SPECTROGRAM, Arrangement, Shares, shares_of
 from realtime_masp.ui.monitor.shading import Resampler, harmonicity_shades, masp_shades, spectrum_shades
@@ -121,15 +121,16 @@ class Canvas(QWidget):
         confidence, h = to_columns(np.array([frames.confidence, frames.harmonicity], np.float32).T).T
         if HARMONICITY in patches:
             self._h_strip.draw(patches[HARMONICITY].pixels, harmonicity_shades(h))
-        spectra = frames.spectrum, frames.masp
-        if spectra[0].shape[1] != self._bins:  # there is no tracker yet, or its bins have just changed
-            spectra = (np.zeros((len(frames), self._bins), np.float32),) * 2
-        power = to_columns(spectra[0])[1:]
+        spectra = frames.rows[:, COLUMNS:].view(np.float32)  # both, side by side
+        if spectra.shape[1] != 2 * self._bins:  # there is no tracker yet, or its bins have just changed
+            spectra = np.zeros((len(frames), 2 * self._bins), np.float32)
+        columns = to_columns(spectra)
+        power, masp = columns[1:, : self._bins], columns[1:, self._bins :]
         for plot, strip in self._strips.items():
             if plot == SPECTROGRAM:
                 shades = spectrum_shades(power, floor_db)
             else:
-                shades = masp_shades(to_columns(spectra[1])[1:], power, confidence[1:, None], floor_db)
+                shades = masp_shades(masp, power, confidence[1:, None], floor_db)
             strip.draw(patches[plot].pixels, self._profiles[plot].pixels, shades)
 
     def _move_on_screen(self, patch: Patch) -> None:

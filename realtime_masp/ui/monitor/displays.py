@@ -8,7 +8,7 @@ from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
 from realtime_masp.dsp.frames import PARTIALS
 from realtime_masp.music.notes import Spelling
 from realtime_masp.ui.theme import Theme, colour, font
-from realtime_masp.ui.widgets.painted import CENTRE, LEFT, RIGHT, Painted, fill_round, text_width, write
+from realtime_masp.ui.widgets.painted import CENTRE, LEFT, RIGHT, Backed, Painted, fill_round, text_width, write
 from realtime_masp.ui.wording import signed
 
 IN_TUNE_CENTS = 10  # what a listener accepts from a voice; the Tuner has a finer band of its own
@@ -82,22 +82,24 @@ class FiguresDisplay(Painted[Figures | None]):
             write(painter, line, "no pitch", theme.faint, size * 0.8, CENTRE)
 
 
-class Gauge(Painted[float | None]):
+class Gauge(Backed[float | None]):
     """A needle on a scale of cents."""
 
-    def draw(self, painter: QPainter, theme: Theme) -> None:
-        height, margin = self.height(), self.height() * 0.25
-        per_cent = (self.width() - 2 * margin) / (2 * _GAUGE_CENTS)
-        middle = QPointF(self.width() / 2, height * 0.6)
-        band = QRectF(0, 0, 2 * IN_TUNE_CENTS * per_cent, height * 0.6)
-        band.moveCenter(middle)
+    def _x(self, cents: float) -> float:
+        return self.width() / 2 + cents * (self.width() - self.height() / 2) / (2 * _GAUGE_CENTS)
+
+    def draw_backdrop(self, painter: QPainter, theme: Theme) -> None:
+        height = self.height()
+        band = QRectF(QPointF(self._x(-IN_TUNE_CENTS), height * 0.3), QPointF(self._x(IN_TUNE_CENTS), height * 0.9))
         painter.fillRect(band, colour(theme.good, 0.16))
         for cents in range(-_GAUGE_CENTS, _GAUGE_CENTS + 1, 5):
             reach = height * (0.3 if cents == 0 else 0.2 if cents % 25 == 0 else 0.1)
-            tick = QRectF(round(middle.x() + cents * per_cent), middle.y() - reach, 1, 2 * reach)
+            tick = QRectF(round(self._x(cents)), height * 0.6 - reach, 1, 2 * reach)
             painter.fillRect(tick.toRect(), QColor(theme.muted if cents % 25 == 0 else theme.faint))
+
+    def draw(self, painter: QPainter, theme: Theme) -> None:
         if self.shown is not None:
-            x = middle.x() + 0.5 + max(-_GAUGE_CENTS, min(self.shown, _GAUGE_CENTS)) * per_cent
+            x, height = self._x(max(-_GAUGE_CENTS, min(self.shown, _GAUGE_CENTS))) + 0.5, self.height()
             ink, half = QColor(_ink(theme, self.shown)), height * 0.17
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(ink)
@@ -110,39 +112,37 @@ class Harmonics(NamedTuple):
     fundamental_absent: bool = False
 
 
-class PartialsDisplay(Painted[Harmonics]):
+class PartialsDisplay(Backed[Harmonics]):
     """The level of each partial, and the words "fundamental absent" when the first is missing."""
 
-    def draw(self, painter: QPainter, theme: Theme) -> None:
+    def _places(self) -> tuple[float, QRectF, list[QRectF]]:
+        """The size of the type, the heading, and each partial's slot."""
         width, height = self.width(), self.height()
-        size = max(10, min(width * 0.04, height * 0.1))
-        top, bottom = size * 3.4, height - size * 1.6
-        heading = QRectF(0, 0, width, size * 2.6)
+        size, pitch = max(10, min(width * 0.04, height * 0.1)), width / (PARTIALS - 0.25)
+        slots = [QRectF(index * pitch, size * 3.4, pitch * 0.75, height - size * 5) for index in range(PARTIALS)]
+        return size, QRectF(0, 0, width, size * 2.6), slots
+
+    def draw_backdrop(self, painter: QPainter, theme: Theme) -> None:
+        size, heading, slots = self._places()
+        write(painter, heading, "PARTIALS", theme.muted, size, LEFT, bold=True)
+        for number, slot in enumerate(slots, 1):
+            painter.fillRect(slot.toRect(), QColor(theme.window))
+            below = QRectF(slot.left(), slot.bottom(), slot.width(), size * 1.8)
+            write(painter, below, str(number), theme.muted, size, CENTRE)
+
+    def draw(self, painter: QPainter, theme: Theme) -> None:
+        (size, heading, slots), ink = self._places(), QColor(theme.accent)
+        for slot, level_db in zip(slots, self.shown.levels_db, strict=False):
+            drop = slot.height() * min(1, -level_db / _PARTIAL_RANGE_DB)
+            painter.fillRect(slot.adjusted(0, drop, 0, 0).toRect(), ink)
         if self.shown.fundamental_absent:
+            for rect in (heading, slots[0]):
+                painter.fillRect(rect.toAlignedRect(), QColor(theme.panel))
             fill_round(painter, heading, colour(theme.accent, 0.16), size * 0.6)
             write(painter, heading, "fundamental absent", theme.accent, size * 1.35, CENTRE, bold=True)
-        else:
-            write(painter, heading, "PARTIALS", theme.muted, size, LEFT, bold=True)
-        pitch = width / (PARTIALS - 0.25)
-        for index in range(PARTIALS):
-            slot = QRectF(index * pitch, top, pitch * 0.75, bottom - top)
-            write(
-                painter,
-                QRectF(slot.left(), bottom, slot.width(), size * 1.8),
-                str(index + 1),
-                theme.muted,
-                size,
-                CENTRE,
-            )
-            if index == 0 and self.shown.fundamental_absent:
-                painter.setPen(QPen(QColor(theme.accent), 1, Qt.PenStyle.DashLine))
-                painter.setBrush(Qt.BrushStyle.NoBrush)
-                painter.drawRect(slot.adjusted(0.5, 0.5, -0.5, -0.5))
-                continue
-            painter.fillRect(slot.toRect(), QColor(theme.window))
-            if self.shown.levels_db:
-                slot.setTop(top + slot.height() * min(1, -self.shown.levels_db[index] / _PARTIAL_RANGE_DB))
-                painter.fillRect(slot.toRect(), QColor(theme.accent))
+            painter.setPen(QPen(ink, 1, Qt.PenStyle.DashLine))
+            painter.setBrush(Qt.BrushStyle.NoBrush)
+            painter.drawRect(slots[0].adjusted(0.5, 0.5, -0.5, -0.5))
 
 
 class Shares(NamedTuple):

@@ -2,8 +2,8 @@
 
 from typing import Generic, TypeVar
 
-from PyQt6.QtCore import QRectF, Qt
-from PyQt6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent
+from PyQt6.QtCore import QRectF, QSize, Qt
+from PyQt6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent, QPixmap
 from PyQt6.QtWidgets import QWidget
 
 from realtime_masp.ui.theme import Theme, font
@@ -35,9 +35,32 @@ class Painted(QWidget, Generic[Shown]):
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
         with QPainter(self) as painter:
-            painter.fillRect(self.rect(), QColor(self.context.theme.panel))
+            self._fill(painter)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             self.draw(painter, self.context.theme)
+
+    def _fill(self, painter: QPainter) -> None:
+        painter.fillRect(self.rect(), QColor(self.context.theme.panel))
+
+
+class Backed(Painted[Shown]):
+    """Keeps a picture of what does not depend on `shown`, such as a scale and its labels."""
+
+    _backdrop_for: object = None
+
+    def draw_backdrop(self, painter: QPainter, theme: Theme) -> None:
+        raise NotImplementedError
+
+    def _fill(self, painter: QPainter) -> None:
+        size, ratio, theme = self.size(), self.devicePixelRatioF(), self.context.theme
+        if self._backdrop_for != (size, ratio, theme):
+            self._backdrop_for, self._backdrop = (size, ratio, theme), QPixmap(size * ratio + QSize(1, 1))
+            self._backdrop.setDevicePixelRatio(ratio)
+            self._backdrop.fill(QColor(theme.panel))
+            with QPainter(self._backdrop) as behind:
+                behind.setRenderHint(QPainter.RenderHint.Antialiasing)
+                self.draw_backdrop(behind, theme)
+        painter.drawPixmap(0, 0, self._backdrop)
 
 
 def write(
