@@ -11,7 +11,7 @@ from realtime_masp.settings.folders import PROGRAM
 _TAG = "realtime-masp.stream"
 _NO_CARD = "auto_null"  # the output that a server makes up when it has none
 _CABLE = "module-null-sink.c"  # PulseAudio's virtual cable. PipeWire does not tell its own from speakers
-_CONNECT_PATIENCE_S = 1.0
+_USUAL_CONNECT_S, _CONNECT_PATIENCE_S = 0.05, 1.0  # pulsectl waits out its timeout even when it has connected
 _LISTEN_S = 1e-6  # one pass. To pulsectl, 0 means for ever
 
 
@@ -67,7 +67,10 @@ class ServerWatch:
             self._pulse.close()
         self._has_changed, self._address = True, os.environ.get("PULSE_SERVER")
         self._pulse = self._pulsectl.Pulse(PROGRAM, connect=False)
-        self._pulse.connect(timeout=_CONNECT_PATIENCE_S)
+        try:
+            self._pulse.connect(timeout=_USUAL_CONNECT_S)
+        except self._pulsectl.PulseError:
+            self._pulse.connect(timeout=_CONNECT_PATIENCE_S)
         self._pulse.event_callback_set(lambda _: setattr(self, "_has_changed", True))
         self._pulse.event_mask_set("server", "source", "source_output")
 

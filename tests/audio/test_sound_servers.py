@@ -10,6 +10,7 @@ from contextlib import ExitStack
 import numpy as np
 import pytest
 
+from realtime_masp.audio import sound_server
 from tests.rig import ROOT, Server, needs_linux, wait_until
 
 pytestmark = needs_linux
@@ -257,3 +258,10 @@ def test_the_program_names_the_monitor_and_says_when_its_source_is_changed(studi
 def test_alsa_without_a_configuration_means_no_microphone(program, configuration):
     run = program("devices", env={"ALSA_CONFIG_PATH": configuration})
     assert (run.finish(), "No microphone was found" in run.err) == (0, True)
+
+
+def test_a_server_that_answers_is_not_waited_for_as_one_that_does_not(virtual_mic, monkeypatch):
+    monkeypatch.setenv("PULSE_SERVER", virtual_mic.env["PULSE_SERVER"])
+    monkeypatch.setattr(sound_server, "_USUAL_CONNECT_S", 1.0)
+    monkeypatch.setattr(sound_server, "_CONNECT_PATIENCE_S", 999.0)
+    assert sound_server.ServerWatch().look().sources
