@@ -12,6 +12,8 @@ from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.types.functions import BaseFunction
 from numba.core.types.misc import unliteral
+from numba.core.types.npytypes import Array, NestedArray
+from numba.extending import lower_cast
 
 # Passes for what no kernel has: closures, comprehensions and arithmetic on whole arrays.
 _NEEDLESS_PASSES = ("inline_closure_likes", "nopython_rewrites", "inline_overloads")
@@ -50,11 +52,19 @@ class _ForLinking(CompilerBase):
         return [pipeline]
 
 
+# An array within a record is held just as any other is.
+lower_cast(NestedArray, Array)(lambda _context, _builder, _from, _to, value: value)
+
+
+def _plain(kind: Any) -> Any:
+    return Array(kind.dtype, kind.ndim, "C") if isinstance(kind, NestedArray) else unliteral(kind)
+
+
 def linked(function: Callable[..., Any], **options: Any) -> Any:
-    """Compile a function that only kernels call, and not anew for each constant that they pass."""
+    """Compile a function that only kernels call, and not anew for each constant or size of array that they pass."""
     dispatcher = numba.njit(**options, no_cpython_wrapper=True, pipeline_class=_ForLinking)(function)
     for_types = dispatcher.get_call_template
-    dispatcher.get_call_template = lambda kinds, keywords: for_types(tuple(map(unliteral, kinds)), keywords)
+    dispatcher.get_call_template = lambda kinds, keywords: for_types(tuple(map(_plain, kinds)), keywords)
     return dispatcher
 
 
