@@ -16,7 +16,7 @@ from realtime_masp.errors import UserError
 
 BLOCK_S = 0.01  # also the length of a fade
 RESERVE_S = 0.08  # outlasts a slow repaint; more would be felt as lag on a slider
-RESAMPLED_RESERVE_S = 0.2  # the resampler hands sound on in lumps
+LUMPY_RESERVE_S = 0.2  # for a writer that hands sound on in lumps, as the resampler does
 MAX_BACKLOG_S = 0.4
 OPENING_PATIENCE_S = 1.0
 DRAIN_S = 0.2  # the fade must get through the device's own buffer before the stream is closed
@@ -25,11 +25,15 @@ NO_OUTPUT = "There is no sound output, so this plays silently. Connect speakers 
 
 
 class Output(Endpoint):
-    """Plays the mono sound that one thread writes to it in real time. With no device, the sound is dropped."""
+    """Plays the mono sound that one thread writes to it in real time. With no device, the sound is dropped.
 
-    def __init__(self, rate: int) -> None:
+    With `is_lumpy` it comes later, and in larger blocks that cost less.
+    """
+
+    def __init__(self, rate: int, *, is_lumpy: bool = False) -> None:
         super().__init__()
         self.rate = rate
+        self._is_lumpy = is_lumpy
         self._ring: RingBuffer | None = None
         self._resampler: Any = None
         self._reserve = 0
@@ -87,9 +91,9 @@ class Output(Endpoint):
 
             rate = round(info["default_samplerate"])
             resampler = soxr.ResampleStream(self.rate, rate, 1, dtype="float32")
-        block = round(rate * BLOCK_S)
+        block = round(rate * BLOCK_S * (2 if self._is_lumpy else 1))
         self._fade_in = (np.sin(np.linspace(0, np.pi / 2, block)) ** 2).astype(np.float32)
-        self._reserve = round(rate * (RESAMPLED_RESERVE_S if resampler else RESERVE_S))
+        self._reserve = round(rate * (LUMPY_RESERVE_S if resampler or self._is_lumpy else RESERVE_S))
         self._flowing = self._hushed = False
         self._ring, self._resampler = RingBuffer(rate, 1, rate), resampler
         stream = Stream(

@@ -1,15 +1,16 @@
 """Sound that is heard but not tracked, such as the tuner's drone."""
 
 import logging
+import math
 import threading
 import time
 
-from realtime_masp.audio.output import BLOCK_S, RESAMPLED_RESERVE_S, Output
+from realtime_masp.audio.output import BLOCK_S, LUMPY_RESERVE_S, Output
 from realtime_masp.audio.pacer import Pacer
 from realtime_masp.audio.signal import Signal
 
 logger = logging.getLogger(__name__)
-FEED_S = 2 * BLOCK_S  # at a time: well within the output's reserve
+FEED_S = 0.08  # at a time: waking costs more than the work
 
 
 class Speaker:
@@ -33,7 +34,7 @@ class Speaker:
     def play(self, signal: Signal) -> None:
         """Fade out what is playing, and play this."""
         self.stop()
-        self._output = output = Output(signal.rate)
+        self._output = output = Output(signal.rate, is_lumpy=True)
         threading.Thread(target=self._feed, args=(signal, output), name="speaker", daemon=True).start()
 
     def stop(self) -> None:
@@ -43,18 +44,18 @@ class Speaker:
             output.close()
 
     def _feed(self, signal: Signal, output: Output) -> None:
-        count = round(signal.rate * FEED_S)
         try:
             # Also gives the last signal's thread the time to let go, should this be the same signal.
             while output.is_opening:
                 time.sleep(BLOCK_S)
-            pacer = Pacer()
+            pacer, count = Pacer(), math.ceil(signal.rate * LUMPY_RESERVE_S)  # the first block fills the reserve
             while output is self._output:
                 block = signal.read(count)
                 output.write(block)
                 if len(block) < count:
-                    time.sleep(RESAMPLED_RESERVE_S)  # lets the reserve play out
+                    time.sleep(LUMPY_RESERVE_S + FEED_S)  # lets the reserve play out
                     break
+                count = round(signal.rate * FEED_S)
                 pacer.wait(count / signal.rate, output)
         except Exception as error:
             logger.exception("A signal failed while it played")

@@ -1,5 +1,6 @@
 """The one synthesiser: a bank of sine oscillators that can be changed while it plays, and never clicks."""
 
+import math
 from collections.abc import Callable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -15,6 +16,7 @@ UNIT_AMPLITUDE = 0.11  # a whole sawtooth just fits under MAX_RMS, so losing a p
 MAX_RMS = 0.1  # -20 dBFS: a denser sound is turned down to this
 MAX_PEAK = 0.7  # holds even with every partial in phase
 STEP_S = 0.01  # the score is read this often
+MOST_STEPS = 40  # that are sounded together
 GLIDE_RATIO = 2 ** (0.8 / 12)  # a smaller move within a step slides; a semitone or more is a new note
 HIGHEST_SHARE_OF_RATE = 0.45  # partials above this are left out, lest they alias
 # Amplitudes follow their targets through this window, which turns a jump into an S-shaped ramp of 40 ms.
@@ -35,37 +37,45 @@ class _Order(NamedTuple):
 
 
 class _Bank:
-    """The oscillators of one note."""
+    """The oscillators of one note. Steps are planned one by one, and then sounded together."""
 
     def __init__(self, hz: NDArray[np.float64]) -> None:
-        self.hz = hz
-        self.cycles = np.zeros(len(hz))
-        self.targets = np.zeros((len(RAMP), len(hz)))
-
-    @property
-    def sounding(self) -> NDArray[np.bool_]:
-        return np.asarray(self.targets.any(axis=0))
+        self.fades_for = len(RAMP)  # steps, once it is no longer the newest
+        self._cycles = np.zeros(len(hz))
+        self._hz = [hz]  # from the end of the last step that was sounded on
+        self._targets = [np.zeros(len(hz))] * len(RAMP)
 
     def can_glide_to(self, hz: NDArray[np.float64]) -> bool:
-        if len(hz) != len(self.hz):
-            return False
-        ratio = hz[self.sounding] / self.hz[self.sounding]
+        last = self._hz[-1]
+        if hz is last or len(hz) != len(last):
+            return hz is last
+        ratio = (hz / last)[np.any(self._targets[-len(RAMP) :], axis=0)]
         return bool(np.all((ratio < GLIDE_RATIO) & (ratio > 1 / GLIDE_RATIO)))
 
-    def step(self, hz: NDArray[np.float64], target: NDArray[np.float64], count: int, rate: int) -> NDArray[np.float64]:
-        """The next `count` samples, through which the frequencies and amplitudes move in straight lines."""
-        start_hz = np.where(self.sounding, self.hz, hz)
-        before = RAMP @ self.targets
-        self.targets = np.concatenate([self.targets[1:], target[None]])
-        after = RAMP @ self.targets
-        on = (before != 0) | (after != 0)
-        share, step_s = np.arange(count) / count, count / rate
-        cycles = self.cycles[on, None] + step_s * share * (start_hz[on, None] + (hz - start_hz)[on, None] * share / 2)
-        waves = np.sin((2 * np.pi * (cycles - np.floor(cycles))).astype(np.float32))
+    def plan(self, hz: NDArray[np.float64], target: NDArray[np.float64]) -> None:
+        self._hz.append(hz)
+        self._targets.append(target)
+
+    def fade(self) -> None:
+        self.fades_for -= 1
+        self.plan(self._hz[-1], np.zeros(len(self._cycles)))
+
+    def sound(self, count: int, rate: int) -> NDArray[np.float32]:
+        """A row of `count` samples for each planned step, through which frequencies and amplitudes move evenly."""
+        hz, targets, step_s = np.array(self._hz), np.array(self._targets), count / rate
+        self._hz, self._targets = self._hz[-1:], self._targets[-len(RAMP) :]
+        spans = np.array([targets[first : first + len(hz)] for first in range(len(RAMP))])
+        levels, sounding = np.einsum("r,rsp->sp", RAMP, spans).astype(np.float32), np.abs(spans).sum(axis=0) > 0
+        start_hz, end_hz = np.where(sounding[:-1], hz[:-1], hz[1:]), hz[1:]
         # Silent oscillators run on too, so that a partial comes back in its old phase.
-        self.cycles = (self.cycles + step_s * (start_hz + hz) / 2) % 1
-        self.hz = hz
-        return np.einsum("pn,pn->n", before[on, None] + (after - before)[on, None] * share, waves)
+        turns = np.cumsum([self._cycles, *(step_s * (start_hz + end_hz) / 2)], axis=0) % 1
+        self._cycles, on, share = turns[-1], sounding.any(axis=0), np.arange(count) / count
+        phase, speed, bend = np.array([turns[:-1], step_s * start_hz, step_s * (end_hz - start_hz) / 2])[..., on, None]
+        cycles = phase + share * (speed + bend * share if bend.any() else speed)
+        cycles -= np.floor(cycles)
+        waves = np.sin(cycles.astype(np.float32) * (2 * np.pi))
+        before, after = (np.einsum("sp,spn->sn", level[:, on], waves) for level in (levels[:-1], levels[1:]))
+        return before + (after - before) * share.astype(np.float32)
 
 
 class Synth:
@@ -81,9 +91,8 @@ class Synth:
         self._step_samples = round(STEP_S * rate)
         self._steps_left = np.inf if seconds is None else round(seconds * rate / self._step_samples)
         self._steps_into_score = 0
-        self._bank = _Bank(np.zeros(0))
-        self._fading: list[_Bank] = []
-        self._unread = np.zeros(0)
+        self._banks = [_Bank(np.zeros(0))]  # all but the last are fading
+        self._unread = np.zeros(0, np.float32)
 
     @property
     def position_s(self) -> float:
@@ -102,29 +111,40 @@ class Synth:
         """The next samples. Fewer than `count` means the end."""
         blocks, have = [self._unread], len(self._unread)
         while have < count and self._steps_left > 0:
-            blocks.append(self._step())
-            have += self._step_samples
+            steps = min(math.ceil((count - have) / self._step_samples), self._steps_left, MOST_STEPS)
+            blocks.append(self._sound(int(steps)))
+            have += len(blocks[-1])
         samples = np.concatenate(blocks)
         self._unread = samples[count:]
-        return samples[:count].astype(np.float32)
+        return samples[:count]
 
-    def _step(self) -> NDArray[np.float64]:
+    def _sound(self, steps: int) -> NDArray[np.float32]:
+        firsts = [0] * len(self._banks)
+        for step in range(steps):
+            self._plan_step()
+            firsts += [step] * (len(self._banks) - len(firsts))
+        samples = np.zeros((steps, self._step_samples), np.float32)
+        for first, bank in zip(firsts, self._banks, strict=True):
+            rows = bank.sound(self._step_samples, self.rate)
+            samples[first : first + len(rows)] += rows
+        self._banks = [bank for bank in self._banks if bank.fades_for]
+        return samples.ravel()
+
+    def _plan_step(self) -> None:
         order = self._order
         struck = order.strike != self._playing.strike
         if order is not self._playing:
             self._steps_into_score, self._playing = 0, order
         partials = order.score(self._steps_into_score * self._step_samples / self.rate)
         hz, amplitude = _made_safe(tuple(map(tuple, partials if self._steps_left > len(RAMP) else ())), self.rate)
-        if struck or not self._bank.can_glide_to(hz):
-            self._fading.append(self._bank)
-            self._bank = _Bank(hz)
-        samples = self._bank.step(hz, amplitude, self._step_samples, self.rate)
-        self._fading = [bank for bank in self._fading if bank.sounding.any()]
-        for bank in self._fading:
-            samples += bank.step(bank.hz, np.zeros(len(bank.hz)), self._step_samples, self.rate)
+        if struck or not self._banks[-1].can_glide_to(hz):
+            self._banks.append(_Bank(hz))
+        self._banks[-1].plan(hz, amplitude)
+        for bank in self._banks[:-1]:
+            if bank.fades_for:
+                bank.fade()
         self._steps_into_score += 1
         self._steps_left -= 1
-        return samples
 
 
 @lru_cache(maxsize=4)  # most steps of a score are like the last
