@@ -16,27 +16,31 @@ Track = NDArray[np.float64]
 
 def without_vibrato(pitch: Track) -> tuple[Track, NDArray[np.bool_]]:
     """The pitch with every vibrato replaced by its centre, and where that was done."""
-    centre, has_vibrato = pitch.copy(), np.zeros(len(pitch), bool)
-    halves = itertools.pairwise(_turning_points(pitch))
-    for could_be, group in itertools.groupby(halves, lambda half: _could_be_vibrato(pitch, *half)):
+    centre, has_vibrato, values = pitch.copy(), np.zeros(len(pitch), bool), pitch.tolist()  # single ones, read quickly
+    halves = itertools.pairwise(_turning_points(values))
+    for could_be, group in itertools.groupby(halves, lambda half: _could_be_vibrato(values, *half)):
         chain = list(group)
-        if not could_be or len(chain) < FEWEST_HALF_CYCLES or _gliding_share(pitch, chain) < GLIDING_SHARE:
+        if not could_be or len(chain) < FEWEST_HALF_CYCLES or _gliding_share(values, chain) < GLIDING_SHARE:
             continue
-        swings = np.arange(chain[0][0], chain[-1][1] + 1)
-        centre[swings] = np.interp(swings, np.mean(chain, axis=1), pitch[chain].mean(axis=1))
-        has_vibrato[swings] = True
-        # The unfinished swing at either end belongs to it, as long as the pitch stays within reach.
-        for (edge, inner), step in ((chain[0], -1), (chain[-1][::-1], 1)):
-            middle, reach = centre[edge], abs(pitch[edge] - pitch[inner]) / 2 + TURN_SEMITONES
-            for at in range(edge + step, edge + step * (abs(edge - inner) * 3 // 2 + 1), step):
-                if not 0 <= at < len(pitch) or abs(pitch[at] - middle) > reach:
-                    break
-                centre[at], has_vibrato[at] = middle, True
+        first, last = _end_of_swing(values, *chain[0]), _end_of_swing(values, *chain[-1][::-1])
+        middles = [((start + stop) / 2, (values[start] + values[stop]) / 2) for start, stop in chain]
+        centre[first : last + 1] = np.interp(np.arange(first, last + 1), *np.array(middles).T)
+        has_vibrato[first : last + 1] = True
     return centre, has_vibrato
 
 
-def _turning_points(pitch: Track) -> list[int]:
-    values = pitch.tolist()
+def _end_of_swing(values: list[float], edge: int, inner: int) -> int:
+    """The unfinished swing at either end belongs to the vibrato, as long as the pitch stays within reach."""
+    middle, reach = (values[edge] + values[inner]) / 2, abs(values[edge] - values[inner]) / 2 + TURN_SEMITONES
+    end, step = edge, 1 if edge > inner else -1
+    for _ in range(abs(edge - inner) * 3 // 2):
+        if not 0 <= end + step < len(values) or abs(values[end + step] - middle) > reach:
+            break
+        end += step
+    return end
+
+
+def _turning_points(values: list[float]) -> list[int]:
     turns, low, high, heading = [], 0, 0, 0
     for at, value in enumerate(values):
         low, high = at if value < values[low] else low, at if value > values[high] else high
@@ -49,14 +53,14 @@ def _turning_points(pitch: Track) -> list[int]:
     return turns
 
 
-def _could_be_vibrato(pitch: Track, start: int, stop: int) -> bool:
+def _could_be_vibrato(pitch: list[float], start: int, stop: int) -> bool:
     shortest, longest = HALF_CYCLE_FRAMES
     return shortest <= stop - start <= longest and abs(pitch[stop] - pitch[start]) <= WIDEST_SWING_SEMITONES
 
 
-def _gliding_share(pitch: Track, chain: list[tuple[int, int]]) -> float:
-    gliding = sum(
-        int(np.sum(np.abs(pitch[start:stop] - (pitch[start] + pitch[stop]) / 2) < abs(pitch[start] - pitch[stop]) / 4))
-        for start, stop in chain
-    )
+def _gliding_share(pitch: list[float], chain: list[tuple[int, int]]) -> float:
+    gliding = 0
+    for start, stop in chain:
+        middle, reach = (pitch[start] + pitch[stop]) / 2, abs(pitch[start] - pitch[stop]) / 4
+        gliding += sum(abs(value - middle) < reach for value in pitch[start:stop])
     return gliding / (chain[-1][1] - chain[0][0])

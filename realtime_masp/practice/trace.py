@@ -36,20 +36,19 @@ class Targets:
     """The pitch that is due in each frame: that of the notes, or of a `line` that slides between them."""
 
     def __init__(self, aims: Sequence[Aim], frames: int, line: Pitches | None = None) -> None:
-        self.due = np.full(frames + 1, np.nan)  # the last stands for all time outside
+        self._due = np.full(frames + 2, np.nan)  # the first and the last stand for all time outside
         if line is not None:
-            self.due[:frames] = line
+            self._due[1:-1] = line
         for aim in aims:
-            self.due[:frames][max(round(aim.start * FRAME_RATE), 0) : round(aim.end * FRAME_RATE)] = aim.pitch
+            self._due[1:-1][max(round(aim.start * FRAME_RATE), 0) : round(aim.end * FRAME_RATE)] = aim.pitch
         self._starts = np.array([aim.start * FRAME_RATE for aim in aims])
         self._pitches = np.array([aim.pitch for aim in aims])
 
     def trace(self, pitch: Pitches, first: int) -> Trace:
         """Of the frames from `first` on."""
         frames, centre = first + np.arange(len(pitch)), _centre(pitch)
-        near = self.due[np.clip(frames - LAGS[:, None], -1, len(self.due) - 1)]
-        misses = np.abs(folded(centre - near))
-        target = near[np.where(np.isnan(misses), np.inf, misses).argmin(axis=0), np.arange(len(pitch))]
+        near = self._due.take(frames + 1 - LAGS[:, None], mode="clip")
+        target = near[np.fmin(np.abs(folded(centre - near)), np.inf).argmin(axis=0), frames - first]
         octave = np.where(np.isnan(target), np.interp(frames, self._starts, self._pitches), target)
         return _beside(pitch, centre, target, octave)
 
@@ -91,7 +90,7 @@ def joined(pitch: Pitches) -> NDArray[np.bool_]:
 
 
 def _beside(pitch: Pitches, centre: Pitches, target: Pitches, octave: Pitches) -> Trace:
-    return Trace(pitch + 12 * np.round((octave - centre) / 12), target, 100 * folded(centre - target))
+    return Trace(pitch + 12 * np.rint((octave - centre) / 12), target, 100 * folded(centre - target))
 
 
 def _centre(pitch: Pitches) -> Pitches:

@@ -36,7 +36,8 @@ def to_pitch(hz: ArrayLike) -> Pitches:
 
 def folded(semitones: ArrayLike) -> Pitches:
     """An interval without its whole octaves, from -6 to 6. The singer's octave is free."""
-    return (np.asarray(semitones, np.float64) + 6) % 12 - 6
+    interval = np.asarray(semitones, np.float64)
+    return interval - 12 * np.floor(interval / 12 + 0.5)  # several times quicker than %
 
 
 def hear(path: Path, config: Config, *, channel: int | None = None, on_progress: Progress = lambda _: None) -> Voice:
