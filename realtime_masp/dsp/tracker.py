@@ -3,7 +3,6 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from realtime_masp.dsp import engine
 from realtime_masp.dsp.design import design
 from realtime_masp.dsp.frames import COLUMNS, FRAME_RATE, Frames
 from realtime_masp.dsp.native.compiling import prepare
@@ -37,9 +36,7 @@ class Tracker:
         if not (config is None or isinstance(config, Config)):
             raise UserError(f"config is a {type(config).__name__}, but must be a realtime_masp.Config")
         self._rate, self._config = float(rate), config or Config()
-        # Straight to the machine code, past the check of argument types, which `process` guarantees.
-        dispatcher = prepare()
-        self._run: engine.Run = dispatcher.get_overload(dispatcher.signatures[0])
+        self._run = prepare().track
         self._frequencies = grid.frequencies(self._config.analysis.bins_per_octave)
         self._frequencies.flags.writeable = False
         self._columns = COLUMNS + len(self._frequencies)

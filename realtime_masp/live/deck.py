@@ -61,6 +61,7 @@ class Deck:
 
     def __init__(self, session: Session, listener: Listener) -> None:
         self.paused = False
+        self.status = session.status  # as last polled
         self._session = session
         self._listener = listener
         self._microphone = MicrophoneSource(session.config.input.device or None), session.config.input.channel or None
@@ -164,6 +165,7 @@ class Deck:
         for take in [take for take in self._takes if not take.is_open]:
             self._takes.remove(take)
             self._listener.take_ended(take)
+        self.status = status
         return status
 
     def _notice_take(self) -> None:

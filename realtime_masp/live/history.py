@@ -3,6 +3,7 @@
 import copy
 import math
 import threading
+import time
 
 import numpy as np
 from numpy.typing import NDArray
@@ -11,6 +12,7 @@ from realtime_masp.dsp.frames import AMPLITUDES, COLUMNS, CONFIDENCE, FRAME_RATE
 from realtime_masp.live.status import SILENCE_DB
 
 HISTORY_S = 120
+_MOST_COASTING_S = 0.1
 
 
 def blank_rows(start: int, stop: int, bins: int) -> NDArray[np.float64]:
@@ -44,6 +46,13 @@ class History:
     def first(self) -> int:
         """Index of the oldest frame that is still held."""
         return max(self._cleared_at, self.count - self.capacity)
+
+    @property
+    def now_s(self) -> float:
+        """The time of the next frame, moved on by the clock, so that it is smooth though frames come in lumps."""
+        with self._lock:
+            since_s = time.perf_counter() - float(self._arrivals_s[(self.count - 1) % self.capacity])
+            return self.count / FRAME_RATE + (since_s if since_s < _MOST_COASTING_S else _MOST_COASTING_S)
 
     def read(self, start: int, stop: int, *, spectra: bool = False) -> Frames:
         """A copy of exactly the frames from `start` up to `stop`. Those not held, or not yet heard, are blank."""

@@ -94,7 +94,7 @@ class Session:
         return self._worker.wishes.channel
 
     def set_watched(self, watched: bool) -> None:
-        """While nobody looks, the microphone is analysed in tenths of a second, which costs far less."""
+        """While nobody looks, the microphone is analysed only a few times a second, which costs far less."""
         self._wish(watched=watched)
 
     def look_again_in(self, seconds: float) -> None:

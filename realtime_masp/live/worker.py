@@ -17,6 +17,7 @@ from realtime_masp.live.wishes import FileSource, MicrophoneSource, Source, Wish
 
 TICK_S = 0.1
 OPENING_TICK_S = 0.01
+IDLE_TICK_S = 0.25  # while nobody looks and nothing is recorded
 SILENT_TICKS = 5  # with no sound for so many, an input counts as lost. Counted, so a stall of our own is not
 
 
@@ -67,7 +68,7 @@ class Worker:
 
     def _on_capture(self) -> None:
         """Most of the worker's cost is in waking. While no one waits for frames, a later block or tick will do."""
-        is_awaited = self.deadline.is_last_block(time.perf_counter()) and self.wishes.watched
+        is_awaited = self.wishes.watched and self.deadline.is_last_block(time.perf_counter())
         if is_awaited or self.wishes.monitor or self._has_urgent_sink:
             self.wake()
 
@@ -87,8 +88,9 @@ class Worker:
     def _wait(self) -> bool:
         """Returns whether a whole tick went by with nothing to do."""
         opening = self.output is not None and self.output.is_opening
+        tick_s = TICK_S if self.wishes.watched or self.wishes.take else IDLE_TICK_S
         try:
-            self._bell.get(timeout=OPENING_TICK_S if opening else TICK_S)
+            self._bell.get(timeout=OPENING_TICK_S if opening else tick_s)
         except Empty:
             return not opening
         return False

@@ -64,7 +64,9 @@ class Attempt:
     @property
     def now_s(self) -> float:
         """What the singer hears at this moment."""
-        return (self.frames + TRACKER_LAG_FRAMES) / FRAME_RATE + (self._filter.lag_s if self._filter else 0)
+        if self._filter is None or self._zero is None:
+            return 0.0
+        return self._session.history.now_s + (TRACKER_LAG_FRAMES - self._zero) / FRAME_RATE + self._filter.lag_s
 
     @property
     def has_listened(self) -> bool:

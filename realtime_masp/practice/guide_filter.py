@@ -11,16 +11,15 @@ import numpy as np
 
 from realtime_masp.audio.ring_buffer import RingBuffer
 from realtime_masp.audio.signal import Samples
-from realtime_masp.practice.canceller import Powers
 from realtime_masp.practice.guide import KEPT_S, click
 from realtime_masp.practice.room import NEEDED_S, Room, measure_room
-from realtime_masp.practice.sieve import Sieve
+from realtime_masp.practice.sieve import Powers, Sieve, Spectra
 
 HOP_S, HOPS = 0.016, 3  # a window is so many hops long
 HEAD_START_S = 0.06  # the guide is taken to leave this much earlier than the system says, lest its echo come first
 EARLY_S = 0.04  # and its echo to begin this much earlier than was measured
 MOST_DOUBT_S = 1.5
-SLIP_S, SLIP_BLOCKS = 0.025, 50  # the two clocks are set together again when they have been this far apart so long
+SLIP_S, SLIP_BLOCKS = 0.025, 25  # the two clocks are set together again when they have been this far apart so long
 
 
 class GuideFilter:
@@ -44,8 +43,7 @@ class GuideFilter:
         size = HOPS * self._hop
         self._window = np.sin(np.pi * (np.arange(size) + 0.5) / size).astype(np.float32) ** 2
         self._waiting = np.zeros(size - self._hop, np.float32)
-        self._overlap = np.zeros(size, np.float32)
-        self._done = np.zeros(self._hop, np.float32)
+        self._ready = np.zeros(size, np.float32)  # but for its last hops, to which the next windows add
         self._doubt = 0  # samples: the furthest that the two clocks have been apart since the first click
         self._powers = np.zeros((round(KEPT_S * rate / self._hop), size // 2 + 1), np.float32)  # a ring, of the guide
         self._powers_until = 0  # in hops
@@ -70,17 +68,10 @@ class GuideFilter:
         if self.room is None:
             return block
         self._waiting = np.concatenate([self._waiting, block])
-        done = [self._done]
-        while len(self._waiting) >= len(self._window):
-            done.append(
-                self._step(
-                    self._waiting[: len(self._window)], self._cursor - len(self._waiting) + len(self._window), self.room
-                )
-            )
-            self._waiting = self._waiting[self._hop :]
-        samples = np.concatenate(done)
-        self._done = samples[len(block) :]
-        return samples[: len(block)]
+        if len(self._waiting) >= len(self._window):
+            self._filter_waiting(self.room)
+        block, self._ready = self._ready[: len(block)], self._ready[len(block) :]
+        return block
 
     def _advance(self, count: int) -> None:
         self._cursor += count
@@ -102,25 +93,24 @@ class GuideFilter:
         if self._cursor >= len(self._count_in):
             if room := measure_room(self._count_in, click(self._rate), self._clicks_s, self._rate):
                 size, heard = len(self._window), np.concatenate([self._count_in, block[len(place) :]])
-                ends = range(size + len(heard) % self._hop, len(heard) + 1, self._hop)
-                spectra = np.fft.rfft(np.array([heard[end - size : end] for end in ends]) * self._window)
-                hz = np.fft.rfftfreq(size, 1 / self._rate)
-                self._sieve = Sieve(room, hz, self._hop / self._rate, spectra)
-                for spectrum, end in zip(spectra, ends, strict=True):
-                    self._sieve.voice_in(spectrum, np.fft.rfft(self._source_of(end, room) * self._window))
+                spectra = self._spectra(heard[len(heard) % self._hop :], len(heard), room)
+                self._sieve = Sieve(room, np.fft.rfftfreq(size, 1 / self._rate), self._hop / self._rate, spectra[0])
+                self._sieve.leave_voice(spectra[0], spectra[1])
                 self._waiting = heard[self._hop - size :]
             self.room, self.is_ready = room, True
 
-    def _source_of(self, end: int, room: Room) -> Samples:
-        """The window of the guide whose echo begins in the microphone's window that ends at `end`."""
-        size = len(self._window)
+    def _spectra(self, heard: Samples, end: int, room: Room) -> Spectra:
+        """Of each window of the microphone up to `end`, and of the guide's window whose echo begins in it."""
+        size, length = len(self._window), len(heard)
         behind = self._played.written - end + round((room.delay_s - EARLY_S) * self._rate)
-        return self._played.latest(min(max(behind, 0), self._played.capacity - size) + size)[:size, 0]
+        played = self._played.latest(max(min(behind, self._played.capacity - length), 0) + length)[:length, 0]
+        windows = [
+            [sound[at : at + size] for at in range(0, length - size + 1, self._hop)] for sound in (heard, played)
+        ]
+        return np.ascontiguousarray(np.fft.rfft(np.array(windows) * self._window), np.complex64)
 
-    def _near(self, end: int, room: Room) -> Powers | None:
+    def _near(self, end: int, room: Room) -> Powers:
         """After a stall or a gap the delay is in doubt. This is the most power of any window that may be heard."""
-        if self._doubt < EARLY_S * self._rate:
-            return None
         size, hop, ring, written = len(self._window), self._hop, self._powers, self._played.written
         newest = written // hop
         for at in range(max(self._powers_until, newest - len(ring) // 2) + 1, newest + 1):
@@ -131,12 +121,17 @@ class GuideFilter:
         reach = self._doubt // hop + 1
         return ring[np.arange(source - reach, min(source + reach, newest) + 1) % len(ring)].max(axis=0)
 
-    def _step(self, heard: Samples, end: int, room: Room) -> Samples:
-        """The next hop of sound, from the window of the microphone that ends at `end`."""
-        hop = self._hop
-        spectrum, played = np.fft.rfft(np.array([heard, self._source_of(end, room)]) * self._window)
-        voice = self._sieve.voice_in(spectrum, played, self._near(end, room))
-        if voice is not None:
-            self._overlap += np.fft.irfft(voice) * self._window * (8 / 3 / HOPS)
-        done, self._overlap = self._overlap[:hop], np.concatenate([self._overlap[hop:], np.zeros(hop, np.float32)])
-        return done
+    def _filter_waiting(self, room: Room) -> None:
+        """All its whole windows at once."""
+        size, hop, start = len(self._window), self._hop, self._cursor - len(self._waiting)
+        ends = range(start + size, self._cursor + 1, hop)
+        heard, played = self._spectra(self._waiting[: ends[-1] - start], ends[-1], room)
+        is_in_doubt = self._doubt >= EARLY_S * self._rate
+        self._sieve.leave_voice(
+            heard, played, np.array([self._near(end, room) for end in ends]) if is_in_doubt else None
+        )
+        first = len(self._ready) + hop - size
+        self._ready = np.concatenate([self._ready, np.zeros(len(ends) * hop, np.float32)])
+        for number, voice in enumerate(np.fft.irfft(heard) * (self._window * (8 / 3 / HOPS))):
+            self._ready[first + number * hop :][:size] += voice
+        self._waiting = self._waiting[len(ends) * hop :]

@@ -30,6 +30,7 @@ VIEWS = ("monitor", "tuner", "classroom", "consonance", "practice")  # ui.NAME.v
 
 # A frame waits half of this on average, and nearly all of it at worst, before it is drawn.
 REFRESH_MS = 32  # just over 30 paints a second; painting is most of the cost
+_POLL_EVERY = 3  # refreshes. The bars around the view need no more
 _HIDDEN_REFRESH_MS = 250  # only to notice signals, and the end of --duration
 _SLOW_TO_PREPARE_S = 0.4  # opening a device takes less, and should not flash a card
 LEAST_SIZE = QSize(900, 480)
@@ -49,6 +50,7 @@ class Window(QWidget):
         self.setFocusPolicy(Qt.FocusPolicy.ClickFocus)  # a click on a plot takes the keys back from a box
         self._views: dict[str, View] = {}
         self._view_name = ""
+        self._ticks, self._is_seen = 0, False
         self._export_problem: str | None = None
         self._prepared_s = time.monotonic() - _SLOW_TO_PREPARE_S
         self.settings_panel: SettingsPanel | None = None
@@ -74,7 +76,7 @@ class Window(QWidget):
         self._enter(view)
         self._timer = QTimer(self)
         self._timer.setTimerType(Qt.TimerType.PreciseTimer)
-        self._timer.timeout.connect(self.poll)
+        self._timer.timeout.connect(self._tick)
         self._timer.start(REFRESH_MS)
 
     @property
@@ -124,13 +126,12 @@ class Window(QWidget):
         """Bring everything on screen up to date. The window does nothing else, and never waits for the session."""
         status, handle = self.context.deck.poll(), self.windowHandle()
         self.polled.emit(status)
-        seen = handle is not None and handle.isExposed() and not self.isMinimized()
+        seen = self._is_seen = handle is not None and handle.isExposed() and not self.isMinimized()
         interval_ms = REFRESH_MS if seen or not self.isVisible() else _HIDDEN_REFRESH_MS
         if self._timer.interval() != interval_ms:
             self._timer.setInterval(interval_ms)
             self.context.session.set_watched(interval_ms == REFRESH_MS)
         if seen:
-            self.context.session.look_again_in(self._timer.remainingTime() / 1000)
             self.draw(status)
 
     def draw(self, status: Status) -> None:
@@ -146,7 +147,19 @@ class Window(QWidget):
         if self._sound.isHidden() != (status.kind == "microphone"):
             self._sound.setHidden(status.kind == "microphone")
         self._sound.show_value(status.audible)
-        if not (self.context.paused and status.kind == "microphone"):
+        self._refresh_view()
+
+    def _tick(self) -> None:
+        self._ticks += 1
+        unread = -(self._ticks + 1) % self.view.reads_every
+        self.context.session.look_again_in((self._timer.remainingTime() + unread * REFRESH_MS) / 1000)
+        if self._is_seen and self._ticks % _POLL_EVERY:
+            self._refresh_view()
+        else:
+            self.poll()
+
+    def _refresh_view(self) -> None:
+        if not (self.context.paused and self.context.session.status.kind == "microphone"):
             self.view.refresh()
 
     def show_settings(self, shown: bool) -> None:

@@ -2,14 +2,16 @@ import gc
 import os
 import subprocess
 import sys
+import threading
 import time
-from functools import cache
+from unittest import mock
 
+import numba
 import numpy as np
 import pytest
 from numba.core.types.functions import BaseFunction
 
-from realtime_masp.dsp.engine import ENGINE
+from realtime_masp import Tracker
 from realtime_masp.dsp.native import child, code_cache, compiling
 from tests.rig import wait_until
 
@@ -20,8 +22,18 @@ def python(code, **environment):
     return subprocess.run([sys.executable, "-c", code], env=os.environ | environment, capture_output=True, text=True)
 
 
-def test_the_entry_point_releases_the_gil():
-    assert compiling.prepare().targetoptions["nogil"]
+def test_another_thread_runs_while_the_tracker_does():
+    tracker, turns, interval_s = Tracker(8000), [], sys.getswitchinterval()
+    samples = np.random.default_rng(0).normal(0, 0.1, 8000 * 60).astype(np.float32)
+    thread = threading.Thread(target=lambda: turns.append(len(tracker.process(samples))))
+    sys.setswitchinterval(60)  # so that only a thread that gives up the GIL lets another run
+    try:
+        thread.start()
+        turns.append(0)
+        thread.join()
+    finally:
+        sys.setswitchinterval(interval_s)
+    assert turns[0] == 0 < turns[1]
 
 
 def test_a_new_process_finds_the_kernels_on_disk_in_silence_and_loads_no_more_than_it_needs(compiled):
@@ -38,8 +50,8 @@ def test_a_users_own_kernels_are_compiled_as_ever_afterwards(start):
 
 
 def test_the_program_leaves_a_first_compilation_to_a_child(tmp_path):
-    done = python(NO_COMPILER + "print(len(c.prepare(in_child=True).signatures))", NUMBA_CACHE_DIR=str(tmp_path))
-    assert (done.stdout, done.stderr) == ("1\n", compiling.COMPILING + "\n")
+    done = python(NO_COMPILER + "print(callable(c.prepare(in_child=True).track))", NUMBA_CACHE_DIR=str(tmp_path))
+    assert (done.stdout, done.stderr) == ("True\n", compiling.COMPILING + "\n")
 
 
 @pytest.mark.parametrize("call", ["Tracker(8000)", "analyze([0.0] * 800, 8000)", "next(listen())"])
@@ -49,24 +61,24 @@ def test_each_way_into_the_library_says_why_it_waits(tmp_path, call):
     assert (done.returncode, done.stderr) == (0, compiling.COMPILING + "\n")
 
 
-def small_entry_point(_state, _tables, _samples, rows):
-    rows[0, 0] = 7
+def small_entry_point(values):
+    values[0] = 7
 
 
 @pytest.fixture
 def start(tmp_path, monkeypatch):
     """start() is a new run of a program with a tiny kernel. It returns whether that run had to compile."""
     monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path / "cache"))
-    monkeypatch.setattr(compiling, "run", small_entry_point)
-    make = compiling._dispatcher.__wrapped__
+    monkeypatch.setattr(compiling, "_ENTRY_POINTS", {small_entry_point: (numba.float64[::1],)})
+    monkeypatch.setattr(compiling, "Kernels", lambda only: only)
 
     def start_(version="1", **options):
-        monkeypatch.setattr(compiling, "_dispatcher", cache(make))
+        monkeypatch.setattr(compiling, "_compiled", [])
         monkeypatch.setattr(compiling, "_SOURCES", version)
-        dispatcher, rows, nothing = compiling.prepare(**options), np.zeros((1, 1)), np.zeros(0, np.float32)
-        dispatcher.get_overload(dispatcher.signatures[0])(np.zeros(1, ENGINE), nothing, nothing, rows)
-        assert rows[0, 0] == 7
-        return bool(dispatcher.stats.cache_misses)
+        with mock.patch.object(compiling, "_compile", wraps=compiling._compile) as compile_:
+            compiling.prepare(**options)(values := np.zeros(1))
+        assert values[0] == 7
+        return compile_.called
 
     return start_
 

@@ -1,6 +1,8 @@
 import math
+from types import SimpleNamespace
 
 import numpy as np
+import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
@@ -51,3 +53,11 @@ def test_a_copy_keeps_its_frames_while_the_original_moves_on():
     snapshot = history.copy()
     add(history, 20)
     np.testing.assert_array_equal(snapshot.read(0, snapshot.count).frequency, [1, 2, 3, 4, 5])
+
+
+def test_the_present_moves_on_between_frames_but_not_far_once_they_stop(monkeypatch):
+    history = History()
+    history.append(blank_rows(0, 50, 0), arrival_s=7.0)
+    for clock_s, expected_s in ((7.0, 0.5), (7.03, 0.53), (99.0, 0.6)):
+        monkeypatch.setattr("realtime_masp.live.history.time", SimpleNamespace(perf_counter=lambda at=clock_s: at))
+        assert history.now_s == pytest.approx(expected_s)

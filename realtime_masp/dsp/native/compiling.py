@@ -1,24 +1,26 @@
-"""Gets the engine's machine code: from the user's cache, from the package that brought it, or by compiling it."""
+"""Gets the kernels' machine code: from the user's cache, from the package that brought it, or by compiling it."""
 
 import hashlib
 import logging
 import pickle
 import sys
 import threading
+from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import llvmlite
 import numba
 import numpy as np
 from llvmlite import binding
-from numba.core import compiler, config, serialize
+from numba import c8, f4, f8, i8, u4
+from numba.core import compiler, config, registry, serialize
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 
-from realtime_masp.dsp.engine import ENGINE, run
+from realtime_masp.dsp import engine, picture
+from realtime_masp.dsp.echo import canceller, sieve
 from realtime_masp.dsp.native import child, code_cache
 from realtime_masp.dsp.native.kernels import OPTIONS
 from realtime_masp.dsp.native.shortcuts import compiling_briskly
@@ -31,34 +33,54 @@ BROUGHT = Path(__file__).with_name("brought")
 
 # Read on import, as the kernels were: an update may replace the files later. Sizes in ENGINE may come from elsewhere.
 _SOURCES = hashlib.sha256(
-    b"".join(sorted(path.read_bytes() for path in Path(__file__).parents[1].rglob("*.py"))) + str(ENGINE).encode()
+    b"".join(sorted(path.read_bytes() for path in Path(__file__).parents[1].rglob("*.py")))
+    + str(engine.ENGINE).encode()
 ).hexdigest()
 _lock = threading.Lock()
 
 
-def prepare(*, in_child: bool = False, quietly: bool = False) -> Any:
-    """The compiled entry point, as a Numba dispatcher. The first `Tracker` would otherwise wait for this.
+class Kernels(NamedTuple):
+    """The entry points. They go straight to the machine code, so callers must pass the very types that are compiled."""
+
+    track: engine.Run
+    draw: picture.Draw
+    sift: sieve.Sift
+
+
+def _records(kind: np.dtype[np.void]) -> Any:
+    return numba.from_dtype(kind)[::1]
+
+
+_FIXED, _TABLE, _ROWS = numba.types.Array(f4, 1, "C", readonly=True), f4[:, ::1], f8[:, ::1]
+_ENTRY_POINTS: dict[Callable[..., None], tuple[Any, ...]] = {
+    engine.run: (_records(engine.ENGINE), _FIXED, _FIXED, _ROWS),
+    picture.draw: (_records(picture.PLOT), u4[:, ::1], _TABLE, _ROWS, _TABLE, i8, i8, u4[:, :], u4[:, :]),
+    sieve.sift: (_records(sieve.SIEVE), _records(canceller.LINE), c8[:, ::1], c8[:, ::1], _TABLE),
+}
+_compiled: list[compiler.CompileResult] = []  # which own the code
+
+
+def prepare(*, in_child: bool = False, quietly: bool = False) -> Kernels:
+    """The first `Tracker` would otherwise wait for this.
 
     With `in_child`, another process fills the cache if it is empty. The compiler would take the GIL from the
     window, and would keep 180 MB for the rest of the session. A caller that says `quietly` explains the wait itself.
     """
     with _lock:
-        dispatcher = _dispatcher()
-        if dispatcher.signatures or _load(dispatcher):
-            return dispatcher
-        if not quietly:
-            _explain_the_wait()
-        if in_child and code_cache.is_writable(code_cache.cache_folder()):
-            child.run()
-            if _load(dispatcher):
-                return dispatcher
-        _compile(dispatcher)
-        return dispatcher
+        if not (_compiled or _load()):
+            if not quietly:
+                _explain_the_wait()
+            if in_child and code_cache.is_writable(code_cache.cache_folder()):
+                child.run()
+                _load()
+            if not _compiled:
+                _compile()
+        return Kernels(*(each.entry_point for each in _compiled))
 
 
 def cached_file() -> Path:
     """Where the code for these sources and this processor is kept."""
-    _, cpu, features = _dispatcher().targetctx.codegen().magic_tuple()
+    _, cpu, features = registry.cpu_target.target_context.codegen().magic_tuple()
     return code_cache.cache_folder() / _file_name(cpu, features)
 
 
@@ -66,11 +88,6 @@ def _file_name(cpu: str, features: str) -> str:
     tools = (sys.implementation.cache_tag, getattr(sys, "abiflags", ""), numba.__version__, llvmlite.__version__)
     build = (_SOURCES, tools, np.__version__, config.BOUNDSCHECK, int(config.OPT), binding.get_process_triple())
     return f"{cpu}-{hashlib.sha256(repr((build, features)).encode()).hexdigest()[:24]}{code_cache.SUFFIX}"
-
-
-@cache
-def _dispatcher() -> Any:
-    return numba.njit(**OPTIONS)(run)
 
 
 def _runs_portable_code() -> bool:
@@ -81,7 +98,7 @@ def _runs_portable_code() -> bool:
     return all(features.get(name) for name in _PORTABLE_NEEDS)
 
 
-def _load(dispatcher: Any) -> bool:
+def _load() -> bool:
     if code := code_cache.read(cached_file()):
         code_cache.mark_used(cached_file())
     elif _runs_portable_code():
@@ -90,23 +107,21 @@ def _load(dispatcher: Any) -> bool:
         return False
     try:
         with global_compiler_lock:
-            rtsys.initialize(dispatcher.targetctx)  # Numba's own cache loads its whole compiler here, and SciPy
-            dispatcher.add_overload(compiler.CompileResult._rebuild(dispatcher.targetctx, *pickle.loads(code)))
+            context = registry.cpu_target.target_context
+            rtsys.initialize(context)  # Numba's own cache loads its whole compiler here, and SciPy
+            _compiled[:] = [compiler.CompileResult._rebuild(context, *each) for each in pickle.loads(code)]
     except Exception:
         logging.getLogger(__name__).exception("The stored kernels could not be loaded, so they are compiled again")
         return False
     return True
 
 
-def _compile(dispatcher: Any) -> None:
-    floats = numba.types.Array(numba.float32, 1, "C", readonly=True)
-    signature = (numba.from_dtype(ENGINE)[::1], floats, floats, numba.float64[:, ::1])
+def _compile() -> None:
     with compiling_briskly():
-        dispatcher.compile(signature)
-    result = dispatcher.overloads[signature]
-    if not result.library.has_dynamic_globals:  # addresses, which hold only in this process
+        _compiled[:] = [numba.njit([kinds], **OPTIONS)(each).overloads[kinds] for each, kinds in _ENTRY_POINTS.items()]
+    if not any(each.library.has_dynamic_globals for each in _compiled):  # addresses, which hold only in this process
         with suppress(OSError):  # a full disk costs the next start its time, and no more
-            code_cache.write(cached_file(), serialize.dumps(result._reduce()))
+            code_cache.write(cached_file(), serialize.dumps([each._reduce() for each in _compiled]))
 
 
 def _explain_the_wait() -> None:

@@ -12,11 +12,10 @@ from PyQt6.QtCore import QPointF, QRect, Qt
 from PyQt6.QtGui import QPainter, QPaintEvent, QRegion, QResizeEvent
 from PyQt6.QtWidgets import QWidget
 
-from realtime_masp.dsp.frames import COLUMNS, FRAME_RATE, Frames
+from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.live.history import History
-from realtime_masp.ui.monitor.arrangement import HARMONICITY, MASP, SPECTROGRAM, Arrangement, Shares, shares_of
-from realtime_masp.ui.monitor.shading import Resampler, harmonicity_shades, masp_shades, spectrum_shades
-from realtime_masp.ui.monitor.strips import TRACE_PX, HarmonicityStrip, PitchRows, SpectrumStrip, Trace, note_grid
+from realtime_masp.ui.monitor.arrangement import Arrangement, Shares, shares_of
+from realtime_masp.ui.monitor.strips import NO_PROFILE, TRACE_PX, PitchRows, Strip
 from realtime_masp.ui.monitor.surround import Surround
 from realtime_masp.ui.monitor.time_axis import TimeAxis
 from realtime_masp.ui.monitor.viewport import Viewport
@@ -68,17 +67,14 @@ class Canvas(QWidget):
         end_column = math.floor((end - 1 - per_column / 2) / per_column) + 1  # the last with all its frames
         end_column -= end_column % (self._whole_ratio or 1)
         overlap = math.ceil(TRACE_PX * self.places.ratio + _OVERLAP_FRAMES / per_column)
-        patches = {
-            plot: patch for plot, image in self.images.items() if (patch := image.scroll_to(end_column, overlap))
-        }
-        if patch := next(iter(patches.values()), None):
-            to_columns = Resampler(np.arange(patch.first - 1, end_column) * per_column, per_column)
-            first = to_columns.start - math.ceil(overlap * per_column)
-            frames = history.read(first, max(end, to_columns.stop), spectra=True)
-            self._colour(patches, Frames(frames.rows[to_columns.start - first :]), to_columns)
-            if MASP in patches:
-                self._trace.draw(patches[MASP], frames.frequency[: end - first], first, per_column)
-            self._move_on_screen(patch)
+        patches = [patch for image in self.images.values() if (patch := image.scroll_to(end_column, overlap))]
+        if patches:
+            first = math.floor((patches[0].first - overlap - 1) * per_column)
+            frames = history.read(first, end, spectra=True).rows
+            for plot, patch in zip(self.images, patches, strict=True):
+                profile = self._profiles.get(plot)
+                self._strips[plot].draw(patch, frames, first, profile.pixels if profile else NO_PROFILE)
+            self._move_on_screen(patches[0])
 
     def seconds_back(self, point: QPointF) -> float:
         """How long before the right edge a point lies."""
@@ -115,24 +111,6 @@ class Canvas(QWidget):
     def scrolled(self, by_px: int) -> None:
         """The plots have moved left on the screen, and have taken along whatever was drawn over them."""
 
-    def _colour(self, patches: dict[str, Patch], frames: Frames, to_columns: Resampler) -> None:
-        """`to_columns` starts one column early, for the line of H."""
-        floor_db = self.context.config.display.floor_db
-        confidence, h = to_columns(np.array([frames.confidence, frames.harmonicity], np.float32).T).T
-        if HARMONICITY in patches:
-            self._h_strip.draw(patches[HARMONICITY].pixels, harmonicity_shades(h))
-        spectra = frames.rows[:, COLUMNS:].view(np.float32)  # both, side by side
-        if spectra.shape[1] != 2 * self._bins:  # there is no tracker yet, or its bins have just changed
-            spectra = np.zeros((len(frames), 2 * self._bins), np.float32)
-        columns = to_columns(spectra)
-        power, masp = columns[1:, : self._bins], columns[1:, self._bins :]
-        for plot, strip in self._strips.items():
-            if plot == SPECTROGRAM:
-                shades = spectrum_shades(power, floor_db)
-            else:
-                shades = masp_shades(masp, power, confidence[1:, None], floor_db)
-            strip.draw(patches[plot].pixels, self._profiles[plot].pixels, shades)
-
     def _move_on_screen(self, patch: Patch) -> None:
         # Qt scrolls by whole units only. With a fractional ratio, the plots are painted again instead.
         if self._whole_ratio and patch.step < self._columns:
@@ -153,22 +131,15 @@ class Canvas(QWidget):
 
     def _prepare(self, frequencies: NDArray[np.float64]) -> None:
         """Work out all that stays the same from one refresh to the next."""
-        theme, view, ratio = self.context.theme, self.view, self.places.ratio
-        if not len(frequencies):
-            frequencies = np.exp2([view.low, view.high])
-        self._bins = len(frequencies)
+        context, view = self.context, self.view
         self._frames_per_column = view.span_s * FRAME_RATE / self._columns
-        self._strips: dict[str, SpectrumStrip] = {}
+        self._strips: dict[str, Strip] = {}
         for plot, image in self.images.items():
             image.invalidate()
-            if plot == HARMONICITY:
-                self._h_strip = HarmonicityStrip(image.rows, ratio, theme)
-                continue
-            rows = PitchRows(view.low, view.high, image.rows, ratio)
-            grid = note_grid(rows, self.context.scale, octaves_only=plot == SPECTROGRAM)
-            self._strips[plot] = SpectrumStrip(rows, frequencies, theme, "masp" if plot == MASP else "spectrum", grid)
-            if plot == MASP:
-                self._trace = Trace(rows, theme)
+            rows = PitchRows(view.low, view.high, image.rows, self.places.ratio)
+            self._strips[plot] = Strip(plot, rows, context.theme, context.scale)
+            if len(frequencies):
+                self._strips[plot].start(frequencies, self._frames_per_column, context.config.display.floor_db)
         self.update()
 
     def _lay_out(self) -> None:

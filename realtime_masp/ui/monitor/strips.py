@@ -1,25 +1,26 @@
-"""Fills the Monitor's scrolling images: the two spectra, the pitch trace and H."""
+"""Fills the Monitor's scrolling images: says what each shows, on which scale and in which colours."""
 
 import math
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
-from PyQt6.QtCore import QLineF, Qt
-from PyQt6.QtGui import QColor, QPainter, QPen
+from PyQt6.QtGui import QColor
 
+from realtime_masp.dsp import frames as column
 from realtime_masp.music.scale import Scale
-from realtime_masp.ui.monitor.shading import Resampler, Shades
+from realtime_masp.ui.monitor.arrangement import HARMONICITY, MASP
 from realtime_masp.ui.theme import Theme, colour_map
-from realtime_masp.ui.widgets.scrolling_image import Patch, Pixels, image_on, pack
+from realtime_masp.ui.widgets.scrolling_image import Patch, Pixels, pack
 
-TRACE_PX = 2.0
+TRACE_PX, _H_PX = 2.4, 1.4
+LOWEST_H = 0.02  # its axis is logarithmic, as H is a ratio and most sounds lie under 0.3
 _LEAP_OCTAVES = 0.2  # between neighbouring frames this is a new note, and no line joins them
 _GRID_GAP_PX = 5  # lines closer than this would be a wash
 _AREA_OPACITY = 0.16
 _ROOMY_PX = 10  # lines this far apart are what the eye measures the trace by, and are drawn stronger
 _LINE_OPACITIES = (0, 0.05, 0.09, 0.16, 0.26)
+NO_PROFILE = np.empty((0, 0), np.uint32)
 
 
 @dataclass(frozen=True)
@@ -36,32 +37,69 @@ class PitchRows:
         return (self.high - pitch) * (self.count / (self.high - self.low))
 
 
-class SpectrumStrip:
-    """Colours columns of shades, under a grid of notes."""
+class Strip:
+    """Draws one plot, by `dsp.picture`. Until `start`, which needs the compiled kernels, it has only its grid."""
 
-    def __init__(
-        self, rows: PitchRows, frequencies: NDArray[np.float64], theme: Theme, kind: str, grid: NDArray[np.intp]
-    ) -> None:
-        bins = np.log2(frequencies)
-        row_octaves = (rows.high - rows.low) / rows.count
-        positions = np.interp(rows.high - (np.arange(rows.count) + 0.5) * row_octaves, bins, np.arange(len(bins)))
-        self._to_rows = Resampler(positions, row_octaves / (bins[1] - bins[0]))
-        self._bins = np.arange(self._to_rows.start, self._to_rows.stop).clip(0, len(bins) - 1)
-        # One colour table for each strength of grid line, so that the grid costs nothing to draw.
-        colours = colour_map(theme, kind).astype(float)
-        self._table = pack(np.concatenate([_mix(colours, _rgb(theme.text), share) for share in _LINE_OPACITIES]))
-        self._offsets = (grid * 256).astype(np.uint16)[:, None]
-        self._theme, self._colours, self._bars = theme, colours, np.empty((0, 0), np.uint32)
+    def __init__(self, plot: str, rows: PitchRows, theme: Theme, scale: Scale) -> None:
+        self._plot, self._rows, self._theme, self._bins = plot, rows, theme, 0
+        # One table for each strength of grid line, so that the grid costs nothing to draw.
+        colours = colour_map(theme, "masp" if plot == MASP else "spectrum").astype(float)
+        text = np.array(QColor(theme.text).getRgb()[:3])
+        self._colours = pack(np.array([colours + (text - colours) * share for share in _LINE_OPACITIES]))
+        grid = (
+            np.zeros(rows.count, np.intp) if plot == HARMONICITY else note_grid(rows, scale, octaves_only=plot != MASP)
+        )
+        self._blank = self._colours[grid, :1]
+        self._by_row = np.array([grid, 0 * grid], np.float32)
 
-    def draw(self, pixels: Pixels, profile: Pixels, shades: Shades) -> None:
-        """`shades` is columns x bins. `profile` gets the last column as a curve on its side, a bar for each row."""
-        steps = self._to_rows(shades.T.take(self._bins, axis=0) * np.float32(255)).astype(np.uint16)
-        pixels[:] = self._table.take(steps + self._offsets)
-        if self._bars.shape[1] != (width := profile.shape[1]):
-            covered = (np.linspace(0, width - 2, 256)[:, None] - np.arange(width)).clip(0, 1)[..., None]
-            along = self._colours[np.linspace(70, 255, width).astype(int)]
-            self._bars = pack(_mix(_rgb(self._theme.plot), along, covered))
-        profile[:] = self._bars.take(steps[:, -1], axis=0)
+    def start(self, frequencies: NDArray[np.float64], frames_per_column: float, floor_db: float) -> None:
+        from realtime_masp.dsp import picture
+        from realtime_masp.dsp.native.compiling import prepare
+
+        rows, (lowest, second) = self._rows, np.log2(frequencies[:2])
+        rows_per_octave = rows.count / (rows.high - rows.low)
+        fields = {
+            "frames_per_column": frames_per_column,
+            "image": picture.SPECTRUM,
+            "floor_db": floor_db,
+            "top_bin": (rows.high - 0.5 / rows_per_octave - lowest) / (second - lowest),
+            "bins_per_row": 1 / rows_per_octave / (second - lowest),
+            "line": picture.NO_LINE,
+        }
+        if self._plot == MASP:
+            fields |= {
+                "image": picture.MASP,
+                "line": column.FREQUENCY,
+                "y_of_one": rows.high * rows_per_octave,
+                "rows_per_octave": rows_per_octave,
+                "leap_rows": _LEAP_OCTAVES * math.sqrt(max(1, int(frames_per_column))) * rows_per_octave,
+                "width_px": TRACE_PX * rows.ratio,
+                "ink": QColor(self._theme.trace).rgb(),
+            }
+        elif self._plot == HARMONICITY:
+            fields |= {
+                "image": picture.NO_IMAGE,
+                "line": column.HARMONICITY,
+                "least": LOWEST_H,
+                "y_of_one": rows.ratio,
+                "rows_per_octave": (rows.count - 2 * rows.ratio) / -math.log2(LOWEST_H),
+                "leap_rows": math.inf,
+                "width_px": _H_PX * rows.ratio,
+                "tint": _AREA_OPACITY,
+                "ink": QColor(self._theme.good).rgb(),
+            }
+        self._state = np.zeros(1, picture.PLOT)
+        for name, value in fields.items():
+            self._state[name] = value
+        self._draw, self._bins = prepare().draw, len(frequencies)
+
+    def draw(self, patch: Patch, frames: NDArray[np.float64], first: int, profile: Pixels) -> None:
+        """`frames` are the rows of the history from `first` on, with their spectra."""
+        if frames.shape[1] - column.COLUMNS == self._bins > 0:  # the tracker's bins may just have changed
+            arrays = self._state, self._colours, self._by_row, frames, frames.view(np.float32)
+            self._draw(*arrays, first, patch.first, patch.pixels, profile)
+        else:
+            patch.pixels[:] = self._blank
 
 
 def note_grid(rows: PitchRows, scale: Scale, *, octaves_only: bool) -> NDArray[np.intp]:
@@ -80,57 +118,3 @@ def note_grid(rows: PitchRows, scale: Scale, *, octaves_only: bool) -> NDArray[n
         row = min(int(y), rows.count - 1)
         grid[row] = max(grid[row], strength)
     return grid
-
-
-class Trace:
-    """The line of the pitch."""
-
-    def __init__(self, rows: PitchRows, theme: Theme) -> None:
-        self._rows = rows
-        # Separate lines with square ends take Qt's fast path, and come out the same however they are batched.
-        self._pen = QPen(QColor(theme.trace), TRACE_PX * rows.ratio, cap=Qt.PenCapStyle.SquareCap)
-
-    def draw(self, patch: Patch, hz: NDArray[np.float64], first_frame: int, frames_per_column: float) -> None:
-        """`hz` reaches a little beyond both sides of the patch, so that patches join unseen."""
-        rows, stride = self._rows, max(1, int(frames_per_column))  # a point to a column is enough
-        skipped = -first_frame % stride
-        ys = rows.y(np.log2(hz[skipped::stride])).tolist()
-        left, step = (first_frame + skipped) / frames_per_column - patch.first + 0.5, stride / frames_per_column
-        leap = _LEAP_OCTAVES * math.sqrt(stride) * rows.count / (rows.high - rows.low)
-        lines = [
-            QLineF(left + index * step, y, left + (index + 1) * step, next_y)
-            for index, (y, next_y) in enumerate(pairwise(ys))
-            if abs(next_y - y) < leap and -rows.count < y < 2 * rows.count
-        ]
-        if lines:
-            image = image_on(patch.pixels)
-            with QPainter(image) as painter:
-                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                painter.setPen(self._pen)
-                painter.drawLines(lines)
-
-
-class HarmonicityStrip:
-    """Draws a shade, from 0 at the bottom edge to 1 at the top, as a line over a tinted area."""
-
-    def __init__(self, rows: int, ratio: float, theme: Theme) -> None:
-        self._rows, self._ratio = (np.arange(rows, dtype=np.float32) + 0.5)[:, None], ratio
-        self._table = pack(_mix(_rgb(theme.plot), _rgb(theme.good), np.linspace(0, 1, 256)[:, None]))
-
-    def draw(self, pixels: Pixels, shades: Shades) -> None:
-        """`shades` starts one column early, so that the line joins on. NaN draws nothing."""
-        heights = len(self._rows) - self._ratio - shades * (len(self._rows) - 2 * self._ratio)
-        y = heights[1:]
-        distance = np.maximum(np.fmin(y, heights[:-1]) - self._rows, self._rows - np.fmax(y, heights[:-1]))
-        ink = np.fmax(np.minimum(0.6 * self._ratio + 0.5 - distance, 1), _AREA_OPACITY * (self._rows > y))
-        pixels[:] = self._table.take((ink * 255).astype(np.uint8))
-
-
-def _rgb(name: str) -> NDArray[np.float64]:
-    return np.array(QColor(name).getRgb()[:3], dtype=float)
-
-
-def _mix(
-    under: NDArray[np.float64], over: NDArray[np.float64], share: float | NDArray[np.float64]
-) -> NDArray[np.float64]:
-    return under + (over - under) * share

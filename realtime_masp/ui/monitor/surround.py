@@ -3,13 +3,12 @@
 import math
 from collections.abc import Iterable
 
-import numpy as np
 from PyQt6.QtCore import QPointF, QRect, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen
 
 from realtime_masp.music.scale import Scale, Target
 from realtime_masp.ui.monitor.arrangement import HARMONICITY, MASP, SPECTROGRAM, Arrangement
-from realtime_masp.ui.monitor.shading import harmonicity_shades
+from realtime_masp.ui.monitor.strips import LOWEST_H
 from realtime_masp.ui.monitor.time_axis import TimeAxis
 from realtime_masp.ui.monitor.viewport import Viewport
 from realtime_masp.ui.theme import SMALL_PX, Theme, font
@@ -63,8 +62,8 @@ class Surround:
                 self._draw_upright(now.right(), 1, [(y, f"{note.hz:.0f}") for y, note in ticks])
         if (rect := places.plots.get(HARMONICITY)) and dirty.left() < area.left() - _CLEAR_PX:
             labels: dict[float, str] = {}
-            for h, shade in zip(_H_TICKS, harmonicity_shades(np.array(_H_TICKS)).tolist(), strict=True):
-                y = rect.bottom() - shade * rect.height()
+            for h in _H_TICKS:
+                y = rect.top() + math.log(h, LOWEST_H) * rect.height()
                 if all(abs(y - other) >= _LINE_PX for other in labels):
                     labels[y] = str(h)
             self._draw_upright(area.left(), -1, labels.items())

@@ -36,6 +36,7 @@ class MonitorView(View):
         self._display = context.config.display
         self._still: History | None = None  # a copy, as the microphone goes on and would push the picture out
         self._frames_back = 0.0
+        self._on_bar: object = None
         self._generation = context.session.history.generation
         self._refreshed_s = time.perf_counter()
         self._steady = (0.0, 0)  # a pitch, and the frame since which it has been heard
@@ -70,6 +71,7 @@ class MonitorView(View):
         self.scroll_bar = describe(
             QScrollBar(Qt.Orientation.Horizontal), "Time", "Scroll back through the last two minutes"
         )
+        self.scroll_bar.setSingleStep(FRAME_RATE // 4)
         self.scroll_bar.valueChanged.connect(lambda value: self.scroll_back((-value - self._frames_back) / FRAME_RATE))
         tools = QHBoxLayout()
         tools.setContentsMargins(12, 0, 6, 6)
@@ -171,7 +173,8 @@ class MonitorView(View):
         return max(0, history.count - history.first - round(self.viewport.span_s * FRAME_RATE))
 
     def _draw(self, *, at_once: bool = False) -> None:
-        history, status, paused = self.history, self.context.session.status, self.context.paused
+        history, paused = self.history, self.context.paused
+        status = self.context.session.status if paused else self.context.deck.status
         if history.generation != self._generation:  # after a seek, show where it landed
             self._generation, self._frames_back = history.generation, 0
         room = self._room()
@@ -192,12 +195,14 @@ class MonitorView(View):
         else:
             self.readout.show_frames(history, min(pointed + WINDOW_FRAMES // 2, history.count), at_once=True)
 
-        with QSignalBlocker(self.scroll_bar):
-            # Whole seconds while it runs, so that the bar is not repainted for every frame.
-            self.scroll_bar.setRange(-room if paused else -(room // FRAME_RATE * FRAME_RATE), 0)
-            self.scroll_bar.setPageStep(round(self.viewport.span_s * FRAME_RATE))
-            self.scroll_bar.setSingleStep(FRAME_RATE // 4)
-            self.scroll_bar.setValue(-back)
+        # Whole seconds while it runs, so that the bar is not repainted for every frame.
+        bar = room if paused else room // FRAME_RATE * FRAME_RATE, round(self.viewport.span_s * FRAME_RATE), back
+        if bar != self._on_bar or paused:
+            self._on_bar = bar
+            with QSignalBlocker(self.scroll_bar):
+                self.scroll_bar.setRange(-bar[0], 0)
+                self.scroll_bar.setPageStep(bar[1])
+                self.scroll_bar.setValue(-back)
 
     def _pointed(self) -> None:
         if self.context.paused:

@@ -66,8 +66,7 @@ class Listening(Activity):
         self._read = self._history.count
 
     def draw(self, plot: Plot) -> None:
-        count = self._history.count
-        plot.follow(self._scene, count, count / FRAME_RATE)
+        plot.follow(self._scene, self._history.count, self._history.now_s)
 
     def _pitch(self, start: int, stop: int) -> Pitches:
         return to_pitch(self._history.read(start, stop).frequency)
@@ -113,8 +112,7 @@ class Waiting(Listening):
         return trace._replace(pitch=trace.pitch + 12 * octaves) if self._ahead else trace
 
     def draw(self, plot: Plot) -> None:
-        count = self._history.count
-        plot.follow(self._scene, count, count / FRAME_RATE, self._ahead)
+        plot.follow(self._scene, self._history.count, self._history.now_s, self._ahead)
 
     def words(self) -> Words:
         is_recording = self.context.session.is_recording

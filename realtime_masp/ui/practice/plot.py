@@ -18,7 +18,7 @@ from realtime_masp.ui.widgets.saving import offer_png
 SPAN_S = 8.0
 NOW_AMONG_TARGETS, NOW_ALONE = 0.35, 0.92  # of the width
 SETTLING_FRAMES = 50  # a vibrato is known as one only so much later, and its colour may change until then
-JUDGED_EVERY_FRAMES = 5  # at every other paint
+JUDGED_EVERY_FRAMES = 4  # at every other paint
 _SPARE = 1.5  # a strip is so many plots wide
 _AXIS_EMS = 6.2
 
@@ -32,7 +32,8 @@ class Plot(QWidget):
         self._context = context
         self._strip: Strip | None = None
         self._ahead: Strip | None = None
-        self._from_s, self._cursor_s = 0.0, math.nan
+        self._left = 0.0  # of the strip
+        self._cursor_x: float | None = None
         self._shown: object = None
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         self.setMinimumSize(360, 180)
@@ -49,23 +50,37 @@ class Plot(QWidget):
 
     def follow(self, scene: Scene, frames: int, now_s: float, ahead: tuple[Scene, float] | None = None) -> None:
         """Scroll to `now_s`, with the trace up to `frames`. `ahead` stands still beside it, from a time of its own."""
-        look, width = self._look(SPAN_S, has_clock=False), self._area.width()
-        if self._is_shown(scene, look, frames, ahead):
+        area = self._area
+        look, width = self._look(SPAN_S, has_clock=False), area.width()
+        if self._is_shown(scene, look, frames, now_s, ahead):
             return
-        from_s = now_s - SPAN_S * (NOW_AMONG_TARGETS if scene.bars or ahead else NOW_ALONE)
+        share = NOW_AMONG_TARGETS if scene.bars or ahead else NOW_ALONE
+        from_s, changed = now_s - SPAN_S * share, QRect()
         strip = self._strip
         if not (
             strip and (strip.scene, strip.look) == (scene, look) and strip.from_s <= from_s <= strip.until_s - SPAN_S
         ):
             strip = self._set_strip(Strip(scene, look, from_s, _SPARE * width))
             self._ahead = self._ahead if ahead and self._ahead and self._ahead.look == look else None
-        if not ahead or not self._ahead or self._ahead.scene is not ahead[0]:
+        if (ahead and ahead[0]) is not (self._ahead and self._ahead.scene):
             self._ahead = ahead and Strip(ahead[0], look, ahead[1], width)
+            self.update()
         if scene.trace and frames >= strip.traced + JUDGED_EVERY_FRAMES:
             first = strip.traced - SETTLING_FRAMES
-            strip.add_trace(scene.trace(first - SETTLING_FRAMES, frames).cut(slice(SETTLING_FRAMES, None)), first)
-        self._from_s, self._cursor_s = from_s, now_s
-        self.update(self._area)
+            trace = scene.trace(first - SETTLING_FRAMES, frames).cut(slice(SETTLING_FRAMES, None))
+            changed = strip.add_trace(trace, first)
+        self._cursor_x = cursor_x = round(area.left() + share * width)
+        before, left = self._left, area.left() - strip.x(from_s)
+        if not look.ratio.is_integer():  # Qt scrolls by whole units only
+            self._left = self._snapped(left)
+            self.update(area)
+            return
+        # To copy the whole picture to the screen again would cost more than all else that the view does.
+        self._left = round(left)
+        step = round(self._left - before)
+        self.scroll(step, 0, area.adjusted(0, 0, cursor_x - area.right() if ahead else 0, 0))
+        cursor = QRect(cursor_x + min(step, 0), 0, abs(step) + 1, area.height())
+        self.update((cursor | changed.translated(self._left, 0)) & area)
 
     def show_span(self, scene: Scene, from_s: float, span_s: float, cursor_s: float | None) -> None:
         look, strip = self._look(span_s, has_clock=True), self._strip
@@ -76,7 +91,8 @@ class Plot(QWidget):
             if scene.trace:
                 strip.add_trace(scene.trace(strip.traced, math.ceil(strip.until_s * FRAME_RATE) + 1), strip.traced)
         self._ahead = None
-        self._from_s, self._cursor_s = from_s, math.nan if cursor_s is None else cursor_s
+        self._left = self._snapped(self._area.left())
+        self._cursor_x = None if cursor_s is None else self._snapped(self._left + strip.x(cursor_s))
         self.update(self._area)
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
@@ -88,11 +104,9 @@ class Plot(QWidget):
             if strip is None:
                 return
             painter.setClipRect(area)
-            left = self._snapped(area.left() - strip.x(self._from_s))
-            painter.drawPixmap(QPointF(left, 0), strip.pixmap)
-            if math.isnan(self._cursor_s):
+            painter.drawPixmap(QPointF(self._left, 0), strip.pixmap)
+            if (cursor_x := self._cursor_x) is None:
                 return
-            cursor_x = self._snapped(area.left() + (self._cursor_s - self._from_s) * strip.look.px_per_s)
             if self._ahead:
                 painter.drawPixmap(QPointF(cursor_x, 0), self._ahead.pixmap)
             painter.fillRect(QRectF(cursor_x, 0, 1, self.height()), QColor(theme.text))
@@ -133,7 +147,7 @@ class Plot(QWidget):
         return round(x * self.devicePixelRatioF()) / self.devicePixelRatioF()
 
     def _time_at(self, point: QPointF) -> float:
-        return self._from_s + (point.x() - self._area.left()) / (self._strip.look.px_per_s if self._strip else 1)
+        return self._strip.from_s + (point.x() - self._left) / self._strip.look.px_per_s if self._strip else 0.0
 
     def _draw_axis(self, painter: QPainter) -> None:
         if strip := self._strip:

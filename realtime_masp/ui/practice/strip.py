@@ -5,7 +5,7 @@ from itertools import count, pairwise
 from typing import NamedTuple
 
 import numpy as np
-from PyQt6.QtCore import QLineF, QRectF, QSize, QSizeF, Qt
+from PyQt6.QtCore import QLineF, QRect, QRectF, QSize, QSizeF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen, QPixmap
 
 from realtime_masp.dsp.frames import FRAME_RATE
@@ -83,22 +83,24 @@ class Strip:
         low, high = self.scene.limits
         return (high - pitch) / (high - low) * self._floor_px
 
-    def add_trace(self, trace: Trace, first: int) -> None:
-        """Of the frames from `first` on, which may go back before `traced`. Only what has changed is drawn."""
+    def add_trace(self, trace: Trace, first: int) -> QRect:
+        """Of the frames from `first` on, which may go back before `traced`. Draws and returns what has changed."""
         kinds = trace.kinds(self.look.band_cents)
         marks, drawn = np.fmax(trace.pitch, 0) + 1000.0 * kinds, np.zeros(len(kinds))
         again = self._marks[max(len(self._marks) - (self.traced - first), 0) :]
         drawn[self.traced - first - len(again) : self.traced - first] = again
         self._marks, self.traced = marks, first + len(marks)
-        if len(changed := np.flatnonzero(marks != drawn)):
-            at, pen_px = int(changed[0]), self.look.text_px / 4
-            start = max(at - 2 - math.ceil(2 * pen_px / self.look.px_per_s * FRAME_RATE), 0)
-            left = math.floor(self.x((first + at - 1) / FRAME_RATE) - pen_px)
-            width = math.ceil(self.x(self.traced / FRAME_RATE) + pen_px) - left
-            with QPainter(self.pixmap) as painter:
-                painter.setClipRect(left, 0, width, int(self._floor_px))
-                painter.drawPixmap(0, 0, self._bare)
-                self._draw_trace(painter, trace.pitch[start:], kinds[start:], first + start)
+        if not len(changed := np.flatnonzero(marks != drawn)):
+            return QRect()
+        at, pen_px = int(changed[0]), self.look.text_px / 4
+        start = max(at - 2 - math.ceil(2 * pen_px / self.look.px_per_s * FRAME_RATE), 0)
+        left = math.floor(self.x((first + at - 1) / FRAME_RATE) - pen_px)
+        rect = QRect(left, 0, math.ceil(self.x(self.traced / FRAME_RATE) + pen_px) - left, int(self._floor_px))
+        with QPainter(self.pixmap) as painter:
+            painter.setClipRect(rect)
+            painter.drawPixmap(0, 0, self._bare)
+            self._draw_trace(painter, trace.pitch[start:], kinds[start:], first + start)
+        return rect
 
     def _draw_trace(self, painter: QPainter, pitch: Pitches, kinds: np.ndarray, first: int) -> None:
         """In tune is thick as well as green."""

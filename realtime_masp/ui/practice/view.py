@@ -38,6 +38,7 @@ class PracticeView(View):
     """`activity` is what it is doing. A job, such as opening a file, runs beside that until its result replaces it."""
 
     needs_sound = True
+    reads_every = 2
 
     def __init__(self, context: Context) -> None:
         super().__init__(context)

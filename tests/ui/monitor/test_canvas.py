@@ -66,10 +66,8 @@ def test_a_picture_built_up_column_by_column_is_the_one_drawn_at_once(make_canva
     for end in (*range(0, history.count, 3), history.count):
         scrolled.show_frames(history, end)
     whole.show_frames(history, history.count)
-    for name in ("spectrogram", "harmonicity"):
+    for name in whole.images:
         assert (picture(scrolled, scrolled.images[name]) == picture(whole, whole.images[name])).all()
-    # Qt shades the edge of a line a little differently where a patch cuts it. A gap in the trace would be over 150.
-    assert np.abs(picture(scrolled, scrolled.images["masp"]) - picture(whole, whole.images["masp"])).max() < 32
 
 
 def test_a_quiet_room_is_dark_and_a_quiet_note_is_seen(make_canvas):
