@@ -68,6 +68,10 @@ class Output(Endpoint):
             samples = np.clip(samples, -1, 1, dtype=np.float32)
             ring.write(resampler.resample_chunk(samples) if resampler else samples)
 
+    def play_out(self) -> None:
+        """No more will be written, so a sound that is shorter than the reserve need not wait for it."""
+        self._reserve = min(self._reserve, 2 * len(self._fade_in))
+
     def close(self) -> None:
         self._closing = True
         HOST.detach(self, after_s=DRAIN_S)

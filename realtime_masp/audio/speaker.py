@@ -18,6 +18,7 @@ class Speaker:
 
     def __init__(self) -> None:
         self._output: Output | None = None
+        self._thread: threading.Thread | None = None
 
     @property
     def problem(self) -> str | None:
@@ -31,11 +32,17 @@ class Speaker:
         output = self._output
         return output.ahead_s if output else 0.0
 
+    @property
+    def is_playing(self) -> bool:
+        """Until the signal's last sample has been heard."""
+        return bool(self._output and self._thread and self._thread.is_alive())
+
     def play(self, signal: Signal) -> None:
         """Fade out what is playing, and play this."""
         self.stop()
         self._output = output = Output(signal.rate, is_lumpy=True)
-        threading.Thread(target=self._feed, args=(signal, output), name="speaker", daemon=True).start()
+        self._thread = threading.Thread(target=self._feed, args=(signal, output), name="speaker", daemon=True)
+        self._thread.start()
 
     def stop(self) -> None:
         """Fade out."""
@@ -53,7 +60,8 @@ class Speaker:
                 block = signal.read(count)
                 output.write(block)
                 if len(block) < count:
-                    time.sleep(LUMPY_RESERVE_S + FEED_S)  # lets the reserve play out
+                    output.play_out()
+                    time.sleep(output.ahead_s)
                     break
                 count = round(signal.rate * FEED_S)
                 pacer.wait(count / signal.rate, output)

@@ -41,19 +41,17 @@ class Clip:
     def __init__(self, path: Path, from_s: float, length_s: float, rate: int = 48000) -> None:
         self.rate = rate
         self.position = 0
-        self.has_ended = False
         self._length = round(length_s * rate)
         self._chunks = self._read(path, from_s)
         self._unread: Samples = np.empty(0, np.float32)
 
     def read(self, count: int) -> Samples:
-        wanted, count = count, min(count, self._length - self.position)
+        count = min(count, self._length - self.position)
         while len(self._unread) < count and (chunk := next(self._chunks, None)) is not None:
             self._unread = np.concatenate([self._unread, chunk])
         block, self._unread = self._unread[:count], self._unread[count:]
         at = self.position + np.arange(len(block), dtype=np.float32)
         self.position += len(block)
-        self.has_ended = len(block) < wanted
         return block * np.minimum(np.minimum(at, self._length - at) / (FADE_S * self.rate), 1)
 
     def _read(self, path: Path, from_s: float) -> Iterator[Samples]:

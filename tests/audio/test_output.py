@@ -77,6 +77,14 @@ def test_the_sound_still_to_be_heard_is_what_waits_plus_the_latency_of_the_card(
     assert card.output.ahead_s == pytest.approx(0.2 - 0.05 + 0.03)
 
 
+def test_a_sound_that_is_shorter_than_the_reserve_is_heard():
+    card = Card(48000)
+    card.output.write(SINE[:2400])
+    assert not card.run(3).any()
+    card.output.play_out()
+    assert np.abs(card.run(10)).max() == pytest.approx(0.5, abs=0.01)
+
+
 def test_the_speaker_is_really_heard(program, virtual_mic, tmp_path):
     prelude = (
         "from realtime_masp.audio.speaker import Speaker; from realtime_masp.audio.synth import Synth\n"

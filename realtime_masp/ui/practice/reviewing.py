@@ -98,7 +98,7 @@ class Reviewing(Activity):
         if self._clip and (problem := self._speaker.problem):
             self.context.notify(problem, problem=True)
             self.end()
-        if self._clip and self._clip.has_ended:
+        if not self._speaker.is_playing:
             self._clip = None
 
     def draw(self, plot: Plot) -> None:
