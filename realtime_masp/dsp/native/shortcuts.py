@@ -2,11 +2,12 @@
 
 import gc
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from types import SimpleNamespace
 from typing import Any
 
 import numba
+from numba.core import config, errors
 from numba.core.codegen import JITCodeLibrary
 from numba.core.compiler import CompilerBase, DefaultPassBuilder
 from numba.core.compiler_lock import global_compiler_lock
@@ -17,6 +18,8 @@ from numba.extending import lower_cast
 
 # Passes for what no kernel has: closures, comprehensions and arithmetic on whole arrays.
 _NEEDLESS_PASSES = ("inline_closure_likes", "nopython_rewrites", "inline_overloads")
+_LEAST_OPTIMISING = config._OptLevel(1)  # more makes no quicker code of loops that are written in vectors
+_UNCOLOURED = SimpleNamespace(code=str, errmsg=str, filename=str, indicate=str, highlight=str, reset=str)
 _RARE_COLLECTIONS = (50000, 50, 1000)  # the compiler keeps most of its objects, so searching them for garbage is slow
 
 
@@ -69,8 +72,21 @@ def linked(function: Callable[..., Any], **options: Any) -> Any:
 
 
 @contextmanager
+def _swapped(owner: object, name: str, value: object) -> Iterator[None]:
+    before = getattr(owner, name)
+    setattr(owner, name, value)
+    try:
+        yield
+    finally:
+        setattr(owner, name, before)
+
+
+@contextmanager
 def compiling_briskly() -> Iterator[None]:
-    """Meanwhile each operator's result type is worked out once for the same operands, and not thousands of times."""
+    """Meanwhile each operator's result type is worked out once for the same operands, and not thousands of times.
+
+    Nor is the terminal set up for colour at each of the errors that Numba raises and catches on the way.
+    """
     known: dict[object, Any] = {}
 
     def remembered(function: Any, context: Any, kinds: Any, keywords: Any) -> Any:
@@ -79,12 +95,11 @@ def compiling_briskly() -> Iterator[None]:
             known[key] = work_out(function, context, kinds, keywords)
         return known[key]
 
-    with global_compiler_lock:
-        work_out, thresholds = BaseFunction.get_call_type, gc.get_threshold()
-        BaseFunction.get_call_type = remembered  # type: ignore[method-assign, assignment]
+    with global_compiler_lock, ExitStack() as undo:
+        work_out = BaseFunction.get_call_type
+        undo.enter_context(_swapped(BaseFunction, "get_call_type", remembered))
+        undo.enter_context(_swapped(errors, "termcolor", lambda: _UNCOLOURED))
+        undo.enter_context(_swapped(config, "OPT", _LEAST_OPTIMISING))
+        undo.callback(gc.set_threshold, *gc.get_threshold())
         gc.set_threshold(*_RARE_COLLECTIONS)
-        try:
-            yield
-        finally:
-            BaseFunction.get_call_type = work_out  # type: ignore[method-assign]
-            gc.set_threshold(*thresholds)
+        yield
