@@ -259,6 +259,7 @@ class Scene(NamedTuple):
 SCENES = {
     "notes": Scene(notes, 0.15, 0.4, 0.12, 0.3, 0.5, 0.15),
     "singing": Scene(singing, 0.07, 0.4, 0.05, 0.12, 0.45, 1),
+    "close": Scene(singing, 0.14, 0.2, 0, 0.03, 0.05, 1),  # or notes are held on past their end, as a room would
     "speech": Scene(speech, 0.12, 0.4, 0.06, 0.1, 0.4, 1),
     "lines": Scene(lines, 0.035, 0.4, 0.05, 0.12, 0.5, 0.15),
     "vowels": Scene(vowels, 0.03, 0.2, 0.1, 0.12, 0.45, 1),
@@ -269,12 +270,12 @@ SCENES = {
     "coupled": Scene(coupled, 0.03, 0.4, 0.15, 0.25, 0.3, 0.1),
     "noise": Scene(noise, 0.05, 0, 0, 0, 0, 1),
     "whine": Scene(whine, 0.035, 0, 0, 0, 0, 1),
-    "room": Scene(room, 0.1, 0, 0, 0.08, 0.12, 1),
+    "room": Scene(room, 0.15, 0, 0, 0.08, 0.12, 1),
     "song": Scene(song, 0.21, 0, 0.12, 0.04, 0.04, 1),
     "recital": Scene(recital, 0.025, 0, 0.2, 0.04, 0.04, 1),
     "drone": Scene(drone, 0.065, 0, 0.12, 0.05, 0.06, 1),
     "over": Scene(over, 0.1, 0.4, 0.12, 0.06, 0.08, 0.1),
-    "ringing": Scene(ringing, 0.045, 0.4, 0.15, 0.08, 0.08, 0.1),
+    "ringing": Scene(ringing, 0.055, 0.4, 0.15, 0.08, 0.08, 0.1),
     "tines": Scene(tines, 0.03, 0.2, 0.1, 0, 0.05, 0.1),
     "strings": Scene(strings, 0.02, 0.4, 0.15, 0.08, 0.08, 0.1),
     "leap": Scene(leap, 0.03, 0.4, 0, 0.06, 0.08, 0.15),
