@@ -16,8 +16,9 @@ from realtime_masp.dsp.pitch.evidence import EVIDENCE, LEVEL, gather_evidence
 from realtime_masp.dsp.pitch.features import FEATURES, describe_candidates, describe_frame
 from realtime_masp.dsp.pitch.periodicity import PERIODICITY, extend_bands, measure_periodicity
 from realtime_masp.dsp.pitch.polish import POLISH, polish
-from realtime_masp.dsp.pitch.recall import RECALL
+from realtime_masp.dsp.pitch.recall import RECALL, remember
 from realtime_masp.dsp.pitch.scorer import SCORER, score
+from realtime_masp.dsp.pitch.stillness import STILLNESS, SURE, is_as_before
 from realtime_masp.dsp.spectrum.constant_q import TRANSFORM, power_spectrum, transform
 from realtime_masp.dsp.spectrum.harmonicity import harmonicity
 from realtime_masp.dsp.spectrum.loudness import LOUDNESS, measure_loudness
@@ -45,6 +46,7 @@ ENGINE = layout(
     scorer=SCORER,
     recall=RECALL,
     choice=CHOICE,
+    stillness=STILLNESS,
     probes=PROBE,
     polish=POLISH,
     tuner=TUNER,
@@ -80,8 +82,8 @@ def take_hop(s: State, tables: Floats) -> None:
 
 
 @outline
-def describe(s: State, tables: Floats) -> None:
-    """From the recent past to the MASP spectrum, its candidates and their features: all before the scorer."""
+def take_spectra(s: State, tables: Floats) -> None:
+    """From the recent past to the MASP spectrum, and to what is new in the sound."""
     partials, table = s.partials, tables[s.transform_table :]
     transform(s.transform, table, s.pyramid)
     find_partials(partials, s.transform, table, s.pyramid)
@@ -89,30 +91,44 @@ def describe(s: State, tables: Floats) -> None:
     multiply(s.product)
     follow_background(s.background, s.transform, partials.strongest)
     gather_evidence(s.evidence, s.transform, s.background, partials.strongest, s.product)
-    measure_periodicity(s.periodicity)
-    lay_combs(s.combs, s.pyramid)
-    shortlist(s.shortlist, s.product, partials, s.evidence, s.background, s.periodicity, s.combs)
+
+
+@outline
+def describe(s: State, frames: int) -> None:
+    """The candidates and their features, `frames` after the last ones."""
+    measure_periodicity(s.periodicity, frames)
+    lay_combs(s.combs, s.pyramid, frames)
+    shortlist(s.shortlist, s.product, s.partials, s.evidence, s.background, s.periodicity, s.combs)
     describe_candidates(s)
-    describe_frame(s.features, s.loudness, partials, s.background, s.periodicity, s.combs)
+    describe_frame(s.features, s.loudness, s.partials, s.background, s.periodicity, s.combs)
 
 
 @outline
 def _choose_pitch(s: State, weights: Floats) -> tuple[float, float]:
     """Hz, or NaN, and the confidence."""
-    score(s.scorer, weights, s.features, s.recall, s.shortlist.count)
-    choose(s.choice, s.scorer, s.recall)
-    hz, confidence = s.choice.hz, s.choice.confidence
+    still, is_kept = s.stillness, is_as_before(s.stillness, s.transform)
+    if not is_kept:
+        describe(s, 1 + still.kept)
+        score(s.scorer, weights, s.features, s.recall, s.shortlist.count)
+        remember(s.recall, 1 + still.kept)
+        choose(s.choice, s.scorer, s.recall)
+    hz, confidence = still.sure_hz if is_kept else s.choice.hz, s.choice.confidence
+    still.kept, still.sure_hz = is_kept, 0.0
     if s.loudness.power <= s.gate:
         return np.nan, 0.0
     if s.highest_peak and s.low_hz <= hz <= s.high_hz:
         hz, confidence = float(s.features.hz[0]), s.choice.pitched
-    return hz if np.isnan(hz) else polish(s.polish, s.probes, s.pyramid, hz), confidence
+    if not np.isnan(hz):
+        hz = polish(s.polish, s.probes, s.pyramid, hz)
+        if confidence > SURE and s.polish.has_agreed and not (is_kept or s.highest_peak):
+            still.sure_hz = hz
+    return hz, confidence
 
 
 @outline
 def _frame(s: State, tables: Floats, row: NDArray[np.float64], spectra: Floats) -> None:
     partials = s.partials
-    describe(s, tables)
+    take_spectra(s, tables)
     scale_by_loudness(s.product, power_spectrum(s.transform, spectra), spectra[s.transform.bins :])
     hz, confidence = _choose_pitch(s, tables[s.scorer_table :])
     hz, outside_hz = (hz, np.nan) if s.low_hz <= hz <= s.high_hz else (np.nan, hz)

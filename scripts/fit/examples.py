@@ -15,7 +15,7 @@ from numpy.typing import NDArray
 
 from realtime_masp import Config, dsp
 from realtime_masp.dsp.design import design
-from realtime_masp.dsp.engine import describe, take_hop
+from realtime_masp.dsp.engine import describe, take_hop, take_spectra
 from realtime_masp.dsp.native.kernels import OPTIONS, Floats
 from realtime_masp.dsp.pitch import scorer
 from realtime_masp.dsp.pitch.candidates import CANDIDATES
@@ -57,7 +57,8 @@ def _measure(state: Rows, tables: Floats, samples: Floats, candidates: Floats, f
             return done
         take_hop(s, tables)
         if s.hops >= LOOK_AHEAD_HOPS:
-            describe(s, tables)
+            take_spectra(s, tables)
+            describe(s, 1)
             for row in range(CANDIDATE_FEATURES):
                 for c in range(CANDIDATES):
                     candidates[done, row, c] = s.features.candidate[row, c]

@@ -77,6 +77,8 @@ def test_the_scorer_computes_the_network_that_was_fitted():
     for block in signal[2400:].reshape(-1, 480):
         before = tracker._state.copy()[0]
         tracker.process(block)
+        if state["stillness"]["kept"]:
+            continue
         assert state["shortlist"]["count"] == CANDIDATES
         chance, octave, carried = one_frame(weights, before, state["features"])
         # The kernels round each layer's inputs to 1/512.

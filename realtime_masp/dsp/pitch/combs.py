@@ -88,7 +88,8 @@ def _five_teeth(values: Floats, place: int, first: int) -> Vector:
 
 
 @kernel
-def lay_combs(state: State, pyramid: State) -> None:
+def lay_combs(state: State, pyramid: State, frames: int) -> None:
+    """`frames` have passed since the last call."""
     line_powers(state.fourier, pyramid, state.lines)
     _draw_contrast(state)
     path = state.sums[PATH]
@@ -97,7 +98,7 @@ def lay_combs(state: State, pyramid: State) -> None:
         for row, rate in enumerate((RECENT_RATE, OLD_RATE)):
             average = load(state.averages[row], i)
             store(state.unchanged[row], i, smaller(peaks, average))
-            store(state.averages[row], i, average + (peaks - average) * rate)
+            store(state.averages[row], i, average + (peaks - average) * (rate * frames))
         near = splat(TINY)
         for step in range(-2, 3):
             near = larger(near, load(path, BEFORE + i + step))

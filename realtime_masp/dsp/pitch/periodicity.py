@@ -147,7 +147,8 @@ def extend_bands(state: State, pyramid: State) -> None:
 
 
 @kernel
-def measure_periodicity(state: State) -> None:
+def measure_periodicity(state: State, frames: int) -> None:
+    """`frames` have passed since the last call."""
     for level in range(LEVELS):
         for window in (CENTRED, NEWEST):
             back, count = (
@@ -156,7 +157,8 @@ def measure_periodicity(state: State) -> None:
             state.power[window, level] = _similarity(state, level, back, count, state.similarity[window, level])
     for i in range(0, LEVELS * LAGS, LANES):
         lasting = load(state.similarity[LASTING], i) + NO_DENORMALS
-        store(state.similarity[LASTING], i, lasting + (load(state.similarity[CENTRED], i) - lasting) * LASTING_RATE)
+        lasting += (load(state.similarity[CENTRED], i) - lasting) * (LASTING_RATE * frames)
+        store(state.similarity[LASTING], i, lasting)
 
 
 @inner

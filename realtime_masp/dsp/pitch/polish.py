@@ -17,7 +17,7 @@ SAME_PITCH = 15 * CENT  # the last frame's result is then the better start, and 
 STILL = 1.2 * CENT  # a pitch that moves less than this from frame to frame is averaged
 STILL_RATE = 0.4
 
-POLISH = layout(measured_hz="f8", hz="f8", movement="f8", power="f8")  # power: the mean square of the partials
+POLISH = layout(measured_hz="f8", hz="f8", movement="f8", has_agreed="?")
 
 
 @kernel
@@ -28,16 +28,16 @@ def polish(state: State, probes: State, pyramid: State, rough_hz: float) -> floa
     store(probes.hz, 0, (load(RAMP, 0) + 1.0) * hz)
     probe(probes, pyramid, hz, span - apart, apart)
 
-    weights, first, second, state.power = 1e-30, 0.0, 0.0, 0.0
+    weights, first, second = 1e-30, 0.0, 0.0
     for lane in range(min(PARTIALS, int(HIGHEST_HZ / hz))):
         # Noise alone would ask for k squared; k leans less on the sharp upper partials of a stiff string.
         weight, shift = np.float64(probes.power[lane]) * (lane + 1), probes.offset_hz[lane] / probes.hz[lane]
-        state.power += probes.power[lane] / 2
         weights += weight
         first += weight * shift
         second += weight * shift * shift
     measured = hz * (1 + first / weights)
     doubt = np.sqrt(max(second / weights - (first / weights) ** 2, 0.0)) + 0.5 * abs(measured / rough_hz - 1)
+    state.has_agreed = doubt < AGREED
     measured = rough_hz + (measured - rough_hz) * min(max((DISAGREED - doubt) / (DISAGREED - AGREED), 0.0), 1.0)
 
     state.movement += 0.25 * (min(abs(state.measured_hz / measured - 1), 4 * STILL) - state.movement)

@@ -113,18 +113,19 @@ def recall(state: State, octaves: Floats, seen: Floats) -> None:
 
 
 @kernel
-def remember(state: State) -> None:
-    """Take the new `octave` and `chance` into the averages."""
+def remember(state: State, frames: int) -> None:
+    """Take the new `octave` and `chance` into the averages, for so many frames."""
+    rates = BELIEF_RATES[0] * frames, BELIEF_RATES[1] * frames
     for row in range(2):
         for i in range(0, SEMITONES, LANES):
-            store(state.belief[row], i, larger(load(state.belief[row], i) * (1 - BELIEF_RATES[row]), NO_DENORMALS))
+            store(state.belief[row], i, larger(load(state.belief[row], i) * (1 - rates[row]), NO_DENORMALS))
     centre = weight = 0.0
     for c in range(CANDIDATES):
         (cell, part), chance = _cell(state.octave[c]), state.chance[c]
         for row in range(2):
-            state.belief[row, cell] += BELIEF_RATES[row] * chance * (1 - part)
-            state.belief[row, cell + np.uint32(1)] += BELIEF_RATES[row] * chance * part
+            state.belief[row, cell] += rates[row] * chance * (1 - part)
+            state.belief[row, cell + np.uint32(1)] += rates[row] * chance * part
         centre += chance * state.octave[c]
         weight += chance
-    state.centre += CENTRE_RATE * (centre + NO_DENORMALS - state.centre)
-    state.centre_weight += CENTRE_RATE * (weight + NO_DENORMALS - state.centre_weight)
+    state.centre += CENTRE_RATE * frames * (centre + NO_DENORMALS - state.centre)
+    state.centre_weight += CENTRE_RATE * frames * (weight + NO_DENORMALS - state.centre_weight)

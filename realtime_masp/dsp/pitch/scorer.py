@@ -19,7 +19,7 @@ from realtime_masp.dsp.pitch import scorer_shape as shape
 from realtime_masp.dsp.pitch.candidates import CANDIDATES
 from realtime_masp.dsp.pitch.features import CANDIDATE_FEATURES, CORRECTIONS, OCTAVE, SHIFTS
 from realtime_masp.dsp.pitch.layers import dense, dense_pairs, dense_rows, gated, laid_out, pair, soft
-from realtime_masp.dsp.pitch.recall import recall, remember
+from realtime_masp.dsp.pitch.recall import recall
 from realtime_masp.dsp.pitch.scorer_shape import CONTEXT, HIDDEN, JUDGED, RECALLED, SEEN, THIRD, VERDICT
 
 WEIGHTS_FILE = Path(__file__).with_name("scorer.npz")
@@ -172,4 +172,3 @@ def score(state: State, w: Floats, features: State, memory: State, count: int) -
         for c in range(CANDIDATES):
             summary += load(state.judged[c], o) * memory.chance[c]
         store(state.shared, SUMMARY_AT + o, summary)
-    remember(memory)
