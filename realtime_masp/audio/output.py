@@ -17,6 +17,7 @@ from realtime_masp.errors import UserError
 BLOCK_S = 0.01  # also the length of a fade
 RESERVE_S = 0.08  # outlasts a slow repaint; more would be felt as lag on a slider
 LUMPY_RESERVE_S = 0.2  # for a writer that hands sound on in lumps, as the resampler does
+LUMPY_LATENCY_S = 0.08  # of the device's own buffer, which then wakes the program half as often
 MAX_BACKLOG_S = 0.4
 OPENING_PATIENCE_S = 1.0
 DRAIN_S = 0.2  # the fade must get through the device's own buffer before the stream is closed
@@ -37,7 +38,7 @@ class Output(Endpoint):
         self._ring: RingBuffer | None = None
         self._resampler: Any = None
         self._reserve = 0
-        self._latency_s = 0.0
+        self._latency_s = self._filled_at_s = 0.0
         self._fade_in = np.empty(0, np.float32)
         self._flowing = False
         self._closing = False
@@ -60,7 +61,8 @@ class Output(Endpoint):
     def ahead_s(self) -> float:
         """How much of what was written has yet to leave the loudspeaker."""
         ring = self._ring
-        return ring.unread / ring.rate + self._latency_s if ring and not self.problem else 0.0
+        in_device_s = max(self._latency_s - (time.perf_counter() - self._filled_at_s), 0)
+        return ring.unread / ring.rate + in_device_s if ring and not self.problem else 0.0
 
     def write(self, samples: Samples) -> None:
         ring, resampler = self._ring, self._resampler
@@ -108,7 +110,7 @@ class Output(Endpoint):
             channels=channels,
             dtype="float32",
             blocksize=block,
-            latency="high",
+            latency=max(info["default_high_output_latency"], LUMPY_LATENCY_S * self._is_lumpy),
         )
         self._latency_s = stream.latency_s
         stream.start()
@@ -119,6 +121,7 @@ class Output(Endpoint):
 
     def _fill(self, out: Samples, count: int, clock: Any, status: Any) -> None:
         self.callbacks += 1
+        self._filled_at_s = time.perf_counter()
         ring = self._ring
         starting, stopping = not self._flowing, self._closing or self._hushed
         if ring is None or (starting and (stopping or ring.unread < self._reserve)):

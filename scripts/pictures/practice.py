@@ -37,7 +37,7 @@ class Singer(Synth):
 
     def __init__(self, attempt: Attempt, errors_cents: tuple[int, ...]) -> None:
         self._notes = list(zip(attempt.plan.aims, errors_cents, strict=True))
-        self._start_s = attempt.now_s + 0.15
+        self._start_s = attempt.now_s + 0.1
         self._room = np.random.default_rng(0)
         super().__init__(self._partials)
 

@@ -23,7 +23,7 @@ class Card:
         self.output.open(self, ())
 
     def query_devices(self, kind):
-        return {"max_output_channels": 2, "default_samplerate": self.rate}
+        return {"max_output_channels": 2, "default_samplerate": self.rate, "default_high_output_latency": 0.03}
 
     def check_output_settings(self, samplerate, **_):
         if samplerate != self.rate:
@@ -70,11 +70,14 @@ def test_a_flood_of_sound_does_not_leave_the_speakers_lagging():
     assert np.abs(np.diff(heard)).max() < 1.3 * STEEPEST
 
 
-def test_the_sound_still_to_be_heard_is_what_waits_plus_the_latency_of_the_card():
-    card = Card(48000)
+def test_the_sound_still_to_be_heard_is_what_waits_plus_what_the_card_has_yet_to_play(monkeypatch):
+    card, clock = Card(48000), SimpleNamespace(perf_counter=lambda: 5.0)
+    monkeypatch.setattr(output_module, "time", clock)
     card.output.write(SINE[:9600])
     card.run(5)
     assert card.output.ahead_s == pytest.approx(0.2 - 0.05 + 0.03)
+    clock.perf_counter = lambda: 5.02
+    assert card.output.ahead_s == pytest.approx(0.2 - 0.05 + 0.01)
 
 
 def test_a_sound_that_is_shorter_than_the_reserve_is_heard():
