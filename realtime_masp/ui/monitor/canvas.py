@@ -15,7 +15,7 @@ from PyQt6.QtWidgets import QWidget
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.live.history import History
 from realtime_masp.ui.monitor.arrangement import Arrangement, Shares, shares_of
-from realtime_masp.ui.monitor.strips import NO_PROFILE, TRACE_PX, PitchRows, Strip
+from realtime_masp.ui.monitor.strips import NO_PROFILE, PitchRows, Strip
 from realtime_masp.ui.monitor.surround import Surround
 from realtime_masp.ui.monitor.time_axis import TimeAxis
 from realtime_masp.ui.monitor.viewport import Viewport
@@ -66,7 +66,7 @@ class Canvas(QWidget):
         per_column = self._frames_per_column
         end_column = math.floor((end - 1 - per_column / 2) / per_column) + 1  # the last with all its frames
         end_column -= end_column % (self._whole_ratio or 1)
-        overlap = math.ceil(TRACE_PX * self.places.ratio + _OVERLAP_FRAMES / per_column)
+        overlap = math.ceil(self._line_px + _OVERLAP_FRAMES / per_column)
         patches = [patch for image in self.images.values() if (patch := image.scroll_to(end_column, overlap))]
         if patches:
             first = math.floor((patches[0].first - overlap - 1) * per_column)
@@ -140,6 +140,7 @@ class Canvas(QWidget):
             self._strips[plot] = Strip(plot, rows, context.theme, context.scale)
             if len(frequencies):
                 self._strips[plot].start(frequencies, self._frames_per_column, context.config.display.floor_db)
+        self._line_px = max(2, *(strip.line_px for strip in self._strips.values()))
         self.update()
 
     def _lay_out(self) -> None:

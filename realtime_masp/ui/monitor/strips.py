@@ -13,7 +13,8 @@ from realtime_masp.ui.monitor.arrangement import HARMONICITY, MASP
 from realtime_masp.ui.theme import Theme, colour_map
 from realtime_masp.ui.widgets.scrolling_image import Patch, Pixels, pack
 
-TRACE_PX, _H_PX = 2.4, 1.4
+_TRACE_PX, _H_PX = 2.4, 1.4
+_TALL_PX = 300  # in a taller plot the lines are wider in proportion
 LOWEST_H = 0.02  # its axis is logarithmic, as H is a ratio and most sounds lie under 0.3
 _LEAP_OCTAVES = 0.2  # between neighbouring frames this is a new note, and no line joins them
 _GRID_GAP_PX = 5  # lines closer than this would be a wash
@@ -49,6 +50,7 @@ class Strip:
         grid = (
             np.zeros(rows.count, np.intp) if plot == HARMONICITY else note_grid(rows, scale, octaves_only=plot != MASP)
         )
+        self.line_px = (_TRACE_PX if plot == MASP else _H_PX) * max(rows.ratio, rows.count / _TALL_PX)
         self._blank = self._colours[grid, :1]
         self._by_row = np.array([grid, 0 * grid], np.float32)
 
@@ -65,6 +67,7 @@ class Strip:
             "top_bin": (rows.high - 0.5 / rows_per_octave - lowest) / (second - lowest),
             "bins_per_row": 1 / rows_per_octave / (second - lowest),
             "line": picture.NO_LINE,
+            "width_px": self.line_px,
         }
         if self._plot == MASP:
             fields |= {
@@ -73,7 +76,6 @@ class Strip:
                 "y_of_one": rows.high * rows_per_octave,
                 "rows_per_octave": rows_per_octave,
                 "leap_rows": _LEAP_OCTAVES * math.sqrt(max(1, int(frames_per_column))) * rows_per_octave,
-                "width_px": TRACE_PX * rows.ratio,
                 "ink": QColor(self._theme.trace).rgb(),
             }
         elif self._plot == HARMONICITY:
@@ -84,7 +86,6 @@ class Strip:
                 "y_of_one": rows.ratio,
                 "rows_per_octave": (rows.count - 2 * rows.ratio) / -math.log2(LOWEST_H),
                 "leap_rows": math.inf,
-                "width_px": _H_PX * rows.ratio,
                 "tint": _AREA_OPACITY,
                 "ink": QColor(self._theme.good).rgb(),
             }
