@@ -110,7 +110,7 @@ class Output(Endpoint):
             channels=channels,
             dtype="float32",
             blocksize=block,
-            latency=max(info["default_high_output_latency"], LUMPY_LATENCY_S * self._is_lumpy),
+            latency=max(info["default_high_output_latency"], LUMPY_LATENCY_S) if self._is_lumpy else "high",
         )
         self._latency_s = stream.latency_s
         stream.start()

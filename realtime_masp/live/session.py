@@ -36,6 +36,7 @@ class Session:
     def __init__(self, config: Config, *, sinks: Sequence[Sink] = ()) -> None:
         self.history = History()
         self._sinks = tuple(sinks)
+        self.changes = 0  # that have been asked for
         self._takes: list[Take] = []  # the latest, and any that are still being written
         self._worker = Worker(Wishes(config, Scale.from_config(config)), self.history, self._sinks)
         self._worker.thread.start()
@@ -221,4 +222,5 @@ class Session:
 
     def _wish(self, **changes: Any) -> None:
         self._worker.wishes = replace(self._worker.wishes, **changes)
+        self.changes += 1
         self._worker.wake()

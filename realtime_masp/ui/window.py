@@ -30,7 +30,7 @@ VIEWS = ("monitor", "tuner", "classroom", "consonance", "practice")  # ui.NAME.v
 
 # A frame waits half of this on average, and nearly all of it at worst, before it is drawn.
 REFRESH_MS = 32  # just over 30 paints a second; painting is most of the cost
-_POLL_EVERY = 3  # refreshes. The bars around the view need no more
+_POLL_EVERY = 3  # refreshes. The bars around the view need no more, unless the user has changed something
 _HIDDEN_REFRESH_MS = 250  # only to notice signals, and the end of --duration
 _SLOW_TO_PREPARE_S = 0.4  # opening a device takes less, and should not flash a card
 LEAST_SIZE = QSize(900, 480)
@@ -51,6 +51,7 @@ class Window(QWidget):
         self._views: dict[str, View] = {}
         self._view_name = ""
         self._ticks, self._is_seen = 0, False
+        self._asked: object = None  # of the session, by the last poll
         self._export_problem: str | None = None
         self._prepared_s = time.monotonic() - _SLOW_TO_PREPARE_S
         self.settings_panel: SettingsPanel | None = None
@@ -153,9 +154,11 @@ class Window(QWidget):
         self._ticks += 1
         unread = -(self._ticks + 1) % self.view.reads_every
         self.context.session.look_again_in((self._timer.remainingTime() + unread * REFRESH_MS) / 1000)
-        if self._is_seen and self._ticks % _POLL_EVERY:
+        asked = self.context.session.changes, self.context.paused
+        if self._is_seen and self._ticks % _POLL_EVERY and asked == self._asked:
             self._refresh_view()
         else:
+            self._asked = asked
             self.poll()
 
     def _refresh_view(self) -> None:

@@ -17,9 +17,9 @@ class Card:
     PortAudioError = ValueError
     default = SimpleNamespace(device=(0, 0))
 
-    def __init__(self, rate):
+    def __init__(self, rate, **options):
         self.rate, self.heard = rate, []
-        self.output = Output(48000)
+        self.output = Output(48000, **options)
         self.output.open(self, ())
 
     def query_devices(self, kind):
@@ -80,9 +80,10 @@ def test_the_sound_still_to_be_heard_is_what_waits_plus_what_the_card_has_yet_to
     assert card.output.ahead_s == pytest.approx(0.2 - 0.05 + 0.01)
 
 
-def test_a_sound_that_is_shorter_than_the_reserve_is_heard():
-    card = Card(48000)
-    card.output.write(SINE[:2400])
+@pytest.mark.parametrize("is_lumpy", [False, True])
+def test_a_sound_that_is_shorter_than_the_reserve_is_heard(is_lumpy):
+    card = Card(48000, is_lumpy=is_lumpy)
+    card.output.write(SINE[:3360])
     assert not card.run(3).any()
     card.output.play_out()
     assert np.abs(card.run(10)).max() == pytest.approx(0.5, abs=0.01)

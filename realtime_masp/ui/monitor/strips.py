@@ -14,7 +14,7 @@ from realtime_masp.ui.theme import Theme, colour_map
 from realtime_masp.ui.widgets.scrolling_image import Patch, Pixels, pack
 
 _TRACE_PX, _H_PX = 2.4, 1.4
-_TALL_PX = 300  # in a taller plot the lines are wider in proportion
+_TALL_PX = 300  # in a taller plot the lines are somewhat wider
 LOWEST_H = 0.02  # its axis is logarithmic, as H is a ratio and most sounds lie under 0.3
 _LEAP_OCTAVES = 0.2  # between neighbouring frames this is a new note, and no line joins them
 _GRID_GAP_PX = 5  # lines closer than this would be a wash
@@ -50,7 +50,9 @@ class Strip:
         grid = (
             np.zeros(rows.count, np.intp) if plot == HARMONICITY else note_grid(rows, scale, octaves_only=plot != MASP)
         )
-        self.line_px = (_TRACE_PX if plot == MASP else _H_PX) * max(rows.ratio, rows.count / _TALL_PX)
+        self.line_px = (_TRACE_PX if plot == MASP else _H_PX) * max(
+            rows.ratio, math.sqrt(rows.ratio * rows.count / _TALL_PX)
+        )
         self._blank = self._colours[grid, :1]
         self._by_row = np.array([grid, 0 * grid], np.float32)
 
