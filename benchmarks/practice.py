@@ -28,6 +28,7 @@ from realtime_masp.cli.live import SWITCH_INTERVAL_S
 from realtime_masp.cli.main import run
 from realtime_masp.live.session import Session
 from realtime_masp.settings.store import load_settings
+from realtime_masp.ui.practice.reviewing import Reviewing
 from realtime_masp.ui.style import application
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.window import Window
@@ -75,27 +76,34 @@ def in_window(references: tuple[Path, Path], seconds: float) -> Iterator[bool]:
     store = load_settings()
     with Session(store.config) as session:
         session.use_microphone()
-        window, polls_s = Window(Context(session, store), "monitor"), []
-        window.polled.connect(lambda _: polls_s.append(time.perf_counter()))
+        window, paints_s = Window(Context(session, store), "monitor"), []
         window.resize(1280, 800)
         window.show()
         run_until(lambda: session.history.count > 200)
         monitor = cpu_percent(seconds)
         print(f"| CPU in the Monitor | {monitor:.3g} % | | |")
         window.show_view("practice")
-        view = window.view
+        view, refresh = window.view, window.view.refresh
+        view.refresh = lambda: (refresh(), paints_s.append(time.perf_counter()))
         for name, path in zip(("recording", "MIDI file"), references, strict=True):
             run_until(lambda: view.job is None)
-            polls_s[:] = [time.perf_counter()]
+            paints_s[:] = [time.perf_counter()]
             window.open_file(path)
             run_until(lambda: view.what == path)  # noqa: B023
-            yield row(f"a ten-minute {name} opens in", time.perf_counter() - polls_s[0], "s", 5)
+            yield row(f"a ten-minute {name} opens in", time.perf_counter() - paints_s[0], "s", 5)
             cpu_percent(0.2)
-            yield row("  longest between two paints", max(b - a for a, b in pairwise(polls_s)), "s", 0.25)
+            yield row("  longest between two paints", max(b - a for a, b in pairwise(paints_s)), "s", 0.25)
         yield row("CPU in Practice, before the start", cpu_percent(seconds), "%", round(monitor, 1))
         view.toolbar.start.click()
         run_until(lambda: view.activity.attempt.has_listened)
-        yield row("CPU in Practice, singing along", cpu_percent(seconds), "%", round(monitor, 1))
+        along = cpu_percent(seconds)
+        view.toolbar.start.click()
+        run_until(lambda: isinstance(view.activity, Reviewing))
+        window.show_view("monitor")
+        cpu_percent(2)
+        again = cpu_percent(seconds)  # the cost of waking drifts, so the Monitor is measured on both sides
+        print(f"| CPU in the Monitor again | {again:.3g} % | | |")
+        yield row("CPU in Practice, singing along", along, "%", round((monitor + again) / 2, 1))
         window.close()
 
 
