@@ -1,6 +1,7 @@
 """A whole recording through the tracker, in flat memory. `analyze` is this, as a function and as a command."""
 
 import math
+from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import closing
@@ -16,6 +17,7 @@ from realtime_masp.dsp.frames import Frames
 from realtime_masp.settings.config import Config
 
 BLOCK_S = 5.0  # long, because the tracker's thread waits its turn for the GIL after each block
+BLOCKS_AHEAD = 3  # so that the tracker never waits for the decoder, or for whoever takes its frames
 MAX_BLOCK_SAMPLES = 2**20  # of all channels together
 OPENING_S = 60.0  # the channel is chosen by this much, and the rest checks the choice
 CHECK_EVERY = 31  # samples: plenty for a mean over minutes
@@ -45,7 +47,7 @@ def track(
 ) -> str | None:
     """Track `channel`, counted from 1, or else the strongest. Returns a warning if the file is damaged.
 
-    Decoding costs half as much as tracking, so a long recording is not read twice unless its opening has misled.
+    Decoding costs nearly as much as tracking, so a long recording is not read twice unless its opening has misled.
     `on_progress` is called for each block once the kernels are ready, and may raise to stop the work.
     Unless `quietly`, a wait for them is explained on standard error.
     """
@@ -100,9 +102,12 @@ def _blocks(sound: AudioFile) -> Iterator[Samples]:
 
 
 def _ahead(items: Iterator[Item]) -> Generator[Item, None, None]:
-    """The same items, each made on another thread while the one before is in use."""
-    with ThreadPoolExecutor(1, thread_name_prefix="tracking") as thread:
-        coming = thread.submit(next, items, None)
-        while (item := coming.result()) is not None:
-            coming = thread.submit(next, items, None)
+    """The same items, made on another thread while earlier ones are in use."""
+    thread = ThreadPoolExecutor(1, thread_name_prefix="tracking")
+    try:
+        coming = deque(thread.submit(next, items, None) for _ in range(BLOCKS_AHEAD))
+        while (item := coming.popleft().result()) is not None:
+            coming.append(thread.submit(next, items, None))
             yield item
+    finally:
+        thread.shutdown(cancel_futures=True)
