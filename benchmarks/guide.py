@@ -17,8 +17,8 @@ from numpy.typing import NDArray
 
 from realtime_masp import Config, Tracker
 from realtime_masp.dsp.frames import Frames
-from realtime_masp.music.note_finder import find_notes
 from realtime_masp.music.scale import Scale
+from realtime_masp.notes.finder import find_notes
 from realtime_masp.practice.guide import Guide
 from realtime_masp.practice.guide_filter import GuideFilter
 from realtime_masp.practice.opening import open_reference

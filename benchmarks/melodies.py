@@ -18,8 +18,8 @@ import soundfile
 from numpy.typing import NDArray
 
 from realtime_masp import Config, Tracker
-from realtime_masp.music.note_finder import find_notes
 from realtime_masp.music.scale import Scale
+from realtime_masp.notes.finder import find_notes
 from realtime_masp.practice.reference import Cue, Reference
 from realtime_masp.practice.results import judge
 from realtime_masp.practice.voice import Voice, folded, to_pitch

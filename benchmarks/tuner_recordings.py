@@ -19,7 +19,7 @@ from numpy.typing import NDArray
 from realtime_masp import Config, Tracker
 from realtime_masp.music.notes import hz_to_note
 from realtime_masp.music.scale import Scale
-from realtime_masp.music.tuner.model import Reading, TunerModel
+from realtime_masp.tuner.model import Reading, TunerModel
 
 RATE = 48000
 BLOCK_S = 0.03  # as the window reads

@@ -7,10 +7,10 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from realtime_masp.audio.song import analyze
     from realtime_masp.dsp.spectrum.consonance import chord_harmonicity
     from realtime_masp.dsp.tracker import Tracker
     from realtime_masp.live.listening import listen
+    from realtime_masp.live.song import analyze
     from realtime_masp.settings.config import Config
 
 __all__ = ["Config", "Tracker", "analyze", "chord_harmonicity", "listen"]
@@ -18,7 +18,7 @@ __all__ = ["Config", "Tracker", "analyze", "chord_harmonicity", "listen"]
 _HOMES = {
     "Config": "settings.config",
     "Tracker": "dsp.tracker",
-    "analyze": "audio.song",
+    "analyze": "live.song",
     "chord_harmonicity": "dsp.spectrum.consonance",
     "listen": "live.listening",
 }

@@ -12,8 +12,8 @@ import tomlkit
 from realtime_masp.settings.config import Config
 from realtime_masp.settings.config_file import VERSION, VERSION_KEY
 from realtime_masp.settings.mistakes import limits
-from realtime_masp.settings.text import write_atomically
 from realtime_masp.settings.tuning import Instrument
+from realtime_masp.storage.text import write_atomically
 
 PATH = Path(__file__).resolve().parent.parent / "config.toml"
 INTRODUCTION = (

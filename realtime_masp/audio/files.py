@@ -9,7 +9,7 @@ from realtime_masp.audio.signal import MAX_RATE, MIN_RATE, Samples
 from realtime_masp.audio.wav import TAKE_VERSION, take_version
 from realtime_masp.errors import UserError
 from realtime_masp.settings.input import MAX_CHANNELS
-from realtime_masp.settings.text import reason
+from realtime_masp.storage.text import reason
 
 # What a folder is searched for, and what a file dialog offers.
 SUFFIXES = (

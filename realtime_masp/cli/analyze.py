@@ -21,7 +21,7 @@ from realtime_masp.export.csv import STANDARD_OUTPUT
 from realtime_masp.live.log import log_path
 from realtime_masp.live.report import PREPARING
 from realtime_masp.settings.config import Config
-from realtime_masp.settings.text import printable
+from realtime_masp.storage.text import printable
 
 MAX_JOBS = 256
 MAX_DEFAULT_JOBS = 8  # beyond this the threads mostly wait for each other to write their CSV

@@ -5,7 +5,7 @@ from typing import Any
 from realtime_masp.cli import options
 from realtime_masp.cli.messages import say
 from realtime_masp.settings.config_file import VERSION, VERSION_KEY, flatten
-from realtime_masp.settings.text import printable
+from realtime_masp.storage.text import printable
 
 ORIGIN_COLUMN = 40
 

@@ -3,7 +3,7 @@
 from realtime_masp.audio.devices import NO_MICROPHONE
 from realtime_masp.audio.host import HOST
 from realtime_masp.cli.messages import say
-from realtime_masp.settings.text import printable
+from realtime_masp.storage.text import printable
 
 PATIENCE_S = 5.0
 

@@ -12,7 +12,7 @@ from realtime_masp.cli.outputs import MIDI_SUFFIXES, OTHER_FORMATS, check_output
 from realtime_masp.errors import UserError
 from realtime_masp.export.analysis import Job
 from realtime_masp.export.csv import STANDARD_OUTPUT
-from realtime_masp.settings.text import unwritable
+from realtime_masp.storage.text import unwritable
 
 BESIDE_SUFFIX = ".f0.csv"  # as CREPE names it, and clear of a take's own CSV
 

@@ -22,7 +22,7 @@ from realtime_masp.cli.report import report
 from realtime_masp.errors import UserError
 from realtime_masp.live.log import log_path, start_log
 from realtime_masp.settings.folders import PROGRAM
-from realtime_masp.settings.text import reader_has_left, reason
+from realtime_masp.storage.text import reader_has_left, reason
 
 FAULT_STATUS = 1
 INTERRUPTED_STATUS = 130

@@ -5,7 +5,7 @@ import sys
 from collections.abc import Collection
 from contextlib import suppress
 
-from realtime_masp.settings.text import printable
+from realtime_masp.storage.text import printable
 
 MISTAKE_STATUS = 2
 PREPARING_PATIENCE_S = 2.0  # a warm start is over before then, and needs no excuse

@@ -6,7 +6,7 @@ from pathlib import Path
 from realtime_masp.audio.files import SUFFIXES
 from realtime_masp.errors import UserError
 from realtime_masp.export.take import belongs_to_take
-from realtime_masp.settings.text import unwritable
+from realtime_masp.storage.text import unwritable
 
 MIDI_SUFFIXES = (".mid", ".midi")
 # A CSV of such a name would mislead, and a shell pattern after a forgotten argument could put a recording there.

@@ -17,7 +17,7 @@ from realtime_masp.practice import wording
 from realtime_masp.practice.opening import open_reference
 from realtime_masp.practice.results import Outcome
 from realtime_masp.practice.review import Review, review_take
-from realtime_masp.settings.text import printable, replacing, unwritable
+from realtime_masp.storage.text import printable, replacing, unwritable
 
 EARLIER_TAKES = 5
 

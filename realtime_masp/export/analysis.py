@@ -20,10 +20,10 @@ from realtime_masp.errors import UserError
 from realtime_masp.export.csv import HEADER, STANDARD_OUTPUT, csv_lines
 from realtime_masp.export.overview import Overview
 from realtime_masp.export.take import belongs_to_take
-from realtime_masp.music.note_finder import Note, NoteFinder
 from realtime_masp.music.scale import Scale
+from realtime_masp.notes.finder import Note, NoteFinder
 from realtime_masp.settings.config import Config
-from realtime_masp.settings.text import reader_has_left, replacing, unwritable
+from realtime_masp.storage.text import reader_has_left, replacing, unwritable
 
 # Less pitch than this outside the range is a stray reading or two, which a narrow range is there to remove.
 CLEAR_FRAMES, CLEAR_SHARE = 20, 0.05

@@ -10,7 +10,7 @@ from typing import Any
 from realtime_masp.dsp.frames import FRAME_RATE, Frames
 from realtime_masp.export.sink import DiskSink
 from realtime_masp.music.scale import Scale
-from realtime_masp.settings.text import free_name, reader_has_left, unwritable
+from realtime_masp.storage.text import free_name, reader_has_left, unwritable
 
 HEADER = "time,frequency,confidence,note,cents,harmonicity,level_db\n"
 STANDARD_OUTPUT = Path("-")

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import mido
 
-from realtime_masp.music.note_finder import Note
+from realtime_masp.notes.finder import Note
 
 TICKS_PER_BEAT = 500
 TEMPO_US = 500_000  # MIDI's default of 120 beats a minute, which makes a tick a millisecond

@@ -9,7 +9,7 @@ from pythonosc.osc_message_builder import OscMessageBuilder
 from realtime_masp.dsp.frames import Frames
 from realtime_masp.errors import UserError
 from realtime_masp.music.scale import Scale
-from realtime_masp.settings.text import reason
+from realtime_masp.storage.text import reason
 
 MAX_BURST = 50  # frames. Older ones, after a stall, would only flood the receiver
 

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 from realtime_masp.export.fonts import legible
 from realtime_masp.export.overview import Overview
 from realtime_masp.music.scale import Scale
-from realtime_masp.settings.text import printable
+from realtime_masp.storage.text import printable
 
 SIZE_INCHES, DOTS_PER_INCH = (16, 10), 100
 SPECTRUM_RANGE_DB = 70

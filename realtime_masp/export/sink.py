@@ -9,7 +9,7 @@ from typing import Any, Protocol
 
 from realtime_masp.dsp.frames import Frames
 from realtime_masp.music.scale import Scale
-from realtime_masp.settings.text import reason
+from realtime_masp.storage.text import reason
 
 WRITE_EVERY_S = 0.25  # the most that a killed program loses
 MAX_WAITING = 12000  # a minute of blocks and frames

@@ -15,7 +15,7 @@ from realtime_masp.errors import UserError
 from realtime_masp.export.csv import CsvFile
 from realtime_masp.export.sink import DiskSink
 from realtime_masp.settings.folders import takes_folder
-from realtime_masp.settings.text import free_name, reason, unwritable
+from realtime_masp.storage.text import free_name, reason, unwritable
 
 SYNC_EVERY_S = 5.0  # the most that a power cut loses
 LEAST_TO_REPLACE_S = 0.5  # a shorter take is a slip of the hand, and not worth an older one

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from realtime_masp.audio.synth import Score, Synth
-from realtime_masp.settings.text import replacing, unwritable
+from realtime_masp.storage.text import replacing, unwritable
 
 
 def write_wav(path: Path, score: Score, seconds: float) -> None:

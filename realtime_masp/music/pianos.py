@@ -14,8 +14,8 @@ from realtime_masp.music.notes import parse_note, spell
 from realtime_masp.music.stretch import KEYS, stretch_cents
 from realtime_masp.settings.folders import config_folder
 from realtime_masp.settings.section import Section
-from realtime_masp.settings.text import read_text, reason, write_atomically
 from realtime_masp.settings.tuning import Note
+from realtime_masp.storage.text import read_text, reason, write_atomically
 
 FORMAT_KEY = "realtime_masp_piano"
 FORMAT_VERSION = 1

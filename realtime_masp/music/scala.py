@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 from realtime_masp.errors import UserError
-from realtime_masp.settings.text import read_text
+from realtime_masp.storage.text import read_text
 
 MAX_DEGREES = 1200
 MAX_CENTS = 31 * 1200  # the format asks for ratios of up to 2^31

@@ -7,7 +7,7 @@ import numpy as np
 
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.errors import UserError
-from realtime_masp.music.note_finder import Note
+from realtime_masp.notes.finder import Note
 from realtime_masp.practice.reference import Cue, Reference
 from realtime_masp.settings.practice import Practice
 

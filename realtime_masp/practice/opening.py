@@ -6,7 +6,7 @@ import numpy as np
 
 from realtime_masp.audio.files import open_audio
 from realtime_masp.errors import UserError
-from realtime_masp.music.note_finder import Note
+from realtime_masp.notes.finder import Note
 from realtime_masp.practice.exercises import exercise, find_exercise
 from realtime_masp.practice.midi_events import is_midi
 from realtime_masp.practice.midi_reference import MAX_MIDI_BYTES, read_midi
@@ -14,7 +14,7 @@ from realtime_masp.practice.records import Record
 from realtime_masp.practice.reference import MAX_MINUTES, Cue, Reference
 from realtime_masp.practice.voice import Progress, hear, to_pitch
 from realtime_masp.settings.config import Config
-from realtime_masp.settings.text import reason
+from realtime_masp.storage.text import reason
 
 MIDI_SUFFIXES = (".mid", ".midi", ".kar", ".rmi")
 MISTUNED_CENTS = 20

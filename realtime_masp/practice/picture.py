@@ -18,7 +18,7 @@ from realtime_masp.practice import wording
 from realtime_masp.practice.results import Results
 from realtime_masp.practice.review import Review
 from realtime_masp.practice.trace import joined, take_trace
-from realtime_masp.settings.text import printable
+from realtime_masp.storage.text import printable
 
 SIZE_INCHES = (16, 8)
 MARGIN_SEMITONES = 2.5

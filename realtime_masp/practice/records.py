@@ -14,7 +14,7 @@ from realtime_masp.errors import UserError
 from realtime_masp.practice.plan import Options
 from realtime_masp.practice.reference import Aim
 from realtime_masp.settings.folders import takes_folder
-from realtime_masp.settings.text import reason, write_atomically
+from realtime_masp.storage.text import reason, write_atomically
 
 VERSION = 1
 SUFFIX = ".practice.json"

@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from realtime_masp.dsp.frames import FRAME_RATE
-from realtime_masp.music.note_centre import without_vibrato
 from realtime_masp.music.notes import note_to_hz
 from realtime_masp.music.scale import Scale
+from realtime_masp.notes.centre import without_vibrato
 from realtime_masp.practice.reference import Aim
 from realtime_masp.practice.results import Results
 from realtime_masp.practice.voice import Pitches, folded, to_pitch

@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike, NDArray
 from realtime_masp.audio.files import open_audio
 from realtime_masp.audio.tracking import track
 from realtime_masp.dsp.frames import FRAME_RATE, Frames
-from realtime_masp.music.note_finder import Note, NoteFinder
 from realtime_masp.music.scale import Scale
+from realtime_masp.notes.finder import Note, NoteFinder
 from realtime_masp.settings.config import Config
 
 Pitches = NDArray[np.float64]

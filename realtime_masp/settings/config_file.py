@@ -10,7 +10,7 @@ from typing import Any
 from realtime_masp.errors import UserError
 from realtime_masp.settings.config import Config
 from realtime_masp.settings.mistakes import SettingError
-from realtime_masp.settings.text import read_text, write_atomically
+from realtime_masp.storage.text import read_text, write_atomically
 
 VERSION_KEY = "realtime_masp_format"
 VERSION = 1

@@ -8,7 +8,7 @@ from typing import Literal
 from realtime_masp.errors import UserError
 from realtime_masp.settings.config_file import VERSION_KEY
 from realtime_masp.settings.folders import config_folder
-from realtime_masp.settings.text import read_text, write_atomically
+from realtime_masp.storage.text import read_text, write_atomically
 
 VERSION = 1
 

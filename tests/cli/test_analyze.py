@@ -211,7 +211,7 @@ def test_a_pipe_closed_in_the_way_of_windows_ends_the_command_quietly(command, m
             raise OSError(errno.EINVAL, "Invalid argument")
 
     monkeypatch.setattr(sys, "stdout", ClosedPipe())
-    monkeypatch.setattr("realtime_masp.settings.text.sys", SimpleNamespace(platform="win32"))
+    monkeypatch.setattr("realtime_masp.storage.text.sys", SimpleNamespace(platform="win32"))
     result = command("analyze", save(Path("a.wav"), clean()))
     assert (result.status, result.err) == (0, "")
 

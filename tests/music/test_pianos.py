@@ -6,8 +6,8 @@ import pytest
 import soundfile
 
 from realtime_masp.errors import UserError
-from realtime_masp.music.piano_work import PianoWork
 from realtime_masp.music.pianos import Piano, delete_piano, load_piano, rename_piano, save_piano, saved_pianos
+from realtime_masp.tuner.piano_work import PianoWork
 from tests.music.scales import read
 from tests.rig import read_rows
 from tests.tones import RATE, tone

@@ -6,8 +6,8 @@ from types import SimpleNamespace
 import numpy as np
 import soundfile
 
-from realtime_masp.music.note_finder import find_notes
 from realtime_masp.music.scale import Scale
+from realtime_masp.notes.finder import find_notes
 from realtime_masp.practice.reference import Cue, Reference
 from realtime_masp.practice.voice import Voice
 from realtime_masp.settings.config import Config

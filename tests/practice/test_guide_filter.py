@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from realtime_masp.music.note_finder import find_notes
+from realtime_masp.notes.finder import find_notes
 from realtime_masp.practice.guide import Guide
 from realtime_masp.practice.guide_filter import GuideFilter
 from realtime_masp.practice.plan import Options, Plan

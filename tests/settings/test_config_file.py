@@ -7,7 +7,7 @@ from realtime_masp import Config
 from realtime_masp.errors import UserError
 from realtime_masp.settings.config_file import VERSION_KEY, flatten
 from realtime_masp.settings.store import load_settings
-from realtime_masp.settings.text import MAX_TEXT_BYTES
+from realtime_masp.storage.text import MAX_TEXT_BYTES
 from scripts.write_config import PATH, config_text
 
 CLEAN = '# für Zoë\n[tuning]\na4_hz = 442.5\n\n[input]\ndevice = "Micro d’entrée"\n'

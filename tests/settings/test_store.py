@@ -8,7 +8,7 @@ from realtime_masp.errors import UserError
 from realtime_masp.live.ranges import check_usable
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.store import load_settings, saved_settings_path
-from realtime_masp.settings.text import write_atomically
+from realtime_masp.storage.text import write_atomically
 
 VERSION_1 = (Path(__file__).parent.parent / "fixtures" / "settings-version-1.toml").read_text()
 SCHEMA = Config.model_json_schema()["$defs"]

@@ -14,7 +14,7 @@ from pathlib import Path
 import platformdirs
 
 from realtime_masp.settings.folders import PROGRAM
-from realtime_masp.settings.text import replacing
+from realtime_masp.storage.text import replacing
 
 SUFFIX = ".kernels"
 MAX_FILES = 50

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from realtime_masp.dsp.frames import FRAME_RATE, Frames
-from realtime_masp.music.note_finder import NoteFinder
 from realtime_masp.music.notes import hz_to_note, note_to_hz
+from realtime_masp.notes.finder import NoteFinder
 from realtime_masp.practice.attempt import Attempt
 from realtime_masp.practice.exercises import sung_range
 from realtime_masp.practice.plan import STARTING_NOTE_S, Plan

@@ -1,1 +1,1 @@
-"""The Tuner view. What it shows is worked out in music.tuner."""
+"""The Tuner view. What it shows is worked out in tuner."""

@@ -8,7 +8,7 @@ from realtime_masp.music.notes import tonic_label
 from realtime_masp.music.pianos import MIN_B
 from realtime_masp.music.scale import Scale
 from realtime_masp.music.temperaments import equal_division
-from realtime_masp.music.tuner.model import Reading
+from realtime_masp.tuner.model import Reading
 from realtime_masp.ui.tuner.dial import LEFT, RIGHT, Dial, draw_text, signed
 from realtime_masp.ui.view import Context
 

@@ -4,7 +4,7 @@ from PyQt6.QtCore import QPointF, QRectF
 from PyQt6.QtGui import QColor, QPainter
 
 from realtime_masp.music.scale import Target
-from realtime_masp.music.tuner.chord import DECIMALS, Chord, Interval, StringReading
+from realtime_masp.tuner.chord import DECIMALS, Chord, Interval, StringReading
 from realtime_masp.ui.tuner.dial import HELD_STRENGTH, Dial, draw_sign, draw_text, faded, mixed, signed
 from realtime_masp.ui.view import Context
 

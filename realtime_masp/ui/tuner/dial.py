@@ -7,7 +7,7 @@ from PyQt6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent, QPen, QPix
 from PyQt6.QtWidgets import QWidget
 
 from realtime_masp.music.instruments import in_tune_cents
-from realtime_masp.music.tuner.model import Reading
+from realtime_masp.tuner.model import Reading
 from realtime_masp.ui.theme import Theme, font
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import describe

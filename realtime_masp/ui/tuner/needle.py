@@ -3,7 +3,7 @@
 from PyQt6.QtCore import QPointF, QRect, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
 
-from realtime_masp.music.tuner.model import Reading
+from realtime_masp.tuner.model import Reading
 from realtime_masp.ui.tuner.dial import Dial, brightness, deflection, draw_text, mixed, scale_marks, signed
 from realtime_masp.ui.view import Context
 

@@ -4,7 +4,7 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor
 from PyQt6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
 
-from realtime_masp.music.tuner.model import TunerModel
+from realtime_masp.tuner.model import TunerModel
 from realtime_masp.ui.tuner.dial import CENTRE, signed
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, describe, label

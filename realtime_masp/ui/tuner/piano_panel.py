@@ -16,7 +16,7 @@ from realtime_masp.music.pianos import (
     saved_pianos,
 )
 from realtime_masp.music.stretch import KEYS
-from realtime_masp.music.tuner.piano import PianoLog
+from realtime_masp.tuner.piano import PianoLog
 from realtime_masp.ui.tuner.dial import signed
 from realtime_masp.ui.tuner.questions import confirm
 from realtime_masp.ui.view import Context

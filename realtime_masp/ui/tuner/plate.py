@@ -7,7 +7,7 @@ from PyQt6.QtGui import QColor, QFontMetricsF, QPainter, QPainterPath, QPen
 
 from realtime_masp.music.notes import Spelling
 from realtime_masp.music.scale import Target
-from realtime_masp.music.tuner.model import Reading
+from realtime_masp.tuner.model import Reading
 from realtime_masp.ui.theme import font
 from realtime_masp.ui.tuner.dial import RIGHT, Dial, brightness, draw_sign, draw_text, mixed, signed
 from realtime_masp.ui.view import Context

@@ -8,7 +8,7 @@ from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PyQt6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
 
 from realtime_masp.music.scale import Target
-from realtime_masp.music.tuner.model import TunerModel
+from realtime_masp.tuner.model import TunerModel
 from realtime_masp.ui.tuner.dial import LEFT, draw_text, draw_tick, mixed
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, describe

@@ -8,8 +8,8 @@ from numpy.typing import NDArray
 from PyQt6.QtCore import QRect, QRectF
 from PyQt6.QtGui import QColor, QImage, QPainter
 
-from realtime_masp.music.tuner.model import Reading
-from realtime_masp.music.tuner.strobe import BANDS, Strobe
+from realtime_masp.tuner.model import Reading
+from realtime_masp.tuner.strobe import BANDS, Strobe
 from realtime_masp.ui.theme import font
 from realtime_masp.ui.tuner.dial import LEFT, RIGHT, Dial, brightness, draw_text, mixed, signed
 from realtime_masp.ui.view import Context

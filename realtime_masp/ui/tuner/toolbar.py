@@ -6,7 +6,7 @@ from PyQt6.QtWidgets import QHBoxLayout, QWidget
 
 from realtime_masp.music.instruments import all_instruments, band_setting, instrument_name, instrument_title
 from realtime_masp.music.scale import Target
-from realtime_masp.music.tuner.model import TunerModel
+from realtime_masp.tuner.model import TunerModel
 from realtime_masp.ui.tuner.drone import Drone
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.bound import setting_choice

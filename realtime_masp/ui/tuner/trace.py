@@ -8,8 +8,8 @@ import numpy as np
 from PyQt6.QtCore import QLineF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen
 
-from realtime_masp.music.tuner.frame import frames_in
-from realtime_masp.music.tuner.model import HISTORY_S
+from realtime_masp.tuner.frame import frames_in
+from realtime_masp.tuner.model import HISTORY_S
 from realtime_masp.ui.tuner.dial import LEFT, RIGHT, Dial, deflection, draw_text, mixed, scale_marks, signed
 from realtime_masp.ui.view import Context
 

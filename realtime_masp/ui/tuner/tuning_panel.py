@@ -9,7 +9,7 @@ from realtime_masp.music.instruments import band_setting, chosen_instrument
 from realtime_masp.music.notes import NAMINGS, parse_pitch_class, tonic_label
 from realtime_masp.music.scala import MAX_DEGREES
 from realtime_masp.music.temperaments import TEMPERAMENTS
-from realtime_masp.music.tuner.model import TunerModel
+from realtime_masp.tuner.model import TunerModel
 from realtime_masp.ui.tuner.instrument_editor import InstrumentEditor, own_instrument
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.bound import setting_choice, setting_number

@@ -11,9 +11,9 @@ from PyQt6.QtWidgets import QHBoxLayout, QScrollArea, QStackedLayout, QVBoxLayou
 
 from realtime_masp.dsp.frames import Frames
 from realtime_masp.errors import UserError
-from realtime_masp.music.tuner.frame import frames_in
-from realtime_masp.music.tuner.model import Reading, TunerModel
 from realtime_masp.settings.config import Config
+from realtime_masp.tuner.frame import frames_in
+from realtime_masp.tuner.model import Reading, TunerModel
 from realtime_masp.ui.tuner.captions import Captions
 from realtime_masp.ui.tuner.chord_plate import ChordPlate
 from realtime_masp.ui.tuner.keyboard import Keyboard

@@ -6,7 +6,7 @@ from PyQt6.QtCore import QBuffer, QPoint, Qt
 from PyQt6.QtWidgets import QFileDialog, QMenu, QWidget
 
 from realtime_masp.errors import UserError
-from realtime_masp.settings.text import replacing
+from realtime_masp.storage.text import replacing
 from realtime_masp.ui.view import Context
 
 PNG_NAME = "png_name"  # the property that marks a widget as a plot which can be saved

@@ -7,10 +7,10 @@ from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication
 
 from realtime_masp.audio.speaker import Speaker
-from realtime_masp.music.piano_work import PianoWork
 from realtime_masp.music.pianos import Piano, load_piano, save_piano, saved_pianos
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.store import load_settings
+from realtime_masp.tuner.piano_work import PianoWork
 from realtime_masp.ui.theme import lightness
 from realtime_masp.ui.tuner import drone
 from realtime_masp.ui.tuner.chord_plate import describe_interval

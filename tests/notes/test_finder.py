@@ -5,8 +5,8 @@ from hypothesis import strategies as st
 
 from realtime_masp.dsp.frames import FREQUENCY, LEVEL, Frames
 from realtime_masp.live.history import blank_rows
-from realtime_masp.music.note_finder import NoteFinder
 from realtime_masp.music.scale import Scale
+from realtime_masp.notes.finder import NoteFinder
 from realtime_masp.settings.config import Config
 from tests.tones import note_hz
 

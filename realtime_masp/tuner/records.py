@@ -8,9 +8,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from realtime_masp.music.note_finder import Note, NoteFinder
 from realtime_masp.music.scale import Scale, Target
-from realtime_masp.music.tuner.frame import Heard, frames_in
+from realtime_masp.notes.finder import Note, NoteFinder
+from realtime_masp.tuner.frame import Heard, frames_in
 
 KEPT_S = 30.0  # of steady readings, for the notes that the finder has yet to hand out
 SAME_NOTE_OCTAVES = 0.5 / 12

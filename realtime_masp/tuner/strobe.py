@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from realtime_masp.music.tuner.frame import FRAMES_PER_S
+from realtime_masp.tuner.frame import FRAMES_PER_S
 
 BANDS = 8
 # Every band is geared to turn as a partial at this frequency would, so a cent is one speed on every note.

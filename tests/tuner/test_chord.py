@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from realtime_masp.music.tuner.verdict import FADE_S, HOLD_S
-from tests.music.tuner.bench import Bench, detuned, held, pluck, silence
+from realtime_masp.tuner.verdict import FADE_S, HOLD_S
 from tests.tones import note_hz, tone
+from tests.tuner.bench import Bench, detuned, held, pluck, silence
 
 OFF_CENTS = {40: -14, 45: 9, 50: 0, 55: -21, 59: 17, 64: 0.5}
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from realtime_masp import Config, Tracker
 from realtime_masp.music.scale import Scale
-from realtime_masp.music.tuner.model import TunerModel
+from realtime_masp.tuner.model import TunerModel
 from tests.tones import RATE, moving_tone, sawtooth, tone
 
 BLOCK = round(0.03 * RATE)

@@ -14,8 +14,8 @@ from realtime_masp.audio.files import open_audio
 from realtime_masp.audio.tracking import track
 from realtime_masp.dsp.frames import FRAME_RATE, Frames
 from realtime_masp.errors import UserError
-from realtime_masp.music.note_finder import Note, NoteFinder
 from realtime_masp.music.scale import Scale
+from realtime_masp.notes.finder import Note, NoteFinder
 from realtime_masp.settings.arguments import checked_channel, checked_config
 from realtime_masp.settings.config import Config
 

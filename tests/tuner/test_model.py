@@ -3,8 +3,8 @@ import pytest
 
 from realtime_masp.errors import UserError
 from realtime_masp.music.pianos import Piano
-from tests.music.tuner.bench import Bench, detuned, held, names, pluck, silence, times, vibrato
 from tests.tones import moving_tone, note_hz, tone
+from tests.tuner.bench import Bench, detuned, held, names, pluck, silence, times, vibrato
 
 A2, D3 = 110.0, 146.832
 

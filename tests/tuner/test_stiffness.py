@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from realtime_masp.music.tuner.stiffness import b_in_samples
-from tests.music.tuner.bench import Bench, detuned, silence, times
+from realtime_masp.tuner.stiffness import b_in_samples
 from tests.tones import RATE, sawtooth, tone, with_noise
+from tests.tuner.bench import Bench, detuned, silence, times
 
 
 @pytest.mark.parametrize(("hz", "b"), [(27.5, 0.0006), (110, 0.0001), (440, 0.0007), (1760, 0.006)])

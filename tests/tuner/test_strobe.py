@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from realtime_masp.music.tuner.strobe import GEARED_TO_HZ
-from tests.music.tuner.bench import BLOCK, Bench, detuned, held, pluck, silence
+from realtime_masp.tuner.strobe import GEARED_TO_HZ
 from tests.tones import RATE, sawtooth, tone
+from tests.tuner.bench import BLOCK, Bench, detuned, held, pluck, silence
 
 
 def paint_steps(bench, sound):

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from realtime_masp.music.notes import ratio_to_cents
-from realtime_masp.music.tuner.frame import FRAMES_PER_S, Frame, RecentSamples, frames_in
+from realtime_masp.tuner.frame import FRAMES_PER_S, Frame, RecentSamples, frames_in
 
 # The tracker's B comes at once, from eight partials. A bass string's stiffness hardly shows in those, and the
 # soundboard pulls them about. So B is measured again on the waveform, with many more: this often, until a whole

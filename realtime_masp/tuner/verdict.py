@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from realtime_masp.music.tuner.frame import FRAMES_PER_S
+from realtime_masp.tuner.frame import FRAMES_PER_S
 
 HOLD_S = 1.5  # time to look up from the peg, or to pluck again
 FADE_S = 3.0

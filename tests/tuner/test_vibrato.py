@@ -1,8 +1,8 @@
 import numpy as np
 import pytest
 
-from tests.music.tuner.bench import Bench, detuned, held, names, pluck, silence, times, vibrato
 from tests.tones import moving_tone, with_noise
+from tests.tuner.bench import Bench, detuned, held, names, pluck, silence, times, vibrato
 
 
 @pytest.mark.parametrize(("hz", "name"), [(65.406, "C2"), (220, "A3"), (1318.51, "E6")])

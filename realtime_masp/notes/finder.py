@@ -14,8 +14,8 @@ from typing import NamedTuple, Protocol
 import numpy as np
 from numpy.typing import NDArray
 
-from realtime_masp.music.note_centre import Track, without_vibrato
 from realtime_masp.music.scale import Scale
+from realtime_masp.notes.centre import Track, without_vibrato
 
 FRAME_RATE = 100
 REST_FRAMES = 4  # a shorter gap is a flaw in the track

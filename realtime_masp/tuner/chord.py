@@ -4,8 +4,8 @@ from typing import NamedTuple
 
 from realtime_masp.music.notes import ratio_to_cents
 from realtime_masp.music.scale import Scale, Target
-from realtime_masp.music.tuner.frame import Frame, frames_in
-from realtime_masp.music.tuner.verdict import BREAK_S, Verdict, strength_after, verdict_on
+from realtime_masp.tuner.frame import Frame, frames_in
+from realtime_masp.tuner.verdict import BREAK_S, Verdict, strength_after, verdict_on
 
 DECIMALS = 1
 MEASURED_S = 0.3  # until so long after a stroke, the strings' columns are still those of the stroke before

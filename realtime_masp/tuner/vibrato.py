@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from realtime_masp.music.notes import ratio_to_cents
-from realtime_masp.music.tuner.frame import FRAMES_PER_S, frames_in
+from realtime_masp.tuner.frame import FRAMES_PER_S, frames_in
 
 # The longest span that fits is used, for precision. The short ones catch the start of a note.
 SPANS_S = (1.2, 0.8, 0.62, 0.48)

@@ -3,9 +3,9 @@
 import numpy as np
 import pytest
 
-from realtime_masp.music.tuner.verdict import FADE_S, HOLD_S
-from tests.music.tuner.bench import Bench, detuned, held, names, pluck, silence, times
+from realtime_masp.tuner.verdict import FADE_S, HOLD_S
 from tests.tones import RATE, moving_tone, tone, with_noise
+from tests.tuner.bench import Bench, detuned, held, names, pluck, silence, times
 
 E2, A2, D3, G3 = 82.407, 110.0, 146.832, 195.998
 

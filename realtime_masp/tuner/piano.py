@@ -1,10 +1,10 @@
 """What the Tuner does for a piano: it measures the stiffness of its notes, and ticks off the keys that are in tune."""
 
-from realtime_masp.music.piano_work import PianoWork
 from realtime_masp.music.pianos import MAX_B, MIN_B
 from realtime_masp.music.scale import Scale, Target
 from realtime_masp.music.stretch import KEYS
-from realtime_masp.music.tuner.stiffness import Stiffness
+from realtime_masp.tuner.piano_work import PianoWork
+from realtime_masp.tuner.stiffness import Stiffness
 
 
 class PianoLog:

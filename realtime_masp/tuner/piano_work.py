@@ -10,8 +10,8 @@ from realtime_masp.errors import UserError
 from realtime_masp.music.notes import parse_note, spell
 from realtime_masp.music.pianos import Inharmonicity, pianos_folder
 from realtime_masp.settings.section import Section
-from realtime_masp.settings.text import read_text, write_atomically
 from realtime_masp.settings.tuning import Note
+from realtime_masp.storage.text import read_text, write_atomically
 
 
 class _Stored(Section):

@@ -11,15 +11,15 @@ from realtime_masp.errors import UserError
 from realtime_masp.music.instruments import chosen_instrument, in_tune_cents, instrument_name, pitch_range_hz
 from realtime_masp.music.notes import ratio_to_cents
 from realtime_masp.music.scale import Scale, Target
-from realtime_masp.music.tuner.chord import Chord, ChordListener
-from realtime_masp.music.tuner.frame import Frame, Heard, RecentSamples, each_frame, frames_in
-from realtime_masp.music.tuner.piano import PianoLog
-from realtime_masp.music.tuner.records import NoteTable, StringMarks
-from realtime_masp.music.tuner.stiffness import Stiffness
-from realtime_masp.music.tuner.strobe import Strobe
-from realtime_masp.music.tuner.verdict import BREAK_S, Verdict, decimals_for, strength_after, verdict_on
-from realtime_masp.music.tuner.vibrato import Vibrato, VibratoFinder, extent_in_samples
 from realtime_masp.settings.config import Config
+from realtime_masp.tuner.chord import Chord, ChordListener
+from realtime_masp.tuner.frame import Frame, Heard, RecentSamples, each_frame, frames_in
+from realtime_masp.tuner.piano import PianoLog
+from realtime_masp.tuner.records import NoteTable, StringMarks
+from realtime_masp.tuner.stiffness import Stiffness
+from realtime_masp.tuner.strobe import Strobe
+from realtime_masp.tuner.verdict import BREAK_S, Verdict, decimals_for, strength_after, verdict_on
+from realtime_masp.tuner.vibrato import Vibrato, VibratoFinder, extent_in_samples
 
 HISTORY_S = 8.0
 NEW_NOTE_CENTS = 30.0  # from one reading to the next
