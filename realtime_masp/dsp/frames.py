@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from realtime_masp.errors import UserError
+from realtime_masp.settings.analysis import MAX_VOICES
 from realtime_masp.settings.tuning import MAX_STRINGS
 
 FRAME_RATE = 100
@@ -13,8 +14,11 @@ PARTIALS = 8  # followed by their phase, for the tuner
 
 # A row holds these float64 columns, then the two spectra as float32, so a call allocates one array.
 TIME, FREQUENCY, CONFIDENCE, HARMONICITY, LEVEL, STEADY, FUNDAMENTAL, INHARMONICITY = range(8)
-STRINGS = 8
-OUTSIDE, DOUBT, SINCE_STROKE, CHORD, PHASES = range(STRINGS + MAX_STRINGS, STRINGS + MAX_STRINGS + 5)
+BEAT, CHORD_HARMONICITY, VOICES = range(8, 11)
+STRINGS = VOICES + MAX_VOICES
+VOICE_CONFIDENCES = STRINGS + MAX_STRINGS
+VOICE_LEVELS = VOICE_CONFIDENCES + MAX_VOICES
+OUTSIDE, DOUBT, SINCE_STROKE, CHORD, PHASES = range(VOICE_LEVELS + MAX_VOICES, VOICE_LEVELS + MAX_VOICES + 5)
 AMPLITUDES = PHASES + PARTIALS
 COLUMNS = AMPLITUDES + PARTIALS
 
@@ -22,15 +26,16 @@ COLUMNS = AMPLITUDES + PARTIALS
 class Frames:
     """Consecutive frames. Each field has one entry, or one row, per frame. `earlier + later` joins them.
 
-    The fields up to `string_frequency` are public. What comes after it, `rows` and `strings` serve the program itself,
-    and may change.
+    The fields up to `string_frequency` are public. What comes after it, `rows`, `strings` and `voices` serve the
+    program itself, and may change.
     """
 
-    __slots__ = ("rows", "strings")
+    __slots__ = ("rows", "strings", "voices")
 
-    def __init__(self, rows: NDArray[np.float64], strings: int = 0) -> None:
+    def __init__(self, rows: NDArray[np.float64], strings: int = 0, voices: int = 0) -> None:
         self.rows = rows
         self.strings = strings  # how many the instrument has
+        self.voices = voices  # columns of `voice_frequency`: none if one pitch is followed
 
     def __add__(self, later: "Frames") -> "Frames":
         return join((self, later)) if isinstance(later, Frames) else NotImplemented
@@ -82,6 +87,21 @@ class Frames:
         return self.rows[:, STEADY]
 
     @property
+    def beat_hz(self) -> NDArray[np.float64]:
+        """Beats a second between two strings or reeds on the tuner's note; NaN for none."""
+        return self.rows[:, BEAT]
+
+    @property
+    def voice_frequency(self) -> NDArray[np.float64]:
+        """Hz, frames x voices; NaN for none. A note keeps its column while it lasts. No columns with one voice."""
+        return self.rows[:, VOICES : VOICES + self.voices]
+
+    @property
+    def chord_harmonicity(self) -> NDArray[np.float64]:
+        """H of the voices, by equations 13 to 16; NaN with fewer than two."""
+        return self.rows[:, CHORD_HARMONICITY]
+
+    @property
     def string_frequency(self) -> NDArray[np.float64]:
         """The first partial of each open string in Hz, frames x strings; NaN while it is silent or uncertain."""
         return self.rows[:, STRINGS : STRINGS + self.strings]
@@ -95,6 +115,16 @@ class Frames:
     def inharmonicity(self) -> NDArray[np.float64]:
         """B of the held note, whose partials lie at k f sqrt(1 + B k^2); NaN until it can be measured."""
         return self.rows[:, INHARMONICITY]
+
+    @property
+    def voice_confidence(self) -> NDArray[np.float64]:
+        """The chance that each voice is there, frames x voices; NaN for none."""
+        return self.rows[:, VOICE_CONFIDENCES : VOICE_CONFIDENCES + self.voices]
+
+    @property
+    def voice_level_db(self) -> NDArray[np.float64]:
+        """RMS level of each voice's partials in dBFS, frames x voices; NaN for none."""
+        return self.rows[:, VOICE_LEVELS : VOICE_LEVELS + self.voices]
 
     @property
     def outside_frequency(self) -> NDArray[np.float64]:
@@ -131,12 +161,17 @@ class Frames:
         return max(self.rows.shape[1] - COLUMNS, 0)
 
     def without_spectra(self) -> "Frames":
-        """A copy of 64 bytes a frame, and 8 for each string. The spectra and the partials have no columns in it."""
-        return Frames(self.rows[:, : STRINGS + self.strings].copy(), self.strings)
+        """A copy that ends with the last public field in use: 80 bytes a frame with no voices and no strings."""
+        columns = STRINGS + self.strings if self.strings else VOICES + self.voices
+        return self.with_rows(self.rows[:, :columns].copy())
+
+    def with_rows(self, rows: NDArray[np.float64]) -> "Frames":
+        """Other frames of the same strings and voices."""
+        return Frames(rows, self.strings, self.voices)
 
 
 def join(pieces: Sequence[Frames]) -> Frames:
     """The frames of one piece or more, in order."""
-    if len({(piece.rows.shape[1], piece.strings) for piece in pieces}) > 1:
-        raise UserError("these frames differ in their bins or strings; join only frames made with the same settings")
-    return Frames(np.concatenate([piece.rows for piece in pieces]), pieces[0].strings)
+    if len({(piece.rows.shape[1], piece.strings, piece.voices) for piece in pieces}) > 1:
+        raise UserError("these frames differ in their bins, strings or voices; join only frames of the same settings")
+    return pieces[0].with_rows(np.concatenate([piece.rows for piece in pieces]))

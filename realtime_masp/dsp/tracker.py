@@ -41,6 +41,7 @@ class Tracker:
         self._frequencies.flags.writeable = False
         self._columns = COLUMNS + len(self._frequencies)
         self._strings = len(chosen_instrument(self._config).strings)
+        self._voices = self._config.analysis.voice_columns
         self._start()
 
     @property
@@ -59,14 +60,14 @@ class Tracker:
             self._surplus = surplus - count * self._hop_step
         rows = np.empty((count, self._columns))
         self._run(self._state, self._tables, samples, rows)
-        return Frames(rows, self._strings)
+        return Frames(rows, self._strings, self._voices)
 
     def flush(self) -> Frames:
         """End the signal, and return its remaining frames. The tracker is then as new, and its time starts at 0."""
         due = -((self._first_surplus - self._surplus) // self._hop_step)
         frames = self.process(np.zeros(self.lookahead + round(self._rate / FRAME_RATE), np.float32))
         self._start()
-        return Frames(frames.rows[:due], self._strings)
+        return frames.with_rows(frames.rows[:due])
 
     # The rest serves the program's own window and worker, and may change.
 

@@ -10,6 +10,7 @@ from numpy.typing import NDArray
 
 from realtime_masp.dsp.frames import AMPLITUDES, COLUMNS, CONFIDENCE, FRAME_RATE, LEVEL, TIME, Frames
 from realtime_masp.live.status import SILENCE_DB
+from realtime_masp.settings.analysis import MAX_VOICES
 
 HISTORY_S = 120
 _MOST_COASTING_S = 0.1
@@ -64,7 +65,7 @@ class History:
             for index, slots in self._runs(low, high):
                 held = self._rows[slots, :width]
                 rows[index - start : index - start + len(held)] = held
-        return Frames(rows)
+        return Frames(rows, voices=MAX_VOICES)
 
     def arrival_s(self, index: int) -> float:
         """`time.perf_counter` of the callback that completed a frame; NaN if the frame is not held."""

@@ -46,7 +46,7 @@ def _listen(device: str, channel: int, config: Config) -> Generator[Frames, None
     from realtime_masp.dsp.native.compiling import prepare
 
     prepare(in_child=True)  # and says why, which the session would leave to a window
-    inbox = _Inbox(len(chosen_instrument(config).strings))
+    inbox = _Inbox(len(chosen_instrument(config).strings), config.analysis.voice_columns)
     with Session(config, sinks=[inbox]) as session:
         session.use_microphone(device, channel)
         frames = _next_frames(session, inbox)
@@ -70,8 +70,8 @@ class _Inbox:
     problem: str | None = None
     is_urgent = True
 
-    def __init__(self, strings: int) -> None:
-        self._strings = strings
+    def __init__(self, strings: int, voices: int) -> None:
+        self._strings, self._voices = strings, voices
         self._waiting: deque[Frames] = deque()
         self._written = self._dropped = self._held = 0  # frames
         self._filled = threading.Condition()
@@ -82,7 +82,7 @@ class _Inbox:
         rows[:, TIME] = np.arange(self._written, self._written + len(rows)) / FRAME_RATE
         self._written += len(rows)
         with self._filled:
-            self._waiting.append(Frames(rows, self._strings))
+            self._waiting.append(Frames(rows, self._strings, self._voices))
             self._held += len(rows)
             while self._held > KEPT_S * FRAME_RATE:
                 count = len(self._waiting.popleft())

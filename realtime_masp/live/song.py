@@ -26,7 +26,7 @@ class Song(Frames):
     """The frames of a whole sound, and its notes. `frequencies` are the Hz of the columns of the two spectra."""
 
     def __init__(self, frames: Frames, frequencies: NDArray[np.float64], scale: Scale) -> None:
-        super().__init__(frames.rows, frames.strings)
+        super().__init__(frames.rows, frames.strings, frames.voices)
         self.frequencies = frequencies
         self._scale = scale
 
@@ -38,7 +38,7 @@ class Song(Frames):
         """In order. Each has `start` and `end` in seconds, `frequency` in Hz, `midi`, `cents` and `name`."""
         finder, notes = NoteFinder(self._scale), []
         for start in range(0, len(self), _PIECE_FRAMES):  # the finder makes Python numbers of all that it is given
-            notes += finder.add(Frames(self.rows[start : start + _PIECE_FRAMES]))
+            notes += finder.add(self.with_rows(self.rows[start : start + _PIECE_FRAMES]))
         return notes + finder.finish()
 
     def to_dict(self) -> dict[str, NDArray[Any]]:
@@ -113,4 +113,4 @@ class _KeptFrames:
         self._bytes += self._last.rows.tobytes()
 
     def frames(self) -> Frames:
-        return Frames(np.frombuffer(self._bytes).reshape(-1, self._last.rows.shape[1]), self._last.strings)
+        return self._last.with_rows(np.frombuffer(self._bytes).reshape(-1, self._last.rows.shape[1]))

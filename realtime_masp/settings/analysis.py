@@ -6,6 +6,8 @@ from pydantic import Field, model_validator
 
 from realtime_masp.settings.section import Section
 
+MAX_VOICES = 6
+
 
 class Analysis(Section):
     """How sound becomes a spectrum, a MASP spectrum and a pitch."""
@@ -22,7 +24,13 @@ class Analysis(Section):
     rule: Literal["scored", "highest-peak"] = Field(
         "scored", description="How a MASP peak is chosen: by the fitted scorer, or the highest, as in the paper."
     )
+    voices: int = Field(1, ge=1, le=MAX_VOICES, description="At most so many pitches are heard at once.")
     gate_db: float = Field(-90.0, ge=-120, le=0, description="Sound below this level, in dBFS, counts as silence.")
+
+    @property
+    def voice_columns(self) -> int:
+        """One voice is `frequency` itself, and has no column of its own."""
+        return self.voices if self.voices > 1 else 0
 
     @model_validator(mode="after")
     def _range_is_not_empty(self) -> Self:

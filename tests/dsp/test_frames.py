@@ -35,4 +35,4 @@ def test_frames_without_spectra_keep_every_other_public_field():
     for field in ("time", "frequency", "confidence", "harmonicity", "level_db", "steady_frequency", "string_frequency"):
         np.testing.assert_array_equal(getattr(slim, field), getattr(whole, field))
     assert slim.spectrum.shape == slim.masp.shape == (len(whole), 0)
-    assert slim.rows.nbytes == len(whole) * (64 + 6 * 8)
+    assert slim.rows.nbytes == len(whole) * (128 + 6 * 8)

@@ -82,7 +82,7 @@ def test_a_bad_argument_is_refused_before_the_loop_starts(options):
 
 
 def test_a_loop_that_falls_far_behind_gets_the_newest_minute_and_a_warning():
-    inbox, frames = listening._Inbox(0), track(tone(sawtooth(220)))
+    inbox, frames = listening._Inbox(0, 0), track(tone(sawtooth(220)))
     for _ in range(100):
         inbox.write(frames, None)
     with pytest.warns(UserWarning, match="behind"):

@@ -76,7 +76,7 @@ def is_misheard(s: State) -> bool:
 @outline
 def read_tuner(s: State, pyramid: State, spectrum: Floats, hz: float, power: float, row: NDArray[np.float64]) -> None:
     row[column.STEADY] = row[column.INHARMONICITY] = np.nan
-    for place in range(column.STRINGS, column.COLUMNS):
+    for place in range(column.BEAT, column.COLUMNS):
         row[place] = np.nan if place < column.AMPLITUDES else 0.0
     note, phases, struck = s.note, s.phases, s.strokes
     remember(s.past, spectrum)
