@@ -10,7 +10,7 @@ from realtime_masp.audio.host import HOST
 from realtime_masp.cli.messages import suggestion
 from realtime_masp.errors import UserError
 from realtime_masp.lessons.demos import DEFAULT_DEMO, DEMOS
-from realtime_masp.live.wishes import FileSource, MicrophoneSource, SignalSource, Source
+from realtime_masp.live.sources import FileSource, MicrophoneSource, SignalSource, Source
 from realtime_masp.settings.store import SettingsStore
 
 DEVICES_PATIENCE_S = 4.0

@@ -14,10 +14,11 @@ from realtime_masp.audio.signal import Samples, Signal
 from realtime_masp.export.sink import Sink
 from realtime_masp.export.take import Take
 from realtime_masp.live.analyser import Analyser
+from realtime_masp.live.desired_state import DesiredState, Filter
 from realtime_masp.live.history import History
 from realtime_masp.live.report import report
+from realtime_masp.live.sources import FileSource, MicrophoneSource, SignalSource, Source
 from realtime_masp.live.status import Status
-from realtime_masp.live.wishes import FileSource, Filter, MicrophoneSource, SignalSource, Source, Wishes
 from realtime_masp.live.worker import Worker
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.config import Config
@@ -38,7 +39,7 @@ class Session:
         self._sinks = tuple(sinks)
         self.changes = 0  # that have been asked for
         self._takes: list[Take] = []  # the latest, and any that are still being written
-        self._worker = Worker(Wishes(config, Scale.from_config(config)), self.history, self._sinks)
+        self._worker = Worker(DesiredState(config, Scale.from_config(config)), self.history, self._sinks)
         self._worker.thread.start()
 
     def __enter__(self) -> Self:
@@ -62,14 +63,14 @@ class Session:
 
     def use(self, source: Source, channel: int | None = None) -> None:
         """A take has one source, so any that is being recorded ends."""
-        if self._worker.wishes.source is not None:
+        if self._worker.desired.source is not None:
             self.stop_recording()
-        self._wish(source=source, channel=channel or None, playing=True)
+        self._request(source=source, channel=channel or None, playing=True)
 
     @property
     def source(self) -> Source | None:
         """What `use` takes to come back to the present source. A file resumes where it is now."""
-        source = self._worker.wishes.source
+        source = self._worker.desired.source
         return self._at(source, self.status.position_s or 0.0) if isinstance(source, FileSource) else source
 
     @property
@@ -87,54 +88,54 @@ class Session:
 
     def set_channel(self, channel: int | None) -> None:
         """Channels count from 1. None has the one with the signal found."""
-        self._wish(channel=channel or None)
+        self._request(channel=channel or None)
 
     @property
     def channel(self) -> int | None:
         """The channel that was asked for. `status.channel` is the one in use."""
-        return self._worker.wishes.channel
+        return self._worker.desired.channel
 
     def set_watched(self, watched: bool) -> None:
         """While nobody looks, the microphone is analysed only a few times a second, which costs far less."""
-        self._wish(watched=watched)
+        self._request(watched=watched)
 
     def look_again_in(self, seconds: float) -> None:
         """Say when the history will next be read. Blocks that come well before then are analysed together."""
         self._worker.deadline.read_at_s = time.perf_counter() + seconds
 
     def set_audible(self, audible: bool) -> None:
-        self._wish(audible=audible)
+        self._request(audible=audible)
 
     def set_playing(self, playing: bool) -> None:
         """Hold or resume a file or a signal. A file that has ended starts again."""
         if playing and self.status.is_over:
             self.seek(0)
-        self._wish(playing=playing)
+        self._request(playing=playing)
 
     def seek(self, seconds: float) -> None:
         """Go to a place in the file. The history is refilled with what leads up to it."""
-        source = self._worker.wishes.source
+        source = self._worker.desired.source
         if isinstance(source, FileSource):
-            self._wish(source=self._at(source, seconds))
+            self._request(source=self._at(source, seconds))
 
     def set_filter(self, function: Filter | None, *, monitor: bool = False) -> None:
         """Pass each mono block through `function(block, rate)`. With `monitor`, a microphone is then heard too."""
-        self._wish(filter=function, monitor=monitor and function is not None)
+        self._request(filter=function, monitor=monitor and function is not None)
 
     @property
     def config(self) -> Config:
         """The settings that the tracker listens with."""
-        return self._worker.wishes.config
+        return self._worker.desired.config
 
     @property
     def scale(self) -> Scale:
-        return self._worker.wishes.scale
+        return self._worker.desired.scale
 
     def configure(self, config: Config) -> None:
         """Apply settings. Raises UserError if their scale cannot be built."""
-        wishes = self._worker.wishes
-        same_scale = (config.tuning, config.instruments) == (wishes.config.tuning, wishes.config.instruments)
-        self._wish(config=config, scale=wishes.scale if same_scale else Scale.from_config(config))
+        desired = self._worker.desired
+        same_scale = (config.tuning, config.instruments) == (desired.config.tuning, desired.config.instruments)
+        self._request(config=config, scale=desired.scale if same_scale else Scale.from_config(config))
 
     # Takes
 
@@ -145,7 +146,7 @@ class Session:
 
     @property
     def is_recording(self) -> bool:
-        take = self._worker.wishes.take
+        take = self._worker.desired.take
         return take is not None and take.is_open
 
     def start_recording(
@@ -158,19 +159,19 @@ class Session:
         take = Take(Path(path), overwrite=overwrite)
         self.stop_recording()
         self._takes = [*(old for old in self._takes if old.is_open), take]
-        self._wish(take=take, **({"source": of[0], "channel": of[1], "playing": True} if of else {}))
+        self._request(take=take, **({"source": of[0], "channel": of[1], "playing": True} if of else {}))
 
     def stop_recording(self) -> None:
         """The take is complete once `status.recording` is None."""
-        take = self._worker.wishes.take
-        self._wish(take=None)
+        take = self._worker.desired.take
+        self._request(take=None)
         if take is not None:
             take.close()
 
     def close(self) -> None:
         """Stop, and complete all files. Gives up after two seconds, and may be called again."""
         deadline_s = time.monotonic() + CLOSE_PATIENCE_S
-        self._wish(closing=True)
+        self._request(closing=True)
         if self._worker.is_prepared:  # otherwise it may be compiling, and holds nothing
             self._worker.thread.join(CLOSE_PATIENCE_S / 2)
         sinks: list[Sink] = [*self._sinks, *self._takes]
@@ -220,7 +221,7 @@ class Session:
         duration_s = self.status.duration_s
         return FileSource(source.path, max(min(seconds, duration_s or seconds), 0.0), duration_s)
 
-    def _wish(self, **changes: Any) -> None:
-        self._worker.wishes = replace(self._worker.wishes, **changes)
+    def _request(self, **changes: Any) -> None:
+        self._worker.desired = replace(self._worker.desired, **changes)
         self.changes += 1
         self._worker.wake()

@@ -14,11 +14,11 @@ from realtime_masp.dsp.frames import FRAME_RATE, FREQUENCY, LEVEL, OUTSIDE, Fram
 from realtime_masp.export.sink import Sink
 from realtime_masp.export.take import Take
 from realtime_masp.live.analyser import Analyser, Rows
+from realtime_masp.live.desired_state import DesiredState, Filter
 from realtime_masp.live.faults import Faults
 from realtime_masp.live.history import History
 from realtime_masp.live.levels import Levels
 from realtime_masp.live.ranges import Outsider
-from realtime_masp.live.wishes import Filter, Wishes
 
 MAX_BACKLOG_S = 1.0  # any further behind, and the worker skips to the present
 PRESENT_S = 0.2  # what it still analyses then: enough for the lowest note
@@ -32,10 +32,16 @@ class Stream:
     """Belongs to the worker's thread. The first `lead_in` samples go to the history alone."""
 
     def __init__(
-        self, ring: RingBuffer, lead_in: int, wishes: Wishes, history: History, sinks: Sequence[Sink], faults: Faults
+        self,
+        ring: RingBuffer,
+        lead_in: int,
+        desired: DesiredState,
+        history: History,
+        sinks: Sequence[Sink],
+        faults: Faults,
     ) -> None:
         self.ring = ring
-        self.analyser = Analyser(ring.rate, wishes.config)
+        self.analyser = Analyser(ring.rate, desired.config)
         self.levels = Levels()
         self.outsider = Outsider()
         self.output: Output | None = None
@@ -53,11 +59,11 @@ class Stream:
         self._heard_until_s = ring.written_at_s
         self._filled = 0  # samples of silence whose real sound may yet arrive
         self._filled_until = 0.0, 0  # the clock and the stream's position
-        self.follow(wishes)
+        self.follow(desired)
 
-    def follow(self, wishes: Wishes) -> None:
-        self._wishes = wishes
-        self.analyser.configure(wishes.config)
+    def follow(self, desired: DesiredState) -> None:
+        self._desired = desired
+        self.analyser.configure(desired.config)
         frequencies = self.analyser.tracker.frequencies
         if not np.array_equal(frequencies, self._history.frequencies):
             self._history.clear(frequencies)
@@ -81,7 +87,7 @@ class Stream:
             self._pass_over(lost)
         samples = self._prepare(self._without_latecomers(block) if self._filled else block)
         # A broken filter may be the very one that kept a monitored microphone from feeding back.
-        if self.output and not (self._wishes.monitor and self._wishes.filter is self._broken_filter):
+        if self.output and not (self._desired.monitor and self._desired.filter is self._broken_filter):
             self.output.write(samples)
         self._record(samples)
         if len(samples) > MAX_BACKLOG_S * ring.rate:
@@ -123,8 +129,8 @@ class Stream:
 
     def _prepare(self, block: Samples) -> Samples:
         """One channel, finite and filtered."""
-        wishes, rate = self._wishes, self.ring.rate
-        chosen = wishes.channel
+        desired, rate = self._desired, self.ring.rate
+        chosen = desired.channel
         self.channel = chosen if chosen and chosen <= self.ring.channels else self._finder.choose(block) + 1
         samples = np.ascontiguousarray(block[:, self.channel - 1])
         peak = float(np.abs(samples).max(initial=0))
@@ -134,12 +140,12 @@ class Stream:
         return self._filtered(samples)
 
     def _filtered(self, samples: Samples) -> Samples:
-        wishes, rate = self._wishes, self.ring.rate
-        if wishes.filter is not None and wishes.filter is not self._broken_filter and len(samples):
+        desired, rate = self._desired, self.ring.rate
+        if desired.filter is not None and desired.filter is not self._broken_filter and len(samples):
             try:
-                samples = finite(np.asarray(wishes.filter(samples, rate), np.float32).reshape(samples.shape))
+                samples = finite(np.asarray(desired.filter(samples, rate), np.float32).reshape(samples.shape))
             except Exception as error:
-                self._broken_filter = wishes.filter
+                self._broken_filter = desired.filter
                 self._faults.report(error)
         return samples
 
@@ -155,8 +161,8 @@ class Stream:
         if len(rows):
             self._publish(rows, export=export)
             # What a filter has removed was not too quiet.
-            level_db = self.levels.peak_db if self._wishes.filter else rows[-1, LEVEL]
-            self.levels.judge(level_db, self._wishes.config.analysis.gate_db, len(rows) / FRAME_RATE)
+            level_db = self.levels.peak_db if self._desired.filter else rows[-1, LEVEL]
+            self.levels.judge(level_db, self._desired.config.analysis.gate_db, len(rows) / FRAME_RATE)
             self.outsider.hear(rows[:, FREQUENCY], rows[:, OUTSIDE])
             ahead_s = analyser.position / analyser.rate - (analyser.emitted - 1) / FRAME_RATE
             delay_s = ahead_s + time.perf_counter() - self._heard_until_s
@@ -168,7 +174,7 @@ class Stream:
         self._publish(self.analyser.skip(count))
 
     def _record(self, samples: Samples) -> None:
-        take = self._wishes.take
+        take = self._desired.take
         if take is not None:
             if take is not self._take:  # it starts at the next frame's instant, which is already a little past
                 take.write_sound(self.analyser.pending, self.ring.rate)
@@ -180,4 +186,4 @@ class Stream:
         if export and len(rows):
             for sink in (*self._sinks, self._take):
                 if sink is not None:
-                    sink.write(Frames(rows), self._wishes.scale)
+                    sink.write(Frames(rows), self._desired.scale)

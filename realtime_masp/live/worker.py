@@ -1,4 +1,4 @@
-"""The thread that analyses. It owns the source, the tracker and the output, and keeps them as the wishes say."""
+"""The thread that analyses. It owns the source, the tracker and the output, and keeps them in the desired state."""
 
 import threading
 import time
@@ -10,10 +10,11 @@ from realtime_masp.audio.output import Output
 from realtime_masp.audio.player import Player
 from realtime_masp.export.sink import Sink
 from realtime_masp.live.deadline import Deadline
+from realtime_masp.live.desired_state import DesiredState
 from realtime_masp.live.faults import Faults
 from realtime_masp.live.history import History
+from realtime_masp.live.sources import FileSource, MicrophoneSource, Source
 from realtime_masp.live.stream import Stream
-from realtime_masp.live.wishes import FileSource, MicrophoneSource, Source, Wishes
 
 TICK_S = 0.1
 OPENING_TICK_S = 0.01
@@ -45,10 +46,10 @@ class Feed:
 
 
 class Worker:
-    """Other threads swap `wishes` and call `wake`. They may read the other public attributes."""
+    """Other threads swap `desired` and call `wake`. They may read the other public attributes."""
 
-    def __init__(self, wishes: Wishes, history: History, sinks: Sequence[Sink]) -> None:
-        self.wishes = wishes
+    def __init__(self, desired: DesiredState, history: History, sinks: Sequence[Sink]) -> None:
+        self.desired = desired
         self.faults = Faults()
         self.feed: Feed | None = None
         self.output: Output | None = None
@@ -58,7 +59,7 @@ class Worker:
         self._history = history
         self._sinks = sinks
         self._has_urgent_sink = any(sink.is_urgent for sink in sinks)
-        self._followed: Wishes | None = None
+        self._followed: DesiredState | None = None
         self._bell: SimpleQueue[None] = SimpleQueue()  # the one primitive whose `put` can never block a callback
         self.thread = threading.Thread(target=self._run, name="worker", daemon=True)
 
@@ -68,12 +69,12 @@ class Worker:
 
     def _on_capture(self) -> None:
         """Most of the worker's cost is in waking. While no one waits for frames, a later block or tick will do."""
-        is_awaited = self.wishes.watched and self.deadline.is_last_block(time.perf_counter())
-        if is_awaited or self.wishes.monitor or self._has_urgent_sink:
+        is_awaited = self.desired.watched and self.deadline.is_last_block(time.perf_counter())
+        if is_awaited or self.desired.monitor or self._has_urgent_sink:
             self.wake()
 
     def _run(self) -> None:
-        while not self.wishes.closing:
+        while not self.desired.closing:
             try:
                 self._step(self._wait())
             except Exception as error:
@@ -88,7 +89,7 @@ class Worker:
     def _wait(self) -> bool:
         """Returns whether a whole tick went by with nothing to do."""
         opening = self.output is not None and self.output.is_opening
-        tick_s = TICK_S if self.wishes.watched or self.wishes.take else IDLE_TICK_S
+        tick_s = TICK_S if self.desired.watched or self.desired.take else IDLE_TICK_S
         try:
             self._bell.get(timeout=OPENING_TICK_S if opening else tick_s)
         except Empty:
@@ -96,26 +97,26 @@ class Worker:
         return False
 
     def _step(self, ticked: bool) -> None:
-        if self.wishes.source is not None and not self.is_prepared:
+        if self.desired.source is not None and not self.is_prepared:
             from realtime_masp.dsp.native.compiling import prepare
 
             prepare(in_child=True, quietly=True)
             self.is_prepared = True
-        wishes = self.wishes
-        if wishes is not self._followed and not wishes.closing:
-            self._follow(wishes)
-            self._followed = wishes
+        desired = self.desired
+        if desired is not self._followed and not desired.closing:
+            self._follow(desired)
+            self._followed = desired
         if feed := self.feed:
-            self._serve(feed, self._followed or wishes, ticked)
+            self._serve(feed, self._followed or desired, ticked)
 
-    def _follow(self, wishes: Wishes) -> None:
-        if wishes.source is None:
+    def _follow(self, desired: DesiredState) -> None:
+        if desired.source is None:
             return
-        if self.feed is None or self.feed.source is not wishes.source:
+        if self.feed is None or self.feed.source is not desired.source:
             self._drop_feed()
-            self.feed = Feed(wishes.source, self._open(wishes.source))
+            self.feed = Feed(desired.source, self._open(desired.source))
         elif self.feed.stream and not self.feed.has_ended:
-            self.feed.stream.follow(wishes)
+            self.feed.stream.follow(desired)
 
     def _open(self, source: Source) -> Microphone | Player:
         if isinstance(source, MicrophoneSource):
@@ -140,12 +141,12 @@ class Worker:
             stream.finish()
             self.dropped_before += stream.dropped
 
-    def _serve(self, feed: Feed, wishes: Wishes, ticked: bool) -> None:
+    def _serve(self, feed: Feed, desired: DesiredState, ticked: bool) -> None:
         origin = feed.origin
         if isinstance(origin, Microphone):
-            origin.is_held = wishes.take is not None
+            origin.is_held = desired.take is not None
         ended = isinstance(origin, Player) and origin.ended  # read first: the last samples come before it is set
-        stream = self._stream_of(feed, wishes)
+        stream = self._stream_of(feed, desired)
         if stream is not None and not feed.has_ended and stream.pump():
             feed.silent_ticks = 0
         elif ticked:
@@ -158,9 +159,9 @@ class Worker:
             feed.has_ended = True
         elif ended:
             self.wake()
-        self._route_sound(feed, wishes)
+        self._route_sound(feed, desired)
 
-    def _stream_of(self, feed: Feed, wishes: Wishes) -> Stream | None:
+    def _stream_of(self, feed: Feed, desired: DesiredState) -> Stream | None:
         """A device that was opened again has a new ring, perhaps at another rate."""
         ring, stream = feed.origin.ring, feed.stream
         if ring is None or (stream is not None and stream.ring is ring):
@@ -172,20 +173,20 @@ class Worker:
             stream.fill_gap()
             self._drop_stream(feed)
         lead_in = feed.origin.lead_in if isinstance(feed.origin, Player) else 0
-        feed.stream = Stream(ring, lead_in, wishes, self._history, self._sinks, self.faults)
+        feed.stream = Stream(ring, lead_in, desired, self._history, self._sinks, self.faults)
         if isinstance(feed.origin, Microphone):
             feed.stream.align(round(BLOCK_S * ring.rate))
         return feed.stream
 
-    def _route_sound(self, feed: Feed, wishes: Wishes) -> None:
+    def _route_sound(self, feed: Feed, desired: DesiredState) -> None:
         origin, stream = feed.origin, feed.stream
         if isinstance(origin, Microphone):
-            is_heard = wishes.monitor and wishes.filter is not None
+            is_heard = desired.monitor and desired.filter is not None
         else:  # stays open a moment after a pause or the end, to play out
-            is_heard = (wishes.playing and not feed.has_ended) or (
+            is_heard = (desired.playing and not feed.has_ended) or (
                 self.output is not None and feed.silent_ticks < SILENT_TICKS
             )
-        if not (is_heard and wishes.audible):
+        if not (is_heard and desired.audible):
             self._use_output(None)
         elif stream is not None:
             self._use_output(stream.ring.rate)
@@ -194,7 +195,7 @@ class Worker:
         if isinstance(origin, Player):
             origin.output = self.output
             is_ready = stream is not None and not (self.output and self.output.is_opening)
-            origin.set_playing(wishes.playing and is_ready)
+            origin.set_playing(desired.playing and is_ready)
 
     def _use_output(self, rate: int | None) -> None:
         if self.output is not None and self.output.rate != rate:

@@ -13,8 +13,8 @@ from PyQt6.QtWidgets import QApplication
 
 from realtime_masp.live.session import Session
 from realtime_masp.live.status import Status
-from realtime_masp.settings.memory import Memory, memory_path
 from realtime_masp.settings.store import SettingsStore
+from realtime_masp.settings.window_state import WindowState, window_state_path
 from realtime_masp.ui.display_loss import closing_if_qt_gives_up
 from realtime_masp.ui.guards import exceptions_shown, stop_signals
 from realtime_masp.ui.shell.placement import Placement
@@ -49,9 +49,9 @@ class _Lifetime:
 
 def open_window(context: Context, view: str | None = None) -> Window:
     """Show the window as it was left, or with this view."""
-    remembered = context.memory["view"]
+    remembered = context.window_state["view"]
     window = Window(context, view or (remembered if remembered in VIEWS else VIEWS[0]))
-    Placement(window, context.memory)
+    Placement(window, context.window_state)
     window.show()
     return window
 
@@ -59,7 +59,7 @@ def open_window(context: Context, view: str | None = None) -> Window:
 def close_session(context: Context) -> None:
     """Complete all files, and note a take that quitting has ended."""
     context.session.close()
-    context.deck.poll()
+    context.transport.poll()
 
 
 def run_window(
@@ -82,13 +82,13 @@ def run_window(
     with stop_signals(lifetime.stop):
         try:
             app = application()
-            context = Context(session, store, Memory(memory_path()))
+            context = Context(session, store, WindowState(window_state_path()))
             with exceptions_shown(context), closing_if_qt_gives_up(session.close):
                 window = open_window(context, view)
                 if melody:
                     cast("PracticeView", window.view).choose(*melody, record=record)
                 elif record:
-                    context.deck.record(record, present_sound=True)
+                    context.transport.record(record, present_sound=True)
                 window.polled.connect(lifetime.check)
                 for notice in dict.fromkeys(notices):
                     context.notify(notice, problem=notice in store.notices)

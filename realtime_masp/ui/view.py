@@ -10,14 +10,14 @@ from PyQt6.QtWidgets import QWidget
 
 from realtime_masp.errors import UserError
 from realtime_masp.export.take import Take, new_take_path
-from realtime_masp.live.deck import Deck, TakeInProgressError
 from realtime_masp.live.ranges import check_usable
 from realtime_masp.live.session import Session
-from realtime_masp.live.wishes import MicrophoneSource, SignalSource, Source
+from realtime_masp.live.sources import MicrophoneSource, SignalSource, Source
+from realtime_masp.live.transport import TakeInProgressError, Transport
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.config import Config
-from realtime_masp.settings.memory import Memory
 from realtime_masp.settings.store import SettingsStore, differences
+from realtime_masp.settings.window_state import WindowState
 from realtime_masp.ui.theme import THEMES, Theme
 
 Offer = tuple[str, str, Callable[[], object]]  # a button's text, its tooltip, and what it does
@@ -27,7 +27,7 @@ class Context(QObject):
     """The session, the settings and the theme, shared by the window and its views.
 
     Views change the source, the pause and the recording through here, never through the session, so that the
-    rules of `live.deck` hold. What is refused is shown as a notice, and gives False or None.
+    rules of `live.transport` hold. What is refused is shown as a notice, and gives False or None.
     """
 
     config_changed = pyqtSignal(arguments=[])
@@ -36,12 +36,12 @@ class Context(QObject):
     notified = pyqtSignal(str, bool, list, arguments=["text", "is_problem", "offers"])
     take_finished = pyqtSignal(Path, bool, arguments=["take", "is_to_be_announced"])
 
-    def __init__(self, session: Session, store: SettingsStore, memory: Memory | None = None) -> None:
+    def __init__(self, session: Session, store: SettingsStore, window_state: WindowState | None = None) -> None:
         super().__init__()
         self.session = session
         self.store = store
-        self.memory = memory or Memory()
-        self.deck = Deck(session, self)
+        self.window_state = window_state or WindowState()
+        self.transport = Transport(session, self)
         self.config: Config = store.config
         self._make_scales()
         self._tracker_config: Callable[[], Config] = lambda: store.shared
@@ -127,18 +127,18 @@ class Context(QObject):
 
     @property
     def paused(self) -> bool:
-        return self.deck.paused
+        return self.transport.paused
 
     def set_paused(self, paused: bool) -> None:
-        self.deck.set_paused(paused)
+        self.transport.set_paused(paused)
 
     def use(self, source: Source, channel: int | None = None) -> bool:
         """Change to a source that the user chose. It stays when the view is left."""
-        return self.attempt(partial(self.deck.choose, source, channel))
+        return self.attempt(partial(self.transport.choose, source, channel))
 
     def use_microphone(self, device: str | None = None) -> bool:
         """A device by name, "" for the system's default, or None for the one used last."""
-        last, channel = self.deck.microphone
+        last, channel = self.transport.microphone
         if device is None or (device or None) == last.device:
             return self.use(last, channel)
         self._chosen_device = device
@@ -146,10 +146,10 @@ class Context(QObject):
 
     def lend(self, sound: SignalSource) -> bool:
         """Play a view's own sound in place of the user's source, until `restore_source` or another view."""
-        return self.attempt(partial(self.deck.lend, sound), again=lambda: None)
+        return self.attempt(partial(self.transport.lend, sound), again=lambda: None)
 
     def restore_source(self) -> bool:
-        return self.attempt(self.deck.give_back, again=lambda: None)
+        return self.attempt(self.transport.give_back, again=lambda: None)
 
     # Takes
 
@@ -158,7 +158,7 @@ class Context(QObject):
     ) -> Path | None:
         """Record the microphone, or the present sound, under a new name or `path`. A `quiet` one is not announced."""
         try:
-            take = self.deck.record(path or new_take_path(), overwrite=overwrite, present_sound=present_sound)
+            take = self.transport.record(path or new_take_path(), overwrite=overwrite, present_sound=present_sound)
         except UserError as error:
             self.notify(str(error), problem=True)
             return None
@@ -169,7 +169,7 @@ class Context(QObject):
     def stop_take(self) -> None:
         self.session.stop_recording()
 
-    # What the deck tells
+    # What the transport tells
 
     def pause_changed(self) -> None:
         self.paused_changed.emit()
@@ -187,7 +187,7 @@ class Context(QObject):
         if take.problem:
             self.notify(take.problem, problem=True)
         if take.seconds:
-            self.memory["last_take"] = str(take.path.absolute())
+            self.window_state["last_take"] = str(take.path.absolute())
             self.take_finished.emit(take.path, not take.problem and take is not self._quiet_take)
         elif not take.problem:
             self.notify("No sound arrived, so no take was saved.")

@@ -10,8 +10,8 @@ from PyQt6.QtGui import QCloseEvent, QCursor, QDragEnterEvent, QDropEvent
 from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from realtime_masp.lessons.demos import DEFAULT_DEMO
-from realtime_masp.live.deck import TakeInProgressError
 from realtime_masp.live.status import Status
+from realtime_masp.live.transport import TakeInProgressError
 from realtime_masp.ui.shell.key_list import KeyList
 from realtime_masp.ui.shell.notices import Notices
 from realtime_masp.ui.shell.settings_panel import SettingsPanel
@@ -19,7 +19,7 @@ from realtime_masp.ui.shell.sources import ask_for_file, open_file, use_demo
 from realtime_masp.ui.shell.stage import Stage
 from realtime_masp.ui.shell.status_line import StatusLine
 from realtime_masp.ui.shell.top_bar import TopBar
-from realtime_masp.ui.shell.transport import Transport
+from realtime_masp.ui.shell.transport import TransportBar
 from realtime_masp.ui.style import application, apply_theme
 from realtime_masp.ui.view import Context, Offer, View
 from realtime_masp.ui.widgets.controls import Button, Toggle
@@ -58,7 +58,7 @@ class Window(QWidget):
 
         self.top_bar, self.stage = TopBar(context, VIEWS, self.show_view), Stage()
         self.notices = Notices(self._ways_to_sound)
-        self.transport, self.status_line = Transport(context), StatusLine(context)
+        self.transport_bar, self.status_line = TransportBar(context), StatusLine(context)
         self._body = QHBoxLayout()  # the view, and the settings beside it
         self._body.addWidget(self.stage, 1)
         layout = QVBoxLayout(self)
@@ -66,7 +66,7 @@ class Window(QWidget):
         layout.setSpacing(0)
         layout.addWidget(self.top_bar)
         layout.addLayout(self._body, 1)
-        for part in (self.notices, self.transport, self.status_line):
+        for part in (self.notices, self.transport_bar, self.status_line):
             layout.addWidget(part)
         self._add_commands()
 
@@ -92,15 +92,15 @@ class Window(QWidget):
             self.top_bar.show_view(self._view_name)
 
     def _change_view(self, name: str) -> None:
-        deck = self.context.deck
+        transport = self.context.transport
         if name != self._view_name:
-            if self._made(name).plays_sound or deck.is_lent:
-                deck.check_no_take()
+            if self._made(name).plays_sound or transport.is_lent:
+                transport.check_no_take()
             self.view.left()
-            deck.give_back()
+            transport.give_back()
             if self._made(name).needs_sound:
-                deck.leave_ended_file()
-            deck.set_paused(False)
+                transport.leave_ended_file()
+            transport.set_paused(False)
             self._enter(name)
 
     def _made(self, name: str) -> View:
@@ -112,7 +112,7 @@ class Window(QWidget):
 
     def _enter(self, name: str) -> None:
         view = self._made(name)
-        self._view_name = self.context.memory["view"] = name
+        self._view_name = self.context.window_state["view"] = name
         self.stage.show_view(view)
         self.top_bar.show_view(name)
         self.setFocus()  # no control starts with the keys, which are the view's
@@ -125,7 +125,7 @@ class Window(QWidget):
 
     def poll(self) -> None:
         """Bring everything on screen up to date. The window does nothing else, and never waits for the session."""
-        status, handle = self.context.deck.poll(), self.windowHandle()
+        status, handle = self.context.transport.poll(), self.windowHandle()
         self.polled.emit(status)
         seen = self._is_seen = handle is not None and handle.isExposed() and not self.isMinimized()
         interval_ms = REFRESH_MS if seen or not self.isVisible() else _HIDDEN_REFRESH_MS
@@ -136,7 +136,7 @@ class Window(QWidget):
             self.draw(status)
 
     def draw(self, status: Status) -> None:
-        for part in (self.top_bar, self.transport, self.status_line):
+        for part in (self.top_bar, self.transport_bar, self.status_line):
             part.show_status(status)
         if status.state != "preparing":
             self._prepared_s = time.monotonic()
@@ -258,11 +258,11 @@ class Window(QWidget):
         self.context.attempt(self._play_last_take)
 
     def _play_last_take(self) -> None:
-        deck = self.context.deck
-        deck.check_no_take()
+        transport = self.context.transport
+        transport.check_no_take()
         if take := self.context.session.take:
             take.close(_LAST_TAKE_PATIENCE_S)
-            deck.poll()
+            transport.poll()
         if path := self.top_bar.record.last_take:
             self._play_take(path)
         else:

@@ -14,7 +14,7 @@ from PyQt6.QtTest import QTest
 
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.live.session import Session
-from realtime_masp.live.wishes import SignalSource
+from realtime_masp.live.sources import SignalSource
 from realtime_masp.settings.store import load_settings
 from realtime_masp.ui.style import application
 from realtime_masp.ui.view import Context

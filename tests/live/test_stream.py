@@ -10,10 +10,10 @@ import soundfile
 
 from realtime_masp.audio.ring_buffer import RingBuffer
 from realtime_masp.export.take import Take
+from realtime_masp.live.desired_state import DesiredState
 from realtime_masp.live.faults import Faults
 from realtime_masp.live.history import History
 from realtime_masp.live.stream import Stream
-from realtime_masp.live.wishes import Wishes
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.config import Config
 from tests.rig import column, read_rows
@@ -25,9 +25,9 @@ RATE = 16000
 class Rig:
     def __init__(self, config=None, *, rate=RATE, take=None):
         config = config or Config()
-        self.wishes = Wishes(config, Scale.from_config(config), take=take)
+        self.desired = DesiredState(config, Scale.from_config(config), take=take)
         self.ring, self.history = RingBuffer(rate, 1, 3 * rate), History()
-        self.stream = Stream(self.ring, 0, self.wishes, self.history, (), Faults())
+        self.stream = Stream(self.ring, 0, self.desired, self.history, (), Faults())
 
     def hear(self, samples, block=160):
         for start in range(0, len(samples), block):
@@ -35,7 +35,7 @@ class Rig:
             self.stream.pump()
 
     def state(self):
-        return self.stream.levels.state(self.wishes.config.analysis.gate_db, is_microphone=True)
+        return self.stream.levels.state(self.desired.config.analysis.gate_db, is_microphone=True)
 
     def pitch_hz(self, at_s):
         return self.history.read(round(at_s * 100), round(at_s * 100) + 1).frequency[0]
@@ -84,7 +84,7 @@ def test_a_take_begun_in_mid_stream_has_sound_and_pitch_on_one_axis_through_a_ch
     first = Rig()
     first.hear(np.zeros(5000), block=137)
     take = Take(tmp_path / "take.wav")
-    first.stream.follow(replace(first.wishes, take=take))
+    first.stream.follow(replace(first.desired, take=take))
     first.hear(np.concatenate([np.zeros(3333), note(880, 0.2), np.zeros(1234)]), block=137)
     first.stream.finish()
     second = Rig(rate=44100, take=take)
@@ -142,7 +142,7 @@ def test_samples_that_are_not_numbers_reach_neither_the_meter_nor_the_next_note(
 
 def test_a_filter_hears_lost_sound_as_silence_and_so_keeps_time():
     rig, heard = Rig(), []
-    rig.stream.follow(replace(rig.wishes, filter=lambda block, _: heard.append(len(block)) or block))
+    rig.stream.follow(replace(rig.desired, filter=lambda block, _: heard.append(len(block)) or block))
     rig.hear(note(220, 5), block=5 * RATE)  # more than the ring holds
     time.sleep(0.02)
     rig.stream.fill_gap()

@@ -7,7 +7,7 @@ from realtime_masp.audio.synth import Score, Synth
 from realtime_masp.errors import UserError
 from realtime_masp.lessons.wav import write_wav
 from realtime_masp.live.ranges import with_whole_range
-from realtime_masp.live.wishes import SignalSource
+from realtime_masp.live.sources import SignalSource
 from realtime_masp.settings.config import Config
 from realtime_masp.ui.classroom.chart import ANSWERS_KEY, text_px
 from realtime_masp.ui.theme import font

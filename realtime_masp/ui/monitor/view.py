@@ -174,7 +174,7 @@ class MonitorView(View):
 
     def _draw(self, *, at_once: bool = False) -> None:
         history, paused = self.history, self.context.paused
-        status = self.context.session.status if paused else self.context.deck.status
+        status = self.context.session.status if paused else self.context.transport.status
         if history.generation != self._generation:  # after a seek, show where it landed
             self._generation, self._frames_back = history.generation, 0
         room = self._room()

@@ -123,7 +123,7 @@ class Reviewing(Activity):
 
     def _play(self, from_s: float, until_s: float) -> None:
         """Not into a take, which would hear it."""
-        if self.context.attempt(self.context.deck.check_no_take, again=lambda: None):
+        if self.context.attempt(self.context.transport.check_no_take, again=lambda: None):
             from_s = min(max(from_s, 0), self._duration_s)
             self._clip_from_s, self._clip = from_s, Clip(self.review.path, from_s, max(until_s - from_s, 0))
             self._speaker.play(self._clip)

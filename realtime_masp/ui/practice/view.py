@@ -137,7 +137,7 @@ class PracticeView(View):
             self._run("Opening the melody", work, adopt)
         else:
             self._cancel_job()
-            self.context.attempt(self.context.deck.leave_ended_file)
+            self.context.attempt(self.context.transport.leave_ended_file)
             self._adopt(what, None, [])
 
     def open_take(self, path: Path | str, then: Callable[[Reviewing], object] = lambda _: None) -> None:
@@ -156,7 +156,7 @@ class PracticeView(View):
 
     def _check_not_singing(self) -> None:
         if isinstance(self.activity, Singing):
-            self.context.deck.check_no_take()
+            self.context.transport.check_no_take()
 
     def _adopt(self, what: str | Path, reference: Reference | None, takes: Takes) -> None:
         if what == RANGE and self.what != RANGE:

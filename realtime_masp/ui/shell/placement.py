@@ -3,7 +3,7 @@
 from PyQt6.QtCore import QByteArray, QEvent, QMargins, QObject, QPoint, QSize, QTimer
 from PyQt6.QtWidgets import QWidget
 
-from realtime_masp.settings.memory import Memory
+from realtime_masp.settings.window_state import WindowState
 
 USUAL_SIZE = QSize(1280, 800)
 # Until a window is shown, nothing tells how large its frame will be. This is room for the usual desktops' frames.
@@ -14,10 +14,10 @@ _SAVE_AFTER_MS = 500  # a drag is one change
 class Placement(QObject):
     """Puts a window, before it is shown, where it was left and wholly on the screen. Then remembers each move."""
 
-    def __init__(self, window: QWidget, memory: Memory) -> None:
+    def __init__(self, window: QWidget, window_state: WindowState) -> None:
         super().__init__(window)  # type: ignore[arg-type]  # the stubs want a parent of the same class
-        self._window, self._memory = window, memory
-        saved: QByteArray = QByteArray.fromBase64(memory["geometry"].encode(errors="replace"))
+        self._window, self._window_state = window, window_state
+        saved: QByteArray = QByteArray.fromBase64(window_state["geometry"].encode(errors="replace"))
         is_restored = window.restoreGeometry(saved)
         if not is_restored:
             window.resize(USUAL_SIZE)
@@ -52,4 +52,4 @@ class Placement(QObject):
 
     def _save(self) -> None:
         self._saver.stop()
-        self._memory["geometry"] = self._window.saveGeometry().toBase64().data().decode()
+        self._window_state["geometry"] = self._window.saveGeometry().toBase64().data().decode()

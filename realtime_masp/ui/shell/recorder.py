@@ -29,7 +29,7 @@ class RecordButton(Toggle):
     @property
     def last_take(self) -> Path | None:
         """The one recorded last, in this run or an earlier one. If that is gone, the newest in the takes folder."""
-        remembered = self._context.memory["last_take"]
+        remembered = self._context.window_state["last_take"]
         return Path(remembered) if remembered and Path(remembered).is_file() else newest_take()
 
     def show_status(self, status: Status) -> None:
@@ -37,7 +37,7 @@ class RecordButton(Toggle):
         self.setChecked(status.recording is not None)
         self.setText(f"■ {clock(status.recorded_s)}" if status.recording else "● Record")
         if status.recording and status.recorded_s:  # already now, lest the program be killed
-            self._context.memory["last_take"] = str(status.recording.absolute())
+            self._context.window_state["last_take"] = str(status.recording.absolute())
 
     def record_as(self) -> None:
         if self._context.session.is_recording:

@@ -9,8 +9,8 @@ from PyQt6.QtWidgets import QFileDialog, QMenu, QSizePolicy, QWidget
 
 from realtime_masp.audio.files import SUFFIXES
 from realtime_masp.lessons.demos import DEMOS
+from realtime_masp.live.sources import FileSource, SignalSource
 from realtime_masp.live.status import Status
-from realtime_masp.live.wishes import FileSource, SignalSource
 from realtime_masp.settings.folders import takes_folder
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Choice
@@ -84,7 +84,7 @@ class SourceButton(Button):
         self._devices = context.session.devices
         self.sources.clear()
         for device in ("", *(name for name in self._devices if name != "default")):
-            in_use = status.kind == "microphone" and (device or None) == context.deck.microphone[0].device
+            in_use = status.kind == "microphone" and (device or None) == context.transport.microphone[0].device
             self._add(device or "Default microphone", partial(context.use_microphone, device), in_use)
         self.sources.addSeparator()
         self._add("Open a file…", partial(ask_and_open_file, context, self), status.kind == "file")

@@ -25,7 +25,7 @@ class SeekSlider(Slider):
         super().mousePressEvent(event)
 
 
-class Transport(QFrame):
+class TransportBar(QFrame):
     """Shown only while the source is a file."""
 
     def __init__(self, context: Context) -> None:

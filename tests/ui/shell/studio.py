@@ -7,8 +7,8 @@ from PyQt6.QtWidgets import QAbstractButton, QAbstractSlider, QAbstractSpinBox, 
 
 from realtime_masp.live.ranges import check_usable
 from realtime_masp.live.session import Session
-from realtime_masp.settings.memory import Memory, memory_path
 from realtime_masp.settings.store import load_settings
+from realtime_masp.settings.window_state import WindowState, window_state_path
 from realtime_masp.ui.app import close_session, open_window
 from realtime_masp.ui.view import Context
 from tests.rig import column, read_rows
@@ -35,7 +35,7 @@ class Studio:
         self.session = Session(store.shared)
         self.session.set_audible(False)  # or the microphone would hear it
         self.session.use_microphone()
-        self.context = Context(self.session, store, Memory(memory_path()))
+        self.context = Context(self.session, store, WindowState(window_state_path()))
         self.window = open_window(self.context, view)
         self._qtbot.waitUntil(lambda: self.window.windowHandle().isExposed(), timeout=WAIT_MS)
         self.wait(lambda: self.session.status.state != "preparing")
@@ -46,7 +46,7 @@ class Studio:
             self.window.close()
             close_session(self.context)
             self.wait(lambda: self.session.status.recording is None)
-            self.context.deck.poll()
+            self.context.transport.poll()
             self.window.deleteLater()
             QApplication.sendPostedEvents(None, QEvent.Type.DeferredDelete)
             self.window = None

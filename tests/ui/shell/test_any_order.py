@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, invariant, rule, run_state_machine_as_test
 from PyQt6.QtWidgets import QApplication
 
-from realtime_masp.live.wishes import FileSource, MicrophoneSource
+from realtime_masp.live.sources import FileSource, MicrophoneSource
 from realtime_masp.music.instruments import pitch_range_hz
 from realtime_masp.settings.config import Config
 from realtime_masp.settings.folders import config_folder, takes_folder
@@ -264,7 +264,7 @@ class User(RuleBasedStateMachine):
         status = self.session.status
         assert not status.is_fault, status.message
         assert status.kind == "microphone" or status.playing != context.paused
-        assert window.view.plays_sound or not context.deck.is_lent
+        assert window.view.plays_sound or not context.transport.is_lent
         window.layout().activate()
         assert window.rect().contains(place(window.status_line))
         assert covered_controls(window) == []

@@ -97,7 +97,7 @@ def test_the_window_comes_back_as_it_was_left_and_fits_a_smaller_screen(studio, 
     window = studio.start()
     window.setGeometry(left := QRect(300, 200, 1400, 900))
     window.show_view("tuner")
-    studio.wait(lambda: studio.context.memory["geometry"])  # before it is closed, which a crash would not do
+    studio.wait(lambda: studio.context.window_state["geometry"])  # before it is closed, which a crash would not do
     studio.quit()
     window = studio.start()
     assert (window.geometry(), window.top_bar.tabs["tuner"].isChecked()) == (left, True)

@@ -15,11 +15,11 @@ VERSION = 1
 Key = Literal["view", "geometry", "last_take"]
 
 
-def memory_path() -> Path:
+def window_state_path() -> Path:
     return config_folder() / "window.json"
 
 
-class Memory:
+class WindowState:
     """A few strings, each saved as it changes. Without a `path` they last until the program ends.
 
     A damaged file counts as empty. One of a newer format is neither used nor changed.

@@ -15,8 +15,8 @@ from realtime_masp.audio.files import open_audio
 from realtime_masp.errors import UserError
 from realtime_masp.export.take import Take
 from realtime_masp.live.session import Session
+from realtime_masp.live.sources import FileSource, MicrophoneSource, SignalSource, Source
 from realtime_masp.live.status import Status
-from realtime_masp.live.wishes import FileSource, MicrophoneSource, SignalSource, Source
 
 
 class TakeInProgressError(UserError):
@@ -27,7 +27,7 @@ class TakeInProgressError(UserError):
 
 
 class Listener(Protocol):
-    """Is told what the deck does by itself, or as a side effect."""
+    """Is told what the transport does by itself, or as a side effect."""
 
     def pause_changed(self) -> None: ...
 
@@ -56,7 +56,7 @@ class _Trial:
     before: _Place | None  # None if nothing was running
 
 
-class Deck:
+class Transport:
     """For the session's controlling thread, which must `poll` it. A method that raises has changed nothing."""
 
     def __init__(self, session: Session, listener: Listener) -> None:
