@@ -5,6 +5,7 @@ import re
 from typing import NamedTuple
 
 from realtime_masp.errors import UserError
+from realtime_masp.music.keys import Key
 from realtime_masp.settings.tuning import NOTE_PATTERN, PITCH_CLASS_PATTERN, Accidentals, Naming
 
 A4 = 69
@@ -19,11 +20,8 @@ _NATURALS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 _ALTERATIONS = {"": 0, "#": 1, "♯": 1, "b": -1, "♭": -1}
 _LETTERS = {pitch_class: letter for letter, pitch_class in _NATURALS.items()}
 _SYLLABLES = {"C": "Do", "D": "Re", "E": "Mi", "F": "Fa", "G": "Sol", "A": "La", "B": "Si"}
-_GERMAN: dict[Accidentals, tuple[str, ...]] = {
-    "usual": ("C", "Cis", "D", "Es", "E", "F", "Fis", "G", "As", "A", "B", "H"),
-    "sharps": ("C", "Cis", "D", "Dis", "E", "F", "Fis", "G", "Gis", "A", "B", "H"),
-    "flats": ("C", "Des", "D", "Es", "E", "F", "Ges", "G", "As", "A", "B", "H"),
-}
+_GERMAN = {"B": "H", "Bis": "His", "Bes": "B", "Ees": "Es", "Aes": "As"}  # the exceptions to -is and -es
+_GERMAN_FLATS = {"usual": (3, 8, 10), "sharps": (10,)}  # Es, As and B
 # A flat marks a komal note, and the sharp tivra Ma.
 _SARGAM = ("Sa", "Reb", "Re", "Gab", "Ga", "Ma", "Ma#", "Pa", "Dhab", "Dha", "Nib", "Ni")
 _LOWEST_MIDDLE_SA = 55  # the unmarked octave starts on the tonic from G3 to F#4
@@ -68,21 +66,24 @@ def is_natural(note: int) -> bool:
     return note % 12 in _LETTERS
 
 
-def spell(note: int, names: Naming = "english", accidentals: Accidentals = "usual", *, tonic: int = 0) -> Spelling:
-    """The note's name, in ASCII. Sargam counts from `tonic`, in semitones above C."""
+def spell(
+    note: int, names: Naming = "english", accidentals: Accidentals = "usual", *, tonic: int = 0, key: Key | None = None
+) -> Spelling:
+    """The note's name, in ASCII. Sargam counts from `tonic`, in semitones above C; `key` says what is usual."""
     if names == "sargam":
         octaves, degree = divmod(note - _LOWEST_MIDDLE_SA - (tonic - _LOWEST_MIDDLE_SA) % 12, 12)
         syllable = _SARGAM[degree].rstrip("b#")
         return Spelling(syllable, _SARGAM[degree].removeprefix(syllable), "'" * octaves + "," * -octaves)
-    octave, pitch_class = note // 12 - 1, note % 12
-    if names == "german":
-        return Spelling(_GERMAN[accidentals][pitch_class], "", str(octave))
-    if is_natural(note):
-        letter, accidental = _LETTERS[pitch_class], ""
-    elif accidentals == "flats":
-        letter, accidental = _LETTERS[pitch_class + 1], "b"
+    if key is not None and accidentals == "usual":
+        letter, alteration = key.letter_and_alteration(note)
     else:
-        letter, accidental = _LETTERS[pitch_class - 1], "#"
+        is_flat = accidentals == "flats" or (names == "german" and note % 12 in _GERMAN_FLATS[accidentals])
+        alteration = 0 if is_natural(note) else -1 if is_flat else 1
+        letter = _LETTERS[(note - alteration) % 12]
+    octave, accidental = (note - alteration) // 12 - 1, ("", "#", "b")[alteration]
+    if names == "german":
+        name = letter + ("", "is", "es")[alteration]
+        return Spelling(_GERMAN.get(name, name), "", str(octave))
     if names == "helmholtz":
         if octave >= 3:
             return Spelling(letter.lower(), accidental, "'" * (octave - 3))

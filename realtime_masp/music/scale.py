@@ -1,14 +1,16 @@
 """The notes that a pitch is measured against. The window, the terminal and `analyze` all use this one class."""
 
 import bisect
+import copy
 import math
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Self
 
 from realtime_masp.music.instruments import chosen_instrument, instrument_name, pure_fifths_cents
+from realtime_masp.music.keys import Key
 from realtime_masp.music.notes import A4, Spelling, is_natural, parse_note, parse_pitch_class, ratio_to_cents, spell
 from realtime_masp.music.pianos import Piano, load_piano
 from realtime_masp.music.temperaments import TEMPERAMENTS, Temperament, find_temperament
@@ -61,6 +63,7 @@ class Scale:
         self.tuning = tuning
         self.temperament = temperament
         self.piano = piano
+        self.key: Key | None = None
         self.has_pure_fifths = bool(pure_cents)
         self._has_usual_names = (
             len(temperament.degrees_cents) == 12 and abs(temperament.period_cents - 1200) <= _OCTAVE_TOLERANCE_CENTS
@@ -85,6 +88,16 @@ class Scale:
             return cls(tuning, temperament, piano=load_piano(tuning.stretch))
         return cls(tuning, temperament)
 
+    def in_key(self, key: Key | None) -> Self:
+        """The same targets, spelled as in a sounding key, unless the settings ask for sharps or flats."""
+        scale = copy.copy(self)
+        scale.key = key
+        spellings = (scale.spell(each.note)._replace(offset=each.spelling.offset) for each in self._targets)
+        scale._targets = [
+            replace(each, name=str(new), spelling=new) for each, new in zip(self._targets, spellings, strict=True)
+        ]
+        return scale
+
     def nearest(self, hz: float) -> Target:
         return self._targets[bisect.bisect(self._borders_hz, hz)]
 
@@ -108,11 +121,12 @@ class Scale:
         place = bisect.bisect_left([(each.hz, each.index) for each in playable], (target.hz, target.index))
         return playable[min(max(place + steps, 0), len(playable) - 1)]
 
-    def spell(self, note: int) -> Spelling:
+    def spell(self, note: int, key: Key | None = None) -> Spelling:
         """A sounding note in the chosen naming. Sargam goes by the tonic alone, and so is never transposed."""
-        tuning = self.tuning
+        tuning, key = self.tuning, key or self.key
         written = note if tuning.names == "sargam" else note + tuning.transpose
-        return spell(written, tuning.names, tuning.accidentals, tonic=parse_pitch_class(tuning.tonic))
+        tonic, written_key = parse_pitch_class(tuning.tonic), key.transposed(tuning.transpose) if key else None
+        return spell(written, tuning.names, tuning.accidentals, tonic=tonic, key=written_key)
 
     def semitones_above_c(self, note: int) -> int:
         """Of a sounding note as it is written, from 0 to 11. In Sargam, above Sa."""
