@@ -61,8 +61,8 @@ def trial(singer: Path, reference: Reference, room: Path, seed: int) -> tuple[in
     """Notes of a silent singer without the filter and with it; accuracy alone, without the filter and with it."""
     rng, plan = np.random.default_rng(seed), Plan(reference, Options(drone=seed % 4 == 3), SCALE)
     voice, delay = read(singer), round(rng.uniform(0.02, 0.3) * RATE)
-    first_s = reference.cues[0].start if not reference.is_recording else 0.0
-    start = round((plan.aims[0].start - first_s) * RATE) + delay
+    first_s = reference.notes[0].start if not reference.is_recording else 0.0
+    start = round((plan.targets[0].start - first_s) * RATE) + delay
     count = max(round((plan.end_s + 2) * RATE), start + len(voice) + RATE)
     guide = Guide(plan, RATE)
     played = np.concatenate([guide.read(BLOCK) for _ in range(count // BLOCK + 1)])[:count]
@@ -70,7 +70,7 @@ def trial(singer: Path, reference: Reference, room: Path, seed: int) -> tuple[in
     response = np.pad(response[np.argmax(np.abs(response) > 0.3 * np.abs(response).max()) :], (delay, 0))
     size = 1 << (count + len(response)).bit_length()
     echo = np.fft.irfft(np.fft.rfft(played, size) * np.fft.rfft(response, size))[:count]
-    song = slice(round(plan.aims[0].start * RATE) + delay, round(plan.aims[-1].end * RATE) + delay)
+    song = slice(round(plan.targets[0].start * RATE) + delay, round(plan.targets[-1].end * RATE) + delay)
     pink = np.fft.irfft(np.fft.rfft(rng.normal(size=size)) / np.sqrt(np.fft.rfftfreq(size, 1 / RATE) + 100))[:count]
     noise = at_level(pink, song, NOISES_DB[seed % 3])
     echo = at_level(echo, song, GUIDE_DB)
@@ -104,7 +104,7 @@ def main() -> None:
     rooms = listed(arguments.corpus / "rooms", half)
     recordings = [open_reference(singer, Config()) for singer in singers]
     guides = {
-        "synthesised": [Reference(each.name, each.cues, path=each.path) for each in recordings],
+        "synthesised": [Reference(each.name, each.notes, path=each.path) for each in recordings],
         "a recording": recordings[7:] + recordings[:7],
     }
     print("| guide | rooms | silent singer's notes, unfiltered | filtered | accuracy alone | unfiltered | filtered |")

@@ -20,7 +20,7 @@ from numpy.typing import NDArray
 from realtime_masp import Config, Tracker
 from realtime_masp.music.scale import Scale
 from realtime_masp.notes.finder import find_notes
-from realtime_masp.practice.reference import Cue, Reference
+from realtime_masp.practice.reference import Reference, ReferenceNote
 from realtime_masp.practice.results import judge
 from realtime_masp.practice.voice import Voice, folded, to_pitch
 
@@ -46,10 +46,11 @@ def heard(samples: Table, rate: int) -> Voice:
 
 
 def reported(voice: Voice, labels: Table, late_s: float = 0, semitones: int = 0, stretch: float = 1) -> Table:
-    cues = [
-        Cue(stretch * (start - late_s), stretch * (end - late_s), round(key) + semitones) for start, end, key in labels
+    notes = [
+        ReferenceNote(stretch * (start - late_s), stretch * (end - late_s), round(key) + semitones)
+        for start, end, key in labels
     ]
-    outcomes = judge(voice, Reference("", tuple(cues)).aims(SCALE), 25).outcomes
+    outcomes = judge(voice, Reference("", tuple(notes)).targets(SCALE), 25).outcomes
     return np.array([outcome.cents for outcome in outcomes], float)
 
 

@@ -91,8 +91,8 @@ def _as_lines(review: Review) -> list[str]:
         measures = f"{'':5}  {'not sung':15}"
         if each.cents is not None:
             measures = f"{round(each.cents):+5d}  {wording.verdict(each.cents, band_cents):8} {each.spread_cents:6.0f}"
-        line = f"{wording.minutes(each.start):>7}  {each.aim.name:6} {measures}  {wording.vibrato_text(each):12}"
-        lines.append(f"{line} {each.aim.lyric}".rstrip())
+        line = f"{wording.minutes(each.start):>7}  {each.target.name:6} {measures}  {wording.vibrato_text(each):12}"
+        lines.append(f"{line} {each.target.lyric}".rstrip())
     return lines
 
 
@@ -114,7 +114,7 @@ def _as_object(review: Review) -> dict[str, Any]:
         ],
     }
     if results.has_reference:
-        targets = [_measures(outcome) | {"lyric": outcome.aim.lyric} for outcome in results.outcomes]
+        targets = [_measures(outcome) | {"lyric": outcome.target.lyric} for outcome in results.outcomes]
         whole |= {"reference": review.reference_name, "targets": targets}
     return whole
 
@@ -124,8 +124,8 @@ def _measures(outcome: Outcome) -> dict[str, Any]:
     return {
         "start": _rounded(outcome.start),
         "end": _rounded(outcome.end),
-        "midi": outcome.aim.midi,
-        "name": outcome.aim.name,
+        "midi": outcome.target.midi,
+        "name": outcome.target.name,
         "cents": _rounded(outcome.cents, 1),
         "spread_cents": _rounded(outcome.spread_cents, 1),
         "vibrato_hz": _rounded(vibrato.rate_hz if vibrato else None),

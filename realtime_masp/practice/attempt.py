@@ -42,7 +42,7 @@ class Attempt:
         self._session = session
         self._speaker = Speaker()
         self._filter: GuideFilter | None = None
-        self._targets = Targets(plan.aims, len(plan.line), plan.line)
+        self._targets = Targets(plan.targets, len(plan.line), plan.line)
         self._made = datetime.now().astimezone()
         self._take_zero = session.history.count  # the history's frame at the start of the take
         self._zero: int | None = None  # and at the start of the plan
@@ -129,9 +129,9 @@ class Attempt:
             options=self.plan.options,
             lost_s=(self._session.status.dropped - self._dropped_before) / self._rate if self._rate else 0,
             aims=[
-                aim._replace(start=round(aim.start + later_s, 4), end=round(aim.end + later_s, 4))
-                for aim in self.plan.aims
-                if aim.start + DUE_S <= until_s
+                target._replace(start=round(target.start + later_s, 4), end=round(target.end + later_s, 4))
+                for target in self.plan.targets
+                if target.start + DUE_S <= until_s
             ],
         )
         save_record(self.take.path, record)

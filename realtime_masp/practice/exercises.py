@@ -8,7 +8,8 @@ import numpy as np
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.errors import UserError
 from realtime_masp.notes.finder import Note
-from realtime_masp.practice.reference import Cue, Reference
+from realtime_masp.practice.reference import Reference, ReferenceNote
+from realtime_masp.practice.spelling import likeliest_key
 from realtime_masp.settings.practice import Practice
 
 BEAT_S = 0.6
@@ -45,20 +46,24 @@ def exercise(name: str, settings: Practice) -> Reference:
     title, phrases, slide_beats = EXERCISES[find_exercise(name)]
     lowest, highest = known_range(settings) or USUAL_RANGE
     first = round((lowest + highest - max(step for phrase in phrases for step, _ in phrase)) / 2 - 0.25)
-    cues, beat = [], 0.0
+    notes, beat = [], 0.0
     for phrase in phrases:
+        signature = likeliest_key([first + step for step, _ in phrase])
         for at, (step, beats) in enumerate(phrase):
-            cues.append(Cue(beat * BEAT_S, (beat + beats) * BEAT_S, first + step, starts_line=at == 0))
+            span_s = beat * BEAT_S, (beat + beats) * BEAT_S
+            notes.append(ReferenceNote(*span_s, first + step, starts_line=at == 0, signature=signature))
             beat += beats + slide_beats
         beat += 2 - slide_beats
     contour = None
     if slide_beats:
-        time_s = np.arange(round(cues[-1].end * FRAME_RATE)) / FRAME_RATE
-        contour = np.interp(time_s, np.ravel([cue[:2] for cue in cues]), np.repeat([cue.pitch for cue in cues], 2))
-        for before, cue in pairwise(cues):
-            if cue.starts_line:
-                contour[(before.end <= time_s) & (time_s < cue.start)] = np.nan
-    return _Drill(title, tuple(cues), contour, beat_s=BEAT_S)
+        time_s = np.arange(round(notes[-1].end * FRAME_RATE)) / FRAME_RATE
+        contour = np.interp(
+            time_s, np.ravel([note[:2] for note in notes]), np.repeat([note.pitch for note in notes], 2)
+        )
+        for before, note in pairwise(notes):
+            if note.starts_line:
+                contour[(before.end <= time_s) & (time_s < note.start)] = np.nan
+    return _Drill(title, tuple(notes), contour, beat_s=BEAT_S)
 
 
 class _Drill(Reference):
@@ -66,8 +71,8 @@ class _Drill(Reference):
 
     @property
     def phrases(self) -> list[range]:
-        firsts = [at for at, cue in enumerate(self.cues) if cue.starts_line]
-        return [range(first, stop) for first, stop in zip(firsts, [*firsts[1:], len(self.cues)], strict=True)]
+        firsts = [at for at, note in enumerate(self.notes) if note.starts_line]
+        return [range(first, stop) for first, stop in zip(firsts, [*firsts[1:], len(self.notes)], strict=True)]
 
 
 def find_exercise(name: str) -> str:

@@ -88,7 +88,7 @@ class Guide:
             if -count < into < len(self._click):
                 part = self._click[max(into, 0) : into + count]
                 block[max(-into, 0) :][: len(part)] += part
-        path, level_db = self._plan.reference.path, self._plan.reference.sound_db or 0.0
+        path, _, level_db = self._plan.reference.recording or (None, None, 0.0)
         if path and self._excerpts and self._excerpts[-1].at_s * self.rate <= start:
             self._clip = Clip(path, *self._excerpts.pop()[1:], self.rate)
         if self._clip:

@@ -11,7 +11,7 @@ from realtime_masp.errors import UserError
 from realtime_masp.music.notes import spell
 from realtime_masp.practice.code_pages import guess_encoding
 from realtime_masp.practice.midi_events import LYRIC, NAME, TEXT, MidiEvents, Press, Track, read_events
-from realtime_masp.practice.reference import MAX_MINUTES, Cue, Reference
+from realtime_masp.practice.reference import MAX_MINUTES, Reference, ReferenceNote
 
 MAX_MIDI_BYTES = 1_000_000  # a symphony takes a third of this
 MAX_NOTES = 10_000  # of a part
@@ -28,7 +28,7 @@ Clock = Callable[[int], float]  # ticks to seconds
 
 class _Part(NamedTuple):
     name: str
-    cues: list[Cue]
+    cues: list[ReferenceNote]
 
 
 class _Syllable(NamedTuple):
@@ -73,6 +73,7 @@ def read_midi(path: Path, data: bytes, part: int | None) -> Reference:
         path.stem,
         _with_lyrics(cues, syllables),
         path=path,
+        others=tuple(sorted(cue for each in parts if each.cues is not cues for cue in each.cues)),
         parts=names,
         part=part,
         beat_s=tempo_us / 1e6,
@@ -118,16 +119,16 @@ def _parts(tracks: list[Track], clock: Clock, encoding: str) -> list[_Part]:
         channels = sorted({press.channel for press in track.presses} - {DRUMS})
         for channel in channels:
             cues = _top_line(
-                Cue(clock(start), clock(end), key) for start, end, on, key in track.presses if on == channel
+                ReferenceNote(clock(start), clock(end), key) for start, end, on, key in track.presses if on == channel
             )
             if cues:
                 parts.append(_Part(f"Channel {channel + 1}" if channels[1:] else name or f"Track {number}", cues))
     return parts
 
 
-def _top_line(notes: Iterable[Cue]) -> list[Cue]:
+def _top_line(notes: Iterable[ReferenceNote]) -> list[ReferenceNote]:
     """The highest note of each chord. A lower note takes over only if it outlasts the one above by half its length."""
-    line: list[Cue] = []
+    line: list[ReferenceNote] = []
     for note in sorted(note for note in notes if note.end > note.start):
         if line and note.start < (last := line[-1]).end:
             if note.start - last.start < TOGETHER_S:
@@ -177,7 +178,7 @@ def _nearest(starts_s: list[float], time_s: float) -> int:
     return min(range(max(after - 1, 0), min(after + 1, len(starts_s))), key=lambda at: abs(starts_s[at] - time_s))
 
 
-def _with_lyrics(cues: list[Cue], syllables: list[_Syllable]) -> tuple[Cue, ...]:
+def _with_lyrics(cues: list[ReferenceNote], syllables: list[_Syllable]) -> tuple[ReferenceNote, ...]:
     cues, starts_s = list(cues), [cue.start for cue in cues]
     for time_s, text, starts_line in syllables:
         cue = cues[at := _nearest(starts_s, time_s)]

@@ -1,5 +1,7 @@
 """A file as a reference. Its content decides whether it is MIDI or a recording."""
 
+import hashlib
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +13,7 @@ from realtime_masp.practice.exercises import exercise, find_exercise
 from realtime_masp.practice.midi_events import is_midi
 from realtime_masp.practice.midi_reference import MAX_MIDI_BYTES, read_midi
 from realtime_masp.practice.records import Record
-from realtime_masp.practice.reference import MAX_MINUTES, Cue, Reference
+from realtime_masp.practice.reference import MAX_MINUTES, Reference, ReferenceNote, Sound
 from realtime_masp.practice.voice import Progress, hear, to_pitch
 from realtime_masp.settings.config import Config
 from realtime_masp.storage.text import reason
@@ -33,7 +35,8 @@ def check_reference(path: Path, part: int | None = None) -> Reference | None:
     except OSError as error:
         raise UserError(f"{path}: cannot be read: {reason(error)}. Check the path.") from error
     if is_midi(data):
-        return read_midi(path, data, part)
+        reference = read_midi(path, data, part)
+        return replace(reference, identities=_identities(path, reference.part))
     try:
         with open_audio(path) as sound:
             _check_length(path, sound.duration_s or 0)
@@ -47,7 +50,7 @@ def check_reference(path: Path, part: int | None = None) -> Reference | None:
 
 
 def open_reference(
-    path: Path, config: Config, part: int | None = None, on_progress: Progress = lambda _: None
+    path: Path, config: Config, part: int | None = None, on_progress: Progress = lambda _: None, *, verse: int = 1
 ) -> Reference:
     """Takes a few seconds for a long recording."""
     if reference := check_reference(path, part):
@@ -58,10 +61,11 @@ def open_reference(
         raise UserError(f"{path}: no notes were found in it. Choose a recording of one voice or instrument.")
     return Reference(
         path.stem,
-        tuple(Cue(note.start, note.end, float(to_pitch(note.frequency))) for note in voice.notes),
+        tuple(ReferenceNote(note.start, note.end, float(to_pitch(note.frequency))) for note in voice.notes),
         contour=voice.pitch,
         path=path,
-        sound_db=float(np.percentile([note.level_db for note in voice.notes], 90)),
+        recording=Sound(path, None, float(np.percentile([note.level_db for note in voice.notes], 90))),
+        identities=_identities(path, 1),
         warning=voice.warning or _mistuning(path, voice.notes, config.tuning.a4_hz),
     )
 
@@ -76,7 +80,16 @@ def reopened(record: Record, config: Config, on_progress: Progress) -> Melody | 
             reference = exercise(what, config.practice)
     except UserError:
         return None
-    return (what, reference) if reference.identity == record.identity else None
+    return (what, reference) if reference.is_known_as(record.identity) else None
+
+
+def _identities(path: Path, part: int) -> tuple[str, ...]:
+    """A hash of the whole file, then of its first 4 MiB, which is all that release 1.0 took."""
+    with path.open("rb") as file:
+        digests = [hashlib.sha256(file.read(2**22))]
+        file.seek(0)
+        digests.insert(0, hashlib.file_digest(file, "sha256"))
+    return tuple(f"{digest.hexdigest()[:16]}:{part}" for digest in digests)
 
 
 def _check_length(path: Path, duration_s: float) -> None:

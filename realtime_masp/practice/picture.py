@@ -36,7 +36,7 @@ def save_picture(path: Path, review: Review, scale: Scale) -> None:
         figure.suptitle(text, fontfamily=families, fontsize=14)
         axes = figure.subplots()
         axes.set_title("   ·   ".join(wording.facts(results)))
-        pitches = [each.aim.pitch for each in results.outcomes] or [57, 72]
+        pitches = [each.target.pitch for each in results.outcomes] or [57, 72]
         draw_notes(axes, scale, *_octaves([min(pitches) - MARGIN_SEMITONES, max(pitches) + MARGIN_SEMITONES]))
         _draw_targets(axes, results)
         _draw_trace(axes, results)
@@ -55,7 +55,7 @@ def _draw_targets(axes: Axes, results: Results) -> None:
     """A bar is as high as the band that counts as in tune, and hollow if it was not sung."""
     bars, half = [], results.band_cents / 1200
     for each in results.outcomes:
-        y = float(_octaves(each.aim.pitch))
+        y = float(_octaves(each.target.pitch))
         bars.append([(each.start, y - half), (each.end, y - half), (each.end, y + half), (each.start, y + half)])
         if each.cents is not None and len(results.outcomes) <= MOST_LABELS:
             ink, top = _INKS[wording.verdict(each.cents, results.band_cents)], y + max(each.cents, 0) / 1200 + 2 * half

@@ -12,7 +12,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError, field_validator
 from realtime_masp.audio.files import open_audio
 from realtime_masp.errors import UserError
 from realtime_masp.practice.plan import Options
-from realtime_masp.practice.reference import Aim
+from realtime_masp.practice.reference import TargetNote
 from realtime_masp.settings.folders import takes_folder
 from realtime_masp.storage.text import reason, write_atomically
 
@@ -46,16 +46,16 @@ class Record(_Versioned):
     file: Path | None = None  # None for an exercise
     part: int = 1
     options: Options = Options()
-    aims: list[Aim]  # in the take's time
+    aims: list[TargetNote]  # in the take's time
     lost_s: float = 0.0  # of the microphone's sound, as the computer fell behind
     score: Score | None = None  # None if the program ended before the take was measured
 
     @field_validator("aims")
     @classmethod
-    def _can_be_sung(cls, aims: list[Aim]) -> list[Aim]:
-        starts_s = [aim.start for aim in aims]
+    def _can_be_sung(cls, aims: list[TargetNote]) -> list[TargetNote]:
+        starts_s = [target.start for target in aims]
         if starts_s != sorted(starts_s) or not all(
-            0 <= aim.start <= aim.end < 86400 and -30 < aim.pitch < 160 for aim in aims
+            0 <= target.start <= target.end < 86400 and -30 < target.pitch < 160 for target in aims
         ):
             raise ValueError("the notes are out of order or out of range")
         return aims
@@ -92,13 +92,13 @@ def load_record(take: Path) -> Record | None:
         raise UserError(f"{path}: {cause}, so the take is shown without its reference.") from error
 
 
-def takes_of(identity: str) -> Takes:
+def takes_of(*identities: str) -> Takes:
     """Those in the takes folder that were sung against one reference, newest first."""
     found = []
     for path in takes_folder().glob(f"*{SUFFIX}"):
         take = path.with_name(path.name.removesuffix(SUFFIX) + ".wav")
         with suppress(UserError):
-            if take.is_file() and (record := load_record(take)) and record.identity == identity:
+            if take.is_file() and (record := load_record(take)) and record.identity in identities:
                 with open_audio(take) as sound:
                     found += [(take, record)] if record.fits(sound.duration_s or 0) else []
     return sorted(found, key=lambda each: -each[1].made.timestamp())

@@ -1,6 +1,7 @@
-"""Something to sing, and the targets that it gives in a key and a temperament."""
+"""Something to sing, and the targets that it gives in a key and a temperament. Times are in seconds."""
 
-import hashlib
+import bisect
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
@@ -10,24 +11,27 @@ import numpy as np
 
 from realtime_masp.music.notes import note_to_hz
 from realtime_masp.music.scale import Scale
+from realtime_masp.practice.spelling import likeliest_key, name_in_key, place_in_key
 from realtime_masp.practice.voice import Pitches, to_pitch
 
 MAX_MINUTES = 30
 BREATH_S = 0.3
 SHORTEST_PHRASE_S, LONGEST_PHRASE_S = 2.5, 10.0
+AHEAD_OF_THE_BEAT_S = 0.04  # a note that is played so early still belongs to the coming bar
 
 
-class Cue(NamedTuple):
-    """A note of a reference."""
-
-    start: float  # seconds
+class ReferenceNote(NamedTuple):
+    start: float
     end: float
-    pitch: float  # as it was sung in a recording; otherwise a key
-    lyric: str = ""
+    pitch: float  # as it was sung in a recording; otherwise a MIDI number
+    lyric: str = ""  # one syllable
     starts_line: bool = False
+    joins_next: bool = False  # the word goes on in the next syllable
+    signature: int | None = None  # of the key, in sharps; flats are negative
+    place: int | None = None  # on the line of fifths, if the score spells the note
 
 
-class Aim(NamedTuple):
+class TargetNote(NamedTuple):
     """A note as it is to be sung."""
 
     start: float
@@ -36,65 +40,108 @@ class Aim(NamedTuple):
     midi: int
     name: str
     lyric: str = ""
+    joins_next: bool = False
+    bar: str = ""  # its number, as printed
+
+    @property
+    def syllable(self) -> str:
+        """As it stands under a note: "Be-", then "lieve"."""
+        return self.lyric + "-" * self.joins_next
+
+
+class Bar(NamedTuple):
+    number: str  # as printed, so a repeated bar has it twice
+    start: float
+    end: float
+
+
+class Sound(NamedTuple):
+    """A recording, whose time is the reference's."""
+
+    path: Path
+    channel: int | None  # from 1; None for all of them together
+    level_db: float  # of its louder stretches
 
 
 @dataclass(frozen=True, eq=False)
 class Reference:
     name: str
-    cues: tuple[Cue, ...]  # at least one; in order, and one at a time
+    notes: tuple[ReferenceNote, ...]  # at least one; in order, and one at a time
     contour: Pitches | None = None  # for each frame, if there is more to it than the notes
     path: Path | None = None  # None for an exercise
-    sound_db: float | None = None  # the level of its notes, if it is a recording
-    parts: tuple[str, ...] = ()  # of a MIDI file
+    recording: Sound | None = None  # of these notes, if they were found in one
+    others: tuple[ReferenceNote, ...] = ()  # all else that a score has, in order of their starts
+    accompaniment: Sound | None = None
+    parts: tuple[str, ...] = ()  # the names of those that can be chosen
     part: int = 1
+    verses: int = 1
+    verse: int = 1
+    bars: tuple[Bar, ...] = ()  # as they are played, with the repeats written out
     beat_s: float = 0.6
+    identities: tuple[str, ...] = ()  # of a file and its part: today's, then any that an earlier release gave it
     warning: str | None = None
 
     @property
     def is_recording(self) -> bool:
-        return self.sound_db is not None
+        return self.recording is not None
 
-    @cached_property
+    @property
     def identity(self) -> str:
         """The same for a file that is moved or renamed, and for an exercise in any key."""
-        if self.path is None:
-            return f"exercise:{self.name}"
-        with self.path.open("rb") as file:
-            return f"{hashlib.sha256(file.read(2**22)).hexdigest()[:16]}:{self.part}"
+        return self.identities[0] if self.identities else f"exercise:{self.name}"
+
+    def is_known_as(self, identity: str) -> bool:
+        """Whether a take that remembers this identity was sung against this reference."""
+        return identity in (self.identity, *self.identities)
 
     @cached_property
     def phrases(self) -> list[range]:
-        """The cues of each stretch that can be sung in a breath."""
-        cues, firsts = self.cues, [0]
-        for at in range(1, len(cues)):
-            first, rest_s = firsts[-1], cues[at].start - cues[at - 1].end
-            is_long_enough = cues[at].start - cues[first].start >= SHORTEST_PHRASE_S
-            if is_long_enough and (rest_s >= BREATH_S or cues[at].starts_line):
+        """The notes of each stretch that can be sung in a breath."""
+        notes, firsts = self.notes, [0]
+        for at in range(1, len(notes)):
+            first, rest_s = firsts[-1], notes[at].start - notes[at - 1].end
+            is_long_enough = notes[at].start - notes[first].start >= SHORTEST_PHRASE_S
+            if is_long_enough and (rest_s >= BREATH_S or notes[at].starts_line):
                 firsts.append(at)
-            elif cues[at].end - cues[first].start > LONGEST_PHRASE_S:  # after its longest note, but not too early
+            elif notes[at].end - notes[first].start > LONGEST_PHRASE_S:  # after its longest note, but not too early
                 later = range(at, (first + at) // 2, -1)
-                firsts.append(max(later, key=lambda cue: round(cues[cue].start - cues[cue - 1].start, 2)))
-        return [range(first, stop) for first, stop in zip(firsts, [*firsts[1:], len(cues)], strict=True)]
+                firsts.append(max(later, key=lambda note: round(notes[note].start - notes[note - 1].start, 2)))
+        return [range(first, stop) for first, stop in zip(firsts, [*firsts[1:], len(notes)], strict=True)]
 
-    def aims(self, scale: Scale, key: int = 0) -> list[Aim]:
-        """Each cue, moved by `key` semitones, on the nearest note of the scale."""
+    def notes_in(self, bars: range) -> range:
+        """Those that begin in these of `bars`. There may be none."""
+        edges_s = self.bars[bars[0]].start, self.bars[bars[-1]].end
+        return range(*(bisect.bisect_left(self.notes, (edge_s - AHEAD_OF_THE_BEAT_S,)) for edge_s in edges_s))
+
+    def bar_at(self, time_s: float) -> int:
+        """An index into `bars`, or -1 if there are none."""
+        return bisect.bisect(self.bars, time_s + AHEAD_OF_THE_BEAT_S, key=lambda bar: bar.start) - 1
+
+    def targets(self, scale: Scale, key: int = 0) -> list[TargetNote]:
+        """Each note, moved by `key` semitones, on the nearest note of the scale, and spelt as its key does."""
         a4_hz = 440.0 if self.is_recording else scale.tuning.a4_hz
-        targets = [scale.nearest(note_to_hz(cue.pitch + key, a4_hz)) for cue in self.cues]
-        pitches = to_pitch([target.hz for target in targets]).tolist()
-        return [
-            Aim(
-                cue.start,
-                cue.end,
-                pitch,
-                target.note if self.is_recording else round(cue.pitch) + key,
-                target.name,
-                cue.lyric,
-            )
-            for cue, target, pitch in zip(self.cues, targets, pitches, strict=True)
-        ]
+        nearest = [scale.nearest(note_to_hz(note.pitch + key, a4_hz)) for note in self.notes]
+        pitches = to_pitch([each.hz for each in nearest]).tolist()
+        guessed = likeliest_key([each.note - key for each in nearest])
+        targets = []
+        for note, near, pitch in zip(self.notes, nearest, pitches, strict=True):
+            signature, name = guessed if note.signature is None else note.signature, near.name
+            if not near.offset_cents:
+                is_spelt = note.place is not None and (7 * note.place + key - near.note) % 12 == 0
+                place = note.place or 0 if is_spelt else place_in_key(near.note - key, signature)
+                name = str(name_in_key(near.note, place, signature, key, scale))
+            midi = near.note if self.is_recording else round(note.pitch) + key
+            bar = self.bars[self.bar_at(note.start)].number if self.bars else ""
+            targets.append(TargetNote(note.start, note.end, pitch, midi, name, note.lyric, note.joins_next, bar))
+        return targets
 
     def line(self, scale: Scale, key: int = 0) -> Pitches | None:
-        """The contour, moved as the aims are."""
+        """The contour, moved as the targets are."""
         if self.contour is None:
             return None
         return self.contour + key + (0 if self.is_recording else 12 * np.log2(scale.tuning.a4_hz / 440))
+
+
+def words(notes: Iterable[ReferenceNote | TargetNote]) -> str:
+    """Their lyrics, with the syllables of a word joined."""
+    return "".join(note.lyric + " " * (not note.joins_next) for note in notes if note.lyric).strip()

@@ -13,7 +13,7 @@ from realtime_masp.music.notes import note_to_hz
 from realtime_masp.notes.centre import without_vibrato
 from realtime_masp.notes.finder import EDGE_FRAMES, Note
 from realtime_masp.practice.alignment import Alignment, Spans, align
-from realtime_masp.practice.reference import Aim
+from realtime_masp.practice.reference import TargetNote
 from realtime_masp.practice.voice import Pitches, Voice, folded, to_pitch
 from realtime_masp.tuner.vibrato import Vibrato, find_vibrato
 
@@ -24,6 +24,7 @@ SCRAP_S, SCRAP_SHARE = 0.25, 0.35
 RANGE_NOTE_S = 0.15  # shorter notes do not count towards the range
 FEWEST_FOR_DRIFT = 6
 MOST_SCATTER_CENTS = 70  # with more, the notes were wrong rather than drifting
+DUE_S = 0.3  # a target that was due for less when the take ended is not held against the singer
 PLACES = 3
 WORST_CENTS = 150  # a wrong note is a wrong note, however far off
 MISSED_CENTS = 100  # how a note that was left out ranks among those that were off
@@ -33,13 +34,16 @@ UNSTEADY_CENTS = 30
 class Outcome(NamedTuple):
     """One target. If it was not sung, the times are where it was due, and the measures are None."""
 
-    aim: Aim
+    target: TargetNote
     start: float  # in the take
     end: float
     cents: float | None = None  # how sharp its median was, octaves aside
     spread_cents: float | None = None  # standard deviation, without vibrato
     vibrato: Vibrato | None = None
     held_cents: Pitches | None = None  # of each frame, without vibrato
+    is_reached: bool = True  # False if it was due before the take began, or after it ended
+    late_s: float | None = None  # of its onset, against the singer's own tempo
+    is_cut_short: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,6 +56,11 @@ class Results:
     @property
     def sung(self) -> list[Outcome]:
         return [outcome for outcome in self.outcomes if outcome.cents is not None]
+
+    @property
+    def missed(self) -> list[Outcome]:
+        """The targets that the take reached, and that were not sung."""
+        return [outcome for outcome in self.outcomes if outcome.cents is None and outcome.is_reached]
 
     @property
     def by_nearest(self) -> list[Outcome]:
@@ -111,8 +120,10 @@ class Results:
         return max(off - self.band_cents, unsteady / 2) * min(outcome.end - outcome.start, 1) ** 0.5
 
 
-def judge(voice: Voice, aims: Sequence[Aim] | None, band_cents: float) -> Results:
-    return Results(voice, _by_nearest(voice) if aims is None else _against(voice, aims), aims is not None, band_cents)
+def judge(voice: Voice, targets: Sequence[TargetNote] | None, band_cents: float) -> Results:
+    return Results(
+        voice, _by_nearest(voice) if targets is None else _against(voice, targets), targets is not None, band_cents
+    )
 
 
 def spans_of(notes: Sequence[Note]) -> Spans:
@@ -134,24 +145,26 @@ def warp(times_s: ArrayLike, targets: Spans, sung: Spans, alignment: Alignment) 
 def _by_nearest(voice: Voice) -> list[Outcome]:
     outcomes = []
     for note in voice.notes:
-        aim = Aim(note.start, note.end, float(to_pitch(note.frequency)) - note.cents / 100, note.midi, note.name)
-        outcomes.append(_measured(voice, aim, note.start, note.end)._replace(cents=note.cents))
+        target = TargetNote(
+            note.start, note.end, float(to_pitch(note.frequency)) - note.cents / 100, note.midi, note.name
+        )
+        outcomes.append(_measured(voice, target, note.start, note.end)._replace(cents=note.cents))
     return outcomes
 
 
-def _against(voice: Voice, aims: Sequence[Aim]) -> list[Outcome]:
-    targets, sung = np.array([aim[:3] for aim in aims]).reshape(-1, 3), spans_of(voice.notes)
-    alignment = _without_scraps(align(targets, sung), targets, sung)
-    due_s, paired = warp(targets[:, :2], targets, sung, alignment).tolist(), dict(alignment.pairs)
+def _against(voice: Voice, targets: Sequence[TargetNote]) -> list[Outcome]:
+    written, sung = np.array([target[:3] for target in targets]).reshape(-1, 3), spans_of(voice.notes)
+    alignment = _without_scraps(align(written, sung), written, sung)
+    due_s, paired = warp(written[:, :2], written, sung, alignment).tolist(), dict(alignment.pairs)
     outcomes: list[Outcome] = []
     next_s = np.inf  # the start of the nearest later target that was sung
-    for at in reversed(range(len(aims))):
-        aim, (start_s, end_s) = aims[at], due_s[at]
-        outcome = Outcome(aim, start_s, end_s)
+    for at in reversed(range(len(targets))):
+        target, (start_s, end_s) = targets[at], due_s[at]
+        outcome = Outcome(target, start_s, end_s, is_reached=0 <= start_s <= voice.duration_s - DUE_S)
         if at in paired:
-            outcome = _measured(voice, aim, start_s, min(_end_of(sung, paired[at], end_s), next_s))
-        elif _was_run_into(voice, aim, start_s, end_s, alignment.pace):
-            outcome = _measured(voice, aim, start_s, end_s)
+            outcome = _measured(voice, target, start_s, min(_end_of(sung, paired[at], end_s), next_s))
+        elif _was_run_into(voice, target, start_s, end_s, alignment.pace):
+            outcome = _measured(voice, target, start_s, end_s)
         if outcome.cents is not None:
             next_s = start_s
         outcomes.append(outcome)
@@ -180,25 +193,25 @@ def _end_of(sung: Spans, note: int, due_s: float) -> float:
     return float(sung[last, 1])
 
 
-def _was_run_into(voice: Voice, aim: Aim, start_s: float, end_s: float, pace: float) -> bool:
+def _was_run_into(voice: Voice, target: TargetNote, start_s: float, end_s: float, pace: float) -> bool:
     """Whether a target was sung in its time, though with no onset of its own."""
-    near = np.abs(folded(_frames(voice, start_s, end_s) - aim.pitch)) < 0.8 * SAME_NOTE_SEMITONES
-    return bool(near.sum() >= max(UNPAIRED_SHARE * pace * (aim.end - aim.start) * FRAME_RATE, FEWEST_FRAMES))
+    near = np.abs(folded(_frames(voice, start_s, end_s) - target.pitch)) < 0.8 * SAME_NOTE_SEMITONES
+    return bool(near.sum() >= max(UNPAIRED_SHARE * pace * (target.end - target.start) * FRAME_RATE, FEWEST_FRAMES))
 
 
 def _frames(voice: Voice, start_s: float, end_s: float) -> Pitches:
     return voice.pitch[max(round(start_s * FRAME_RATE), 0) : max(round(end_s * FRAME_RATE), 0)]
 
 
-def _measured(voice: Voice, aim: Aim, start_s: float, end_s: float) -> Outcome:
+def _measured(voice: Voice, target: TargetNote, start_s: float, end_s: float) -> Outcome:
     pitch = _frames(voice, start_s, end_s)
     pitch = pitch[np.isfinite(pitch)]
     if len(pitch) == 0:
-        return Outcome(aim, start_s, end_s)
+        return Outcome(target, start_s, end_s)
     middle = np.sort(pitch)[len(pitch) // 2]
-    pitch = folded(pitch - middle) + folded(middle - aim.pitch)
+    pitch = folded(pitch - middle) + folded(middle - target.pitch)
     edge = min(EDGE_FRAMES, len(pitch) // 5)
     held = slice(edge, len(pitch) - edge)
     cents = 100 * without_vibrato(pitch)[0]
     vibrato = find_vibrato(100 * pitch[held])
-    return Outcome(aim, start_s, end_s, float(np.median(cents)), float(cents[held].std()), vibrato, cents[held])
+    return Outcome(target, start_s, end_s, float(np.median(cents)), float(cents[held].std()), vibrato, cents[held])

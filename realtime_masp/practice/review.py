@@ -49,14 +49,14 @@ def review_take(
             f"{path.name}: {record.lost_s:.2f} s of sound were lost, so the guide may have passed for your voice. "
             "Close other programs, or use headphones, and sing it again."
         )
-    aims = reference.aims(Scale.from_config(config)) if reference else record.aims if record else None
+    targets = reference.targets(Scale.from_config(config)) if reference else record.aims if record else None
     source = reference or record
     return Review(
         path,
-        judge(voice, aims, config.practice.in_tune_cents),
+        judge(voice, targets, config.practice.in_tune_cents),
         source.name if source else None,
         record,
-        takes_of(source.identity) if source else [],
+        takes_of(source.identity, *(reference.identities if reference else ())) if source else [],
         [warning for warning in warnings if warning],
     )
 
@@ -84,7 +84,7 @@ def keep_score(review: Review) -> Review:
 def laid_over(results: Results, other: Voice) -> Pitches:
     """The other's pitch for each frame of the take, brought to its time note by note, and into its targets' octave."""
     voice, theirs = results.voice, spans_of(other.notes)
-    ours = np.array([(each.start, each.end, each.aim.pitch) for each in results.outcomes]).reshape(-1, 3)
+    ours = np.array([(each.start, each.end, each.target.pitch) for each in results.outcomes]).reshape(-1, 3)
     ours = ours[np.diff(ours[:, 0], prepend=-np.inf) > 0]
     alignment = align(ours, theirs)
     frames = np.round(warp(np.arange(len(voice.pitch)) / FRAME_RATE, ours, theirs, alignment) * FRAME_RATE)

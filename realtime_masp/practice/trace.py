@@ -10,7 +10,7 @@ from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.music.notes import note_to_hz
 from realtime_masp.music.scale import Scale
 from realtime_masp.notes.centre import without_vibrato
-from realtime_masp.practice.reference import Aim
+from realtime_masp.practice.reference import TargetNote
 from realtime_masp.practice.results import Results
 from realtime_masp.practice.voice import Pitches, folded, to_pitch
 
@@ -35,14 +35,14 @@ class Trace(NamedTuple):
 class Targets:
     """The pitch that is due in each frame: that of the notes, or of a `line` that slides between them."""
 
-    def __init__(self, aims: Sequence[Aim], frames: int, line: Pitches | None = None) -> None:
+    def __init__(self, targets: Sequence[TargetNote], frames: int, line: Pitches | None = None) -> None:
         self._due = np.full(frames + 2, np.nan)  # the first and the last stand for all time outside
         if line is not None:
             self._due[1:-1] = line
-        for aim in aims:
-            self._due[1:-1][max(round(aim.start * FRAME_RATE), 0) : round(aim.end * FRAME_RATE)] = aim.pitch
-        self._starts = np.array([aim.start * FRAME_RATE for aim in aims])
-        self._pitches = np.array([aim.pitch for aim in aims])
+        for target in targets:
+            self._due[1:-1][max(round(target.start * FRAME_RATE), 0) : round(target.end * FRAME_RATE)] = target.pitch
+        self._starts = np.array([target.start * FRAME_RATE for target in targets])
+        self._pitches = np.array([target.pitch for target in targets])
 
     def trace(self, pitch: Pitches, first: int) -> Trace:
         """Of the frames from `first` on."""
@@ -74,11 +74,11 @@ def take_trace(results: Results) -> Trace:
     if not sung:
         return Trace(pitch, target, target)
     for outcome in sung:
-        target[max(round(outcome.start * FRAME_RATE), 0) : round(outcome.end * FRAME_RATE)] = outcome.aim.pitch
+        target[max(round(outcome.start * FRAME_RATE), 0) : round(outcome.end * FRAME_RATE)] = outcome.target.pitch
     near = np.interp(
         np.arange(len(pitch)) / FRAME_RATE,
         [time_s for outcome in sung for time_s in (outcome.start, outcome.end)],
-        np.repeat([outcome.aim.pitch for outcome in sung], 2),
+        np.repeat([outcome.target.pitch for outcome in sung], 2),
     )
     octave = np.where(np.isnan(target), near, target) if results.has_reference else pitch
     return _beside(pitch, _centre(pitch), target, octave)

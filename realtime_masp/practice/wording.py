@@ -28,8 +28,8 @@ def fault_text(outcome: Outcome, band_cents: float) -> str:
         faults.append(f"{abs(outcome.cents):.0f} cents {word}")
     if (outcome.spread_cents or 0) > UNSTEADY_CENTS:
         faults.append("unsteady")
-    lyric = f' "{outcome.aim.lyric}"' if outcome.aim.lyric else ""
-    return f"{outcome.aim.name}{lyric} at {minutes(outcome.start)}: {', '.join(faults)}"
+    lyric = f' "{outcome.target.lyric}"' if outcome.target.lyric else ""
+    return f"{outcome.target.name}{lyric} at {minutes(outcome.start)}: {', '.join(faults)}"
 
 
 def headline(results: Results) -> str:
@@ -42,7 +42,7 @@ def facts(results: Results) -> list[str]:
     found, sung = [], len(results.sung)
     if sung:
         target = "" if results.has_reference else " of the nearest note"
-        missed = len(results.outcomes) - sung
+        missed = len(results.missed)
         found.append(f"{results.notes_in_tune} of {sung} notes within {results.band_cents:g} cents{target}")
         found += [f"{missed} not sung"] if missed else []
     if results.range and results.median_hz:

@@ -36,7 +36,7 @@ class Singer(Synth):
     """Sings an octave down, with scoops, and vibrato on the long notes."""
 
     def __init__(self, attempt: Attempt, errors_cents: tuple[int, ...]) -> None:
-        self._notes = list(zip(attempt.plan.aims, errors_cents, strict=True))
+        self._notes = list(zip(attempt.plan.targets, errors_cents, strict=True))
         self._start_s = attempt.now_s + 0.1
         self._room = np.random.default_rng(0)
         super().__init__(self._partials)
@@ -45,10 +45,10 @@ class Singer(Synth):
         return 2.5 * super().read(count) + self._room.normal(0, 3e-4, count)
 
     def _partials(self, time_s: float) -> Partials:
-        for aim, cents in self._notes:
-            if 0 <= (held_s := self._start_s + time_s - aim.start) < aim.end - aim.start - 0.07:
+        for target, cents in self._notes:
+            if 0 <= (held_s := self._start_s + time_s - target.start) < target.end - target.start - 0.07:
                 vibrato = 0.3 * np.clip(2 * held_s - 0.6, 0, 1) * np.sin(2 * np.pi * 5.6 * held_s)
-                hz = note_to_hz(aim.pitch - 12 + cents / 100 - 0.6 * np.exp(-held_s / 0.05) + vibrato)
+                hz = note_to_hz(target.pitch - 12 + cents / 100 - 0.6 * np.exp(-held_s / 0.05) + vibrato)
                 return [(k * hz, 1 / k) for k in range(1, 13)]
         return ()
 

@@ -8,7 +8,7 @@ import soundfile
 
 from realtime_masp.music.scale import Scale
 from realtime_masp.notes.finder import find_notes
-from realtime_masp.practice.reference import Cue, Reference
+from realtime_masp.practice.reference import Reference, ReferenceNote
 from realtime_masp.practice.voice import Voice
 from realtime_masp.settings.config import Config
 from tests.tones import moving_tone, note_hz
@@ -25,7 +25,7 @@ def in_time(pitches, *, beat_s=0.5, start_s=0.0):
 
 
 def reference_of(notes):
-    return Reference("Tune", tuple(Cue(*note) for note in notes))
+    return Reference("Tune", tuple(ReferenceNote(*note) for note in notes))
 
 
 def pitch_track(notes, rate=100):

@@ -33,7 +33,9 @@ def echo(delay_s, reverberation_s):
 
 
 def singer(semitones, delay_s):
-    sound = sound_of([(aim.start + delay_s, aim.end + delay_s, aim.pitch + semitones) for aim in PLAN.aims])
+    sound = sound_of(
+        [(target.start + delay_s, target.end + delay_s, target.pitch + semitones) for target in PLAN.targets]
+    )
     return np.pad(sound, (0, COUNT - len(sound))) * GUIDE_RMS * 10 ** (10 / 20) / sound[5 * RATE :].std()
 
 
@@ -61,9 +63,9 @@ def test_a_silent_singer_gets_no_notes_and_the_delay_is_found(room):
 def test_a_singer_10_db_above_it_is_read_even_in_unison(room, semitones):
     sound, guide_filter, _ = filtered(echo(*room) + singer(semitones, room[0]))
     frames, late_s = track(sound, RATE), room[0] + guide_filter.lag_s
-    for aim in PLAN.aims:
-        span = {"start_s": aim.start + late_s + 0.06, "end_s": aim.end + late_s - 0.06}
-        assert_reads(frames, note_hz(aim.pitch + semitones), within_cents=25, share=0.95, **span)
+    for target in PLAN.targets:
+        span = {"start_s": target.start + late_s + 0.06, "end_s": target.end + late_s - 0.06}
+        assert_reads(frames, note_hz(target.pitch + semitones), within_cents=25, share=0.95, **span)
 
 
 @pytest.mark.parametrize("is_lost", [True, False], ids=["lost", "late"])
@@ -82,5 +84,5 @@ def test_a_breath_does_not_let_the_guide_through():
 def test_with_headphones_the_voice_is_left_as_it_is():
     voice = singer(0, 0) + np.random.default_rng(0).normal(0, 1e-3, COUNT)
     sound, _, count = filtered(voice)
-    first = round(PLAN.aims[0].start * RATE)
+    first = round(PLAN.targets[0].start * RATE)
     np.testing.assert_allclose(sound[first:], voice[first:count], atol=1e-7)

@@ -19,7 +19,7 @@ def read(data, part=None):
 
 
 def keys(reference):
-    return tuple(cue.pitch for cue in reference.cues)
+    return tuple(note.pitch for note in reference.notes)
 
 
 def sung_to(syllables, kind=0x05):
@@ -29,12 +29,12 @@ def sung_to(syllables, kind=0x05):
 def test_a_tempo_change_in_one_track_moves_the_notes_of_another():
     half_speed = [meta(1, 0x51, (1_000_000).to_bytes(3))]
     reference = read(midi_bytes(half_speed, presses(in_time([60, 62, 64, 65]))))
-    assert [cue.start for cue in reference.cues] == pytest.approx([0, 0.5, 1, 2])
+    assert [note.start for note in reference.notes] == pytest.approx([0, 0.5, 1, 2])
 
 
 def test_of_a_chord_the_top_note_is_sung_and_a_moving_bass_does_not_cut_it_short():
     reference = read(midi_bytes(presses([(0, 2, 72), (0.01, 0.5, 60), (0.5, 1, 55), (2, 3, 64), (2, 3, 71)])))
-    assert [cue[:3] for cue in reference.cues] == [(0, 2, 72), (2, 3, 71)]
+    assert [note[:3] for note in reference.notes] == [(0, 2, 72), (2, 3, 71)]
 
 
 def test_the_part_that_goes_with_the_lyrics_is_chosen_and_another_can_be():
@@ -71,13 +71,13 @@ def test_an_unknown_chunk_and_a_wrapper_are_stepped_over():
 )
 def test_lyrics_are_read_in_their_code_page(words, encoding):
     reference = read(midi_bytes(presses(NOTES) + sung_to([word.encode(encoding) for word in words.split()])))
-    assert " ".join(cue.lyric for cue in reference.cues).strip() == words
+    assert " ".join(note.lyric for note in reference.notes).strip() == words
 
 
 def test_karaoke_headers_and_control_characters_are_no_lyrics():
     texts = [meta(0, 0x01, b"@TTitle"), *sung_to([b"\\Ma", b"ry\x1b", b"/had"], kind=0x01)]
-    cues = read(midi_bytes(texts, presses(NOTES))).cues[:3]
-    assert [(cue.lyric, cue.starts_line) for cue in cues] == [("Ma", True), ("ry", False), ("had", True)]
+    notes = read(midi_bytes(texts, presses(NOTES))).notes[:3]
+    assert [(note.lyric, note.starts_line) for note in notes] == [("Ma", True), ("ry", False), ("had", True)]
 
 
 @pytest.mark.parametrize(
@@ -106,6 +106,6 @@ def test_a_damaged_file_gives_notes_in_order_or_a_clear_error(changes, length):
         data[at] = value
     with suppress(UserError):
         reference = read(bytes(data[:length]))
-        assert all(cue.start < cue.end for cue in reference.cues)
-        assert all(cue.end <= following.start for cue, following in pairwise(reference.cues))
+        assert all(note.start < note.end for note in reference.notes)
+        assert all(note.end <= following.start for note, following in pairwise(reference.notes))
         assert reference.beat_s > 0

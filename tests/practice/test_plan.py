@@ -31,22 +31,22 @@ from tests.tones import assert_reads, note_hz, track
 )
 def test_any_plan_counts_in_and_then_has_one_note_at_a_time(name, options):
     reference = exercise(name, Practice())
-    plan, first = Plan(reference, options, SCALE), reference.cues[0]
-    notes = sorted(plan.aims + plan.examples)
+    plan, first = Plan(reference, options, SCALE), reference.notes[0]
+    notes = sorted(plan.targets + plan.examples)
     assert plan.clicks_s[-1] < notes[0].start < notes[-1].end < plan.end_s
     assert all(note.end <= following.start + 1e-9 for note, following in pairwise(notes))
-    assert plan.aims[0].end - plan.aims[0].start == pytest.approx((first.end - first.start) / options.speed)
-    assert at_time(plan.tune, 0.5) == plan.aims[0].pitch == pytest.approx(first.pitch + options.key)
-    assert np.isfinite(at_time(plan.tune, plan.aims[0].start + 0.1)) == (options.mode == "along")
-    assert np.isfinite(at_time(plan.drone, plan.aims[0].start + 0.1)) == options.drone
-    assert len(plan.examples) == len(plan.aims) * (options.mode == "repeat")
+    assert plan.targets[0].end - plan.targets[0].start == pytest.approx((first.end - first.start) / options.speed)
+    assert at_time(plan.tune, 0.5) == plan.targets[0].pitch == pytest.approx(first.pitch + options.key)
+    assert np.isfinite(at_time(plan.tune, plan.targets[0].start + 0.1)) == (options.mode == "along")
+    assert np.isfinite(at_time(plan.drone, plan.targets[0].start + 0.1)) == options.drone
+    assert len(plan.examples) == len(plan.targets) * (options.mode == "repeat")
 
 
 @pytest.mark.parametrize("name", EXERCISES)
 @pytest.mark.parametrize(("lowest", "highest"), [(40, 57), (62, 84)])
 def test_exercises_lie_in_the_singers_range(name, lowest, highest):
     reference = exercise(name, Practice(lowest_note=lowest, highest_note=highest))
-    assert all(lowest <= cue.pitch <= highest for cue in reference.cues)
+    assert all(lowest <= note.pitch <= highest for note in reference.notes)
     assert find_exercise(reference.name) == name
 
 
@@ -58,8 +58,8 @@ def test_an_unknown_exercise_lists_the_known_ones():
 def test_targets_and_guide_follow_the_temperament_and_a4():
     scale = Scale.from_config(Config(tuning={"a4_hz": 415, "temperament": "just", "tonic": "A"}))
     plan = Plan(reference_of([(0, 1, 69), (1, 2, 73)]), Options(), scale)
-    np.testing.assert_allclose([note_hz(aim.pitch) for aim in plan.aims], [415, 415 * 5 / 4])
-    third, heard = plan.aims[1], track(np.concatenate(guide_blocks(plan)), 16000)
+    np.testing.assert_allclose([note_hz(target.pitch) for target in plan.targets], [415, 415 * 5 / 4])
+    third, heard = plan.targets[1], track(np.concatenate(guide_blocks(plan)), 16000)
     assert_reads(heard, 415 * 5 / 4, within_cents=1, start_s=third.start + 0.2, end_s=third.end - 0.1)
 
 
@@ -72,6 +72,6 @@ def guide_blocks(plan):
 def test_a_recording_is_played_as_it_is_or_else_its_notes_are(tmp_path, key, heard):
     path = save_sound(tmp_path / "teacher.wav", in_time([each + 0.15 for each in TUNE[:4]], start_s=1))
     plan = Plan(open_reference(path, Config()), Options(key=key), SCALE)
-    assert [aim.midi - key for aim in plan.aims] == list(TUNE[:4])
-    first, frames = plan.aims[0], track(np.concatenate(guide_blocks(plan)), 16000)
+    assert [target.midi - key for target in plan.targets] == list(TUNE[:4])
+    first, frames = plan.targets[0], track(np.concatenate(guide_blocks(plan)), 16000)
     assert_reads(frames, note_hz(heard), within_cents=2, start_s=first.start + 0.15, end_s=first.end - 0.1)

@@ -79,7 +79,7 @@ class TakesPanel(QWidget):
         self.notes.show_rows([self._row(each, results.band_cents) for each in results.outcomes] if results else [])
 
     def _row(self, outcome: Outcome, band_cents: float) -> Row:
-        name, theme = f"{outcome.aim.name} {outcome.aim.lyric[:6]}", self._context.theme
+        name, theme = f"{outcome.target.name} {outcome.target.lyric[:6]}", self._context.theme
         if outcome.cents is None:
             return Row((name, "not sung", "", ""), theme.danger)
         word = wording.verdict(outcome.cents, band_cents)

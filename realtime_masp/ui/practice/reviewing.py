@@ -84,7 +84,7 @@ class Reviewing(Activity):
         results, nearest = self.review.results, self.context.scale.nearest
         notes = [replace(note, name=nearest(note.frequency).label) for note in results.voice.notes]
         outcomes = [
-            each._replace(aim=each.aim._replace(name=nearest(note_to_hz(each.aim.pitch)).label))
+            each._replace(target=each.target._replace(name=nearest(note_to_hz(each.target.pitch)).label))
             for each in results.outcomes
         ]
         band_cents = self.context.config.practice.in_tune_cents

@@ -43,8 +43,8 @@ def limits_for(pitches: Iterable[float]) -> tuple[float, float]:
 
 
 def plan_scene(plan: Plan, trace: Callable[[int, int], Trace] | None = None) -> Scene:
-    bars = [Bar(aim.start, aim.end, aim.pitch, aim.lyric) for aim in plan.aims]
-    bars += [Bar(aim.start, aim.end, aim.pitch, aim.lyric, "example") for aim in plan.examples]
+    bars = [Bar(target.start, target.end, target.pitch, target.lyric) for target in plan.targets]
+    bars += [Bar(target.start, target.end, target.pitch, target.lyric, "example") for target in plan.examples]
     limits, has_lyrics = limits_for(bar.pitch for bar in bars), any(bar.lyric for bar in bars)
     return Scene(limits, trace, sorted(bars), plan.line, clicks_s=plan.clicks_s, has_lyrics=has_lyrics)
 
@@ -55,13 +55,13 @@ def take_scene(results: Results) -> Scene:
         Bar(
             start,
             end,
-            aim.pitch,
-            aim.lyric,
+            target.pitch,
+            target.lyric,
             "missed" if cents is None else "target",
             cents,
             places.get(at, 0),
         )
-        for at, (aim, start, end, cents, *_) in enumerate(results.outcomes)
+        for at, (target, start, end, cents, *_) in enumerate(results.outcomes)
     ]
     limits = limits_for(bar.pitch + off for bar in bars for off in (0, (bar.cents or 0) / 100))
     has_lyrics = any(bar.lyric for bar in bars)

@@ -10,7 +10,7 @@ from realtime_masp.audio.files import SUFFIXES
 from realtime_masp.practice.exercises import EXERCISES
 from realtime_masp.practice.opening import MIDI_SUFFIXES
 from realtime_masp.practice.plan import KEYS, SPEEDS, Options
-from realtime_masp.practice.reference import Reference
+from realtime_masp.practice.reference import Reference, words
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.bound import setting_number
 from realtime_masp.ui.widgets.controls import Button, Choice, Toggle, label
@@ -117,6 +117,6 @@ def ask_for_melody(parent: QWidget) -> Path | None:
 
 def _loops(reference: Reference) -> Iterator[tuple[str, int]]:
     for number, phrase in enumerate(reference.phrases):
-        cues = reference.cues[phrase.start : phrase.stop]
-        words = " ".join(cue.lyric for cue in cues[:8] if cue.lyric)
-        yield f"Loop {number + 1}  {clock(cues[0].start)}  {words}".strip(), number
+        notes = reference.notes[phrase.start : phrase.stop]
+        text = words(notes[:8])
+        yield f"Loop {number + 1}  {clock(notes[0].start)}  {text}".strip(), number

@@ -41,14 +41,14 @@ def test_a_scale_is_practised_through_the_microphone_that_also_hears_the_guide(s
     # An octave down and 10 dB over the guide. The third note is flat, and the singer rests through three at the top.
     errors = {2: -0.6, 6: None, 7: None, 8: None}
     sung = [
-        (aim.start, aim.end - 0.05, aim.pitch - 12 + errors.get(at, 0))
-        for at, aim in enumerate(attempt.plan.aims)
+        (target.start, target.end - 0.05, target.pitch - 12 + errors.get(at, 0))
+        for at, target in enumerate(attempt.plan.targets)
         if errors.get(at, 0) is not None
     ]
     sound = np.pad(3.3 * sound_of(sung), (0, 60 * 16000))
     studio.wait(lambda: attempt.now_s > 2.5)
     studio.microphone.play(sound[round(attempt.now_s * 16000) :], 16000)
-    studio.wait(lambda: attempt.now_s > attempt.plan.aims[5].end)
+    studio.wait(lambda: attempt.now_s > attempt.plan.targets[5].end)
     assert any(share_of_ink(view.plot, ink) for ink in (theme.good, theme.accent, theme.warning))
 
     studio.wait(lambda: isinstance(view.activity, Reviewing))
@@ -92,11 +92,11 @@ def test_leaving_ends_an_attempt_and_one_that_ends_in_the_count_in_leaves_no_tak
 
     studio.press("S")
     attempt = view.activity.attempt
-    studio.wait(lambda: attempt.now_s > attempt.plan.aims[1].start + 0.4)
+    studio.wait(lambda: attempt.now_s > attempt.plan.targets[1].start + 0.4)
     studio.press("Ctrl+1")
     assert not isinstance(view.activity, Singing)
     assert not studio.session.is_recording
-    assert 2 <= len(load_record(attempt.take.path).aims) < len(attempt.plan.aims)
+    assert 2 <= len(load_record(attempt.take.path).aims) < len(attempt.plan.targets)
     studio.wait(lambda: window.view.readout.reading)  # the microphone is heard as it is again
 
 
@@ -167,7 +167,7 @@ def test_the_range_test_moves_the_exercises_to_the_voice(open_window, wait):
     press(window, "S")
     wait(lambda: view.reference)
     assert "F2 to A#3" in notices(window)
-    assert all(41 < cue.pitch < 58 for cue in view.reference.cues)
+    assert all(41 < note.pitch < 58 for note in view.reference.notes)
 
 
 def test_speaking_pitch_is_in_hz_and_is_held_against_the_band(open_window, wait):
