@@ -7,10 +7,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from pydantic import BaseModel
+
 from realtime_masp.errors import UserError
 from realtime_masp.settings.config import Config
 from realtime_masp.settings.mistakes import SettingError
-from realtime_masp.storage.text import read_text, write_atomically
+from realtime_masp.storage.text import read_text
+from realtime_masp.storage.versioned import NewerFormatError
 
 VERSION_KEY = "realtime_masp_format"
 VERSION = 1
@@ -28,10 +31,6 @@ _SYNTAX_HINTS = (
     (re.compile(r"=\s*([-+]?[\d.]+) ?[A-Za-z%]+\s*(#.*)?$"), "a number takes no unit. Write {0}."),
     (re.compile(r"=\s*(?!true\b|false\b)([^\W\d][^\"']*?)\s*(\s#.*)?$"), 'text needs quotes. Write "{0}".'),
 )
-
-
-class NewerFormatError(UserError):
-    """The file was written by a later version of the program, and must be left as it is."""
 
 
 @dataclass(frozen=True)
@@ -75,15 +74,39 @@ def read_config_file(path: Path) -> ConfigFile:
     return ConfigFile(path, values, text)
 
 
-def write_config_file(path: Path, values: Mapping[str, Any]) -> None:
-    """Save settings, given by dotted key."""
-    import tomlkit
+class Saved(BaseModel):
+    """What the user changed in the window, by dotted key."""
 
-    tables: dict[str, Any] = {VERSION_KEY: VERSION}
-    for key, value in sorted(values.items()):
-        table, _, name = key.partition(".")
-        tables.setdefault(table, {})[name] = value
-    write_atomically(path, "# What you changed in the window of realtime-masp.\n" + tomlkit.dumps(tables))
+    values: dict[str, Any] = {}
+
+
+class SavedFormat:
+    """The saved settings, for a `Store`."""
+
+    def empty(self) -> Saved:
+        return Saved()
+
+    def read(self, path: Path) -> Saved:
+        file = read_config_file(path)
+        if not _VERSION_LINE.search(file.text):
+            raise UserError(f"{path}: is cut short.")
+        file.applied_to(Config())
+        return Saved(values=file.values)
+
+    def render(self, value: Saved) -> str:
+        import tomlkit
+
+        Config().with_values(value.values)
+        tables: dict[str, Any] = {VERSION_KEY: VERSION}
+        for key, each in sorted(value.values.items()):
+            table, _, name = key.partition(".")
+            tables.setdefault(table, {})[name] = each
+        text = "# What you changed in the window of realtime-masp.\n" + tomlkit.dumps(tables)
+        try:
+            tomllib.loads(text.encode().decode())
+        except ValueError:
+            raise UserError("That cannot be saved, as it holds a character that is not text. Type it anew.") from None
+        return text
 
 
 def flatten(tables: Mapping[str, Any]) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """The effective settings: defaults, ./config.toml, what the user changed in the window, and flags. Later wins."""
 
-import itertools
 from collections.abc import Callable, Container, Mapping
 from contextlib import suppress
 from pathlib import Path
@@ -8,14 +7,10 @@ from typing import Any
 
 from realtime_masp.errors import UserError
 from realtime_masp.settings.config import Config
-from realtime_masp.settings.config_file import (
-    NewerFormatError,
-    flatten,
-    is_ours,
-    read_config_file,
-    write_config_file,
-)
+from realtime_masp.settings.config_file import Saved, SavedFormat, flatten, is_ours, read_config_file
 from realtime_masp.settings.folders import config_folder
+from realtime_masp.settings.tuning import Instrument
+from realtime_masp.storage.store import Store
 
 LOCAL_FILE = Path("config.toml")
 _INSTRUMENT = "tuning.instrument"
@@ -32,7 +27,7 @@ def saved_settings_path() -> Path:
 class SettingsStore:
     """Holds the settings in force, and saves the changes that are made through it. For one thread.
 
-    `notices` are sentences for the user. One is added if a change could not be saved.
+    `notices` are sentences for the user about what was found at the start. `saved.problem` tells of a failed save.
     """
 
     def __init__(self, check: Check | None = None) -> None:
@@ -42,7 +37,8 @@ class SettingsStore:
         self._origins: dict[str, str] = {}
         self._unchanged = self.config  # without anything that was changed in the window
         self._from_files = self.config  # without the flags too
-        self._saved_path: Path | None = None
+        self.saved = Store(SavedFormat(), None)
+        self._named_file: Path | None = None  # which stands in for the saved settings, but for the user's instruments
 
     def origin(self, key: str) -> str:
         """Where the value of a dotted key came from."""
@@ -64,6 +60,8 @@ class SettingsStore:
         gone = {key for key, value in values.items() if value is None and key.startswith(_OWN_INSTRUMENTS)}
         if given := gone & _own_instruments(self._from_files).keys():
             raise UserError(f"{min(given)} is in a config file, so it cannot be deleted here. Remove it there.")
+        if self._named_file and (given := values.keys() & _own_instruments(self._from_files).keys()):
+            raise UserError(f"{min(given)} is in {self._named_file}. Change it there, or make a new tuning.")
         kept = _without(_own_instruments(self.config), gone)
         config = self.config.with_values({"instruments": {}} | kept | _without(values, gone))
         self._check(config)
@@ -75,10 +73,17 @@ class SettingsStore:
         None for one of the user's own instruments deletes it.
         """
         values = flatten(values)
-        self._take(self.preview(values), values, "window")
-        # What is saved is the validated value, which TOML can always hold.
-        valid = flatten(self.config.model_dump(mode="json", exclude_none=True))
-        self._save(lambda saved: {key: valid[key] for key in values if key in valid} | _without(saved, values))
+        config = self.preview(values)
+        # What is saved is the validated value, which TOML can hold.
+        valid = flatten(config.model_dump(mode="json", exclude_none=True))
+        saved = self.saved.reload().values
+        keys = {key for key in values if key.startswith(_OWN_INSTRUMENTS) or not self._named_file}
+        theirs = {key for key in keys & saved.keys() if self._was_saved_elsewhere(key, saved[key])}
+        if taken := theirs & valid.keys():
+            name = min(taken).removeprefix(_OWN_INSTRUMENTS)
+            raise UserError(f"Another window has saved a tuning called {name}. Choose another name.")
+        self.saved.save(Saved(values=_without(saved, keys - theirs) | {key: valid[key] for key in keys & valid.keys()}))
+        self._take(config, values, "window")
         return self.config
 
     def reset(self) -> Config:
@@ -86,24 +91,18 @@ class SettingsStore:
         self.config = self._unchanged.with_values(_own_instruments(self.config))
         if self._problem(self.config, {}):  # a flag named an instrument that has since been deleted
             self.config = without_instrument(self.config)
-        self._save(lambda saved: {key: value for key, value in saved.items() if key.startswith(_OWN_INSTRUMENTS)})
+        if not self._named_file:
+            self.saved.save(Saved(values=_instruments_among(self.saved.reload().values)))
         return self.config
 
     def _take(self, config: Config, values: Mapping[str, Any], origin: str) -> None:
         self.config = config
         self._origins.update(dict.fromkeys(values, origin))
 
-    def _save(self, edit: Callable[[dict[str, Any]], dict[str, Any]]) -> None:
-        if self._saved_path is None:
-            return
-        try:
-            # Read afresh: another window may have saved other keys since.
-            saved = read_config_file(self._saved_path).values if self._saved_path.exists() else {}
-            write_config_file(self._saved_path, edit(saved))
-        except (UserError, OSError) as error:
-            notice = f"The change holds for now, but was not saved. {error}"
-            if notice not in self.notices:
-                self.notices.append(notice)
+    def _was_saved_elsewhere(self, key: str, stored: object) -> bool:
+        """Whether this is a tuning that another window has made or changed. A plain setting goes to the last word."""
+        name = key.removeprefix(_OWN_INSTRUMENTS)
+        return name != key and Instrument.model_validate(stored) != self.config.instruments.get(name)
 
     def _load_file(self, path: Path) -> None:
         file = read_config_file(path)
@@ -112,22 +111,15 @@ class SettingsStore:
 
     def _load_saved(self, path: Path) -> None:
         """Nothing in this file may keep the program from starting."""
-        self._saved_path = path
-        try:
-            if not path.exists():
-                return
-            file = read_config_file(path)
-            if not is_ours(path):
-                raise UserError(f"{path}: is cut short.")
-            file.applied_to(self.config)
-        except (NewerFormatError, OSError) as error:
-            self._saved_path = None
-            self.notices.append(f"The saved settings are neither used nor changed. {error}")
-        except UserError as error:
-            self.notices.append(f"The saved settings are damaged, so the defaults are used. {error}{_set_aside(path)}")
-        else:
-            values = self._usable(file.values)
-            self._take(self.config.with_values(values), values, str(path))
+        self.saved = Store(SavedFormat(), path)
+        if self.saved.problem:
+            self.notices.append(f"The saved settings are not used. {self.saved.problem}")
+            self.saved.problem = None
+        values = self.saved.value.values
+        if self._named_file:
+            values = _without(_instruments_among(values), _own_instruments(self.config))
+        values = self._usable(values)
+        self._take(self.config.with_values(values), values, str(path))
 
     def _usable(self, saved: dict[str, Any]) -> dict[str, Any]:
         """The saved values, less those that name something now gone, such as a Scala file."""
@@ -139,7 +131,8 @@ class SettingsStore:
         for key, value in sorted(saved.items(), key=lambda item: not item[0].startswith(_OWN_INSTRUMENTS)):
             if self._problem(self.config, kept | {key: value}) is None:
                 kept[key] = value
-        self.notices.append(f"The saved {', '.join(_without(saved, kept))} is not used. {problem}")
+        if unused := _without(saved, kept):
+            self.notices.append(f"The saved {', '.join(unused)} is not used. {problem}")
         return kept
 
     def _problem(self, config: Config, values: Mapping[str, Any]) -> UserError | None:
@@ -165,15 +158,17 @@ def load_settings(
 ) -> SettingsStore:
     """Gather the settings. Raises UserError for a mistake in a config file or a flag.
 
-    `config_path` replaces both ./config.toml and the saved settings. Without `saved` those are neither read nor
-    written. `check` raises UserError for settings that are valid but cannot be used, such as a missing Scala file.
+    `config_path` replaces both ./config.toml and the saved settings, but for the user's own instruments. Without
+    `saved` those settings are neither read nor written. `check` raises UserError for settings that are valid but
+    cannot be used, such as a missing Scala file.
     """
     store = SettingsStore(check)
     if config_path is not None:
+        store._named_file = config_path
         store._load_file(config_path)
     elif is_ours(LOCAL_FILE):
         store._load_file(LOCAL_FILE)
-    if saved and config_path is None:
+    if saved:
         store._load_saved(saved_settings_path())
     store._load_flags(flags or {})
     return store
@@ -198,9 +193,5 @@ def _without(values: Mapping[str, Any], keys: Container[str]) -> dict[str, Any]:
     return {key: value for key, value in values.items() if key not in keys}
 
 
-def _set_aside(path: Path) -> str:
-    names = (path.with_name(f"{path.stem}.damaged-{number}.toml") for number in itertools.count(1))
-    try:
-        return f" The file is kept as {path.rename(next(name for name in names if not name.exists())).name}."
-    except OSError:
-        return ""
+def _instruments_among(values: Mapping[str, Any]) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if key.startswith(_OWN_INSTRUMENTS)}

@@ -25,15 +25,19 @@ _MARKS = (
 _UNPRINTABLE = re.compile("[\x00-\x1f\x7f-\x9f\u2028\u2029\u202a-\u202e\u2066-\u2069\ud800-\udfff]")
 
 
-def read_text(path: Path | str) -> str:
+class UnreadableError(UserError):
+    """The system refused the file, so nothing is known of what it holds."""
+
+
+def read_text(path: Path | str, max_bytes: int = MAX_TEXT_BYTES) -> str:
     """The file's text with plain newlines, from UTF-8, UTF-16, UTF-32 or the Western Windows code page."""
     try:
         with Path(path).open("rb") as file:
-            data = file.read(MAX_TEXT_BYTES + 1)
+            data = file.read(max_bytes + 1)
     except OSError as error:
-        raise UserError(f"{path}: cannot be read: {reason(error)}. Check the path.") from error
-    if len(data) > MAX_TEXT_BYTES:
-        raise UserError(f"{path}: is larger than the limit of {MAX_TEXT_BYTES // 10**6} MB. Is it the right file?")
+        raise UnreadableError(f"{path}: cannot be read: {reason(error)}. Check the path.") from error
+    if len(data) > max_bytes:
+        raise UserError(f"{path}: is larger than the limit of {max_bytes // 10**6} MB. Is it the right file?")
     text = _decode(data)
     if "\0" in text:
         raise UserError(f"{path}: is not a text file. Save it as plain text.")
@@ -79,7 +83,7 @@ def write_atomically(path: Path | str, text: str) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as draft:
-            draft.write_text(text, encoding="utf-8", errors="replace", newline="\n")
+            draft.write_text(text, encoding="utf-8", newline="\n")
     except OSError as error:
         raise unwritable(path, error) from error
 

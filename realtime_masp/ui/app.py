@@ -60,6 +60,7 @@ def close_session(context: Context) -> None:
     """Complete all files, and note a take that quitting has ended."""
     context.session.close()
     context.transport.poll()
+    context.retry_saving(now=True)
 
 
 def run_window(

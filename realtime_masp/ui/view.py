@@ -1,9 +1,10 @@
 """What a view is, and what the window gives it."""
 
+import time
 from collections.abc import Callable, Mapping
 from functools import partial
 from pathlib import Path
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from PyQt6.QtCore import QObject, pyqtSignal
 from PyQt6.QtWidgets import QWidget
@@ -18,7 +19,10 @@ from realtime_masp.music.scale import Scale
 from realtime_masp.settings.config import Config
 from realtime_masp.settings.store import SettingsStore, differences
 from realtime_masp.settings.window_state import WindowState
+from realtime_masp.storage.store import NOT_SAVED, Store
 from realtime_masp.ui.theme import THEMES, Theme
+
+RETRY_EVERY_S = 2.0
 
 Offer = tuple[str, str, Callable[[], object]]  # a button's text, its tooltip, and what it does
 
@@ -34,6 +38,7 @@ class Context(QObject):
     theme_changed = pyqtSignal(arguments=[])
     paused_changed = pyqtSignal(arguments=[])
     notified = pyqtSignal(str, bool, list, arguments=["text", "is_problem", "offers"])
+    withdrawn = pyqtSignal(str, arguments=["text"])
     take_finished = pyqtSignal(Path, bool, arguments=["take", "is_to_be_announced"])
 
     def __init__(self, session: Session, store: SettingsStore, window_state: WindowState | None = None) -> None:
@@ -47,6 +52,8 @@ class Context(QObject):
         self._tracker_config: Callable[[], Config] = lambda: store.shared
         self._quiet_take: Take | None = None
         self._chosen_device: str | None = None  # to be saved once it has opened
+        self._kept: dict[Store[Any], str | None] = {store.saved: None}  # with the problem that was last told
+        self._retry_at_s = 0.0
 
     @property
     def theme(self) -> Theme:
@@ -59,18 +66,19 @@ class Context(QObject):
 
         `config_changed` is emitted even for a refusal, so that a control falls back to the value in force.
         """
-        known = len(self.store.notices)
         try:
-            check_usable(self.store.preview(values))
-            config = self.store.change(values)
+            self.apply(values)
         except UserError as error:
             self.notify(str(error), problem=True)
             self.config_changed.emit()
             return False
-        self._adopt(config)
-        for notice in self.store.notices[known:]:
-            self.notify(notice, problem=True)
         return True
+
+    def apply(self, values: Mapping[str, object]) -> None:
+        """As `change`, but a refusal is raised, for a form that shows it beside what was typed."""
+        check_usable(self.store.preview(values))
+        self._adopt(self.store.change(values))
+        self._tell_of_stores()
 
     def reset_settings(self) -> None:
         """One click forgets an A4 or a clock that took work to find, so the notice offers them back."""
@@ -98,6 +106,28 @@ class Context(QObject):
         """An instrument can move the targets and their names. One chosen in the Tuner does so only there."""
         self.tuner_scale = Scale.from_config(self.config)
         self.scale = Scale.from_config(self.store.shared)
+
+    # Stored files
+
+    def keep(self, store: Store[Any]) -> None:
+        """Show this store's problems, and go on trying to save what it could not."""
+        self._kept.setdefault(store, None)
+
+    def retry_saving(self, *, now: bool = False) -> None:
+        if now or time.monotonic() >= self._retry_at_s:
+            self._retry_at_s = time.monotonic() + RETRY_EVERY_S
+            for store in (*self._kept, self.window_state.store):  # the last is not worth a notice
+                store.retry()
+        self._tell_of_stores()
+
+    def _tell_of_stores(self) -> None:
+        for store, told in self._kept.items():
+            if store.problem != told:
+                self._kept[store] = store.problem
+                if told and told.startswith(NOT_SAVED):
+                    self.withdrawn.emit(told)
+                if store.problem:
+                    self.notify(store.problem, problem=True)
 
     # Notices
 

@@ -71,6 +71,7 @@ class Window(QWidget):
         self._add_commands()
 
         context.notified.connect(self.notices.add)
+        context.withdrawn.connect(self.notices.withdraw)
         context.theme_changed.connect(self._restyle)
         context.take_finished.connect(self._offer_take)
         self._restyle()
@@ -126,6 +127,7 @@ class Window(QWidget):
     def poll(self) -> None:
         """Bring everything on screen up to date. The window does nothing else, and never waits for the session."""
         status, handle = self.context.transport.poll(), self.windowHandle()
+        self.context.retry_saving()
         self.polled.emit(status)
         seen = self._is_seen = handle is not None and handle.isExposed() and not self.isMinimized()
         interval_ms = REFRESH_MS if seen or not self.isVisible() else _HIDDEN_REFRESH_MS

@@ -1,7 +1,10 @@
 import os
+from contextlib import suppress
 from pathlib import Path
 
 import pytest
+from hypothesis import HealthCheck, given, settings
+from hypothesis import strategies as st
 
 from realtime_masp import Config
 from realtime_masp.errors import UserError
@@ -11,6 +14,7 @@ from realtime_masp.settings.store import load_settings, saved_settings_path
 from realtime_masp.storage.text import write_atomically
 
 VERSION_1 = (Path(__file__).parent.parent / "fixtures" / "settings-version-1.toml").read_text()
+OUD = {"strings": ["C2"]}
 SCHEMA = Config.model_json_schema()["$defs"]
 LIMITS = [
     (f"{table}.{key}", field[limit])
@@ -149,11 +153,49 @@ def test_a_full_disk_leaves_the_old_settings_whole_and_the_change_in_force(monke
     store = load_settings()
     store.change({"tuning.a4_hz": 442})
 
+    fsync = os.fsync
+
     def full(_):
         raise OSError(28, "No space left on device")
 
     monkeypatch.setattr(os, "fsync", full)
     assert store.change({"tuning.a4_hz": 415}).tuning.a4_hz == 415
-    assert "no space left" in store.notices[0]
+    assert "no space left" in store.saved.problem
     assert load_settings().config.tuning.a4_hz == 442
-    assert list(saved_settings_path().parent.iterdir()) == [saved_settings_path()]
+    assert list(saved_settings_path().parent.glob("*.part")) == []
+    store.change({"instruments.oud": OUD})
+    monkeypatch.setattr(os, "fsync", fsync)
+    store.saved.retry()
+    assert (load_settings().config, store.saved.problem) == (store.config, None)
+
+
+def test_a_tuning_saved_under_a_named_config_is_there_at_the_next_start_with_or_without_it():
+    (path := Path("class.toml")).write_text('[instruments.viol]\nstrings = ["D2"]')
+    load_settings().change({"tuning.a4_hz": 415, "instruments.viol": OUD})
+    store = load_settings(path)
+    store.change({"instruments.oud": OUD, "tuning.instrument": "oud"})
+    store.reset()
+    with pytest.raises(UserError, match=r"is in class\.toml"):  # the file's would be back at the next start
+        store.change({"instruments.viol": {"strings": ["G2"]}})
+    assert load_settings(path).config == Config(instruments={"viol": {"strings": ["D2"]}, "oud": OUD})
+    assert load_settings().config == Config(tuning={"a4_hz": 415}, instruments={"viol": OUD, "oud": OUD})
+
+
+def test_no_window_replaces_or_deletes_a_tuning_that_another_has_saved():
+    load_settings().change({"instruments.old": OUD})
+    first, second, viol = load_settings(), load_settings(), {"strings": ["D2"]}
+    first.change({"instruments.mine": OUD, "instruments.old": viol})
+    with pytest.raises(UserError, match="Another window has saved a tuning called mine"):
+        second.change({"instruments.mine": viol})
+    second.change({"instruments.old": None, "instruments.yours": viol})
+    assert load_settings().config == Config(instruments={"mine": OUD, "old": viol, "yours": viol})
+
+
+@given(st.text(st.characters() | st.sampled_from("\udce7\x1b\x7f\xa0=.\"'\\\n"), max_size=8))
+@settings(max_examples=60, suppress_health_check=[HealthCheck.function_scoped_fixture])
+def test_a_name_is_either_refused_or_there_after_a_restart(name):
+    saved_settings_path().unlink(missing_ok=True)
+    store = load_settings()
+    with suppress(UserError):
+        store.change({f"instruments.{name}": OUD})
+    assert load_settings().config == store.config
