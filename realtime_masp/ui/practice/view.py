@@ -11,9 +11,9 @@ from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout
 
 from realtime_masp.audio.wav import take_version
 from realtime_masp.export.take import Take
+from realtime_masp.live.job import Job
 from realtime_masp.practice.attempt import Attempt, deaf
 from realtime_masp.practice.exercises import EXERCISES, NARROWEST_RANGE, exercise, known_range
-from realtime_masp.practice.job import Job
 from realtime_masp.practice.opening import Melody, open_reference, reopened
 from realtime_masp.practice.plan import Options, Plan
 from realtime_masp.practice.records import Takes, record_path, takes_of

@@ -5,8 +5,7 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
 from typing import Generic, TypeVar
 
-from realtime_masp.practice.voice import Progress
-
+Progress = Callable[[float], None]  # is told the share that is done, and raises once the job is cancelled
 Result = TypeVar("Result")
 
 
@@ -19,7 +18,7 @@ class Job(Generic[Result]):
         self._then = then
         self._future: Future[Result] = Future()
         self._is_cancelled = False
-        threading.Thread(target=self._run, args=(work,), name="practice", daemon=True).start()
+        threading.Thread(target=self._run, args=(work,), name="job", daemon=True).start()
 
     @property
     def is_done(self) -> bool:
