@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import soxr
 
+from realtime_masp.audio.click import click
 from realtime_masp.audio.files import open_audio
 from realtime_masp.audio.ring_buffer import RingBuffer
 from realtime_masp.audio.signal import Samples
@@ -20,19 +21,8 @@ TIMBRE = (1.0, 0.5, 0.25, 0.12)
 DRONE_SHARE = 0.5
 SYNTH_LAG_S = 0.02  # half of its ramp
 RECORDING_DB = -17.0  # the louder notes of a recording are brought to about the synthesiser's level
-CLICK_S, CLICK_PEAK = 0.1, 0.5
 CHUNK_S, FADE_S = 0.25, 0.03
 KEPT_S = 8
-
-
-def click(rate: int) -> Samples:
-    """A shaker. It has every frequency and no pitch, so it shows what the room does to each."""
-    count = round(CLICK_S * rate)
-    hz = np.fft.rfftfreq(count, 1 / rate)
-    colour = hz / (hz + 60) / np.sqrt(hz + 300) / np.hypot(1, (hz / 5000) ** 2)
-    noise = np.fft.irfft(colour * np.exp(2j * np.pi * np.random.default_rng(0).random(len(hz))), count)
-    noise *= np.minimum(np.arange(count) / (0.002 * rate), np.linspace(1, 0, count))
-    return (noise * CLICK_PEAK / np.abs(noise).max()).astype(np.float32)
 
 
 class Clip:

@@ -1,6 +1,6 @@
 """Takes the guide out of what the microphone hears, before the tracker and the take get it.
 
-This part keeps the two sounds in step, and cuts them into windows. The `Sieve` judges each pair.
+This part keeps the two sounds in step, and cuts them into windows. The `EchoSuppressor` judges each pair.
 """
 
 import statistics
@@ -9,11 +9,12 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from realtime_masp.audio.click import click
 from realtime_masp.audio.ring_buffer import RingBuffer
 from realtime_masp.audio.signal import Samples
-from realtime_masp.practice.guide import KEPT_S, click
+from realtime_masp.practice.echo_suppressor import EchoSuppressor, Powers, Spectra
+from realtime_masp.practice.guide import KEPT_S
 from realtime_masp.practice.room import NEEDED_S, Room, measure_room
-from realtime_masp.practice.sieve import Powers, Sieve, Spectra
 
 HOP_S, HOPS = 0.016, 3  # a window is so many hops long
 HEAD_START_S = 0.06  # the guide is taken to leave this much earlier than the system says, lest its echo come first
@@ -84,7 +85,7 @@ class GuideFilter:
             self._cursor += slip
             self._slips = deque((each - slip for each in self._slips), SLIP_BLOCKS)
             if self.room:
-                self._sieve.forget_echo()
+                self._suppressor.reset()
 
     def _measure(self, block: Samples) -> None:
         block = block[max(len(block) - self._cursor, 0) :]
@@ -94,8 +95,10 @@ class GuideFilter:
             if room := measure_room(self._count_in, click(self._rate), self._clicks_s, self._rate):
                 size, heard = len(self._window), np.concatenate([self._count_in, block[len(place) :]])
                 spectra = self._spectra(heard[len(heard) % self._hop :], len(heard), room)
-                self._sieve = Sieve(room, np.fft.rfftfreq(size, 1 / self._rate), self._hop / self._rate, spectra[0])
-                self._sieve.leave_voice(spectra[0], spectra[1])
+                self._suppressor = EchoSuppressor(
+                    room, np.fft.rfftfreq(size, 1 / self._rate), self._hop / self._rate, spectra[0]
+                )
+                self._suppressor.suppress(spectra[0], spectra[1])
                 self._waiting = heard[self._hop - size :]
             self.room, self.is_ready = room, True
 
@@ -127,7 +130,7 @@ class GuideFilter:
         ends = range(start + size, self._cursor + 1, hop)
         heard, played = self._spectra(self._waiting[: ends[-1] - start], ends[-1], room)
         is_in_doubt = self._doubt >= EARLY_S * self._rate
-        self._sieve.leave_voice(
+        self._suppressor.suppress(
             heard, played, np.array([self._near(end, room) for end in ends]) if is_in_doubt else None
         )
         first = len(self._ready) + hop - size

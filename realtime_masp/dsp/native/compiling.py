@@ -20,7 +20,7 @@ from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 
 from realtime_masp.dsp import engine, picture
-from realtime_masp.dsp.echo import canceller, sieve
+from realtime_masp.dsp.echo import canceller, suppressor
 from realtime_masp.dsp.native import child, code_cache
 from realtime_masp.dsp.native.kernels import OPTIONS
 from realtime_masp.dsp.native.shortcuts import compiling_briskly
@@ -44,7 +44,7 @@ class Kernels(NamedTuple):
 
     track: engine.Run
     draw: picture.Draw
-    sift: sieve.Sift
+    suppress: suppressor.Suppress
 
 
 def _records(kind: np.dtype[np.void]) -> Any:
@@ -55,7 +55,7 @@ _FIXED, _TABLE, _ROWS = numba.types.Array(f4, 1, "C", readonly=True), f4[:, ::1]
 _ENTRY_POINTS: dict[Callable[..., None], tuple[Any, ...]] = {
     engine.run: (_records(engine.ENGINE), _FIXED, _FIXED, _ROWS),
     picture.draw: (_records(picture.PLOT), u4[:, ::1], _TABLE, _ROWS, _TABLE, i8, i8, u4[:, :], u4[:, :]),
-    sieve.sift: (_records(sieve.SIEVE), _records(canceller.LINE), c8[:, ::1], c8[:, ::1], _TABLE),
+    suppressor.suppress: (_records(suppressor.SUPPRESSOR), _records(canceller.LINE), c8[:, ::1], c8[:, ::1], _TABLE),
 }
 _compiled: list[compiler.CompileResult] = []  # which own the code
 

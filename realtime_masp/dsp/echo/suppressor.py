@@ -16,7 +16,7 @@ from realtime_masp.dsp.native.kernels import Floats, State, inner, layout
 
 Spectra = NDArray[np.complex64]
 Records = NDArray[np.void]
-Sift = Callable[[Records, Records, Spectra, Spectra, Floats], None]
+Suppress = Callable[[Records, Records, Spectra, Spectra, Floats], None]
 
 
 def _ratio(db: float) -> float:
@@ -29,18 +29,18 @@ MARGIN = _ratio(19)  # a room can favour one frequency by this much over its nei
 SINGING_MARGIN = _ratio(9)  # for a voice that is already there
 PEAK, NEIGHBOURS = _ratio(5), 7  # a partial, against so many lines on either side
 SMOOTHING = 0.3
-SPILL = _ratio(-30)  # at any frequency, from the loudest partial: a small loudspeaker distorts
+DISTORTION = _ratio(-30)  # at any frequency, from the loudest partial: a small loudspeaker distorts
 NOISE_QUANTILE, NOISE_MARGIN = 0.2, _ratio(18)  # of the count-in's power, and from there to the peaks of a noise
 MOST_NOISE = _ratio(-12)  # against the loudest partial; more is someone who sang through the count-in
 LEAST_VOICE = _ratio(-28)  # of what exceeds all that, against the guide at its loudest
-NOTHING = 1e-16  # a power that decayed any further would be a subnormal number, which is slow
+POWER_FLOOR = 1e-16  # a power that decayed any further would be a subnormal number, which is slow
 VOICE_HZ = (70, 5000)
-SURE_S = 0.06  # longer than a knock, or a gap in the playing
+ATTACK_S = 0.06  # longer than a knock, or a gap in the playing
 HOLD_S = 0.15
-DOUBT = _ratio(-6)  # how much of the echo that may be left is taken from a voice
+RESIDUAL_SHARE = _ratio(-6)  # how much of the echo that may be left is taken from a voice
 MAX_LINES = 4609  # at 192 kHz
 
-SIEVE = layout(
+SUPPRESSOR = layout(
     step_s="f8",
     decays=("f4", 3),  # in a step: of the early echo, the late echo, and the loudest moment
     voice=("i8", 2),  # its first line, and the one after its last
@@ -76,8 +76,8 @@ def _power(value: complex) -> float:
 def _follow_guide(s: State, played: Floats) -> None:
     whole = top = 0.0
     for i in range(len(played)):
-        early = s.envelopes[0, i] = max(s.envelopes[0, i] * s.decays[0], played[i] + NOTHING)
-        late = s.envelopes[1, i] = max(s.envelopes[1, i] * s.decays[1], played[i] + NOTHING)
+        early = s.envelopes[0, i] = max(s.envelopes[0, i] * s.decays[0], played[i] + POWER_FLOOR)
+        late = s.envelopes[1, i] = max(s.envelopes[1, i] * s.decays[1], played[i] + POWER_FLOOR)
         s.echo[i] = max(early * s.gains[0, i], late * s.gains[1, i])
         whole, top = whole + s.echo[i], max(top, played[i])
     s.loudest_partial = max(s.loudest_partial * s.decays[2], top)
@@ -85,11 +85,11 @@ def _follow_guide(s: State, played: Floats) -> None:
 
 
 @inner
-def _listen(s: State) -> None:
+def _detect_voice(s: State) -> None:
     """By how much the peaks of a tone exceed the echo, noise and distortion. A breath or a rustle has no peaks."""
     first, stop, excess, singing_excess = s.voice[0], s.voice[1], 0.0, 0.0
     for i in range(first, stop):
-        s.recent[i] += SMOOTHING * (s.power[i] + NOTHING - s.recent[i])
+        s.recent[i] += SMOOTHING * (s.power[i] + POWER_FLOOR - s.recent[i])
         s.level[i] = math.log(s.recent[i])
     for i in range(first, stop):
         low, high, around = max(i - NEIGHBOURS, first), min(i + NEIGHBOURS + 1, stop), 0.0
@@ -97,16 +97,16 @@ def _listen(s: State) -> None:
             around += s.level[j]
         if s.level[i] - around / (high - low) > math.log(PEAK):
             loudest = s.gains[0, i] * s.loudest_partial
-            above = s.power[i] - min(max(s.noise[i], loudest * SPILL), loudest * MOST_NOISE)
+            above = s.power[i] - min(max(s.noise[i], loudest * DISTORTION), loudest * MOST_NOISE)
             excess += max(above - s.echo[i] * MARGIN, 0.0)
             singing_excess += max(above - s.echo[i] * SINGING_MARGIN, 0.0)
     least = s.loudest_echo * LEAST_VOICE
     s.heard_s = s.heard_s + s.step_s if excess > least else 0.0
-    is_sung = s.heard_s > SURE_S or (s.held_s > 0 and singing_excess > least)
+    is_sung = s.heard_s > ATTACK_S or (s.held_s > 0 and singing_excess > least)
     s.held_s = HOLD_S if is_sung else s.held_s - s.step_s
 
 
-def sift(state: Records, lines: Records, heard: Spectra, played: Spectra, powers: Floats) -> None:
+def suppress(state: Records, lines: Records, heard: Spectra, played: Spectra, powers: Floats) -> None:
     """An entry point. Leaves only the voice in each window of `heard`.
 
     `lines` are the canceller's, for the lowest of the spectrum. `powers` are the most that may have been played.
@@ -119,9 +119,9 @@ def sift(state: Records, lines: Records, heard: Spectra, played: Spectra, powers
             if i < len(lines):
                 heard[window, i] = subtract(lines[i], heard[window, i], played[window, i])
             s.power[i] = min(_power(heard[window, i]), before)  # subtracting makes it worse where the room has changed
-        _listen(s)
+        _detect_voice(s)
         for i in range(heard.shape[1]):
             echo = s.echo[i] * MARGIN if s.heard_s else np.inf
             if s.held_s > 0:
-                echo = (lines[i].unknown if i < len(lines) else s.echo[i]) * DOUBT
-            heard[window, i] *= max(1 - echo / (_power(heard[window, i]) + NOTHING), 0.0)
+                echo = (lines[i].residual_echo if i < len(lines) else s.echo[i]) * RESIDUAL_SHARE
+            heard[window, i] *= max(1 - echo / (_power(heard[window, i]) + POWER_FLOOR), 0.0)
