@@ -10,6 +10,7 @@ from PyQt6.QtGui import QColor, QFont, QPalette
 _FAMILIES = ["Inter", "SF Pro Text", "Segoe UI", "Noto Sans", "Cantarell", "DejaVu Sans"]
 TEXT_PX = 13
 SMALL_PX = 11
+VERDICT_SHAPES = {"flat": "▲", "sharp": "▼", "in tune": "●"}  # an arrow points the way to go
 
 
 @dataclass(frozen=True)
@@ -29,7 +30,7 @@ class Theme:
     accent: str  # selection, and MASP
     trace: str  # the pitch
     good: str  # in tune
-    warning: str  # sharp or flat, and states that need a look
+    warning: str  # states that need a look
     danger: str  # clipping, recording, failure
     series: tuple[str, ...]  # for curves that must be told apart, also by the colour-blind
 
@@ -41,6 +42,18 @@ class Theme:
     def roughness(self) -> str:
         """H has the accent, and its rival this."""
         return self.series[3]
+
+    @property
+    def flat(self) -> str:
+        return self.accent
+
+    @property
+    def sharp(self) -> str:
+        return self.warning
+
+    def ink_of(self, verdict: str | None) -> str:
+        """The colour of "flat", "sharp" or "in tune" in every view. Anything else is not known, and is grey."""
+        return {"flat": self.flat, "sharp": self.sharp, "in tune": self.good}.get(verdict or "", self.muted)
 
 
 DARK = Theme(

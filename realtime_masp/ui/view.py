@@ -36,6 +36,7 @@ class Context(QObject):
 
     config_changed = pyqtSignal(arguments=[])
     theme_changed = pyqtSignal(arguments=[])
+    zoom_changed = pyqtSignal(arguments=[])
     paused_changed = pyqtSignal(arguments=[])
     notified = pyqtSignal(str, bool, list, arguments=["text", "is_problem", "offers"])
     withdrawn = pyqtSignal(str, arguments=["text"])
@@ -48,6 +49,7 @@ class Context(QObject):
         self.window_state = window_state or WindowState()
         self.transport = Transport(session, self)
         self.config: Config = store.config
+        self.zoom = 1.0  # by which the window's size multiplies all type and controls
         self._make_scales()
         self._tracker_config: Callable[[], Config] = lambda: store.shared
         self._quiet_take: Take | None = None

@@ -2,7 +2,7 @@
 
 import numpy as np
 from PyQt6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
-from PyQt6.QtGui import QDragEnterEvent, QDropEvent, QImage, QKeySequence
+from PyQt6.QtGui import QDragEnterEvent, QDropEvent, QImage, QKeySequence, QWheelEvent
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox, QWidget
 
@@ -20,6 +20,24 @@ def drop(window, path):
     how = Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
     QApplication.sendEvent(window.windowHandle(), QDragEnterEvent(QPoint(300, 300), *how))  # over the view
     QApplication.sendEvent(window.windowHandle(), QDropEvent(QPointF(300, 300), *how))
+
+
+def place_of(plot, x, y):
+    """Where a point of a plot's axes lies in the widget."""
+    return plot.mapFromScene(plot.box.mapViewToScene(QPointF(x, y)))
+
+
+def turn_wheel(plot, place, notches, held=Qt.KeyboardModifier.NoModifier):
+    turn = QPoint(0, 120 * notches), Qt.MouseButton.NoButton, held, Qt.ScrollPhase.NoScrollPhase, False
+    on_screen = QPointF(plot.mapToGlobal(place))
+    QApplication.sendEvent(plot.viewport(), QWheelEvent(QPointF(place), on_screen, QPoint(), *turn))
+
+
+def drag(widget, start, end):
+    QTest.mousePress(widget, Qt.MouseButton.LeftButton, pos=start)
+    QTest.qWait(20)  # PyQtGraph takes no more than 100 moves a second
+    QTest.mouseMove(widget, end)
+    QTest.mouseRelease(widget, Qt.MouseButton.LeftButton, pos=end)
 
 
 def control(window, name):

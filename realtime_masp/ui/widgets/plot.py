@@ -1,59 +1,105 @@
-"""A PyQtGraph plot in the window's theme."""
+"""A PyQtGraph plot in the window's theme, whose type grows with the window."""
 
 import html
 import re
+from collections.abc import Callable, Sequence
 
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QFontMetricsF
 
-from realtime_masp.ui.theme import SMALL_PX, Theme, font
+from realtime_masp.ui.theme import SMALL_PX, font
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import describe
 from realtime_masp.ui.widgets.saving import offer_png
 
+# From the ends of an axis and its length in ems, to the values that get a tick, each with its name.
+Ticks = Callable[[float, float, float], Sequence[tuple[float, str]]]
 
-def style_axis(axis: pg.AxisItem, theme: Theme) -> None:
-    axis.setPen(theme.border)
-    axis.setTickPen(theme.faint)
-    axis.setTextPen(theme.muted)
-    axis.setStyle(tickFont=font(SMALL_PX), tickLength=4, maxTickLevel=1)
-    axis.label.setFont(font(SMALL_PX))
-    axis.enableAutoSIPrefix(False)
+
+class Axis(pg.AxisItem):
+    """An axis whose ticks a function chooses. With `width_em` an upright one keeps its width, whatever it says."""
+
+    def __init__(self, side: str, ticks: Ticks, *, width_em: float | None = None) -> None:
+        super().__init__(side)
+        self.ticks, self.width_em = ticks, width_em
+        self._names: dict[float, str] = {}
+
+    def tickValues(self, low: float, high: float, length_px: float) -> list[tuple[float, list[float]]]:
+        self._names = dict(self.ticks(low, high, length_px / self.style["tickFont"].pixelSize()))
+        return [(1, list(self._names))]
+
+    def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
+        return [self._names[value] for value in values]
+
+    def rename(self) -> None:
+        """Ask for the ticks again, though the range is the same."""
+        self.setRange(*self.range)
 
 
 class Plot(pg.PlotWidget):
-    """A plot with fixed axes that follows the theme and can be saved as a PNG.
+    """A plot that can be saved as a PNG. The mouse does nothing until `setMouseEnabled`.
 
-    Colour your own items in a slot on `context.theme_changed`.
+    `text_px` is the size of its type in a window of the usual size, and `em` the size now. Colour and size your own
+    items in `restyle`, or in a slot on `context.theme_changed` and `context.zoom_changed`.
     """
 
     def __init__(
-        self, context: Context, name: str, tip: str, *, axes: dict[str, pg.AxisItem] | None = None, titled: bool = True
+        self,
+        context: Context,
+        name: str,
+        tip: str,
+        *,
+        axes: dict[str, pg.AxisItem] | None = None,
+        titled: bool = True,
+        text_px: float = SMALL_PX,
+        box: pg.ViewBox | None = None,
     ) -> None:
-        super().__init__(axisItems=axes, enableMenu=False)
-        self.context = context
-        self._title = name if titled else None
+        super().__init__(axisItems=axes, viewBox=box, enableMenu=False)
+        self.context, self.box = context, self.plotItem.vb
+        self._title, self._text_px = name if titled else None, text_px
         describe(self, name, tip)
         offer_png(self, context, re.sub(r"\W+", "-", name.lower()).strip("-"))
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAcceptDrops(False)  # a dropped file is the window's
         self.plotItem.setMouseEnabled(False, False)
         self.plotItem.hideButtons()
-        self.plotItem.layout.setContentsMargins(2, 2, 10, 2)
-        self._restyle()
-        context.theme_changed.connect(self._restyle)
+        Plot.restyle(self)
+        context.theme_changed.connect(self.restyle)
+        context.zoom_changed.connect(self.restyle)
+
+    @property
+    def em(self) -> int:
+        return round(self._text_px * self.context.zoom)
 
     def set_title(self, text: str | None) -> None:
         """Plain text, above the plot's left edge."""
-        self._title = text
+        self._title, item = text, self.plotItem
         title = None if text is None else html.escape(text)
-        self.plotItem.setTitle(title, color=self.context.theme.muted, size=f"{SMALL_PX}px", bold=True, justify="left")
+        item.titleLabel.item.setFont(font(self.em))
+        item.setTitle(title, color=self.context.theme.muted, size=f"{self.em}px", bold=True, justify="left")
+        if text is not None:  # PyQtGraph gives every title 30 pixels, and lets a long one widen the plot
+            item.titleLabel.setMaximumHeight(2 * self.em)
+            item.titleLabel.setMinimumSize(1, 1)
+            item.layout.setRowFixedHeight(0, 2 * self.em)
 
-    def _restyle(self) -> None:
-        theme = self.context.theme
+    def restyle(self) -> None:
+        theme, em, face = self.context.theme, self.em, font(self.em)
         self.setBackground(theme.window)
-        self.plotItem.vb.setBackgroundColor(theme.plot)
-        self.plotItem.vb.setBorder(theme.border)
+        self.box.setBackgroundColor(theme.plot)
+        self.box.setBorder(theme.border)
+        self.plotItem.layout.setContentsMargins(2, em // 2, em, em // 2)  # room for the names at an axis's ends
         for side in ("left", "bottom", "right", "top"):
-            style_axis(self.plotItem.getAxis(side), theme)
+            axis, is_upright = self.plotItem.getAxis(side), side in ("left", "right")
+            axis.setPen(theme.border)
+            axis.setTickPen(theme.faint)
+            axis.setTextPen(theme.muted)
+            axis.setStyle(tickFont=face, tickLength=em // 3, tickTextOffset=em // 3, maxTickLevel=1)
+            axis.setStyle(hideOverlappingLabels=em // 2 if is_upright else 2 * em)
+            axis.label.setFont(face)
+            axis.enableAutoSIPrefix(False)
+            if isinstance(axis, Axis) and axis.width_em:
+                axis.setWidth(round(axis.width_em * em))
+            elif not is_upright and not axis.label.isVisible():
+                axis.setHeight(round(QFontMetricsF(face).height() + em / 2))
         self.set_title(self._title)
