@@ -14,12 +14,12 @@ from realtime_masp.errors import UserError
 from realtime_masp.export.csv import STANDARD_OUTPUT, CsvSink
 from realtime_masp.live.history import History
 from realtime_masp.live.ranges import range_name
+from realtime_masp.live.reading import harmonicity_at, reading_at
 from realtime_masp.live.session import Session
 from realtime_masp.live.status import Status
 from realtime_masp.music.instruments import in_tune_cents
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.config import Config
-from realtime_masp.ui.monitor.reading import harmonicity_at, reading_at  # these load no Qt
 
 POLL_S = 0.05
 READING_FRAMES = 20  # five readings a second can still be read

@@ -6,12 +6,12 @@ from numpy.typing import NDArray
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.music.instruments import instrument_name, instrument_title, pitch_range_hz
 from realtime_masp.music.scale import Scale
+from realtime_masp.notes.follower import NoteFollower
 from realtime_masp.settings.config import Config
 from realtime_masp.settings.store import without_instrument
 
 CLEAR_FRAMES = 20  # a pitch that lasts so long is a note, and no stray reading of an attack
 SHOWN_FRAMES = 2 * FRAME_RATE  # long enough to read
-_SAME_NOTE_RATIO = 2 ** (1.5 / 12)  # wider than any vibrato
 
 _WHOLE = Config()
 
@@ -52,24 +52,20 @@ def _is_the_instruments(config: Config) -> bool:
     return pitch_range_hz(config) != (config.analysis.min_hz, config.analysis.max_hz)
 
 
-class Outsider:
+class OutOfRangeDetector:
     """Watches for a clear note outside the range. `hz` is that note, until one inside follows or time has passed."""
 
     def __init__(self) -> None:
         self.hz: float | None = None
-        self._run: list[float] = []
+        self._follower = NoteFollower()
         self._frames_left = 0
 
     def hear(self, inside_hz: NDArray[np.float64], outside_hz: NDArray[np.float64]) -> None:
         """Take each frame's pitch, and the pitch that it withheld."""
         for inside, outside in zip(inside_hz.tolist(), outside_hz.tolist(), strict=True):
-            if not (outside > 0 and self._run and 1 / _SAME_NOTE_RATIO < outside / self._run[-1] < _SAME_NOTE_RATIO):
-                self._run.clear()
-            if outside > 0:
-                self._run.append(outside)
-            if len(self._run) == CLEAR_FRAMES:
-                self.hz, self._frames_left = sorted(self._run)[CLEAR_FRAMES // 2], SHOWN_FRAMES
-                self._run.clear()
+            note = self._follower.add(outside, level_db=0.0)
+            if note and outside > 0 and note.frames >= CLEAR_FRAMES:
+                self.hz, self._frames_left = note.centre_hz, SHOWN_FRAMES
             self._frames_left -= SHOWN_FRAMES // CLEAR_FRAMES if inside > 0 else 1
             if self._frames_left <= 0:
                 self.hz = None

@@ -15,11 +15,9 @@ from realtime_masp.audio.tracking import track
 from realtime_masp.dsp.frames import FRAME_RATE, Frames
 from realtime_masp.errors import UserError
 from realtime_masp.music.scale import Scale
-from realtime_masp.notes.finder import Note, NoteFinder
+from realtime_masp.notes.finder import Note, find_notes
 from realtime_masp.settings.arguments import checked_channel, checked_config
 from realtime_masp.settings.config import Config
-
-_PIECE_FRAMES = 10_000
 
 
 class Song(Frames):
@@ -36,10 +34,7 @@ class Song(Frames):
     @cached_property
     def notes(self) -> list[Note]:
         """In order. Each has `start` and `end` in seconds, `frequency` in Hz, `midi`, `cents` and `name`."""
-        finder, notes = NoteFinder(self._scale), []
-        for start in range(0, len(self), _PIECE_FRAMES):  # the finder makes Python numbers of all that it is given
-            notes += finder.add(self.with_rows(self.rows[start : start + _PIECE_FRAMES]))
-        return notes + finder.finish()
+        return find_notes(self, self._scale, self.voices)
 
     def to_dict(self) -> dict[str, NDArray[Any]]:
         """The columns of the command's CSV, for `pandas.DataFrame`. With no pitch, numbers are NaN and `note` None."""

@@ -18,7 +18,7 @@ from realtime_masp.live.desired_state import DesiredState, Filter
 from realtime_masp.live.faults import Faults
 from realtime_masp.live.history import History
 from realtime_masp.live.levels import Levels
-from realtime_masp.live.ranges import Outsider
+from realtime_masp.live.ranges import OutOfRangeDetector
 
 MAX_BACKLOG_S = 1.0  # any further behind, and the worker skips to the present
 PRESENT_S = 0.2  # what it still analyses then: enough for the lowest note
@@ -43,7 +43,7 @@ class Stream:
         self.ring = ring
         self.analyser = Analyser(ring.rate, desired.config)
         self.levels = Levels()
-        self.outsider = Outsider()
+        self.outsider = OutOfRangeDetector()
         self.output: Output | None = None
         self.channel = 1
         self.dropped = 0

@@ -1,8 +1,10 @@
 """The pitch about which a vibrato swings. Pitches are in semitones, and lengths in frames."""
 
 import itertools
+from typing import TypeVar
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 TURN_SEMITONES = 0.25  # a smaller wobble is no turning point
@@ -11,11 +13,42 @@ WIDEST_SWING_SEMITONES = 4.0
 FEWEST_HALF_CYCLES = 5  # fewer, and a scoop with an overshoot passes for vibrato
 GLIDING_SHARE = 0.2  # of its time, a sine is in the middle half of its swing for a third; a trill hardly at all
 
+STILL_SEMITONES = 0.04  # a frame in which the pitch moves so far counts half
+SLIGHT_SEMITONES = 0.4  # more than the whole swing of a vibrato that has no turning points, and less than a step
+TAPER = np.hanning(53)[1:-1]  # over two cycles of a slow vibrato
+
+NOW_FRAMES = 18  # about one cycle, which is all there is to go by until a vibrato has been recognised
+LOOK_BACK_FRAMES = 100  # enough to recognise the slowest
+FEWEST_NOW_FRAMES = 6  # a shorter blip is not worth showing
+SAME_NOTE_SEMITONES = 1.5  # wider than any vibrato
+
 Track = NDArray[np.float64]
+Speed = TypeVar("Speed", float, Track)
+
+
+def centre_line(pitch: Track) -> Track:
+    """The centre in each frame of a track with any notes and rests, whether its vibrato is wide, slight or absent."""
+    centre = pitch.copy()
+    edges = np.flatnonzero(np.diff(np.isfinite(pitch), prepend=False, append=False))
+    for start, stop in edges.reshape(-1, 2).tolist():
+        centre[start:stop] = smoothed(without_vibrato(pitch[start:stop])[0])
+    return centre
+
+
+def centre_now(hz: Track) -> float | None:
+    """The centre in Hz of the note at the end of a track, best of LOOK_BACK_FRAMES; None if it ends in a rest."""
+    is_voiced = hz > 0
+    count = int(np.count_nonzero(is_voiced[-NOW_FRAMES:]))
+    if count < FEWEST_NOW_FRAMES:
+        return None
+    newest = sorted(without_vibrato(12 * np.log2(hz[is_voiced]))[0][-count:].tolist())
+    # An average over a leap would be a note that nobody sang.
+    near = [pitch for pitch in newest if abs(pitch - newest[count // 2]) < SAME_NOTE_SEMITONES]
+    return float(2 ** (sum(near) / len(near) / 12))
 
 
 def without_vibrato(pitch: Track) -> tuple[Track, NDArray[np.bool_]]:
-    """The pitch with every vibrato replaced by its centre, and where that was done."""
+    """The pitch with every vibrato that has turning points replaced by its centre, and where that was done."""
     centre, has_vibrato, values = pitch.copy(), np.zeros(len(pitch), bool), pitch.tolist()  # single ones, read quickly
     halves = itertools.pairwise(_turning_points(values))
     for could_be, group in itertools.groupby(halves, lambda half: _could_be_vibrato(values, *half)):
@@ -23,10 +56,36 @@ def without_vibrato(pitch: Track) -> tuple[Track, NDArray[np.bool_]]:
         if not could_be or len(chain) < FEWEST_HALF_CYCLES or _gliding_share(values, chain) < GLIDING_SHARE:
             continue
         first, last = _end_of_swing(values, *chain[0]), _end_of_swing(values, *chain[-1][::-1])
-        middles = [((start + stop) / 2, (values[start] + values[stop]) / 2) for start, stop in chain]
+        # The track's first frame is no true turning point, and may lie anywhere in a swing.
+        middles = [((start + stop) / 2, (values[start] + values[stop]) / 2) for start, stop in chain if start]
         centre[first : last + 1] = np.interp(np.arange(first, last + 1), *np.array(middles).T)
         has_vibrato[first : last + 1] = True
     return centre, has_vibrato
+
+
+def speed_of(line: Track) -> Track:
+    """Semitones a frame."""
+    padded = np.concatenate([line[:1], line[:1], line, line[-1:], line[-1:]])
+    return (np.abs(padded[4:] - padded[2:-2]) + np.abs(padded[2:-2] - padded[:-4])) / 4
+
+
+def stillness(speed: Speed) -> Speed:
+    """How much a frame says about its note, from 0 to 1: little in a scoop or a slide."""
+    return 1 / (1 + (speed / STILL_SEMITONES) ** 2)
+
+
+def smoothed(line: Track) -> Track:
+    """A bilateral filter: the mean of the frames that are near in both time and pitch, so that steps stay sharp."""
+    padded = np.zeros((2, len(line) + len(TAPER) - 1))
+    padded[:, len(TAPER) // 2 : -(len(TAPER) // 2)] = line, stillness(speed_of(line))
+    pitches, weights = sliding_window_view(padded, len(TAPER), axis=1)
+    smooth = line.copy()
+    for start in range(0, len(line), 1000):  # a drone of an hour must not be unfolded whole
+        part = slice(start, start + 1000)
+        apart = pitches[part] - line[part, None]
+        weight = weights[part] * (np.abs(apart) < SLIGHT_SEMITONES)
+        smooth[part] += (apart * weight) @ TAPER / (weight @ TAPER)
+    return smooth
 
 
 def _end_of_swing(values: list[float], edge: int, inner: int) -> int:

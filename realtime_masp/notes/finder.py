@@ -9,15 +9,16 @@ joined, the most alike first, until all that are left differ clearly. Pitches ar
 import heapq
 import itertools
 from dataclasses import dataclass
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
+from realtime_masp.dsp.frames import FRAME_RATE, Frames
 from realtime_masp.music.scale import Scale
-from realtime_masp.notes.centre import Track, without_vibrato
+from realtime_masp.notes.centre import Track, speed_of, without_vibrato
+from realtime_masp.notes.measure import EDGE_FRAMES, FAINT_DB, measure, settled_pitch, weights
 
-FRAME_RATE = 100
 REST_FRAMES = 4  # a shorter gap is a flaw in the track
 BATCH_FRAMES = 300  # a phrase that goes on hands out its earlier notes about this often
 OPEN_NOTES = 2  # the newest of a phrase, which what follows may still change
@@ -28,8 +29,7 @@ STROKE_DB = 6.0  # the rise out of it, plus half of as much of the fall into it
 VIBRATO_STROKE_DB = 12.0  # vibrato itself swings the level
 SWELL_DB = 12.0  # the same pitch so much softer, with no rest between, is the same note
 
-STILL_SEMITONES = 0.04  # a frame in which the pitch moves so far counts half
-FAINT_DB, NEAR_FRAMES = 10.0, 30  # and so does one that is so far below the loudest in or near its stroke
+NEAR_FRAMES = 30  # either side of a stroke, in which a louder frame makes its own count as faint
 LEAST_WEIGHT, SHORTEST_FRAMES = 3.0, 6
 SHORTEST_UNSETTLED_FRAMES = 14  # a syllable that never settles is still a note, unless it is faint
 
@@ -38,16 +38,6 @@ FAR_SEMITONES = 1.5  # a leap is no better evidence of a new note than this
 EVIDENCE = 5.5  # weight times squared semitones, for two notes rather than one
 LOPSIDED = 0.3  # beside a long note, a short one is more likely a scoop or an overshoot than it is in a run
 ARRIVAL = 0.8  # a note begins when the pitch has come this share of the way to it
-EDGE_FRAMES = 8  # at each end of a note, where the pitch is on its way in or out
-
-
-class Heard(Protocol):
-    """Consecutive frames, from the tracker or from the session's history."""
-
-    @property
-    def frequency(self) -> NDArray[np.floating]: ...
-    @property
-    def level_db(self) -> NDArray[np.floating]: ...
 
 
 @dataclass(frozen=True)
@@ -62,39 +52,70 @@ class Note:
     name: str
     level_db: float
     spread_cents: float  # standard deviation of the centre, without the note's ends
+    voice: int = 1  # its column of `voice_frequency`, counted from 1
 
 
 class _Span(NamedTuple):
     start: int
     stop: int
     pitch: float
-    spread: float
 
 
-def find_notes(frames: Heard, scale: Scale) -> list[Note]:
-    finder = NoteFinder(scale)
-    return finder.add(frames) + finder.finish()
+def find_notes(frames: Frames, scale: Scale, voices: int = 1) -> list[Note]:
+    """In the order of their starts."""
+    finder = NoteFinder(scale, voices)
+    return in_order(finder.add(frames) + finder.finish())
+
+
+def in_order(notes: list[Note]) -> list[Note]:
+    """By their starts, and a chord from its lowest note up."""
+    return sorted(notes, key=lambda note: (note.start, note.frequency))
+
+
+def lines_of(frames: Frames, voices: int) -> list[tuple[Track, Track]]:
+    """The Hz and the level of each voice. One voice is the pitch in front."""
+    if voices <= 1:
+        return [(frames.frequency, frames.level_db)]
+    return list(zip(frames.voice_frequency.T[:voices], frames.voice_level_db.T, strict=False))
 
 
 class NoteFinder:
     """Takes consecutive frames, and keeps only those whose notes are not yet certain.
 
-    The notes do not depend on how the frames are cut into blocks.
+    The notes do not depend on how the frames are cut into blocks. Those of each voice come in order. `by_needle` gives
+    a note the tuner's reading where it had one: a stiff string's pitch is higher than its first partial.
     """
 
-    def __init__(self, scale: Scale) -> None:
-        self._scale = scale
-        self._phrase: list[tuple[int, float, float]] = []  # index, Hz and level of each frame
+    def __init__(self, scale: Scale, voices: int = 1, *, by_needle: bool = False) -> None:
+        self._by_needle = by_needle
+        self._voices = [_VoiceFinder(scale, voice + 1) for voice in range(max(voices, 1))]
+
+    def add(self, frames: Frames, *, only: NDArray[np.bool_] | bool = True) -> list[Note]:
+        """The notes that these frames complete. Frames outside `only` count as rests."""
+        steady_hz = frames.steady_frequency if self._by_needle else np.full_like(frames.frequency, np.nan)
+        notes = []
+        for voice, (hz, level_db) in zip(self._voices, lines_of(frames, len(self._voices)), strict=True):
+            notes += voice.add(np.where(only, hz, np.nan), level_db, steady_hz)
+        return notes
+
+    def finish(self) -> list[Note]:
+        """The remaining notes. The finder is then as new."""
+        return [note for voice in self._voices for note in voice.finish()]
+
+
+class _VoiceFinder:
+    def __init__(self, scale: Scale, voice: int) -> None:
+        self._scale, self._voice = scale, voice
+        self._phrase: list[tuple[int, float, float, float]] = []  # each frame's index, Hz, level and steady Hz
         self._index = self._last_voiced = 0
         self._batch = BATCH_FRAMES
 
-    def add(self, frames: Heard) -> list[Note]:
-        """The notes that these frames complete."""
+    def add(self, frequency: Track, levels_db: Track, steady: Track) -> list[Note]:
         notes = []
-        for hz, level_db in zip(frames.frequency.tolist(), frames.level_db.tolist(), strict=True):
+        for hz, level_db, steady_hz in zip(frequency, levels_db, steady, strict=True):
             if hz > 0:
                 self._last_voiced = self._index
-                self._phrase.append((self._index, hz, level_db))
+                self._phrase.append((self._index, hz, level_db, steady_hz))
                 if len(self._phrase) >= self._batch:
                     notes += self._hand_out(keep=OPEN_NOTES)
             elif self._phrase and self._index - self._last_voiced >= REST_FRAMES:
@@ -103,12 +124,11 @@ class NoteFinder:
         return notes
 
     def finish(self) -> list[Note]:
-        """The remaining notes. The finder is then as new."""
         self._index = 0
         return self._hand_out(keep=0) if self._phrase else []
 
     def _hand_out(self, keep: int) -> list[Note]:
-        voiced, hz, voiced_db = np.array(self._phrase).T
+        voiced, hz, voiced_db, steady_hz = np.array(self._phrase).T
         first = int(voiced[0])
         index = np.arange(first, voiced[-1] + 1)
         pitch, level_db = np.interp(index, voiced, 12 * np.log2(hz)), np.interp(index, voiced, voiced_db)
@@ -119,21 +139,28 @@ class NoteFinder:
             del self._phrase[: int(np.searchsorted(voiced, first + spans[-keep].start))]
         # In proportion, so that a drone of an hour is not gone through a thousand times.
         self._batch = max(BATCH_FRAMES, len(self._phrase) * 3 // 2)
-        done = spans[: max(len(spans) - keep, 0)]
-        return [self._note(_from_its_attack(span, pitch, level_db), first, level_db) for span in done]
+        needle = np.interp(index, voiced, 12 * np.log2(steady_hz))
+        done = [_from_its_attack(span, pitch, level_db) for span in spans[: max(len(spans) - keep, 0)]]
+        return [
+            self._note(first + start, *(row[start:stop] for row in (pitch, level_db, needle)))
+            for start, stop, _ in done
+        ]
 
-    def _note(self, span: _Span, first: int, level_db: Track) -> Note:
-        hz = 2 ** (span.pitch / 12)
+    def _note(self, start: int, pitch: Track, level_db: Track, needle: Track) -> Note:
+        measured = measure(pitch, level_db)
+        shown = needle[np.abs(needle - measured.centre) < SAME_SEMITONES]
+        hz = 2 ** ((float(np.median(shown)) if 2 * len(shown) > len(pitch) else measured.centre) / 12)
         target = self._scale.nearest(hz)
         return Note(
-            start=(first + span.start) / FRAME_RATE,
-            end=(first + span.stop) / FRAME_RATE,
+            start=start / FRAME_RATE,
+            end=(start + len(pitch)) / FRAME_RATE,
             frequency=hz,
             midi=target.note,
             cents=self._scale.cents(hz, target),
             name=target.name,
-            level_db=float(level_db[span.start : span.stop].max()),
-            spread_cents=100 * span.spread,
+            level_db=float(level_db.max()),
+            spread_cents=measured.spread_cents,
+            voice=self._voice,
         )
 
 
@@ -142,22 +169,17 @@ def _spans(pitch: Track, level_db: Track) -> list[_Span]:
     if len(pitch) < SHORTEST_FRAMES:
         return []
     centre, has_vibrato = without_vibrato(pitch)
-    padded = np.concatenate([centre[:1], centre[:1], centre, centre[-1:], centre[-1:]])
-    speed = (np.abs(padded[4:] - padded[2:-2]) + np.abs(padded[2:-2] - padded[:-4])) / 4
-    stillness = 1 / (1 + (speed / STILL_SEMITONES) ** 2)
+    speed = speed_of(centre)
     spans = []
     for begin, end in itertools.pairwise([0, *_strokes(level_db, has_vibrato), len(pitch)]):
         line = centre[begin:end]
         below_db = level_db[max(begin - NEAR_FRAMES, 0) : end + NEAR_FRAMES].max() - level_db[begin:end]
-        weight = stillness[begin:end] / (1 + (below_db / FAINT_DB) ** 2)
+        weight = weights(speed[begin:end], below_db)
         is_held = len(line) >= SHORTEST_FRAMES and weight.sum() >= LEAST_WEIGHT
         if not (is_held or (len(line) >= SHORTEST_UNSETTLED_FRAMES and below_db.min() < FAINT_DB / 2)):
             continue
         for start, stop in itertools.pairwise([0, *_changes(line, weight, speed[begin:end]), len(line)]):
-            edge = min(EDGE_FRAMES, (stop - start) // 4)
-            # With the full weights, the one stillest moment would speak for a note that wanders.
-            middle = _median(line[start:stop], np.sqrt(weight[start:stop]))
-            spans.append(_Span(begin + start, begin + stop, middle, float(line[start + edge : stop - edge].std())))
+            spans.append(_Span(begin + start, begin + stop, settled_pitch(line[start:stop], weight[start:stop])))
     return _without_swells(spans, level_db)
 
 
@@ -210,14 +232,14 @@ def _changes(line: Track, weight: Track, speed: Track) -> list[int]:
 
 def _joined(cuts: list[int], line: Track, weight: Track) -> tuple[list[int], list[float]]:
     """The start and the pitch of each piece that is left when the most alike have been joined, pair by pair."""
-    weights = np.add.reduceat(weight, cuts).tolist()
-    means = (np.add.reduceat(weight * line, cuts) / weights).tolist()
+    masses = np.add.reduceat(weight, cuts).tolist()
+    means = (np.add.reduceat(weight * line, cuts) / masses).tolist()
     following = dict(itertools.pairwise(range(len(cuts))))
     preceding = {right: left for left, right in following.items()}
 
     def evidence(left: int) -> float:
         right = following[left]
-        apart, one, other = abs(means[right] - means[left]), weights[left], weights[right]
+        apart, one, other = abs(means[right] - means[left]), masses[left], masses[right]
         found = min(apart, FAR_SEMITONES) ** 2 * min(one, other) ** (1 + LOPSIDED) / max(one, other) ** LOPSIDED
         return found if apart >= SAME_SEMITONES else min(found, EVIDENCE * apart / SAME_SEMITONES)
 
@@ -227,11 +249,11 @@ def _joined(cuts: list[int], line: Track, weight: Track) -> tuple[list[int], lis
         if left not in following or least != evidence(left):
             continue
         right = following.pop(left)
-        heavier, lighter = (left, right) if weights[right] < weights[left] else (right, left)
+        heavier, lighter = (left, right) if masses[right] < masses[left] else (right, left)
         # What lies far off is a slide or a slip of the tracker, and does not pull the note's pitch.
-        pull = weights[lighter] / (weights[left] + weights[right])
+        pull = masses[lighter] / (masses[left] + masses[right])
         means[left] = means[heavier] + pull * min(max(means[lighter] - means[heavier], -FAR_SEMITONES), FAR_SEMITONES)
-        weights[left] += weights[right]
+        masses[left] += masses[right]
         del preceding[right]
         if right in following:
             following[left] = following.pop(right)
@@ -241,9 +263,3 @@ def _joined(cuts: list[int], line: Track, weight: Track) -> tuple[list[int], lis
                 heapq.heappush(borders, (evidence(changed), changed))
     kept = [0, *sorted(preceding)]
     return [cuts[at] for at in kept], [means[at] for at in kept]
-
-
-def _median(values: Track, weight: Track) -> float:
-    order = np.argsort(values)
-    running = np.cumsum(weight[order])
-    return float(values[order[np.searchsorted(running, running[-1] / 2)]])

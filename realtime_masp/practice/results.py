@@ -11,11 +11,12 @@ from numpy.typing import ArrayLike, NDArray
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.music.notes import note_to_hz
 from realtime_masp.notes.centre import without_vibrato
-from realtime_masp.notes.finder import EDGE_FRAMES, Note
+from realtime_masp.notes.finder import Note
+from realtime_masp.notes.measure import EDGE_FRAMES
+from realtime_masp.notes.vibrato import Vibrato, find_vibrato
 from realtime_masp.practice.alignment import Alignment, Spans, align
 from realtime_masp.practice.reference import TargetNote
 from realtime_masp.practice.voice import Pitches, Voice, folded, to_pitch
-from realtime_masp.tuner.vibrato import Vibrato, find_vibrato
 
 SAME_NOTE_SEMITONES = 1.0
 FEWEST_FRAMES = 5

@@ -1,10 +1,12 @@
 """The part of the tracker's frames that the tuner reads."""
 
 from collections.abc import Callable, Iterator
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+
+from realtime_masp.dsp.frames import Frames
 
 FRAMES_PER_S = 100
 
@@ -15,29 +17,7 @@ def frames_in(seconds: float) -> int:
     return round(seconds * FRAMES_PER_S)
 
 
-class Heard(Protocol):
-    """Consecutive frames, from the tracker or from the session's history."""
-
-    @property
-    def frequency(self) -> NDArray[np.floating]: ...
-    @property
-    def steady_frequency(self) -> NDArray[np.floating]: ...
-    @property
-    def doubt_cents(self) -> NDArray[np.floating]: ...
-    @property
-    def since_stroke_s(self) -> NDArray[np.floating]: ...
-    @property
-    def string_frequency(self) -> NDArray[np.floating]: ...
-    @property
-    def is_chord(self) -> NDArray[np.bool_]: ...
-    @property
-    def level_db(self) -> NDArray[np.floating]: ...
-    @property
-    def inharmonicity(self) -> NDArray[np.floating]: ...
-    @property
-    def partial_phase(self) -> NDArray[np.floating]: ...
-    @property
-    def partial_amplitude(self) -> NDArray[np.floating]: ...
+Heard = Frames
 
 
 class Frame(NamedTuple):

@@ -3,7 +3,6 @@
 import math
 from collections import deque
 from dataclasses import dataclass
-from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -39,11 +38,6 @@ class NoteRecord:
         self._squares += seconds * (step * (cents - self.mean_cents) + spread_cents**2)
 
 
-class _Pitches(NamedTuple):
-    frequency: NDArray[np.floating]
-    level_db: NDArray[np.floating]
-
-
 class NoteTable:
     """Mean error and spread of each note played. The note finder says which they are."""
 
@@ -60,7 +54,7 @@ class NoteTable:
     def add(self, heard: Heard, is_played: NDArray[np.bool_]) -> None:
         self._steady_hz.extend(heard.steady_frequency.tolist())
         self._frames += len(is_played)
-        self._enter(self._finder.add(_Pitches(np.where(is_played, heard.frequency, np.nan), heard.level_db)))
+        self._enter(self._finder.add(heard, only=is_played))
 
     def interrupt(self) -> None:
         self._enter(self._finder.finish())

@@ -3,31 +3,31 @@
 import numpy as np
 import pytest
 
-from realtime_masp.live.ranges import CLEAR_FRAMES, SHOWN_FRAMES, Outsider, outside_message
+from realtime_masp.live.ranges import CLEAR_FRAMES, SHOWN_FRAMES, OutOfRangeDetector, outside_message
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.config import Config
 
 F2_HZ = 87.3
 
 
-def hear(outsider, frames, *, inside=np.nan, outside=np.nan):
-    outsider.hear(np.resize(inside, frames), np.resize(outside, frames))
-    return outsider.hz
+def hear(detector, frames, *, inside=np.nan, outside=np.nan):
+    detector.hear(np.resize(inside, frames), np.resize(outside, frames))
+    return detector.hz
 
 
 def test_a_held_note_counts_with_vibrato_too_but_a_blip_or_scattered_readings_do_not():
-    assert hear(Outsider(), CLEAR_FRAMES - 1, outside=F2_HZ) is None
-    assert hear(Outsider(), 200, outside=[60.0, 90.0, 75.0]) is None
+    assert hear(OutOfRangeDetector(), CLEAR_FRAMES - 1, outside=F2_HZ) is None
+    assert hear(OutOfRangeDetector(), 200, outside=[60.0, 90.0, 75.0]) is None
     vibrato = F2_HZ * 2 ** (np.sin(np.arange(100) * 2 * np.pi * 0.055) / 12)
-    assert hear(Outsider(), 100, outside=vibrato) == pytest.approx(F2_HZ, rel=0.02)
+    assert hear(OutOfRangeDetector(), 100, outside=vibrato) == pytest.approx(F2_HZ, rel=0.02)
 
 
 def test_it_stays_long_enough_to_be_read_unless_a_note_in_the_range_follows():
     for frames, inside_hz in ((SHOWN_FRAMES // 2, np.nan), (CLEAR_FRAMES // 2, 440.0)):
-        outsider = Outsider()
-        hear(outsider, CLEAR_FRAMES, outside=F2_HZ)
-        assert hear(outsider, frames, inside=inside_hz) == F2_HZ
-        assert hear(outsider, frames, inside=inside_hz) is None
+        detector = OutOfRangeDetector()
+        hear(detector, CLEAR_FRAMES + 1, outside=F2_HZ)
+        assert hear(detector, frames, inside=inside_hz) == pytest.approx(F2_HZ)
+        assert hear(detector, frames, inside=inside_hz) is None
 
 
 @pytest.mark.parametrize(

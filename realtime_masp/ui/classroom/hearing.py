@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from realtime_masp.lessons.spectrum import WINDOW_S, Peaks, highest_peaks_hz, measure_partials
+from realtime_masp.live.reading import ABSENT_DB
 from realtime_masp.live.session import Session
-from realtime_masp.ui.monitor.reading import ABSENT_DB
 
 RECENT_FRAMES = 10  # a tenth of a second steadies the numbers and the beating of unresolved partials
 SAME_PITCH_OCTAVES = 1.5 / 12  # wider than any vibrato

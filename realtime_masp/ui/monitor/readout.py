@@ -4,6 +4,7 @@ from PyQt6.QtWidgets import QFrame, QVBoxLayout
 
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.live.history import History
+from realtime_masp.live.reading import Reading, harmonicity_at, partials_db, reading_at
 from realtime_masp.music.notes import ratio_to_cents
 from realtime_masp.music.scale import Target
 from realtime_masp.ui.monitor.displays import (
@@ -19,7 +20,6 @@ from realtime_masp.ui.monitor.displays import (
     SharesDisplay,
     verdict,
 )
-from realtime_masp.ui.monitor.reading import Reading, harmonicity_at, partials_db, reading_at
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import describe
 

@@ -9,10 +9,10 @@ from PyQt6.QtWidgets import QHBoxLayout, QScrollBar, QVBoxLayout
 
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.live.history import History
+from realtime_masp.notes.centre import NOW_FRAMES
 from realtime_masp.settings.config import Config
 from realtime_masp.ui.monitor.plot_choice import PlotChoice
 from realtime_masp.ui.monitor.pointer import PointerCanvas
-from realtime_masp.ui.monitor.reading import WINDOW_FRAMES
 from realtime_masp.ui.monitor.readout import Readout
 from realtime_masp.ui.monitor.viewport import HOME, Viewport
 from realtime_masp.ui.view import Context, View
@@ -193,7 +193,7 @@ class MonitorView(View):
         elif pointed is None:
             self.readout.show_frames(history, end, at_once=at_once or paused)
         else:
-            self.readout.show_frames(history, min(pointed + WINDOW_FRAMES // 2, history.count), at_once=True)
+            self.readout.show_frames(history, min(pointed + NOW_FRAMES // 2, history.count), at_once=True)
 
         # Whole seconds while it runs, so that the bar is not repainted for every frame.
         bar = room if paused else room // FRAME_RATE * FRAME_RATE, round(self.viewport.span_s * FRAME_RATE), back

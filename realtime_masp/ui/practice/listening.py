@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from realtime_masp.dsp.frames import FRAME_RATE, Frames
+from realtime_masp.live.reading import reading_at
 from realtime_masp.music.notes import hz_to_note, note_to_hz
 from realtime_masp.notes.finder import NoteFinder
 from realtime_masp.practice.attempt import Attempt
@@ -15,7 +16,6 @@ from realtime_masp.practice.speech import Speech
 from realtime_masp.practice.trace import Trace, band_trace, nearest_trace
 from realtime_masp.practice.voice import Pitches, to_pitch
 from realtime_masp.practice.wording import verdict
-from realtime_masp.ui.monitor.reading import reading_at
 from realtime_masp.ui.practice.headline import Words
 from realtime_masp.ui.practice.plot import Plot
 from realtime_masp.ui.practice.scene import Scene, plan_scene

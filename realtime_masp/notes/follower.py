@@ -1,0 +1,101 @@
+"""Notes as they are played, for a synthesiser and whatever else cannot wait for a note to end.
+
+It goes by the finder's rules, with only the past to look at: a rest ends a note, a rise of the level strikes it again,
+and a pitch counts by how still it is. Pitches are in semitones, and lengths in frames.
+"""
+
+import math
+from collections import deque
+from dataclasses import dataclass
+
+from realtime_masp.notes.centre import stillness
+from realtime_masp.notes.finder import (
+    FAR_SEMITONES,
+    REST_FRAMES,
+    SAME_SEMITONES,
+    SHORTEST_UNSETTLED_FRAMES,
+    STROKE_DB,
+    STROKE_FRAMES,
+    SWELL_DB,
+    VIBRATO_STROKE_DB,
+)
+
+# Tuned on every other recording of those that benchmarks/melodies.py reads.
+ONSET_WEIGHT = 0.9  # of still frames, for a note to begin after a rest or a stroke
+CHANGE_EVIDENCE = 2.5  # weight times squared semitones, for a slur to another note
+MEMORY_FRAMES = 50  # of the running centre and swing
+VIBRATO_SWING = 0.2  # a note that swings so far has a vibrato, which swings its level too
+
+
+@dataclass
+class LiveNote:
+    """A note that is sounding. Its measures change with each frame."""
+
+    pitch: float  # of its newest frame
+    centre: float
+    level_db: float  # the highest so far
+    frames: int = 1
+    swing: float = 0.0  # mean distance from the centre
+
+    @property
+    def hz(self) -> float:
+        return float(2 ** (self.pitch / 12))
+
+    @property
+    def centre_hz(self) -> float:
+        return float(2 ** (self.centre / 12))
+
+
+class NoteFollower:
+    """Follows one voice. `note` is the one that sounds: a new object at each onset, and None in a rest."""
+
+    def __init__(self) -> None:
+        self.note: LiveNote | None = None
+        self._levels_db: deque[float] = deque(maxlen=STROKE_FRAMES + 1)
+        self._pitch = math.nan
+        self._silent = 0
+        self._waited = 0  # frames of a note that has yet to be named
+        self._evidence = 0.0
+
+    def add(self, hz: float, level_db: float) -> LiveNote | None:
+        """Take the next frame, and return `note`."""
+        if not hz > 0:
+            self._silent += 1
+            if self._silent >= REST_FRAMES:
+                self.note, self._pitch, self._waited, self._evidence = None, math.nan, 0, 0.0
+            return self.note
+        pitch = 12 * math.log2(hz)
+        speed = abs(pitch - self._pitch)
+        weight = stillness(speed) if speed >= 0 else 0.0
+        self._pitch, self._silent = pitch, 0
+        self._levels_db.append(level_db)
+        if self.note and not self._waited and self._is_struck(self.note):
+            self._waited, self._evidence = 1, 0.0
+        if self.note is None or self._waited:
+            self._waited = self._waited + 1 if speed < FAR_SEMITONES else 1  # scattered readings are no syllable
+            self._evidence += weight
+            is_onset = self._evidence >= ONSET_WEIGHT or self._waited >= SHORTEST_UNSETTLED_FRAMES
+        else:
+            is_onset = self._has_left(self.note, weight)
+        if is_onset:
+            self.note, self._waited, self._evidence = LiveNote(pitch, pitch, level_db), 0, 0.0
+            self._levels_db.clear()
+        return self.note
+
+    def _is_struck(self, note: LiveNote) -> bool:
+        level_db = self._levels_db[-1]
+        rise_db = VIBRATO_STROKE_DB if note.swing > VIBRATO_SWING else STROKE_DB
+        is_past_attack = note.frames > 2 * STROKE_FRAMES
+        return is_past_attack and level_db - min(self._levels_db) >= rise_db and level_db > note.level_db - SWELL_DB
+
+    def _has_left(self, note: LiveNote, weight: float) -> bool:
+        """Count this frame to the note, or as evidence of another."""
+        apart = self._pitch - note.centre
+        is_away = abs(apart) > SAME_SEMITONES + note.swing / 2
+        self._evidence = self._evidence + weight * min(abs(apart), FAR_SEMITONES) ** 2 if is_away else 0.0
+        if abs(apart) < 2 * FAR_SEMITONES:  # further is a leap, or a slip of the tracker
+            note.frames, note.level_db = note.frames + 1, max(note.level_db, self._levels_db[-1])
+            rate = 1 / min(note.frames, MEMORY_FRAMES)
+            note.pitch, note.centre = self._pitch, note.centre + rate * apart
+            note.swing += rate * (abs(apart) - note.swing)
+        return self._evidence >= CHANGE_EVIDENCE
