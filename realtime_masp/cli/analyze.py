@@ -59,6 +59,7 @@ def analyze(
     transpose: options.Transpose = None,
     names: options.Names = None,
     instrument: options.Instrument = None,
+    voices: options.Voices = None,
     min_hz: options.MinHz = None,
     max_hz: options.MaxHz = None,
 ) -> int:
@@ -67,7 +68,7 @@ def analyze(
     Each FILE is a sound file, a folder to search, or a pattern such as *.wav.
     """
     tuning = {"a4": a4, "temperament": temperament, "tonic": tonic, "transpose": transpose, "names": names}
-    pitches = {"instrument": instrument, "min_hz": min_hz, "max_hz": max_hz}
+    pitches = {"instrument": instrument, "voices": voices, "min_hz": min_hz, "max_hz": max_hz}
     settings = options.settings_from(config, saved=False, **tuning, **pitches).config
     planned, mistakes = plan_jobs(files, output, plot, midi, channel)
     for mistake in mistakes:

@@ -87,6 +87,7 @@ def live(
     transpose: options.Transpose = None,
     names: options.Names = None,
     instrument: options.Instrument = None,
+    voices: options.Voices = None,
     version: Annotated[
         bool, typer.Option("--version", metavar="", callback=_print_version, is_eager=True, help="Print the version.")
     ] = False,
@@ -101,7 +102,8 @@ def live(
     _check_choices(device, file, demo, terminal, duration, view, screenshot)
     _check_outputs(csv, record, screenshot)
     tuning = {"a4": a4, "temperament": temperament, "tonic": tonic, "transpose": transpose, "names": names}
-    store = options.settings_from(config, saved=True, instrument=instrument, device=device, channel=channel, **tuning)
+    hearing = {"instrument": instrument, "voices": voices, "device": device, "channel": channel}
+    store = options.settings_from(config, saved=True, **tuning, **hearing)
 
     with libraries_kept_quiet(), ExitStack() as stack:
         stack.callback(HOST.close_all)

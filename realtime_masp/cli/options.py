@@ -9,6 +9,7 @@ import typer
 
 from realtime_masp.errors import UserError
 from realtime_masp.music.scale import Scale
+from realtime_masp.settings.analysis import MAX_VOICES
 from realtime_masp.settings.input import MAX_CHANNELS
 from realtime_masp.settings.mistakes import SettingError
 from realtime_masp.settings.store import SettingsStore, load_settings
@@ -22,6 +23,7 @@ _KEYS = {
     "instrument": "tuning.instrument",
     "min_hz": "analysis.min_hz",
     "max_hz": "analysis.max_hz",
+    "voices": "analysis.voices",
     "device": "input.device",
     "channel": "input.channel",
 }
@@ -67,6 +69,12 @@ Instrument = Annotated[
 ]
 MinHz = Annotated[float | None, _setting("--min-hz", "HZ", "Lowest pitch to report, from 26.", parser=number)]
 MaxHz = Annotated[float | None, _setting("--max-hz", "HZ", "Highest pitch to report, up to 4500.", parser=number)]
+Voices = Annotated[
+    int | None,
+    _setting(
+        "--voices", "N", f"Hear up to so many pitches at once: 1 to {MAX_VOICES}.", parser=count_up_to(MAX_VOICES)
+    ),
+]
 Channel = Annotated[
     int | None,
     typer.Option(
