@@ -230,6 +230,8 @@ class View(QWidget):
 
     plays_sound: ClassVar[bool] = False  # it lends the tracker a sound of its own as soon as it is entered
     needs_sound: ClassVar[bool] = False  # it is of no use on a file that has ended, and takes the microphone instead
+    starts_takes: ClassVar[bool] = False  # it has a button of its own for that, in place of Record
+    opens: ClassVar[tuple[str, ...]] = ()  # the suffixes that `open_file` takes beside those of sound files
     reads_every: ClassVar[int] = 1  # it needs new frames only at one in so many refreshes
 
     def __init__(self, context: Context) -> None:

@@ -10,16 +10,19 @@ from PyQt6.QtWidgets import QApplication, QMessageBox
 from realtime_masp.export.take import belongs_to_take, new_take_path, newest_take
 from realtime_masp.live.status import Status
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.controls import Toggle
+from realtime_masp.ui.widgets.controls import Toggle, describe
 from realtime_masp.ui.widgets.saving import ask_save_path
 from realtime_masp.ui.wording import clock
+
+TIP, KEY = "Start or stop recording the microphone and its pitch", "Ctrl+R"
 
 
 class RecordButton(Toggle):
     """Starts a take under a new name, and shows how much sound it has stored."""
 
     def __init__(self, context: Context) -> None:
-        super().__init__("Record", "Start or stop recording the microphone and its pitch", self._toggle, key="Ctrl+R")
+        super().__init__("Record", TIP, self._toggle)
+        describe(self, "Record", TIP, KEY)
         self._context = context
         self._slip_until_s = 0.0
         self.setProperty("role", "record")

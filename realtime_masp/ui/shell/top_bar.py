@@ -7,7 +7,7 @@ from PyQt6.QtWidgets import QFrame, QHBoxLayout, QMenu
 
 from realtime_masp.live.status import Status
 from realtime_masp.ui.shell.level_meter import LevelMeter
-from realtime_masp.ui.shell.recorder import RecordButton
+from realtime_masp.ui.shell.recorder import KEY, TIP, RecordButton
 from realtime_masp.ui.shell.sources import ChannelChoice, SourceButton
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Toggle
@@ -29,6 +29,7 @@ class TopBar(QFrame):
             tab.setCheckable(True)
         self.source, self.channel = SourceButton(context), ChannelChoice(context)
         self.meter, self.record = LevelMeter(context), RecordButton(context)
+        bind_key(self, KEY, TIP, self.record.click).setAutoRepeat(False)  # also while a view hides the button
         self.pause = Toggle("Pause", "Pause or resume", self._toggle_pause, key="Space")
         self.pause.setFixedWidth(74)
 
