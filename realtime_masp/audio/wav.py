@@ -27,7 +27,7 @@ class WavWriter:
     def __init__(self, path: Path) -> None:
         self.rate = 48000  # may be set until the first write
         self.length = 0
-        self._file = path.open("xb", buffering=0)
+        self.file = path.open("x+b", buffering=0)
         self._start = len(self._header())
 
     def write(self, samples: Samples) -> None:
@@ -39,18 +39,23 @@ class WavWriter:
         self.length += len(samples)
         self._put(0, self._header())
 
+    @property
+    def is_whole(self) -> bool:
+        """False if another program has cut the file short."""
+        return not self.length or os.fstat(self.file.fileno()).st_size >= self._start + self.length * _SAMPLE_BYTES
+
     def sync(self) -> None:
         """Have the disk itself hold what was written, against a power cut."""
-        os.fsync(self._file.fileno())
+        os.fsync(self.file.fileno())
 
     def close(self) -> None:
-        self._file.close()
+        self.file.close()
 
     def _put(self, offset: int, data: bytes) -> None:
-        self._file.seek(offset)
+        self.file.seek(offset)
         rest = memoryview(data)
         while rest:
-            rest = rest[self._file.write(rest) :]
+            rest = rest[self.file.write(rest) :]
 
     def _header(self) -> bytes:
         size = self.length * _SAMPLE_BYTES

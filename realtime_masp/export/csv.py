@@ -10,6 +10,7 @@ from typing import Any
 from realtime_masp.dsp.frames import FRAME_RATE, Frames
 from realtime_masp.export.sink import DiskSink
 from realtime_masp.music.scale import Scale
+from realtime_masp.storage.growing import is_in_place, put_back
 from realtime_masp.storage.text import free_name, reader_has_left, unwritable
 
 HEADER = "time,frequency,confidence,note,cents,harmonicity,level_db\n"
@@ -35,10 +36,10 @@ class CsvFile:
     """A CSV that grows by whole lines, so that it can be read at any moment and after any failure."""
 
     def __init__(self, path: Path, *, overwrite: bool) -> None:
-        self._file = (
+        self.file = (
             io.FileIO(sys.stdout.fileno(), "w", closefd=False)
             if path == STANDARD_OUTPUT
-            else io.FileIO(path, "w" if overwrite else "x")
+            else io.FileIO(path, "x+" if not overwrite else "w" if path.exists() else "w+")  # a pipe is not read back
         )
         self.frames = 0
         self._size = 0
@@ -52,16 +53,16 @@ class CsvFile:
         data, done = text.encode(), 0
         try:
             while done < len(data):
-                done += self._file.write(data[done:])
+                done += self.file.write(data[done:])
         except OSError:
-            if self._file.closefd:
+            if self.file.closefd:
                 with suppress(OSError):
-                    self._file.truncate(self._size + data.rfind(b"\n", 0, done) + 1)
+                    self.file.truncate(self._size + data.rfind(b"\n", 0, done) + 1)
             raise
         self._size += done
 
     def close(self) -> None:
-        self._file.close()
+        self.file.close()
 
 
 class CsvSink(DiskSink):
@@ -80,6 +81,9 @@ class CsvSink(DiskSink):
 
     def _store(self, items: list[Any]) -> None:
         try:
+            if self._csv.file.readable() and not is_in_place(self._csv.file, self.path):
+                self.path = free_name(self.path)
+                self._csv.file = put_back(self._csv.file, self.path)
             self._csv.write(items)
         except OSError as error:
             if not reader_has_left(error):

@@ -1,5 +1,6 @@
 """A take: NAME.wav with the sound that was tracked, and NAME.csv with its pitch, on one time axis."""
 
+import os
 import time
 from contextlib import ExitStack, suppress
 from pathlib import Path
@@ -15,9 +16,11 @@ from realtime_masp.errors import UserError
 from realtime_masp.export.csv import CsvFile
 from realtime_masp.export.sink import DiskSink
 from realtime_masp.settings.folders import takes_folder
+from realtime_masp.storage.growing import is_in_place, put_back
 from realtime_masp.storage.text import free_name, reason, unwritable
 
 SYNC_EVERY_S = 5.0  # the most that a power cut loses
+RECORD_SUFFIX = ".practice.json"  # of what Practice keeps beside a take
 LEAST_TO_REPLACE_S = 0.5  # a shorter take is a slip of the hand, and not worth an older one
 
 
@@ -71,7 +74,7 @@ class Take(DiskSink):
     """Creates both files at once. Raises UserError if it cannot, or if either exists and `overwrite` is not set.
 
     A take that is to replace another is recorded beside it, as NAME-new. It takes the name only once it is whole, so
-    `path` changes then.
+    `path` changes then. A file that is removed while it grows is written again, under a free name if need be.
     """
 
     def __init__(self, path: Path, *, overwrite: bool = False) -> None:
@@ -92,13 +95,14 @@ class Take(DiskSink):
         self._resampler: Any = None
         self._incoming_rate = 0
         self._has_sound = False  # other than digital silence
+        self._is_lost = False
         self._synced_at_s = time.monotonic()
         super().__init__(wav_path)
 
     @property
     def seconds(self) -> float:
         """Of the sound that is in the file."""
-        return self._wav.length / self._wav.rate
+        return 0.0 if self._is_lost else self._wav.length / self._wav.rate
 
     def write_sound(self, samples: Samples, rate: int) -> None:
         """Add mono sound. The take keeps the rate that it began with."""
@@ -115,6 +119,7 @@ class Take(DiskSink):
             undo.pop_all()
 
     def _store(self, items: list[Any]) -> None:
+        self._keep_in_place()
         sound = [self._at_take_rate(*item) for item in items if not isinstance(item[0], Frames)]
         if sound:
             samples = np.concatenate(sound)
@@ -124,6 +129,25 @@ class Take(DiskSink):
         if time.monotonic() - self._synced_at_s > SYNC_EVERY_S:
             self._wav.sync()
             self._synced_at_s = time.monotonic()
+
+    def _keep_in_place(self) -> None:
+        writers: list[WavWriter | CsvFile] = [self._wav, self._csv]
+        gone = [
+            path for each, path in zip(writers, take_files(self.path), strict=True) if not is_in_place(each.file, path)
+        ]
+        if any(map(os.path.lexists, gone)):  # the name is another file's now
+            self.path = free_name(self.path, ".csv")
+        try:
+            for each, path in zip(writers, take_files(self.path), strict=True):
+                if not is_in_place(each.file, path):
+                    each.file = put_back(each.file, path)
+            if not self._wav.is_whole:
+                raise OSError("it is shorter than what was written")
+        except OSError as error:
+            if not (self._wav.is_whole and is_in_place(self._wav.file, self.path)):
+                self._is_lost = True
+                self.problem = f"The take is lost: {self.path} was removed or emptied ({reason(error)})."
+            raise
 
     def _at_take_rate(self, samples: Samples, rate: int) -> Samples:
         """A device that was unplugged can come back at another rate."""
@@ -144,13 +168,14 @@ class Take(DiskSink):
 
     def _finish(self) -> None:
         try:
-            if self._wav.length:
+            if self.seconds:
                 self._wav.write(self._resampler_rest())
+                self._keep_in_place()
                 self._wav.sync()
         finally:
             self._wav.close()
             self._csv.close()
-            if not self._wav.length:  # an empty take would only block its name
+            if not (self._wav.length or self._is_lost):  # an empty take would only block its name
                 for file in take_files(self.path):
                     file.unlink(missing_ok=True)
 
@@ -183,6 +208,6 @@ def _put_in_place(new: Path, old: Path) -> None:
                 source.rename(target)
                 undo.callback(target.rename, source)
         undo.pop_all()
-    for file in aside:
+    for file in (*aside, old.with_suffix(RECORD_SUFFIX)):  # which describes the old sound
         with suppress(OSError):
             file.unlink()

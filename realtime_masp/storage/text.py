@@ -91,7 +91,7 @@ def write_atomically(path: Path | str, text: str) -> None:
 def free_name(path: Path, *other_suffixes: str) -> Path:
     """`path`, or else NAME-2, NAME-3 and so on: the first that is not taken, with any of the other suffixes either."""
     paths = (path.with_stem(f"{path.stem}-{n}") if n > 1 else path for n in itertools.count(1))
-    return next(each for each in paths if not any(map(Path.exists, (each, *map(each.with_suffix, other_suffixes)))))
+    return next(each for each in paths if not any(map(os.path.lexists, (each, *map(each.with_suffix, other_suffixes)))))
 
 
 def unwritable(path: Path | str, error: OSError) -> UserError:

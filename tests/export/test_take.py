@@ -1,4 +1,6 @@
+import shutil
 import struct
+import sys
 import threading
 import wave
 from pathlib import Path
@@ -118,6 +120,71 @@ def test_a_live_csv_keeps_the_old_one_until_it_is_complete(tmp_path, has_frames)
     csv.close(10)
     assert list(tmp_path.iterdir()) == [path]
     assert len(read_rows(path)) == 5 if has_frames else path.read_text() == "precious"
+
+
+removes_open_files = pytest.mark.skipif(sys.platform == "win32", reason="Windows refuses to remove an open file")
+
+
+def growing(path, **options):
+    path.parent.mkdir(exist_ok=True)
+    take = Take(path, **options)
+    take.write_sound(clean(1), 48000)
+    take.write(Frames(blank_rows(0, 100, 0)), Scale.from_config(Config()))
+    wait_until(lambda: take.seconds == 1)
+    return take
+
+
+@removes_open_files
+@pytest.mark.parametrize(
+    "tidy",
+    [
+        lambda path: shutil.rmtree(path.parent),
+        lambda path: path.unlink(),
+        lambda path: path.with_suffix(".csv").unlink(),
+        lambda path: path.rename(path.parent.parent / "trash.wav"),
+        lambda path: path.with_name("other").replace(path),
+    ],
+    ids=["folder", "sound", "table", "moved", "replaced"],
+)
+def test_a_take_whose_files_are_removed_while_it_grows_is_whole_all_the_same(tmp_path, tidy):
+    take = growing(path := tmp_path / "takes" / "take.wav")
+    path.with_name("other").write_text("precious")
+    tidy(path)
+    take.write_sound(clean(1), 48000)
+    take.close(10)
+    assert take.problem is None
+    np.testing.assert_allclose(soundfile.read(take.path)[0], np.tile(clean(1), 2), atol=2**-23)
+    assert len(read_rows(take.path.with_suffix(".csv"))) == 100
+    assert take.path == path or path.read_text() == "precious"
+
+
+@removes_open_files
+@pytest.mark.parametrize(
+    "ruin", [lambda path: (shutil.rmtree(path.parent), path.parent.touch()), lambda path: path.write_bytes(b"")]
+)
+def test_a_take_that_cannot_be_restored_says_that_it_is_lost(tmp_path, ruin):
+    take = growing(tmp_path / "takes" / "take.wav")
+    ruin(take.path)
+    take.close(10)
+    assert (take.problem[:16], take.seconds) == ("The take is lost", 0)
+
+
+@removes_open_files
+def test_a_live_csv_that_is_removed_is_written_again(tmp_path):
+    csv = CsvSink(path := tmp_path / "pitch.csv")
+    csv.write(Frames(blank_rows(0, 5, 0)), Scale.from_config(Config()))
+    wait_until(lambda: path.stat().st_size > 100)
+    path.unlink()
+    csv.write(Frames(blank_rows(5, 9, 0)), Scale.from_config(Config()))
+    csv.close(10)
+    assert len(read_rows(path)) == 9
+
+
+def test_a_take_that_is_replaced_takes_its_practice_record_along(tmp_path):
+    record(tmp_path / "take.wav", clean())
+    (tmp_path / "take.practice.json").write_text("{}")
+    record(tmp_path / "take.wav", clean(1), overwrite=True)
+    assert contents(tmp_path).keys() == {"take.wav", "take.csv"}
 
 
 def test_a_take_of_version_1_opens():
