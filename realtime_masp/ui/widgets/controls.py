@@ -8,8 +8,18 @@ from collections.abc import Callable, Collection, Iterable
 from typing import Any, Self, TypeVar
 
 from PyQt6.QtCore import QEvent, QLocale, QSignalBlocker, Qt
-from PyQt6.QtGui import QKeyEvent, QPainter, QPaintEvent, QValidator, QWheelEvent
-from PyQt6.QtWidgets import QComboBox, QDoubleSpinBox, QFrame, QLabel, QPushButton, QSizePolicy, QSlider, QWidget
+from PyQt6.QtGui import QFocusEvent, QKeyEvent, QPainter, QPaintEvent, QValidator, QWheelEvent
+from PyQt6.QtWidgets import (
+    QComboBox,
+    QDoubleSpinBox,
+    QFrame,
+    QLabel,
+    QLineEdit,
+    QPushButton,
+    QSizePolicy,
+    QSlider,
+    QWidget,
+)
 
 from realtime_masp.ui.widgets.keys import bind_key, key_name
 
@@ -156,7 +166,10 @@ class Choice(QComboBox):
 
 
 class NumberBox(QDoubleSpinBox):
-    """A number that may be typed with a point or a comma, in any locale. Its key starts typing; Enter ends it."""
+    """A number that may be typed with a point or a comma, in any locale. Its key starts typing; Enter ends it.
+
+    It keeps only the keys that can be part of its number. Any other is the view's, and ends the typing too.
+    """
 
     def __init__(
         self,
@@ -181,6 +194,7 @@ class NumberBox(QDoubleSpinBox):
         self.setCorrectionMode(QDoubleSpinBox.CorrectionMode.CorrectToPreviousValue)
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.valueChanged.connect(on_change)
+        self._has_typed = False
         if key:
             bind_key(self, key, tip, lambda: self.setFocus(Qt.FocusReason.TabFocusReason))
 
@@ -193,18 +207,57 @@ class NumberBox(QDoubleSpinBox):
         return super().validate((text or "").replace(",", ".").replace("−", "-"), position)
 
     def event(self, event: QEvent | None) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride and not self._can_hold(event):
+            event.ignore()
+            return True
         return _claims(event, _ENTERS) or super().event(event)
+
+    def _can_hold(self, key: QKeyEvent) -> bool:
+        """Its unit may be typed after a number, though it is not needed."""
+        typed, unit = key.text(), self.suffix().lower() if self._has_typed else ""
+        return not typed.isprintable() or typed.isdigit() or typed.lower() in "+-−.," + unit
 
     def keyPressEvent(self, event: QKeyEvent | None) -> None:
         super().keyPressEvent(event)
+        self._has_typed |= bool(event and event.text().isdigit())
         if event and event.key() in _ENTERS:
             self.clearFocus()  # hands the letter keys back to the view
+
+    def focusInEvent(self, event: QFocusEvent | None) -> None:
+        self._has_typed = False
+        super().focusInEvent(event)
 
     def wheelEvent(self, event: QWheelEvent | None) -> None:
         if self.hasFocus():
             super().wheelEvent(event)
         elif event:
             event.ignore()
+
+
+class TextBox(QLineEdit):
+    """A line of text. While it has the focus, nothing that is typed is a shortcut. Its key starts typing."""
+
+    def __init__(
+        self,
+        name: str,
+        tip: str,
+        text: str = "",
+        on_enter: Callable[[], object] | None = None,
+        *,
+        key: str | None = None,
+    ) -> None:
+        super().__init__(text)
+        describe(self, name, tip, key)
+        if on_enter:
+            self.returnPressed.connect(on_enter)
+        if key:
+            bind_key(self, key, tip, self.start_typing)
+
+    def start_typing(self) -> None:
+        self.setFocus(Qt.FocusReason.TabFocusReason)
+
+    def event(self, event: QEvent | None) -> bool:
+        return _claims(event, [*_ENTERS, *_ARROWS]) or super().event(event)
 
 
 class Slider(QSlider):

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 from PyQt6.QtGui import QKeySequence, QShortcut
-from PyQt6.QtWidgets import QWidget
+from PyQt6.QtWidgets import QAbstractSpinBox, QApplication, QWidget
 
 
 def bind_key(owner: QWidget, key: str | list[str], description: str, action: Callable[[], object]) -> QShortcut:
@@ -14,8 +14,16 @@ def bind_key(owner: QWidget, key: str | list[str], description: str, action: Cal
     shortcut = QShortcut(owner)
     shortcut.setKeys([QKeySequence(each) for each in ([key] if isinstance(key, str) else key)])
     shortcut.setWhatsThis(description)
+    if key != "Esc":  # which leaves a box, and does no more
+        shortcut.activated.connect(_leave_number_box)
     shortcut.activated.connect(action)
     return shortcut
+
+
+def _leave_number_box() -> None:
+    """What was typed counts before the key acts, and the next digit is the view's again."""
+    if isinstance(box := QApplication.focusWidget(), QAbstractSpinBox):
+        box.clearFocus()
 
 
 def key_name(key: str | QKeySequence) -> str:
