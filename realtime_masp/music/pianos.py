@@ -15,6 +15,7 @@ from realtime_masp.music.stretch import KEYS, stretch_cents
 from realtime_masp.settings.folders import config_folder
 from realtime_masp.settings.section import Section
 from realtime_masp.settings.tuning import Note
+from realtime_masp.storage.paths import path_of
 from realtime_masp.storage.text import read_text, reason, write_atomically
 
 FORMAT_KEY = "realtime_masp_piano"
@@ -101,7 +102,7 @@ def load_piano(name: str) -> Piano:
     if piano_is_saved(name):
         path = _path(name)
     elif name.lower().endswith(_SUFFIX):
-        path = Path(name)
+        path = path_of(name)
     else:
         saved = ", ".join(map(repr, saved_pianos()))
         fix = f"Choose {saved}" if saved else "Measure one in the Tuner"

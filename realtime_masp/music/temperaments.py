@@ -3,12 +3,12 @@
 import difflib
 import re
 from collections.abc import Sequence
-from pathlib import Path
 from typing import NamedTuple
 
 from realtime_masp.errors import UserError
 from realtime_masp.music.notes import ratio_to_cents
 from realtime_masp.music.scala import MAX_DEGREES, read_scala
+from realtime_masp.storage.paths import path_of
 
 PURE_FIFTH_CENTS = ratio_to_cents(3 / 2)
 _PYTHAGOREAN_COMMA = 12 * PURE_FIFTH_CENTS - 7 * 1200
@@ -77,7 +77,7 @@ def find_temperament(name: str) -> Temperament:
             raise UserError(f"An octave can be divided into 1 to {MAX_DEGREES} steps, not {count}. Try 19-edo.")
         return equal_division(count)
     if key.endswith(".scl"):
-        path = Path(name.strip())
+        path = path_of(name.strip())
         *degrees, period = read_scala(path) or [1200.0]  # a scale of no notes is its tonic, in every octave
         return Temperament(path.stem, (0.0, *degrees), period)
     close = difflib.get_close_matches(key, TEMPERAMENTS, n=1)

@@ -12,6 +12,7 @@ from pydantic import BaseModel
 from realtime_masp.errors import UserError
 from realtime_masp.settings.config import Config
 from realtime_masp.settings.mistakes import SettingError
+from realtime_masp.storage.paths import URI_SCHEME
 from realtime_masp.storage.text import read_text
 from realtime_masp.storage.versioned import NewerFormatError
 
@@ -69,7 +70,7 @@ def read_config_file(path: Path) -> ConfigFile:
     values = flatten(tables)
     for key, suffix in _FILE_SETTINGS.items():
         name = values.get(key)
-        if isinstance(name, str) and name.lower().endswith(suffix) and not name.startswith("~"):
+        if isinstance(name, str) and name.lower().endswith(suffix) and not name.startswith(("~", URI_SCHEME)):
             values[key] = str(path.absolute().parent / name)
     return ConfigFile(path, values, text)
 

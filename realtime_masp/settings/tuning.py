@@ -3,9 +3,10 @@
 import re
 from typing import Annotated, Literal, Self
 
-from pydantic import AfterValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from realtime_masp.settings.section import Section
+from realtime_masp.storage.paths import storable
 
 # Settings spell notes in English, at sounding pitch, whatever names the window shows.
 PITCH_CLASS_PATTERN = r"([A-Ga-g])([#♯b♭]?)"
@@ -29,6 +30,7 @@ def _spelled(pattern: str, example: str) -> AfterValidator:
 
 Note = Annotated[str, _spelled(NOTE_PATTERN, "E2, F#3 or Bb4")]
 OptionalNote = Annotated[str, _spelled(f"({NOTE_PATTERN})?", "E2, F#3 or Bb4")]
+NameOrPath = Annotated[str, BeforeValidator(lambda name: storable(name) if isinstance(name, str) else name)]
 Naming = Literal["english", "german", "solfege", "helmholtz", "sargam"]
 Accidentals = Literal["usual", "sharps", "flats"]
 
@@ -37,7 +39,7 @@ class Tuning(Section):
     """The notes that a pitch is measured against, and their names."""
 
     a4_hz: float = Field(440.0, ge=300, le=600, description="Frequency of the sounding A4, in Hz.")
-    temperament: str = Field(
+    temperament: NameOrPath = Field(
         "equal",
         min_length=1,
         max_length=MAX_PATH_LENGTH,
@@ -73,7 +75,7 @@ class Tuning(Section):
     clock_ppm: float = Field(
         0.0, ge=-2000, le=2000, description="How fast the sound card's clock runs, in parts per million. 578 is a cent."
     )
-    stretch: str = Field(
+    stretch: NameOrPath = Field(
         "",
         max_length=MAX_PATH_LENGTH,
         description="A piano's stretch curve: its name as saved in the Tuner, or its .json file. Empty for none.",

@@ -24,7 +24,7 @@ from realtime_masp.ui.style import application, apply_theme
 from realtime_masp.ui.view import Context, Offer, View
 from realtime_masp.ui.widgets.controls import Button, Toggle
 from realtime_masp.ui.widgets.keys import bind_key, keys_under
-from realtime_masp.ui.widgets.saving import PNG_NAME, save_png
+from realtime_masp.ui.widgets.saving import PNG_NAME, local_path, save_png
 
 VIEWS = ("monitor", "tuner", "classroom", "consonance", "practice")  # ui.NAME.view.NameView, loaded when shown
 
@@ -288,4 +288,4 @@ class Window(QWidget):
 
 
 def _dropped_file(data: QMimeData | None) -> Path | None:
-    return next((Path(url.toLocalFile()) for url in (data.urls() if data else ()) if url.isLocalFile()), None)
+    return next(filter(None, map(local_path, data.urls() if data else ())), None)

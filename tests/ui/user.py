@@ -16,7 +16,7 @@ def press(window, *keys):
 
 def drop(window, path):
     data = QMimeData()
-    data.setUrls([QUrl.fromLocalFile(str(path))])
+    data.setUrls([QUrl.fromEncoded(path.absolute().as_uri().encode())])
     how = Qt.DropAction.CopyAction, data, Qt.MouseButton.LeftButton, Qt.KeyboardModifier.NoModifier
     QApplication.sendEvent(window.windowHandle(), QDragEnterEvent(QPoint(300, 300), *how))  # over the view
     QApplication.sendEvent(window.windowHandle(), QDropEvent(QPointF(300, 300), *how))

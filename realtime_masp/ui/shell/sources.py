@@ -5,7 +5,7 @@ from functools import partial
 from pathlib import Path
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QFileDialog, QMenu, QSizePolicy, QWidget
+from PyQt6.QtWidgets import QMenu, QSizePolicy, QWidget
 
 from realtime_masp.audio.files import SUFFIXES
 from realtime_masp.lessons.demos import DEMOS
@@ -14,6 +14,7 @@ from realtime_masp.live.status import Status
 from realtime_masp.settings.folders import takes_folder
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Choice
+from realtime_masp.ui.widgets.saving import ask_open_path
 
 _TEXT_PADDING_PX = 38
 
@@ -23,10 +24,9 @@ def open_file(context: Context, path: Path) -> None:
 
 
 def ask_for_file(parent: QWidget) -> Path | None:
-    folder = takes_folder() if takes_folder().is_dir() else ""
+    folder = takes_folder() if takes_folder().is_dir() else None
     kinds = f"Sound files ({' '.join(f'*{suffix}' for suffix in sorted(SUFFIXES))});;All files (*)"
-    name, _ = QFileDialog.getOpenFileName(parent.window(), "Open a sound file", str(folder), kinds)
-    return Path(name) if name else None
+    return ask_open_path(parent, "Open a sound file", kinds, folder)
 
 
 def ask_and_open_file(context: Context, parent: QWidget) -> None:

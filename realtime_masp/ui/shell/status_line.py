@@ -1,7 +1,6 @@
 """The line at the window's foot: the state in a word, then the facts, or what to do."""
 
 import time
-from pathlib import Path
 
 from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QPainter
@@ -12,6 +11,7 @@ from realtime_masp.live.status import Status
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.config import Config
 from realtime_masp.settings.tuning import Tuning
+from realtime_masp.storage.paths import path_of
 from realtime_masp.ui.shell.sources import source_name
 from realtime_masp.ui.theme import TEXT_PX, Theme
 from realtime_masp.ui.view import Context
@@ -75,7 +75,7 @@ def set_up(heard: Config, scale: Scale) -> str:
     parts = {
         f"Range {narrowed}": bool(narrowed),
         f"A4 = {tuning.a4_hz:g} Hz": tuning.a4_hz != usual.a4_hz,
-        f"{Path(tuning.temperament).stem} on {tuning.tonic}": tuning.temperament != usual.temperament,
+        f"{path_of(tuning.temperament).stem} on {tuning.tonic}": tuning.temperament != usual.temperament,
         f"transposed {signed(tuning.transpose)}": tuning.transpose != usual.transpose,
         "pure fifths": scale.has_pure_fifths,
         "piano stretch": scale.piano is not None,

@@ -1,8 +1,6 @@
 """The panel of tuning settings."""
 
-from pathlib import Path
-
-from PyQt6.QtWidgets import QFileDialog, QFormLayout, QHBoxLayout, QWidget
+from PyQt6.QtWidgets import QFormLayout, QHBoxLayout, QWidget
 
 from realtime_masp.errors import UserError
 from realtime_masp.music.instruments import band_setting, chosen_instrument
@@ -14,6 +12,7 @@ from realtime_masp.ui.tuner.instrument_editor import InstrumentEditor, own_instr
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.bound import setting_choice, setting_number
 from realtime_masp.ui.widgets.controls import Button, Choice, NumberBox, label
+from realtime_masp.ui.widgets.saving import ask_open_path
 
 _TONICS = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
 _DIVISION, _FILE = object(), object()
@@ -129,8 +128,8 @@ class TuningPanel(QWidget):
 
     def _choose_temperament(self, choice: object) -> None:
         if choice is _FILE:
-            path, _ = QFileDialog.getOpenFileName(self.window(), "Open a Scala scale", "", "Scala scales (*.scl *.SCL)")
-            choice = str(Path(path).absolute()) if path else self._context.config.tuning.temperament
+            path = ask_open_path(self, "Open a Scala scale", "Scala scales (*.scl *.SCL)")
+            choice = str(path.absolute()) if path else self._context.config.tuning.temperament
         elif choice is _DIVISION:
             count = len(self._context.tuner_scale.temperament.degrees_cents)
             choice = f"{19 if count == 12 else count}-edo"

@@ -1,15 +1,31 @@
-"""Asking where to save, and saving any widget as a PNG."""
+"""Asking for a file, and saving any widget as a PNG."""
 
+import os
 from pathlib import Path
 
-from PyQt6.QtCore import QBuffer, QPoint, Qt
+from PyQt6.QtCore import QBuffer, QPoint, Qt, QUrl
 from PyQt6.QtWidgets import QFileDialog, QMenu, QWidget
 
 from realtime_masp.errors import UserError
+from realtime_masp.storage.paths import path_of
 from realtime_masp.storage.text import replacing
 from realtime_masp.ui.view import Context
 
 PNG_NAME = "png_name"  # the property that marks a widget as a plot which can be saved
+
+
+def local_path(url: QUrl) -> Path | None:
+    """Qt's own conversion puts U+FFFD for each byte of a name that is not UTF-8."""
+    if not url.isLocalFile():
+        return None
+    name = url.toLocalFile()
+    return path_of(url.toEncoded().data().decode()) if "\ufffd" in name and os.name == "posix" else Path(name)
+
+
+def ask_open_path(parent: QWidget, title: str, kinds: str, folder: Path | None = None) -> Path | None:
+    """`kinds` is a filter such as "Scala scales (*.scl)"."""
+    start = QUrl.fromLocalFile(str(folder)) if folder else QUrl()
+    return local_path(QFileDialog.getOpenFileUrl(parent.window(), title, start, kinds, supportedSchemes=["file"])[0])
 
 
 def ask_save_path(parent: QWidget, title: str, suggestion: str | Path) -> Path | None:
@@ -18,7 +34,7 @@ def ask_save_path(parent: QWidget, title: str, suggestion: str | Path) -> Path |
     dialog = QFileDialog(parent.window(), title, str(suggestion), f"{suffix.upper()} files (*.{suffix})")
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(suffix)
-    chosen = Path(dialog.selectedFiles()[0]) if dialog.exec() else None
+    chosen = local_path(dialog.selectedUrls()[0]) if dialog.exec() else None
     dialog.deleteLater()
     return chosen
 
