@@ -10,7 +10,7 @@ from realtime_masp.dsp import frames as column
 from realtime_masp.dsp.native.kernels import Floats, State, layout, outline
 from realtime_masp.dsp.pitch.background import BACKGROUND, follow_background
 from realtime_masp.dsp.pitch.candidates import SHORTLIST, shortlist
-from realtime_masp.dsp.pitch.choice import CHOICE, choose
+from realtime_masp.dsp.pitch.choice import CHOICE, choose, highest_peak
 from realtime_masp.dsp.pitch.combs import COMBS, lay_combs
 from realtime_masp.dsp.pitch.evidence import EVIDENCE, LEVEL, gather_evidence
 from realtime_masp.dsp.pitch.features import FEATURES, describe_candidates, describe_frame
@@ -116,8 +116,8 @@ def _choose_pitch(s: State, weights: Floats) -> tuple[float, float]:
     still.kept, still.sure_hz = is_kept, 0.0
     if s.loudness.power <= s.gate:
         return np.nan, 0.0
-    if s.highest_peak and s.low_hz <= hz <= s.high_hz:
-        hz, confidence = float(s.features.hz[0]), s.choice.pitched
+    if s.highest_peak:
+        hz, confidence = highest_peak(s.choice, s.shortlist, s.features)
     if not np.isnan(hz):
         hz = polish(s.polish, s.probes, s.pyramid, hz)
         if confidence > SURE and s.polish.has_agreed and not (is_kept or s.highest_peak):

@@ -123,9 +123,13 @@ def test_any_settings_and_any_level_give_finite_spectra_and_bounded_figures(anal
     assert not np.any((frames.frequency < 26) | (frames.frequency > 4500) | np.isinf(frames.harmonicity))
 
 
-def test_the_plain_rule_reads_the_highest_peak():
-    tracker = Tracker(RATE, Config(analysis={"rule": "highest-peak"}))
-    frames = tracker.process(tone([(440, 1), (660, 0.7), (1100, 0.5), (1760, 0.5)]))
+@pytest.mark.parametrize("b", [0.2, 0.5, 4])
+@pytest.mark.parametrize(
+    "partials_hz", [(440, 660, 1100, 1760), (880, 1320), (600, 800), (1100, 1540), (930, 1770, 2730, 3570, 4530, 5370)]
+)
+def test_the_plain_rule_reads_the_highest_peak_of_any_clear_sound(partials_hz, b):
+    tracker = Tracker(RATE, Config(analysis={"rule": "highest-peak", "b": b}))
+    frames = tracker.process(tone([(hz, 0.9**i) for i, hz in enumerate(partials_hz)]))
     inside = between(frames, 0.3)
     assert np.abs(cents(frames.frequency, tracker.frequencies[frames.masp.argmax(axis=1)])[inside]).max() < 25
 

@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
-from realtime_masp.dsp.native.kernels import State, kernel, layout
+from realtime_masp.dsp.native.kernels import State, inner, kernel, layout
 from realtime_masp.dsp.native.simd import LANES, highest_lane, lane_of, load, smaller, splat, store, where_positive
 from realtime_masp.dsp.native.vector_math import first_lanes
 from realtime_masp.dsp.pitch.candidates import CANDIDATES
+from realtime_masp.dsp.pitch.features import SIMILARITIES
 from realtime_masp.dsp.pitch.recall import near
 from realtime_masp.dsp.pitch.scorer import chances
 from realtime_masp.dsp.pitch.scorer_shape import NO_PITCH, SCORE, VOICE
@@ -16,6 +17,7 @@ from realtime_masp.dsp.pitch.scorer_shape import NO_PITCH, SCORE, VOICE
 LEAST_CONFIDENCE, SURELY_PITCHED = 0.4, 0.9
 SAME_OCTAVES = 80 / 1200  # candidates this close pool their chances
 OUTSIDE_SCORE = math.log(0.15)  # a pitch outside the range must be this much clearer to be believed
+PERIODIC = 0.9  # a lasting autocorrelation above this is a clear, steady sound, whatever the scorer thinks
 
 CHOICE = layout(
     chance=("f4", LANES),
@@ -47,3 +49,17 @@ def choose(state: State, scorer: State, memory: State) -> None:
     state.confidence = min(lane_of(support, likeliest), 1.0)
     shown = state.confidence >= LEAST_CONFIDENCE or (state.pitched >= SURELY_PITCHED and state.confidence > 0)
     state.hz = 2.0 ** memory.octave[likeliest] if shown else np.nan
+
+
+@inner
+def highest_peak(state: State, shortlist: State, features: State) -> tuple[float, float]:
+    """The paper's rule: Hz of the highest peak, or NaN, and the chance that the sound has a pitch at all."""
+    octave = np.log2(state.hz)
+    if octave < state.low_octave or octave > state.high_octave:
+        return state.hz, state.confidence
+    periodicity = 0.0
+    for c in range(shortlist.count):
+        periodicity = max(periodicity, 1.03 - 2.0 ** features.candidate[SIMILARITIES + 6, c])
+    if periodicity > PERIODIC:
+        return float(shortlist.hz[0]), min(max(state.pitched, periodicity), 1.0)
+    return float(shortlist.hz[0]) if state.hz > 0 else np.nan, state.pitched
