@@ -116,6 +116,7 @@ class Window(QWidget):
         self._view_name = self.context.window_state["view"] = name
         self.stage.show_view(view)
         self.top_bar.show_view(name)
+        self.top_bar.record.setVisible(not view.starts_takes)
         self.setFocus()  # no control starts with the keys, which are the view's
         self.context.listen_with(view.tracker_config)
         view.entered()
@@ -253,7 +254,7 @@ class Window(QWidget):
             open_file(self.context, path)
 
     def _ask_and_open_file(self) -> None:
-        if path := ask_for_file(self):
+        if path := ask_for_file(self, self.view.opens):
             self.open_file(path)
 
     def _open_last_take(self) -> None:

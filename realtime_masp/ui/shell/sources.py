@@ -23,10 +23,12 @@ def open_file(context: Context, path: Path) -> None:
     context.use(FileSource(path))
 
 
-def ask_for_file(parent: QWidget) -> Path | None:
+def ask_for_file(parent: QWidget, more: tuple[str, ...] = ()) -> Path | None:
+    """A sound file, or one with any of `more` suffixes."""
     folder = takes_folder() if takes_folder().is_dir() else None
-    kinds = f"Sound files ({' '.join(f'*{suffix}' for suffix in sorted(SUFFIXES))});;All files (*)"
-    return ask_open_path(parent, "Open a sound file", kinds, folder)
+    patterns = " ".join(f"*{suffix}" for suffix in sorted({*SUFFIXES, *more}))
+    kinds = f"{'Sound files and melodies' if more else 'Sound files'} ({patterns});;All files (*)"
+    return ask_open_path(parent, "Open a file", kinds, folder)
 
 
 def ask_and_open_file(context: Context, parent: QWidget) -> None:
