@@ -69,7 +69,9 @@ class Store(Generic[Value]):
         if value != self.value:
             self._format.render(value)
             self.value = deepcopy(value)
-            self.retry()
+        elif self.problem:
+            return  # a caller may come with every frame, and the disk is not tried so often
+        self.retry()
 
     def retry(self) -> None:
         """Write what is not saved yet."""

@@ -1,5 +1,7 @@
 """The whole program in the tests' own process: the real window, and a singer at the virtual microphone."""
 
+import copy
+
 import numpy as np
 import soundfile
 from PyQt6.QtCore import QEvent, QPoint, QRect
@@ -28,6 +30,12 @@ class Studio:
         soundfile.write(self.song, held(SONG_HZ, 30, harmonics=[1, 2, 3])[::6], Tone.rate // 6)
         self.lyrics.write_text("la la la")
         microphone.play(held(SINGER_HZ, 1))
+
+    def another(self):
+        """A second instance of the program, for the same user and microphone."""
+        other = copy.copy(self)
+        other.start("monitor")
+        return other
 
     def start(self, view=None, flags=None):
         """As the live command does."""

@@ -5,7 +5,11 @@ For a long run, with other seeds: MASP_WALKS=200 scripts/test tests/ui/shell/tes
 
 import os
 import shutil
+import sys
+import tempfile
+from pathlib import Path
 
+import pytest
 import soundfile
 from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
@@ -16,11 +20,12 @@ from realtime_masp.live.sources import FileSource, MicrophoneSource
 from realtime_masp.music.instruments import pitch_range_hz
 from realtime_masp.settings.config import Config
 from realtime_masp.settings.folders import config_folder, takes_folder
+from realtime_masp.settings.store import load_settings, saved_settings_path
 from realtime_masp.ui.shell.sources import use_demo
 from realtime_masp.ui.widgets.controls import Button
 from realtime_masp.ui.window import VIEWS
 from tests.ui.shell.studio import SINGER_HZ, covered_controls, place, share_of
-from tests.ui.user import Answers, drop
+from tests.ui.user import Answers, drop, notices
 
 WALKS = int(os.environ.get("MASP_WALKS", "5"))
 CHANGES = [
@@ -31,6 +36,23 @@ CHANGES = [
     {"analysis.bins_per_octave": 36},
     {"instruments.oud": {"strings": ["C2", "F2"]}, "tuning.instrument": "oud"},
 ]
+
+ODD_NAMES = ["-rf", "a.b. c", "Übung 1 & 2 %20", *(["Fran\udce7ais", "<b>\n*?"] * (sys.platform == "linux"))]
+CAN_REMOVE_OPEN_FILES = sys.platform != "win32"
+
+
+def read_sound(path):
+    with path.open("rb") as file:
+        return soundfile.read(file)
+
+
+def seconds_in(path):
+    samples, rate = read_sound(path)
+    return len(samples) / rate
+
+
+def disk_is_full(_):
+    raise OSError(28, "No space left on device")
 
 
 def sound_of(source):
@@ -50,7 +72,11 @@ class User(RuleBasedStateMachine):
         self.stopped = []  # takes that are yet to be checked, and whether each is of the microphone
         self.kept = {}  # the bytes of each file of every complete take
         self.attempts = {}  # of the takes that Practice guides, and ends by itself
-        self.has_oud = False
+        self.tunings = set()  # that this window has, and `saved_tunings` that any has saved
+        self.saved_tunings = set()
+        self.other = None  # a second instance
+        self.has_had_company = False  # so that the view and the size may be the other window's
+        self.folder = Path(tempfile.mkdtemp(dir=studio.song.parent))
         studio.start()
 
     def teardown(self):
@@ -60,6 +86,12 @@ class User(RuleBasedStateMachine):
             self.complete_takes_stay_as_they_are()
         finally:
             self.studio.quit()
+            self.quit_the_other()
+
+    def quit_the_other(self):
+        if self.other:
+            self.other.quit()
+            self.other = None
 
     @property
     def window(self):
@@ -138,7 +170,7 @@ class User(RuleBasedStateMachine):
     @rule(seconds=st.sampled_from([0, 0.6]))
     def record_over_the_last_take(self, seconds):
         self.settle()
-        if not self.running and (old := self.window.top_bar.record.last_take):
+        if not self.running and (old := self.window.top_bar.record.last_take) and not old.is_relative_to(self.folder):
             with Answers(old, agree=True):
                 self.window.top_bar.record.record_as()
             self.started(of_microphone=True)
@@ -182,7 +214,68 @@ class User(RuleBasedStateMachine):
         if values is None:
             self.studio.context.reset_settings()
         elif self.studio.context.change(values):
-            self.has_oud |= "instruments.oud" in values
+            self.note_tunings(*(key.removeprefix("instruments.") for key in values if key.startswith("instruments.")))
+
+    def note_tunings(self, *names):
+        self.tunings.update(names)
+        self.saved_tunings.update(names)
+
+    @rule(name=st.sampled_from(["viol", *ODD_NAMES]), is_full=st.booleans())
+    def save_a_tuning(self, name, is_full):
+        context = self.studio.context
+        with pytest.MonkeyPatch.context() as patch:
+            if is_full and not (self.running or self.stopped):
+                patch.setattr(os, "fsync", disk_is_full)
+            is_taken = context.change({f"instruments.{name}": {"strings": ["D2"]}})
+        context.retry_saving(now=True)
+        assert is_taken or name in self.saved_tunings - self.tunings or "\udce7" in name
+        assert "not saved" not in notices(self.window)
+        self.note_tunings(*[name] * is_taken)
+
+    @rule(name=st.sampled_from(["viol", "lute", "-rf"]))
+    def save_a_tuning_in_a_second_window(self, name):
+        self.other, self.has_had_company = self.other or self.studio.another(), True
+        if name in self.other.context.config.instruments:
+            return  # to save it again would be to change it on purpose
+        if self.other.context.change({f"instruments.{name}": {"strings": ["G2"]}}):
+            self.saved_tunings.add(name)
+        else:
+            assert name in self.tunings
+        self.other.press("Esc")
+
+    @rule(name=st.sampled_from(ODD_NAMES))
+    def record_under_an_odd_name(self, name):
+        (folder := self.folder / name).mkdir(exist_ok=True)
+        self.settle()
+        if not self.running and not any(folder.iterdir()):
+            self.studio.context.start_take(folder / f"{name}.wav")
+            self.started(of_microphone=True)
+            self.studio.sing(0.3)
+
+    @rule(where=st.sampled_from(["absent/take.wav", "x" * 300, "../lyrics.wav", "../lyrics.wav/take.wav", "."]))
+    def fail_to_start_a_take(self, where):
+        context = self.studio.context
+        self.let_sound_in()
+        before = sound_of(self.session.source), context.paused
+        assert context.start_take(self.folder / where) is None
+        assert (sound_of(self.session.source), context.paused) == before
+
+    @rule()
+    def empty_the_takes_folder(self):
+        self.settle()
+        if CAN_REMOVE_OPEN_FILES and self.session.status.kind != "file":
+            shutil.rmtree(takes_folder(), ignore_errors=True)
+            self.kept = {file: content for file, content in self.kept.items() if file.parent != takes_folder()}
+            if self.running:
+                self.studio.wait(lambda: not self.running[0].is_open or self.running[0].path.exists())
+
+    @rule()
+    def delete_the_saved_settings(self):
+        """What the window holds is written again with its next change."""
+        self.quit_the_other()
+        saved_settings_path().unlink(missing_ok=True)
+        self.studio.context.change({"tuning.tonic": "C"})
+        self.saved_tunings = set(load_settings().config.instruments)
 
     @rule()
     def let_sound_in(self):
@@ -195,14 +288,20 @@ class User(RuleBasedStateMachine):
 
     @rule(size=st.sampled_from([(900, 480), (1089, 526), (1400, 900)]))
     def quit_and_start_again(self, size):
+        had_company = self.has_had_company
+        self.has_had_company = False
+        self.quit_the_other()
         self.window.resize(*size)
         self.studio.wait(lambda: self.window.windowHandle().size() == self.window.size())
         config, view = self.studio.context.config, type(self.window.view)
         self.will_stop()
         self.studio.quit()
         self.studio.start()
-        assert (self.window.width(), self.window.height()) == size
-        assert (self.studio.context.config, type(self.window.view)) == (config, view)
+        assert (self.window.width(), self.window.height()) == size or had_company
+        now, self.tunings = self.studio.context.config, set(self.saved_tunings)
+        assert now.model_dump(exclude={"instruments"}) == config.model_dump(exclude={"instruments"})
+        assert config.instruments.items() <= now.instruments.items()
+        assert type(self.window.view) is view or had_company
         self.settle()
         assert self.window.top_bar.record.last_take in (self.kept or [None])
 
@@ -226,7 +325,7 @@ class User(RuleBasedStateMachine):
             take, sound = self.running
             assert (self.session.take, sound_of(self.session.source)) == (take, sound)
             minutes, seconds = map(int, self.window.top_bar.record.text().removeprefix("■ ").split(":"))
-            assert not seconds or 60 * minutes + seconds <= soundfile.info(take.path).duration
+            assert not seconds or 60 * minutes + seconds <= seconds_in(take.path)
 
     @invariant()
     def complete_takes_stay_as_they_are(self):
@@ -238,11 +337,11 @@ class User(RuleBasedStateMachine):
             assert take.path.exists() == bool(take.seconds)
             if take.seconds:
                 assert take.path not in self.kept or take.seconds >= 0.5
-                assert soundfile.info(take.path).duration == take.seconds
+                assert seconds_in(take.path) == take.seconds
                 share = share_of(take.path, SINGER_HZ)
                 if is_of_microphone and take not in self.attempts:
                     assert share is None or share > 0.7 or self.attempts  # a guide rings on into the microphone
-                    assert take.seconds < 0.25 or soundfile.read(take.path)[0].any()  # no view's filter lingers
+                    assert take.seconds < 0.25 or read_sound(take.path)[0].any()  # no view's filter lingers
                 self.kept |= {file: file.read_bytes() for file in (take.path, take.path.with_suffix(".csv"))}
         self.stopped.clear()
         assert [file for file, content in self.kept.items() if file.read_bytes() != content] == []
@@ -255,7 +354,11 @@ class User(RuleBasedStateMachine):
         assert not self.studio.context.scale.has_pure_fifths  # the violin's
         is_narrowed = pitch_range_hz(heard) != pitch_range_hz(Config())
         assert self.window.status_line.set_up.text().startswith("Range") == is_narrowed
-        assert ("oud" in self.studio.context.config.instruments) == self.has_oud
+
+    @invariant()
+    def no_tuning_is_lost(self):
+        assert set(self.studio.context.config.instruments) == self.tunings
+        assert set(load_settings().config.instruments) == self.saved_tunings >= self.tunings
 
     @invariant()
     def the_window_shows_what_is_so(self):
