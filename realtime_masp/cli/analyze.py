@@ -1,4 +1,4 @@
-"""`realtime-masp analyze`: the pitch of sound files, as CSV, as a plot or as MIDI."""
+"""`realtime-masp analyze`: the pitch of sound files, and their notes."""
 
 import logging
 import os
@@ -37,15 +37,19 @@ def analyze(
             "--output",
             "-o",
             metavar="FILE_OR_FOLDER",
-            help="The CSV; a name in .mid or .png gives MIDI or the plot. By default, one file's CSV goes to standard "
-            "output, and several go beside their files.",
+            help="The CSV; a name in .PitchTier, .TextGrid, .mid or .png gives that instead. By default, one file's "
+            "CSV goes to standard output, and several go beside their files.",
         ),
     ] = None,
     channel: options.Channel = None,
     plot: Annotated[
         str | None, typer.Option(metavar="PNG", help="Draw spectrogram, MASP and pitch. A folder, for several files.")
     ] = None,
-    midi: Annotated[str | None, typer.Option(metavar="FILE", help="Write the notes. A folder, for several.")] = None,
+    midi: Annotated[str | None, typer.Option(metavar="FILE", help="The notes as MIDI. A folder, for several.")] = None,
+    notes: Annotated[
+        str | None,
+        typer.Option(metavar="FILE", help="List the notes: .TextGrid for Praat, .txt for Audacity, or a .csv table."),
+    ] = None,
     jobs: Annotated[
         int | None,
         typer.Option(
@@ -66,11 +70,12 @@ def analyze(
     """Track the pitch of sound files, and write it as CSV.
 
     Each FILE is a sound file, a folder to search, or a pattern such as *.wav.
+    In the name of a result, {name} stands for each file's.
     """
     tuning = {"a4": a4, "temperament": temperament, "tonic": tonic, "transpose": transpose, "names": names}
     pitches = {"instrument": instrument, "voices": voices, "min_hz": min_hz, "max_hz": max_hz}
     settings = options.settings_from(config, saved=False, **tuning, **pitches).config
-    planned, mistakes = plan_jobs(files, output, plot, midi, channel)
+    planned, mistakes = plan_jobs(files, output, channel, plot=plot, midi=midi, notes=notes)
     for mistake in mistakes:
         say(mistake)
     failures = _run(planned, settings, jobs or min(os.cpu_count() or 1, MAX_DEFAULT_JOBS))
@@ -101,7 +106,7 @@ def _run(jobs: list[Job], config: Config, threads: int) -> int:
                 say(PREPARING)
             for future in as_completed(futures):
                 job = futures[future]
-                failures += not _report(job, future.result, name_csv=len(jobs) > 1)
+                failures += not _report(job, future.result, name_result=len(jobs) > 1)
                 show(job, 1.0)
         finally:
             stopping.set()
@@ -110,7 +115,7 @@ def _run(jobs: list[Job], config: Config, threads: int) -> int:
     return failures
 
 
-def _report(job: Job, outcome: Callable[[], str | None], *, name_csv: bool) -> bool:
+def _report(job: Job, outcome: Callable[[], str | None], *, name_result: bool) -> bool:
     try:
         warning = outcome()
     except UserError as error:
@@ -124,8 +129,8 @@ def _report(job: Job, outcome: Callable[[], str | None], *, name_csv: bool) -> b
         return False
     if warning:
         say(f"Warning: {warning}")
-    if name_csv:
-        print(printable(str(job.csv)), flush=True)
+    if name_result:
+        print(printable(str(job.csv or job.pitch_tier or job.notes or job.midi or job.plot)), flush=True)
     return True
 
 

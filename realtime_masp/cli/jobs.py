@@ -6,56 +6,95 @@ import os
 import sys
 from collections import Counter
 from pathlib import Path
+from typing import NamedTuple
 
 from realtime_masp.audio.files import SUFFIXES
-from realtime_masp.cli.outputs import MIDI_SUFFIXES, OTHER_FORMATS, check_output
+from realtime_masp.cli.outputs import MIDI_SUFFIXES, NOTES_SUFFIXES, OTHER_FORMATS, check_output, check_suffix
 from realtime_masp.errors import UserError
 from realtime_masp.export.analysis import Job
 from realtime_masp.export.csv import STANDARD_OUTPUT
 from realtime_masp.storage.text import unwritable
 
 BESIDE_SUFFIX = ".f0.csv"  # as CREPE names it, and clear of a take's own CSV
+NAME = "{name}"  # in an output's name, stands for each sound file's
+
+
+class _Result(NamedTuple):
+    flag: str
+    suffixes: tuple[str, ...]  # that its name may have; none for a CSV, which takes any
+    in_a_folder: str  # what follows the sound file's name there
+
+
+# By the fields of a Job.
+_RESULTS = {
+    "csv": _Result("-o", (), ".csv"),
+    "pitch_tier": _Result("-o", (".PitchTier",), ".PitchTier"),
+    "plot": _Result("--plot", (".png",), ".png"),
+    "midi": _Result("--midi", MIDI_SUFFIXES, ".mid"),
+    "notes": _Result("--notes", NOTES_SUFFIXES, ".notes.csv"),
+}
+_BY_SUFFIX = {".pitchtier": "pitch_tier", ".png": "plot", ".textgrid": "notes", **dict.fromkeys(MIDI_SUFFIXES, "midi")}
 
 
 def plan_jobs(
-    paths: list[Path], output: str | None, plot: str | None, midi: str | None, channel: int | None
+    paths: list[Path], output: str | None, channel: int | None, **others: str | None
 ) -> tuple[list[Job], list[UserError]]:
-    """The jobs, and a mistake for each folder without sound. Raises UserError for an output that cannot be right."""
+    """The jobs, and a mistake for each folder without sound. Raises UserError for an output that cannot be right.
+
+    `others` are the names that were given for the plot, the MIDI file and the notes.
+    """
     paths = [match for path in paths for match in _matches(path)]
     sounds, mistakes = _find_sounds(paths)
     if not sounds:
         return [], mistakes
     is_batch = len(paths) > 1 or os.path.isdir(paths[0])  # noqa: PTH112 - unlike Path's, it never raises
+    given = {field: name for field, name in others.items() if name is not None}
+    if output is not None:
+        is_folder = _names_a_folder(output) or (is_batch and NAME not in output)
+        field = "csv" if is_folder else _BY_SUFFIX.get(Path(output).suffix.lower(), "csv")
+        given["csv" if field in given else field] = output
+    elif not is_batch and not (given and sys.stdout.isatty()):  # who asks for a plot wants no flood
+        given["csv"] = str(STANDARD_OUTPUT)
     stems = _distinct_stems(list(sounds.values()))
+    places = {field: _places(name, _RESULTS[field], stems, is_batch=is_batch) for field, name in given.items()}
+    if output is None and is_batch:
+        places["csv"] = [Path(f"{stem}{BESIDE_SUFFIX}") for stem in _distinct_stems(list(sounds))]
+    _check_distinct([path for each in places.values() for path in each], list(sounds))
+    results = [dict(zip(places, files, strict=True)) for files in zip(*places.values(), strict=True)]
+    return [Job(sound, **files, channel=channel) for sound, files in zip(sounds, results, strict=True)], mistakes
 
-    def place(given: str | None, flag: str, *suffixes: str) -> list[Path | None]:
-        if given is None:
-            return [None] * len(sounds)
-        target = Path(given)
-        if is_batch or _names_a_folder(given):
-            _make_folder(target, flag)
-            return [target / f"{stem}{suffixes[0]}" for stem in stems]
-        if flag == "-o" and target == STANDARD_OUTPUT:
-            return [target]
-        check_output(target, flag, *(() if flag == "-o" else suffixes))
-        if target.exists() and paths[0].exists() and target.samefile(paths[0]):
-            raise UserError(f"{target}: is the sound file itself. Give {flag} another name.")
-        return [target]
 
-    kind = Path(output).suffix.lower() if output and not is_batch and not _names_a_folder(output) else ""
-    csvs: list[Path | None] = [None]
-    if kind in MIDI_SUFFIXES and midi is None:
-        midi = output
-    elif kind == ".png" and plot is None:
-        plot = output
-    elif output is not None:
-        csvs = place(output, "-o", ".csv")
-    elif is_batch:
-        csvs = [Path(f"{stem}{BESIDE_SUFFIX}") for stem in _distinct_stems(list(sounds))]
-    elif not ((plot or midi) and sys.stdout.isatty()):  # who asks for a plot wants no flood
-        csvs = [STANDARD_OUTPUT]
-    outputs = zip(sounds, csvs, place(plot, "--plot", ".png"), place(midi, "--midi", *MIDI_SUFFIXES), strict=True)
-    return [Job(*files, channel=channel) for files in outputs], mistakes
+def _places(given: str, result: _Result, stems: list[str], *, is_batch: bool) -> list[Path]:
+    """Where one kind of result goes, for each sound file."""
+    target = Path(given)
+    if NAME in given:
+        check_suffix(target, result.flag, *result.suffixes)
+        return [Path(given.replace(NAME, stem)) for stem in stems]
+    if is_batch or _names_a_folder(given):
+        _make_folder(target, result.flag)
+        return [target / f"{stem}{result.in_a_folder}" for stem in stems]
+    if result.suffixes or target != STANDARD_OUTPUT:
+        check_output(target, result.flag, *result.suffixes)
+    return [target]
+
+
+def _check_distinct(results: list[Path], sounds: list[Path]) -> None:
+    """No result may take the place of another, or of a sound file."""
+    heard = {_identity(sound) for sound in sounds}
+    for path, count in Counter(Path(os.path.normpath(result)) for result in results).items():
+        if path != STANDARD_OUTPUT and _identity(path) in heard:
+            raise UserError(f"{path}: is the sound file itself. Give the result another name.")
+        if count > 1:
+            raise UserError(f"{path}: two results would have this name. Give each its own.")
+
+
+def _identity(path: Path) -> object:
+    """The same for all names of one file."""
+    try:
+        status = path.stat()
+    except OSError:
+        return object()
+    return (status.st_dev, status.st_ino) if status.st_ino else path.resolve()
 
 
 def _matches(path: Path) -> list[Path]:
@@ -111,9 +150,9 @@ def _distinct_stems(names: list[Path]) -> list[str]:
 
 
 def _make_folder(folder: Path, flag: str) -> None:
-    looks_like_a_file = folder == STANDARD_OUTPUT or folder.suffix.lower() in (".csv", *OTHER_FORMATS)
+    looks_like_a_file = folder == STANDARD_OUTPUT or folder.suffix.lower() in (".csv", ".txt", *OTHER_FORMATS)
     if not folder.is_dir() and (folder.exists() or looks_like_a_file):
-        raise UserError(f"{folder}: with several files, {flag} needs a folder, to hold one result for each.")
+        raise UserError(f"{folder}: with several files, {flag} needs a folder, or a name with {NAME} in it.")
     try:
         folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:

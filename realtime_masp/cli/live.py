@@ -116,7 +116,7 @@ def live(
         source, channel, notices = choose_source(store, file, demo, channel, loop=loop, to_record=bool(record))
         notices = [*store.notices, *notices]
         # Only now, so that a mistake is the one line printed, and costs no existing CSV.
-        csv_sink = CsvSink(csv) if csv else None
+        csv_sink = CsvSink(csv, voices=store.config.analysis.voice_columns) if csv else None
         sinks += [csv_sink] if csv_sink else []
         for notice in (*screen_notices, *notices):
             say(notice)

@@ -1,9 +1,10 @@
-"""One sound file's results: its CSV, plot and MIDI file."""
+"""One sound file's results: its pitch, its notes and its plot."""
 
 import shutil
 import sys
 import tempfile
-from collections.abc import Callable, Iterator
+from array import array
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
@@ -17,11 +18,12 @@ from realtime_masp.audio.files import open_audio
 from realtime_masp.audio.tracking import track
 from realtime_masp.dsp.frames import FRAME_RATE, Frames
 from realtime_masp.errors import UserError
-from realtime_masp.export.csv import HEADER, STANDARD_OUTPUT, csv_lines
+from realtime_masp.export import note_lists, praat
+from realtime_masp.export.csv import STANDARD_OUTPUT, csv_header, csv_lines
 from realtime_masp.export.overview import Overview
 from realtime_masp.export.take import belongs_to_take
 from realtime_masp.music.scale import Scale
-from realtime_masp.notes.finder import Note, NoteFinder
+from realtime_masp.notes.finder import Note, NoteFinder, in_order
 from realtime_masp.settings.config import Config
 from realtime_masp.storage.text import reader_has_left, replacing, unwritable
 
@@ -32,9 +34,11 @@ CLEAR_FRAMES, CLEAR_SHARE = 20, 0.05
 @dataclass(frozen=True)
 class Job:
     sound: Path
-    csv: Path | None
+    csv: Path | None = None
     plot: Path | None = None
     midi: Path | None = None
+    notes: Path | None = None  # in the format that its suffix names
+    pitch_tier: Path | None = None
     channel: int | None = None  # from 1; None for the strongest over the whole file
 
 
@@ -44,7 +48,7 @@ def analyze_file(job: Job, config: Config, on_progress: Callable[[float], None] 
     `on_progress` is called once the kernels are ready and then for each block, and may raise to stop the work.
     """
     with ExitStack() as drafts:
-        results = _Results(job, Scale.from_config(config), drafts)
+        results = _Results(job, config, drafts)
         warning = track(
             partial(open_audio, job.sound), config, results, channel=job.channel, on_progress=on_progress, quietly=True
         )
@@ -55,14 +59,17 @@ def analyze_file(job: Job, config: Config, on_progress: Callable[[float], None] 
 class _Results:
     """A collector that keeps no frames. Its files take their places when `drafts` is left without an error."""
 
-    def __init__(self, job: Job, scale: Scale, drafts: ExitStack) -> None:
-        self._job, self._scale, self._drafts = job, scale, drafts
+    def __init__(self, job: Job, config: Config, drafts: ExitStack) -> None:
+        self._job, self._scale, self._drafts = job, Scale.from_config(config), drafts
+        self._analysis = config.analysis
         self._csv: IO[str] | None = None
         self._lines: IO[str] | None = None  # the CSV itself, or a file in which its lines wait
 
     def begin(self, frequencies: NDArray[np.float64], *, is_final: bool) -> None:
         self._count = self._voiced = self._withheld = 0  # frames
-        self._overview, self._finder = Overview(frequencies), NoteFinder(self._scale)
+        self._overview = Overview(frequencies, self._analysis.voice_columns)
+        self._finder = NoteFinder(self._scale, self._analysis.voices)
+        self._pitch_hz = array("d")
         self._notes: list[Note] = []
         if self._lines:
             self._lines.seek(0)
@@ -72,14 +79,16 @@ class _Results:
             if not is_final and (path == STANDARD_OUTPUT or not self._csv.seekable()):  # these take nothing back
                 waiting = tempfile.TemporaryFile("w+", encoding="utf-8", newline="")  # noqa: SIM115
                 self._lines = self._drafts.enter_context(waiting)
-        self._header = HEADER
+        self._header = csv_header(self._analysis.voice_columns)
 
     def add(self, frames: Frames) -> None:
         if self._lines:
             self._lines.write(self._header + csv_lines(frames, self._count, self._scale))
         if self._job.plot:
             self._overview.add(frames)
-        if self._job.midi:
+        if self._job.pitch_tier:
+            self._pitch_hz.extend(frames.frequency)
+        if self._job.midi or self._job.notes:
             self._notes += self._finder.add(frames)
         self._count, self._header = self._count + len(frames), ""
         self._voiced += int(np.count_nonzero(frames.frequency > 0))
@@ -105,10 +114,24 @@ class _Results:
             from realtime_masp.export.plot import save_plot
 
             save_plot(self._drafts.enter_context(_draft(job.plot)), self._overview, self._scale, title=job.sound.name)
+        if job.pitch_tier:
+            self._save_lines(job.pitch_tier, praat.pitch_tier(self._pitch_hz))
+        self._save_notes(in_order(self._notes + self._finder.finish()))
+
+    def _save_notes(self, notes: list[Note]) -> None:
+        job = self._job
+        voices = [[note for note in notes if note.voice == voice + 1] for voice in range(self._analysis.voices)]
         if job.midi:
             from realtime_masp.export.midi import save_midi
 
-            save_midi(self._drafts.enter_context(_draft(job.midi)), self._notes + self._finder.finish())
+            save_midi(self._drafts.enter_context(_draft(job.midi)), voices)
+        if job.notes:
+            formats = {".textgrid": praat.text_grid(voices, self._count / FRAME_RATE), ".txt": note_lists.labels(notes)}
+            self._save_lines(job.notes, formats.get(job.notes.suffix.lower(), note_lists.table(notes)))
+
+    def _save_lines(self, path: Path, lines: Iterable[str]) -> None:
+        with self._drafts.enter_context(_draft(path)).open("w", encoding="utf-8", newline="") as file:
+            file.writelines(f"{line}\n" for line in lines)
 
 
 @contextmanager

@@ -13,8 +13,19 @@ from realtime_masp.music.scale import Scale
 from realtime_masp.storage.growing import is_in_place, put_back
 from realtime_masp.storage.text import free_name, reader_has_left, unwritable
 
-HEADER = "time,frequency,confidence,note,cents,harmonicity,level_db\n"
+COLUMNS = ("time", "frequency", "confidence", "note", "cents", "harmonicity", "level_db")
+VOICE_COLUMNS = ("frequency", "note", "cents")
 STANDARD_OUTPUT = Path("-")
+
+
+def column_names(voices: int) -> list[str]:
+    """`voices` is that of `Frames`: 0 if one pitch is followed."""
+    more = [f"{name}_{voice + 1}" for voice in range(voices) for name in VOICE_COLUMNS]
+    return [*COLUMNS, *more, "chord_harmonicity"] if voices else [*COLUMNS]
+
+
+def csv_header(voices: int) -> str:
+    return ",".join(column_names(voices)) + "\n"
 
 
 def csv_lines(frames: Frames, first: int, scale: Scale) -> str:
@@ -22,20 +33,41 @@ def csv_lines(frames: Frames, first: int, scale: Scale) -> str:
     columns = (frames.frequency, frames.confidence, frames.harmonicity, frames.level_db)
     lines = []
     for index, (hz, confidence, h, level_db) in enumerate(zip(*(c.tolist() for c in columns), strict=True), first):
-        if hz > 0:
-            target = scale.nearest(hz)
-            note = f'"{target.name}"' if "," in target.name else target.name  # as in Helmholtz's C,
-            pitch = f"{hz:.4f},{confidence:.3f},{note},{scale.cents(hz, target):z.2f}"
-        else:
-            pitch = f"0,{confidence:.3f},,"
-        lines.append(f"{index / FRAME_RATE:.2f},{pitch},{'' if math.isnan(h) else f'{h:.4f}'},{level_db:z.1f}\n")
-    return "".join(lines)
+        frequency, note = _pitch_cells(hz, scale)
+        lines.append(f"{index / FRAME_RATE:.2f},{frequency},{confidence:.3f},{note},{_h_cell(h)},{level_db:z.1f}")
+    if frames.voices:
+        chords = zip(lines, frames.voice_frequency.tolist(), frames.chord_harmonicity.tolist(), strict=True)
+        lines = [
+            ",".join([line, *(cells for hz in voices for cells in _pitch_cells(hz, scale)), _h_cell(h)])
+            for line, voices, h in chords
+        ]
+    return "\n".join([*lines, ""])
+
+
+def cell(name: str) -> str:
+    """Of a note's name, which may hold a comma, as Helmholtz's C, does."""
+    return f'"{name}"' if "," in name else name
+
+
+def _pitch_cells(hz: float, scale: Scale) -> tuple[str, str]:
+    """The frequency, and the note with its cents."""
+    if not hz > 0:
+        return "0", ","
+    target = scale.nearest(hz)
+    return f"{hz:.4f}", f"{cell(target.name)},{scale.cents(hz, target):z.2f}"
+
+
+def _h_cell(h: float) -> str:
+    return "" if math.isnan(h) else f"{h:.4f}"
 
 
 class CsvFile:
-    """A CSV that grows by whole lines, so that it can be read at any moment and after any failure."""
+    """A CSV that grows by whole lines, so that it can be read at any moment and after any failure.
 
-    def __init__(self, path: Path, *, overwrite: bool) -> None:
+    It keeps the columns of the `voices` that it began with.
+    """
+
+    def __init__(self, path: Path, *, overwrite: bool, voices: int = 0) -> None:
         self.file = (
             io.FileIO(sys.stdout.fileno(), "w", closefd=False)
             if path == STANDARD_OUTPUT
@@ -43,12 +75,13 @@ class CsvFile:
         )
         self.frames = 0
         self._size = 0
-        self._pending = HEADER
+        self._voices = voices
+        self._pending = csv_header(voices)
 
     def write(self, batch: list[tuple[Frames, Scale]]) -> None:
         text, self._pending = self._pending, ""
         for frames, scale in batch:
-            text += csv_lines(frames, self.frames, scale)
+            text += csv_lines(Frames(frames.rows, voices=self._voices), self.frames, scale)
             self.frames += len(frames)
         data, done = text.encode(), 0
         try:
@@ -68,13 +101,13 @@ class CsvFile:
 class CsvSink(DiskSink):
     """The CSV of a whole live session. It can be read as it grows, so an older file of that name waits as NAME-old."""
 
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, *, voices: int = 0) -> None:
         self._old: Path | None = None
         try:
             if path != STANDARD_OUTPUT and path.is_file():
                 path.open("ab").close()  # one that is write-protected is refused, not moved
                 self._old = path.resolve().rename(free_name(path.resolve().with_stem(f"{path.stem}-old")))
-            self._csv = CsvFile(path, overwrite=True)
+            self._csv = CsvFile(path, overwrite=True, voices=voices)
         except OSError as error:
             raise unwritable(path, error) from error
         super().__init__(path)

@@ -4,9 +4,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from realtime_masp.dsp.frames import FRAME_RATE, Frames
+from realtime_masp.settings.analysis import MAX_VOICES
 
 MAX_COLUMNS = 3200
-_PITCH, _CONFIDENCE, _HARMONICITY, _SPECTRA = range(4)
+_PITCH, _CONFIDENCE, _HARMONICITY, _CHORD_HARMONICITY, _VOICES = range(5)
+_SPECTRA = _VOICES + MAX_VOICES
 
 Columns = NDArray[np.float32]
 
@@ -14,7 +16,8 @@ Columns = NDArray[np.float32]
 class Overview:
     """Whenever it holds too many columns, it merges them in pairs."""
 
-    def __init__(self, frequencies: NDArray[np.float64]) -> None:
+    def __init__(self, frequencies: NDArray[np.float64], voices: int = 0) -> None:
+        self.voices = voices
         self.frequencies = frequencies
         self.frames_per_column = 1
         self.frame_count = 0
@@ -23,7 +26,9 @@ class Overview:
 
     def add(self, frames: Frames) -> None:
         self.frame_count += len(frames)
-        measures = (frames.frequency, frames.confidence, frames.harmonicity, frames.spectrum, frames.masp)
+        voice_hz = Frames(frames.rows, voices=MAX_VOICES).voice_frequency
+        front = frames.frequency, frames.confidence, frames.harmonicity
+        measures = (*front, frames.chord_harmonicity, voice_hz, frames.spectrum, frames.masp)
         waiting = np.concatenate([self._waiting, np.column_stack(measures)], dtype=np.float32)
         whole = len(waiting) - len(waiting) % self.frames_per_column
         self._waiting = waiting[whole:]
@@ -45,8 +50,14 @@ class Overview:
         return self._columns[:, _PITCH]
 
     @property
+    def lines_hz(self) -> Columns:
+        """A row for each voice, or the one pitch in front."""
+        return self._columns[:, _VOICES : _VOICES + self.voices].T if self.voices else self.pitch_hz[None]
+
+    @property
     def harmonicity(self) -> Columns:
-        return self._columns[:, _HARMONICITY]
+        """Of the chord, if there are voices."""
+        return self._columns[:, _CHORD_HARMONICITY if self.voices else _HARMONICITY]
 
     @property
     def spectrum(self) -> Columns:

@@ -50,12 +50,13 @@ def save_plot(path: Path, overview: Overview, scale: Scale, *, title: str) -> No
         _draw_image(upper, overview, overview.spectrum, SPECTRUM_RANGE_DB)
         draw_notes(upper, scale, *np.log2(overview.frequencies[[0, -1]]))
 
-        middle.set_title("MASP spectrum and pitch")
+        middle.set_title(f"MASP spectrum and {'voices' if overview.voices else 'pitch'}")
         _draw_image(middle, overview, overview.masp, MASP_RANGE_DB)
         draw_notes(middle, scale, *_pitch_span(overview))
-        _draw_pitch(middle, times_s, np.log2(overview.pitch_hz))
+        for line_hz in overview.lines_hz:
+            _draw_pitch(middle, times_s, np.log2(line_hz))
 
-        lower.set_title("Harmonicity H")
+        lower.set_title("Harmonicity H of the chord" if overview.voices else "Harmonicity H")
         lower.plot(times_s, overview.harmonicity, color=_TRACE, linewidth=1)
         lower.set(xlabel="Time (s)", xlim=(0, max(len(times_s), 1) * overview.column_s))
         lower.set_ylim(bottom=0)
@@ -95,7 +96,7 @@ def _draw_pitch(axes: Axes, times_s: NDArray[np.float64], octaves: NDArray[np.fl
 def _pitch_span(overview: Overview) -> tuple[float, float]:
     """Around the notes that were played, leaving out the odd stray frame."""
     low, high = np.log2(overview.frequencies[[0, -1]])
-    voiced = overview.pitch_hz[overview.pitch_hz > 0]
+    voiced = overview.lines_hz[overview.lines_hz > 0]
     if len(voiced) == 0:
         return low, high
     lowest, highest = np.log2(np.percentile(voiced, (1, 99)))

@@ -77,7 +77,7 @@ class Take(DiskSink):
     `path` changes then. A file that is removed while it grows is written again, under a free name if need be.
     """
 
-    def __init__(self, path: Path, *, overwrite: bool = False) -> None:
+    def __init__(self, path: Path, *, overwrite: bool = False, voices: int = 0) -> None:
         self._replaces: Path | None = None
         try:
             wav_path = take_files(path)[0]
@@ -87,7 +87,7 @@ class Take(DiskSink):
                         f"{wav_path}: is a take from a newer realtime-masp, and is kept. Choose another name."
                     )
                 self._replaces, wav_path = wav_path, _beside(wav_path, "new")
-            self._create(wav_path)
+            self._create(wav_path, voices)
         except FileExistsError as error:
             raise _taken(error.filename) from error
         except OSError as error:
@@ -108,14 +108,14 @@ class Take(DiskSink):
         """Add mono sound. The take keeps the rate that it began with."""
         self._put((samples, rate))
 
-    def _create(self, wav_path: Path) -> None:
+    def _create(self, wav_path: Path, voices: int) -> None:
         if wav_path.parent == takes_folder():
             wav_path.parent.mkdir(parents=True, exist_ok=True)
         with ExitStack() as undo:
             self._wav = WavWriter(wav_path)
             undo.callback(wav_path.unlink)
             undo.callback(self._wav.close)
-            self._csv = CsvFile(wav_path.with_suffix(".csv"), overwrite=False)
+            self._csv = CsvFile(wav_path.with_suffix(".csv"), overwrite=False, voices=voices)
             undo.pop_all()
 
     def _store(self, items: list[Any]) -> None:

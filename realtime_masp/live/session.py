@@ -156,7 +156,7 @@ class Session:
 
         `of` is a source and channel to change to in the same step, so that the take holds nothing of the one before.
         """
-        take = Take(Path(path), overwrite=overwrite)
+        take = Take(Path(path), overwrite=overwrite, voices=self.config.analysis.voice_columns)
         self.stop_recording()
         self._takes = [*(old for old in self._takes if old.is_open), take]
         self._request(take=take, **({"source": of[0], "channel": of[1], "playing": True} if of else {}))

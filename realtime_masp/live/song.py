@@ -14,6 +14,7 @@ from realtime_masp.audio.files import open_audio
 from realtime_masp.audio.tracking import track
 from realtime_masp.dsp.frames import FRAME_RATE, Frames
 from realtime_masp.errors import UserError
+from realtime_masp.export.csv import column_names
 from realtime_masp.music.scale import Scale
 from realtime_masp.notes.finder import Note, find_notes
 from realtime_masp.settings.arguments import checked_channel, checked_config
@@ -33,29 +34,30 @@ class Song(Frames):
 
     @cached_property
     def notes(self) -> list[Note]:
-        """In order. Each has `start` and `end` in seconds, `frequency` in Hz, `midi`, `cents` and `name`."""
+        """Of all voices, in order. Each has `start`, `end`, `frequency`, `midi`, `cents`, `name` and `voice`."""
         return find_notes(self, self._scale, self.voices)
 
     def to_dict(self) -> dict[str, NDArray[Any]]:
         """The columns of the command's CSV, for `pandas.DataFrame`. With no pitch, numbers are NaN and `note` None."""
-        voiced = np.flatnonzero(self.frequency > 0)
-        targets = [self._scale.nearest(hz) for hz in self.frequency[voiced]]
-        names, cents = np.full(len(self), None), np.full(len(self), np.nan)
-        names[voiced] = [target.name for target in targets]
-        cents[voiced] = 1200 * np.log2(self.frequency[voiced] / [target.hz for target in targets])
-        return {
-            "time": self.time,
-            "frequency": self.frequency,
-            "confidence": self.confidence,
-            "note": names,
-            "cents": cents,
-            "harmonicity": self.harmonicity,
-            "level_db": self.level_db,
-        }
+        values = [self.time, self.frequency, self.confidence, *self._named(self.frequency)]
+        values += [self.harmonicity, self.level_db]
+        for hz in self.voice_frequency.T:
+            values += [hz, *self._named(hz)]
+        values += [self.chord_harmonicity] if self.voices else []
+        return dict(zip(column_names(self.voices), values, strict=True))
 
     def to_mir_eval(self) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
         """Times and frequencies as `mir_eval.melody.evaluate` takes them, with 0 Hz for no pitch."""
         return self.time.copy(), np.nan_to_num(self.frequency)
+
+    def _named(self, hz: NDArray[np.float64]) -> tuple[NDArray[Any], NDArray[np.float64]]:
+        """Each frame's nearest note, and its cents from that."""
+        voiced = np.flatnonzero(hz > 0)
+        targets = [self._scale.nearest(each) for each in hz[voiced]]
+        names, cents = np.full(len(hz), None), np.full(len(hz), np.nan)
+        names[voiced] = [target.name for target in targets]
+        cents[voiced] = 1200 * np.log2(hz[voiced] / [target.hz for target in targets])
+        return names, cents
 
 
 def analyze(

@@ -184,6 +184,7 @@ class Stream:
     def _publish(self, rows: Rows, *, export: bool = True) -> None:
         self._history.append(rows, self._heard_until_s)
         if export and len(rows):
+            frames = Frames(rows, voices=self._desired.config.analysis.voice_columns)
             for sink in (*self._sinks, self._take):
                 if sink is not None:
-                    sink.write(Frames(rows), self._desired.scale)
+                    sink.write(frames, self._desired.scale)

@@ -3,7 +3,7 @@ import csv
 import numpy as np
 
 from realtime_masp.dsp.frames import CONFIDENCE, FREQUENCY, HARMONICITY, LEVEL, Frames
-from realtime_masp.export.csv import HEADER, csv_lines
+from realtime_masp.export.csv import csv_header, csv_lines
 from realtime_masp.live.history import blank_rows
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.config import Config
@@ -16,7 +16,7 @@ def lines(hz, **tuning):
 
 
 def test_the_columns_are_the_documented_ones_and_no_pitch_is_zero_hertz():
-    assert HEADER == "time,frequency,confidence,note,cents,harmonicity,level_db\n"
+    assert csv_header(0) == "time,frequency,confidence,note,cents,harmonicity,level_db\n"
     assert lines(440 * 2 ** (10 / 1200)) == [
         "3600.00,0,0.000,,,,-140.0",
         "3600.01,442.5489,0.900,A4,10.00,0.2500,-20.0",
