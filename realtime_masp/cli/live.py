@@ -26,6 +26,7 @@ from realtime_masp.lessons.demos import DEMOS
 from realtime_masp.live.session import Session
 from realtime_masp.practice.exercises import EXERCISES, find_exercise
 from realtime_masp.practice.opening import check_reference
+from realtime_masp.practice.recordings import check_recording
 from realtime_masp.settings.folders import PROGRAM
 
 MAX_DURATION_S = 30 * 24 * 3600
@@ -173,7 +174,7 @@ def _check_choices(
 
 
 def _melody(
-    reference: Path | None, part: int | None, exercise: str | None, view: View | None, terminal: bool
+    reference: Path | None, part: str | None, exercise: str | None, view: View | None, terminal: bool
 ) -> tuple[str | Path, int | None] | None:
     """What the Practice view is to start with: an exercise's name, or a file and its part."""
     check_part(reference, part)
@@ -187,8 +188,8 @@ def _melody(
     if reference is None:
         return find_exercise(exercise or ""), None
     with libraries_kept_quiet():
-        check_reference(reference, part)
-    return reference, part
+        score = check_reference(reference, part)
+        return reference, score.part if score else check_recording(reference, part)
 
 
 def _check_outputs(csv: Path | None, record: Path | None, screenshot: Path | None) -> None:

@@ -22,20 +22,24 @@ from realtime_masp.storage.text import printable, replacing, unwritable
 EARLIER_TAKES = 5
 
 Melody = Annotated[
-    Path | None, typer.Option("--reference", metavar="FILE", help="The melody: a MIDI or karaoke file, or a recording.")
+    Path | None,
+    typer.Option("--reference", metavar="FILE", help="The melody: MusicXML, MIDI, UltraStar, or a recording."),
 ]
-Part = Annotated[int | None, typer.Option(metavar="N", help="Part of the MIDI file, from 1. By default, the sung one.")]
+Part = Annotated[
+    str | None, typer.Option(metavar="N|NAME", help="Its part or channel, from 1 or by name. By default, the sung one.")
+]
 
 
-def check_part(reference: Path | None, part: int | None) -> None:
+def check_part(reference: Path | None, part: str | None) -> None:
     if part is not None and reference is None:
-        raise UserError("--part chooses a part of a MIDI file. Give that file with --reference.")
+        raise UserError("--part chooses a part of a score or a recording. Give that file with --reference.")
 
 
 def report(
     take: Annotated[Path, typer.Argument(metavar="TAKE", hidden=True)],
     reference: Melody = None,
     part: Part = None,
+    verse: Annotated[int, typer.Option(metavar="N", help="The verse whose words are shown.", show_default=False)] = 1,
     as_json: Annotated[bool, typer.Option("--json", metavar="", help="Print one JSON object.")] = False,
     plot: Annotated[Path | None, typer.Option(metavar="PNG", help="Draw the take over its targets.")] = None,
     channel: options.Channel = None,
@@ -53,7 +57,7 @@ def report(
     with libraries_kept_quiet():
         with open_audio(take):  # before the wait for a long reference
             pass
-        melody = open_reference(reference, store.config, part) if reference else None
+        melody = open_reference(reference, store.config, part, verse=verse) if reference else None
         review = review_take(take, store.config, melody, channel=channel)
     for notice in (*store.notices, *dict.fromkeys(review.warnings)):
         say(notice)

@@ -7,9 +7,9 @@ import numpy as np
 
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.errors import UserError
+from realtime_masp.music.keys import Key
 from realtime_masp.notes.finder import Note
 from realtime_masp.practice.reference import Reference, ReferenceNote
-from realtime_masp.practice.spelling import likeliest_key
 from realtime_masp.settings.practice import Practice
 
 BEAT_S = 0.6
@@ -48,10 +48,11 @@ def exercise(name: str, settings: Practice) -> Reference:
     first = round((lowest + highest - max(step for phrase in phrases for step, _ in phrase)) / 2 - 0.25)
     notes, beat = [], 0.0
     for phrase in phrases:
-        signature = likeliest_key([first + step for step, _ in phrase])
+        steps = [step - phrase[0][0] for step, _ in phrase]
+        key = Key.on(first + phrase[0][0] * (len(phrase) > 1), is_minor=3 in steps)  # held notes climb one scale
         for at, (step, beats) in enumerate(phrase):
             span_s = beat * BEAT_S, (beat + beats) * BEAT_S
-            notes.append(ReferenceNote(*span_s, first + step, starts_line=at == 0, signature=signature))
+            notes.append(ReferenceNote(*span_s, first + step, starts_line=at == 0, key=key))
             beat += beats + slide_beats
         beat += 2 - slide_beats
     contour = None

@@ -1,110 +1,126 @@
-"""A file as a reference. Its content decides whether it is MIDI or a recording."""
+"""A file as a reference. Its content decides whether it is a score or a recording."""
 
 import hashlib
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
-from realtime_masp.audio.files import open_audio
 from realtime_masp.errors import UserError
-from realtime_masp.notes.finder import Note
 from realtime_masp.practice.exercises import exercise, find_exercise
-from realtime_masp.practice.midi_events import is_midi
-from realtime_masp.practice.midi_reference import MAX_MIDI_BYTES, read_midi
+from realtime_masp.practice.recordings import accompaniment, check_recording, read_recording
 from realtime_masp.practice.records import Record
-from realtime_masp.practice.reference import MAX_MINUTES, Reference, ReferenceNote, Sound
-from realtime_masp.practice.voice import Progress, hear, to_pitch
+from realtime_masp.practice.reference import Reference
+from realtime_masp.practice.scores import xml_file
+from realtime_masp.practice.scores.code_pages import decode
+from realtime_masp.practice.scores.midi import read_midi
+from realtime_masp.practice.scores.midi_events import is_midi
+from realtime_masp.practice.scores.musicxml import read_musicxml
+from realtime_masp.practice.scores.score import Score, UnreadableError
+from realtime_masp.practice.scores.ultrastar import is_ultrastar, read_ultrastar
+from realtime_masp.practice.voice import Progress
 from realtime_masp.settings.config import Config
 from realtime_masp.storage.text import reason
 
-MIDI_SUFFIXES = (".mid", ".midi", ".kar", ".rmi")
-MISTUNED_CENTS = 20
-AGREEMENT = 0.6  # of its notes on one tuning, from 0 to 1
+_MIDI, _MUSICXML = (".mid", ".midi", ".kar", ".rmi"), (".musicxml", ".mxl", ".xml")
+SCORE_SUFFIXES = (*_MIDI, *_MUSICXML, ".txt")
+OPENING_BYTES = 4096  # tell a file's kind
 
 Melody = tuple[str | Path, Reference]  # with its file, or its name as an exercise
 
 
-def check_reference(path: Path, part: int | None = None) -> Reference | None:
-    """Raises UserError at once if the file cannot be used. A MIDI file is read whole; a recording gives None."""
+def check_reference(path: Path, part: int | str | None = None, *, verse: int = 1) -> Reference | None:
+    """Raises UserError at once if the file cannot be used. A score is read whole; a recording gives None."""
     try:
         if path.exists() and not path.is_file():
-            raise UserError(f"{path}: is not a file. Give a MIDI file or a recording.")
-        with path.open("rb") as file:
-            data = file.read(MAX_MIDI_BYTES + 1)
+            raise UserError(f"{path}: is not a file. Give a score or a recording.")
+        score = _read_score(path, verse)
     except OSError as error:
-        raise UserError(f"{path}: cannot be read: {reason(error)}. Check the path.") from error
-    if is_midi(data):
-        reference = read_midi(path, data, part)
-        return replace(reference, identities=_identities(path, reference.part))
+        raise _unreadable(path, error) from error
+    except UnreadableError as error:
+        raise UserError(f"{path}: {error}") from error
+    if not 1 <= verse <= (verses := score.verses if score else 1):
+        raise UserError(f"{path}: has no verse {verse}. It has {verses}.")
+    if score is None:
+        check_recording(path, part)
+        return None
+    reference = score.reference(path, part)
+    reference = replace(reference, verse=verse, identities=_identities(path, str(reference.part)))
     try:
-        with open_audio(path) as sound:
-            _check_length(path, sound.duration_s or 0)
-    except UserError:
-        if path.suffix.lower() in MIDI_SUFFIXES:
-            return read_midi(path, data, part)  # which says that it is not MIDI
-        raise
-    if part not in (None, 1):
-        raise UserError(f"{path}: is a recording, and has no parts. Leave out --part.")
-    return None
+        return replace(reference, accompaniment=accompaniment(score.audio) if score.audio else None)
+    except UserError as error:
+        return replace(reference, warning=f"There is no accompaniment. {error}")
 
 
 def open_reference(
-    path: Path, config: Config, part: int | None = None, on_progress: Progress = lambda _: None, *, verse: int = 1
+    path: Path, config: Config, part: int | str | None = None, on_progress: Progress = lambda _: None, *, verse: int = 1
 ) -> Reference:
-    """Takes a few seconds for a long recording."""
-    if reference := check_reference(path, part):
+    """`part` is a number from 1, or a name. Takes a few seconds for a long recording."""
+    if reference := check_reference(path, part, verse=verse):
         return reference
-    voice = hear(path, config, on_progress=on_progress)
-    _check_length(path, voice.duration_s)
-    if not voice.notes:
-        raise UserError(f"{path}: no notes were found in it. Choose a recording of one voice or instrument.")
-    return Reference(
-        path.stem,
-        tuple(ReferenceNote(note.start, note.end, float(to_pitch(note.frequency))) for note in voice.notes),
-        contour=voice.pitch,
-        path=path,
-        recording=Sound(path, None, float(np.percentile([note.level_db for note in voice.notes], 90))),
-        identities=_identities(path, 1),
-        warning=voice.warning or _mistuning(path, voice.notes, config.tuning.a4_hz),
-    )
+    reference, is_default = read_recording(path, config, check_recording(path, part), on_progress)
+    return replace(reference, identities=_identities(path, "1" if is_default else f"channel {reference.part}"))
 
 
 def reopened(record: Record, config: Config, on_progress: Progress) -> Melody | None:
     """The reference of a take. None if it is gone, or is now another."""
-    try:
-        what = record.file or find_exercise(record.name)
-        if isinstance(what, Path):
-            reference = open_reference(what, config, record.part, on_progress)
-        else:
-            reference = exercise(what, config.practice)
-    except UserError:
-        return None
-    return (what, reference) if reference.is_known_as(record.identity) else None
+    for part in (record.part, None):  # release 1.0 called a recording's louder channel part 1
+        with suppress(UserError):
+            what = record.file or find_exercise(record.name)
+            if isinstance(what, Path):
+                reference = open_reference(what, config, part, on_progress)
+            else:
+                reference = exercise(what, config.practice)
+            if reference.is_known_as(record.identity):
+                return what, reference
+    return None
 
 
-def _identities(path: Path, part: int) -> tuple[str, ...]:
-    """A hash of the whole file, then of its first 4 MiB, which is all that release 1.0 took."""
+def is_score(path: Path) -> bool:
+    """Rather than a recording. It reads only the file's opening."""
+    with suppress(OSError):
+        return path.is_file() and _kind(_read(path, OPENING_BYTES)) is not None
+    return False
+
+
+def _read(path: Path, most_bytes: int) -> bytes:
     with path.open("rb") as file:
-        digests = [hashlib.sha256(file.read(2**22))]
-        file.seek(0)
-        digests.insert(0, hashlib.file_digest(file, "sha256"))
+        return file.read(most_bytes)
+
+
+def _kind(opening: bytes) -> str | None:
+    text = decode(opening)
+    if is_midi(opening):
+        return "midi"
+    if xml_file.is_zip(opening) or text.lstrip().startswith("<"):
+        return "musicxml"
+    return "ultrastar" if is_ultrastar(text) and "\0" not in text else None
+
+
+def _read_score(path: Path, verse: int) -> Score | None:
+    """None for what may be a recording."""
+    if kind := _kind(_read(path, OPENING_BYTES)):
+        data = _read(path, xml_file.MAX_BYTES + 1)
+        if kind == "musicxml":
+            return read_musicxml(data, verse)
+        return read_midi(data) if kind == "midi" else read_ultrastar(data, path.parent)
+    if (suffix := path.suffix.lower()) in SCORE_SUFFIXES:
+        with suppress(UserError):  # a recording under a score's name
+            check_recording(path, None)
+            return None
+        kind = "a MIDI file" if suffix in _MIDI else "MusicXML" if suffix in _MUSICXML else "an UltraStar song"
+        raise UnreadableError(f"is not {kind}. Export it again, as MusicXML or a standard MIDI file.")
+    return None
+
+
+def _identities(path: Path, part: str) -> tuple[str, ...]:
+    """A hash of the whole file, then of its first 4 MiB, which is all that release 1.0 took."""
+    try:
+        with path.open("rb") as file:
+            digests = hashlib.file_digest(file, "sha256"), hashlib.sha256(_read(path, 2**22))
+    except OSError as error:
+        raise _unreadable(path, error) from error
     return tuple(f"{digest.hexdigest()[:16]}:{part}" for digest in digests)
 
 
-def _check_length(path: Path, duration_s: float) -> None:
-    if duration_s > 60 * MAX_MINUTES:
-        raise UserError(f"{path}: is longer than the limit of {MAX_MINUTES} minutes for a reference. Cut out one song.")
-
-
-def _mistuning(path: Path, notes: list[Note], a4_hz: float) -> str | None:
-    """Whoever sings in tune with a recording on another A4 would be told that every note is off."""
-    turns = np.exp(2j * np.pi * np.array([note.cents for note in notes]) / 100)
-    mean = np.average(turns, weights=[note.end - note.start for note in notes])
-    cents = float(np.angle(mean)) / (2 * np.pi) * 100
-    if abs(mean) < AGREEMENT or abs(cents) < MISTUNED_CENTS:
-        return None
-    return (
-        f"{path.name} is {abs(cents):.0f} cents {'sharp' if cents > 0 else 'flat'} of the targets. "
-        f"To sing in tune with it, set A4 to {a4_hz * 2 ** (cents / 1200):.0f} Hz."
-    )
+def _unreadable(path: Path, error: OSError) -> UserError:
+    return UserError(f"{path}: cannot be read: {reason(error)}. Check the path.")

@@ -1,17 +1,18 @@
 """Something to sing, and the targets that it gives in a key and a temperament. Times are in seconds."""
 
 import bisect
+import statistics
 from collections.abc import Iterable
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
+from realtime_masp.music.keys import Key
 from realtime_masp.music.notes import note_to_hz
 from realtime_masp.music.scale import Scale
-from realtime_masp.practice.spelling import likeliest_key, name_in_key, place_in_key
 from realtime_masp.practice.voice import Pitches, to_pitch
 
 MAX_MINUTES = 30
@@ -27,8 +28,7 @@ class ReferenceNote(NamedTuple):
     lyric: str = ""  # one syllable
     starts_line: bool = False
     joins_next: bool = False  # the word goes on in the next syllable
-    signature: int | None = None  # of the key, in sharps; flats are negative
-    place: int | None = None  # on the line of fifths, if the score spells the note
+    key: Key | None = None  # that it is spelt in; None for the one that fits the melody
 
 
 class TargetNote(NamedTuple):
@@ -95,6 +95,12 @@ class Reference:
         return identity in (self.identity, *self.identities)
 
     @cached_property
+    def key(self) -> Key:
+        """The one that most of its notes are spelt in, or else the one that fits them."""
+        stated = [note.key for note in self.notes if note.key]
+        return statistics.mode(stated) if stated else Key.fitting(round(note.pitch) for note in self.notes)
+
+    @cached_property
     def phrases(self) -> list[range]:
         """The notes of each stretch that can be sung in a breath."""
         notes, firsts = self.notes, [0]
@@ -122,14 +128,10 @@ class Reference:
         a4_hz = 440.0 if self.is_recording else scale.tuning.a4_hz
         nearest = [scale.nearest(note_to_hz(note.pitch + key, a4_hz)) for note in self.notes]
         pitches = to_pitch([each.hz for each in nearest]).tolist()
-        guessed = likeliest_key([each.note - key for each in nearest])
+        in_key = cache(lambda written: scale.in_key(written.transposed(key)))
         targets = []
         for note, near, pitch in zip(self.notes, nearest, pitches, strict=True):
-            signature, name = guessed if note.signature is None else note.signature, near.name
-            if not near.offset_cents:
-                is_spelt = note.place is not None and (7 * note.place + key - near.note) % 12 == 0
-                place = note.place or 0 if is_spelt else place_in_key(near.note - key, signature)
-                name = str(name_in_key(near.note, place, signature, key, scale))
+            name = in_key(note.key or self.key).nearest(near.hz).name
             midi = near.note if self.is_recording else round(note.pitch) + key
             bar = self.bars[self.bar_at(note.start)].number if self.bars else ""
             targets.append(TargetNote(note.start, note.end, pitch, midi, name, note.lyric, note.joins_next, bar))

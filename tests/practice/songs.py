@@ -1,6 +1,7 @@
 """Melodies as MIDI files, as pitch tracks and as sound. A note is (start, end, pitch)."""
 
 import struct
+from itertools import pairwise
 from types import SimpleNamespace
 
 import numpy as np
@@ -77,3 +78,14 @@ def midi_bytes(*tracks, kind=1):
 def save_midi(path, *tracks, kind=1):
     path.write_bytes(midi_bytes(*tracks, kind=kind))
     return path
+
+
+def keys(reference):
+    return tuple(note.pitch for note in reference.notes)
+
+
+def assert_singable(reference):
+    assert all(0 <= note.start < note.end for note in reference.notes)
+    assert all(note.end <= following.start for note, following in pairwise(reference.notes))
+    assert reference.beat_s > 0
+    assert len(reference.targets(SCALE)) == len(reference.notes)

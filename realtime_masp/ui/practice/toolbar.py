@@ -8,7 +8,7 @@ from PyQt6.QtWidgets import QFileDialog, QHBoxLayout, QWidget
 
 from realtime_masp.audio.files import SUFFIXES
 from realtime_masp.practice.exercises import EXERCISES
-from realtime_masp.practice.opening import MIDI_SUFFIXES
+from realtime_masp.practice.opening import SCORE_SUFFIXES
 from realtime_masp.practice.plan import KEYS, SPEEDS, Options
 from realtime_masp.practice.reference import Reference, words
 from realtime_masp.ui.view import Context
@@ -110,7 +110,7 @@ class Toolbar(QWidget):
 
 
 def ask_for_melody(parent: QWidget) -> Path | None:
-    kinds = " ".join(f"*{suffix}" for suffix in (*MIDI_SUFFIXES, *sorted(SUFFIXES)))
+    kinds = " ".join(f"*{suffix}" for suffix in (*SCORE_SUFFIXES, *sorted(SUFFIXES)))
     name, _ = QFileDialog.getOpenFileName(parent.window(), "Open a melody", "", f"Melodies ({kinds});;All files (*)")
     return Path(name) if name else None
 

@@ -1,8 +1,10 @@
-"""Guesses the code page of a MIDI file's texts, which the format does not state.
+"""Guesses the code page of a song's texts, which MIDI does not state and other formats often state wrongly.
 
 Each candidate is judged by how many of its characters beyond ASCII are common in one language that it was used for.
+chardet and charset-normalizer are made for running text, and get half of these short lists of syllables wrong.
 """
 
+import codecs
 import re
 from collections.abc import Sequence
 from functools import cache
@@ -33,12 +35,33 @@ _DOUBLE_BYTE = (
     ("cp950", ((0xA140, 0xC67E),)),
 )
 _PUNCTUATION = "‘’“”„…–—«»´\xa0"
+_WITHOUT_VOWELS = re.compile("[бвгджзйклмнпрстфхцчшщъь]{2,}", re.IGNORECASE)  # no Cyrillic syllable is
+_CODE_PAGE = re.compile(r"(iso|windows|cp|latin|shift|euc|gb|big5|koi8|mac)[\w-]*", re.IGNORECASE)
 
 
-def guess_encoding(texts: Sequence[bytes]) -> str:
-    foreign = b" ".join(text for text in texts if not text.isascii())
-    if _decoded(b"".join(texts), "utf-8") is not None:
+def decode(data: bytes, stated: str = "") -> str:
+    """A whole file."""
+    return data.decode(guess_encoding([data], stated), "replace").removeprefix("\ufeff")
+
+
+def is_utf_8(data: bytes) -> bool:
+    return _decoded(data, "utf-8") is not None
+
+
+def guess_encoding(texts: Sequence[bytes], stated: str = "") -> str:
+    """Unicode shows itself, and goes before what is `stated`."""
+    whole = b"".join(texts)
+    for mark, high_bytes, encoding in (
+        (codecs.BOM_UTF16_LE, whole[1:SAMPLE_BYTES:2], "utf-16-le"),
+        (codecs.BOM_UTF16_BE, whole[:SAMPLE_BYTES:2], "utf-16-be"),
+    ):
+        if whole.startswith(mark) or sum(byte < 9 for byte in high_bytes) > 0.9 * len(high_bytes):  # an alphabet
+            return encoding
+    if whole.startswith(codecs.BOM_UTF8) or is_utf_8(whole):
         return "utf-8"
+    if _CODE_PAGE.fullmatch(stated) and _decoded(whole, stated) is not None:
+        return stated
+    foreign = b" ".join(word for text in texts for word in re.split(rb"[\s<>]+", text) if not word.isascii())
     sample = foreign[: foreign.find(b" ", SAMPLE_BYTES) + 1 or len(foreign)][: 4 * SAMPLE_BYTES]
     candidates = [
         *((page, set(letters), True) for page, letters in _LATIN),
@@ -52,10 +75,12 @@ def _likeness(sample: bytes, page: str, common: set[str], is_latin: bool) -> flo
     """Accented letters come in ones and twos; the letters of other scripts do not touch Latin ones."""
     text = (_decoded(sample, page) or "").translate(dict.fromkeys(map(ord, _PUNCTUATION), " "))
     good = total = 0.0
+    capital = 0.95 if text.isupper() else 0.7  # KOI8-R and cp1251 have each other's letter case
     for run in re.finditer(r"[^\0-\x7f]+", text):
         beside = text[max(run.start() - 1, 0) : run.start()] + text[run.end() : run.end() + 1]
         fits = len(run[0]) <= 3 if is_latin else not re.search("[A-Za-z]", beside)
-        good += fits * sum(1.0 if letter in common else 0.7 * (letter.lower() in common) for letter in run[0])
+        fits &= not _WITHOUT_VOWELS.fullmatch(run[0])
+        good += fits * sum(1.0 if letter in common else capital * (letter.lower() in common) for letter in run[0])
         total += len(run[0])
     return good / total if total else 0.0
 
@@ -63,7 +88,7 @@ def _likeness(sample: bytes, page: str, common: set[str], is_latin: bool) -> flo
 def _decoded(data: bytes, page: str) -> str | None:
     try:
         return data.decode(page)
-    except UnicodeDecodeError:
+    except (UnicodeError, LookupError):
         return None
 
 
