@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import ExitStack
+from itertools import islice
 from pathlib import Path
 from typing import Any
 
@@ -21,7 +22,11 @@ _OGG_HEADER_BYTES = 27
 _OGG_LAST_PAGE = 0x04
 _HOLED = "is damaged in places"
 _RUN_SAMPLES = 2**15
-_LONGEST_HOLE_S = 10  # a longer jump is itself damage to the time stamp
+_LONGEST_HOLE_S = 10  # after a bad packet, a longer jump is itself damage to the time stamp
+_JITTER_S = 0.05  # recorders stamp their packets by a clock that is less steady than the sound's
+_MOST_SILENT_HOURS = 2  # in all the gaps of a file, lest a few false stamps make days of it
+_MOST_TRACKS = 8  # that are tried
+_AUDITION_FRAMES = 1000  # about 20 s, in which a track must have some sound to be preferred
 
 
 class FfmpegDecoder:
@@ -29,8 +34,11 @@ class FfmpegDecoder:
         self.damage: str | None = None
         self._path = path
         self._opened = ExitStack()
+        self._track = 0
         try:
             first = self._open()
+            if len(self._container.streams.audio) > 1:
+                first = self._choose_track()
         except (av.FFmpegError, ValueError, OSError) as error:
             self.close()
             raise UserError(f"{path}: {_diagnose(path)}") from error
@@ -77,11 +85,26 @@ class FfmpegDecoder:
         options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "file"}
         container = av.open(f"file:{self._path.absolute()}", options=options, **_LENIENT_TAGS)
         self._container: Any = self._opened.enter_context(container)
-        if not self._container.streams.audio or self._container.streams.audio[0].codec_context is None:
+        tracks = self._container.streams.audio
+        if not tracks or tracks[self._track].codec_context is None:
             return None
-        self._stream: Any = self._container.streams.audio[0]
+        self._stream: Any = tracks[self._track]
         self._frames = self._decode()
         return next(self._frames, None)
+
+    def _choose_track(self) -> Any:
+        """The first that can be decoded and is not silent. Returns its first frame, or None."""
+        count, is_heard = len(self._container.streams.audio), {}
+        for self._track in range(min(count, _MOST_TRACKS)):
+            self.close()
+            if self._open() is not None:
+                is_heard[self._track] = any(
+                    np.ptp(each.to_ndarray()) for each in islice(self._frames, _AUDITION_FRAMES)
+                )
+        self._track = max(is_heard, key=is_heard.__getitem__, default=0)
+        self.damage = f"has {count} sound tracks, and only track {self._track + 1} is read"
+        self.close()
+        return self._open()
 
     def _decode(self) -> Iterator[Any]:
         """Every frame that can be decoded."""
@@ -110,10 +133,11 @@ class FfmpegDecoder:
                 shape = (run.format.name, run.layout.name, run.sample_rate)
                 resampler = av.AudioResampler("flt", self._layout, self.rate)
             parts: list[Any] = [part.to_ndarray().reshape(-1, self.channels) for part in resampler.resample(run)]
-            # Silence takes the place of packets that were lost, so that later times stay true.
-            for block in (np.zeros((round(lost_s * self.rate), self.channels), np.float32), *parts):
-                if skip < len(block):
-                    yield block[skip:]
+            # Silence takes the place of packets that were lost or never sent, so that later times stay true.
+            silence = np.broadcast_to(np.float32(0), (round(lost_s * self.rate), self.channels))  # takes no memory
+            for block in (silence, *parts):
+                for start in range(skip, len(block), _RUN_SAMPLES):
+                    yield block[start : start + _RUN_SAMPLES].copy()
                 skip = max(skip - len(block), 0)
 
     def _runs(self, frame: Any, clock_s: float) -> Iterator[tuple[float, Any]]:
@@ -121,27 +145,38 @@ class FfmpegDecoder:
 
         A frame is as short as 20 ms, and converting each by itself would cost three times as much as decoding it.
         """
-        # FLAC drops bad packets without a word, but its time stamps are exact.
-        is_flac = self._container.format.name == "flac"
-        run, run_shape, lost_before_s = av.AudioFifo(), None, 0.0
+        run, run_shape, lost_before_s, silent_s = av.AudioFifo(), None, 0.0, 0.0
         while frame is not None:
             shape = (frame.format.name, frame.layout.nb_channels, frame.sample_rate)
             length_s = frame.samples / frame.sample_rate
-            lost_s = frame.time - clock_s if (self.damage or is_flac) and frame.time is not None else 0.0
-            if length_s / 2 < lost_s < _LONGEST_HOLE_S:
-                self.damage = _HOLED
-            else:
-                lost_s = 0.0
+            following = next(self._frames, None)
+            lost_s = self._gap_s(frame, following, clock_s)
+            clock_s += lost_s + length_s
+            if silent_s + lost_s > 3600 * _MOST_SILENT_HOURS:
+                self.damage, lost_s = f"has gaps of more than {_MOST_SILENT_HOURS} hours, which are left out", 0.0
+            silent_s += lost_s
             if lost_s or shape != run_shape or run.samples >= _RUN_SAMPLES:
                 if run.samples:
                     yield lost_before_s, run.read()
                 run, run_shape, lost_before_s = av.AudioFifo(), shape, lost_s
             frame.pts = None  # or the queue would refuse one that does not count from 0
             run.write(frame)
-            clock_s += lost_s + length_s
-            frame = next(self._frames, None)
+            frame = following
         if run.samples:
             yield lost_before_s, run.read()
+
+    def _gap_s(self, frame: Any, following: Any, clock_s: float) -> float:
+        """Before a frame, by its time stamp. A call sends nothing while nobody speaks, and that is no damage."""
+        if frame.time is None or (following and (following.time or frame.time) < frame.time):
+            return 0.0
+        gap_s, length_s = frame.time - clock_s, frame.samples / frame.sample_rate
+        # FLAC drops bad packets without a word, but its time stamps are exact.
+        if self.damage != _HOLED and self._container.format.name != "flac":
+            return gap_s if gap_s > max(_JITTER_S, length_s / 2) else 0.0
+        if not length_s / 2 < gap_s < _LONGEST_HOLE_S:
+            return 0.0
+        self.damage = _HOLED
+        return gap_s
 
 
 def _ogg_is_complete(path: Path) -> bool:

@@ -15,6 +15,7 @@ from realtime_masp.storage.text import reason
 SUFFIXES = (
     *(".wav", ".wave", ".bwf", ".rf64", ".w64", ".aif", ".aiff", ".aifc", ".au", ".caf", ".flac"),
     *(".ogg", ".oga", ".opus", ".mp3", ".m4a", ".mp4", ".aac", ".3gp", ".amr", ".webm", ".wma"),
+    *(".qta", ".mov", ".m4v", ".m4b", ".m4r", ".3g2", ".3ga", ".3gpp", ".awb", ".mkv", ".mka", ".weba", ".wmv", ".wv"),
 )
 CUT_OFF_S = 0.1  # a lossy codec's stated length can be out by a few of its packets
 READ_AHEAD = 32768  # samples of all channels together
