@@ -19,6 +19,7 @@ _GROUPS = re.compile(
     celtic-harp | erhu | person000(05|11|15|21|26|34) | f4 | m5 | ksp | slt
     | arroyo-house | old-home | ballrooms | craft-coffee-shop | domesticlivingroom | standrewschurch
     | phoenix-convention-center | arthur-sykes-rymer-auditorium
+    | bach10/0[57] | csd/2
     """,
     re.VERBOSE,
 )
