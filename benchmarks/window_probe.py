@@ -54,7 +54,7 @@ class Probe:
         since_launch_s = time.time() - self.plan["launched_s"]
         if any(card.accessibleName().startswith("Preparing") for card in self.window.notices.cards):
             self.results.setdefault("preparing_s", since_launch_s)
-        if self.window.view.readout.reading:
+        if self.window.view.readout.heard_hz:
             self.results.setdefault("reading_s", since_launch_s)
 
     def _step(self) -> None:
@@ -99,20 +99,21 @@ def attach(window_class: type, plan: dict[str, float]) -> None:
     make = window_class.__init__
 
     def make_and_watch(window: Any, *args: object) -> None:
-        from realtime_masp.ui.monitor.canvas import Canvas
+        from realtime_masp.ui.monitor.pane import Pane
+        from realtime_masp.ui.monitor.plots import Plots
 
-        paint, show_frames = Canvas.paintEvent, Canvas.show_frames
+        paint, show_frames = Pane.paintEvent, Plots.show_frames
         probe = Probe(window, plan, {})
 
-        def watched_paint(canvas: Canvas, event: object) -> None:
-            paint(canvas, event)
+        def watched_paint(pane: Pane, event: object) -> None:
+            paint(pane, event)
             probe.after_paint.start()
 
-        def watched_show_frames(canvas: Canvas, history: object, end: int) -> None:
-            show_frames(canvas, history, end)
+        def watched_show_frames(plots: Plots, history: object, end: int, *args: float, **options: bool) -> None:
+            show_frames(plots, history, end, *args, **options)
             probe.drawn_to = end
 
-        Canvas.paintEvent, Canvas.show_frames = watched_paint, watched_show_frames
+        Pane.paintEvent, Plots.show_frames = watched_paint, watched_show_frames
         make(window, *args)
 
     window_class.__init__ = make_and_watch

@@ -9,11 +9,17 @@ from realtime_masp.settings.section import Section
 SPAN_LIMITS_S = (2, 60)
 OCTAVE_LIMITS = (0.5, 8.5)  # the tracker's bins cover a little more
 
+Listening = Literal["any", "singer", "voices"]
+
 
 class Display(Section):
     """The window's colours, what the Monitor's plots cover, and what a class is shown."""
 
     theme: Literal["dark", "light"] = Field("dark", description="Colours of the window. Light suits a projector.")
+    listen_to: Listening = Field(
+        "any", description="What the Monitor listens to: any sound, a singer over accompaniment, or several voices."
+    )
+    pitch_alone: bool = Field(False, description="The Monitor shows only the pitch, over one octave.")
     span_s: float = Field(
         8.0, ge=SPAN_LIMITS_S[0], le=SPAN_LIMITS_S[1], description="Time across the Monitor's plots, in seconds."
     )

@@ -6,9 +6,6 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, cast
 
-# Loaded before the worker starts. It shares colorama with Numba, and two threads that import one package at the same
-# moment can fail.
-import pyqtgraph  # noqa: F401
 from PyQt6.QtWidgets import QApplication
 
 from realtime_masp.live.session import Session

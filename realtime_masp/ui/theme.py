@@ -51,6 +51,10 @@ class Theme:
     def sharp(self) -> str:
         return self.warning
 
+    def named(self, ink: str | int) -> str:
+        """A colour by the name of its job, or by its place in the series."""
+        return self.series[ink] if isinstance(ink, int) else getattr(self, ink)
+
     def ink_of(self, verdict: str | None) -> str:
         """The colour of "flat", "sharp" or "in tune" in every view. Anything else is not known, and is grey."""
         return {"flat": self.flat, "sharp": self.sharp, "in tune": self.good}.get(verdict or "", self.muted)

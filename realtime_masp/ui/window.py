@@ -5,6 +5,9 @@ from functools import partial
 from importlib import import_module
 from pathlib import Path
 
+# Loaded before the worker starts. It shares colorama with Numba, and two threads that import one package at the same
+# moment can fail.
+import pyqtgraph  # noqa: F401
 from PyQt6.QtCore import QMimeData, QSize, Qt, QTimer, pyqtSignal
 from PyQt6.QtGui import QCloseEvent, QCursor, QDragEnterEvent, QDropEvent
 from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
@@ -145,6 +148,7 @@ class Window(QWidget):
             self._prepared_s = time.monotonic()
         self.notices.show_status(status, slow_to_prepare=time.monotonic() - self._prepared_s > _SLOW_TO_PREPARE_S)
         if status.export_problem != self._export_problem:
+            self.notices.withdraw(self._export_problem or "")
             self._export_problem = status.export_problem
             if status.export_problem:
                 self.notices.add(status.export_problem, problem=True)

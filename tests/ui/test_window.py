@@ -125,7 +125,7 @@ def test_light_and_dark_reach_the_plots_and_survive_a_restart(qtbot, open_window
     assert pixels(window).mean() < 40
     press(window, "Ctrl+D")
     assert pixels(window).mean() > 215
-    assert pixels(window.view.canvas)[40, 300].tolist() == list(QColor(window.context.theme.plot).getRgb()[:3])
+    assert pixels(window.view.plots)[40, 300].tolist() == list(QColor(window.context.theme.plot).getRgb()[:3])
     assert load_settings().config.display.theme == "light"
 
 
@@ -178,8 +178,8 @@ def test_a_minimised_window_draws_nothing_and_catches_up_afterwards(qtbot, open_
 
 def test_a_plot_is_saved_as_a_png_and_an_old_one_is_kept_unless_the_user_agrees(qtbot, open_window, tmp_path):
     window = open_window()
-    qtbot.mouseMove(window.view.canvas)
-    size = window.view.canvas.size()
+    qtbot.mouseMove(window.view.plots)
+    size = window.view.plots.size()
     with Answers(tmp_path / "plot"):
         window.save_plot()
     assert QImage(str(tmp_path / "plot.png")).size() == size

@@ -14,12 +14,12 @@ import llvmlite
 import numba
 import numpy as np
 from llvmlite import binding
-from numba import c8, f4, f8, i8, u4
+from numba import c8, f4, f8
 from numba.core import compiler, config, registry, serialize
 from numba.core.compiler_lock import global_compiler_lock
 from numba.core.runtime import rtsys
 
-from realtime_masp.dsp import engine, picture
+from realtime_masp.dsp import engine
 from realtime_masp.dsp.echo import canceller, suppressor
 from realtime_masp.dsp.native import child, code_cache
 from realtime_masp.dsp.native.kernels import OPTIONS
@@ -43,7 +43,6 @@ class Kernels(NamedTuple):
     """The entry points. They go straight to the machine code, so callers must pass the very types that are compiled."""
 
     track: engine.Run
-    draw: picture.Draw
     suppress: suppressor.Suppress
 
 
@@ -54,7 +53,6 @@ def _records(kind: np.dtype[np.void]) -> Any:
 _FIXED, _TABLE, _ROWS = numba.types.Array(f4, 1, "C", readonly=True), f4[:, ::1], f8[:, ::1]
 _ENTRY_POINTS: dict[Callable[..., None], tuple[Any, ...]] = {
     engine.run: (_records(engine.ENGINE), _FIXED, _FIXED, _ROWS),
-    picture.draw: (_records(picture.PLOT), u4[:, ::1], _TABLE, _ROWS, _TABLE, i8, i8, u4[:, :], u4[:, :]),
     suppressor.suppress: (_records(suppressor.SUPPRESSOR), _records(canceller.LINE), c8[:, ::1], c8[:, ::1], _TABLE),
 }
 _compiled: list[compiler.CompileResult] = []  # which own the code

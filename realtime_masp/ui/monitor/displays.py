@@ -7,11 +7,14 @@ from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from realtime_masp.dsp.frames import PARTIALS
 from realtime_masp.music.notes import Spelling
-from realtime_masp.ui.theme import Theme, colour, font
+from realtime_masp.notes.verdict import Verdict, verdict_on
+from realtime_masp.settings.analysis import MAX_VOICES
+from realtime_masp.ui.theme import VERDICT_SHAPES, Theme, colour, font
 from realtime_masp.ui.widgets.painted import CENTRE, LEFT, RIGHT, Backed, Painted, fill_round, text_width, write
 from realtime_masp.ui.wording import signed
 
 IN_TUNE_CENTS = 10  # what a listener accepts from a voice; the Tuner has a finer band of its own
+VOICE_INKS: tuple[str | int, ...] = ("trace", 3, 5, "text", 2, 1)  # no blue, which is MASP's
 _GAUGE_CENTS = 50
 _PARTIAL_RANGE_DB = 40
 
@@ -53,12 +56,8 @@ class Figures(NamedTuple):
     stale: bool
 
 
-def verdict(cents: float) -> str:
-    return "in tune" if abs(cents) <= IN_TUNE_CENTS else "sharp" if cents > 0 else "flat"
-
-
-def _ink(theme: Theme, cents: float) -> str:
-    return theme.good if abs(cents) <= IN_TUNE_CENTS else theme.warning
+def verdict(cents: float) -> Verdict:
+    return verdict_on(cents, IN_TUNE_CENTS, decimals=1)
 
 
 class FiguresDisplay(Painted[Figures | None]):
@@ -76,8 +75,7 @@ class FiguresDisplay(Painted[Figures | None]):
         line = QRectF(0, height / 2, width, height / 2)
         if shown and not shown.stale:
             word = verdict(shown.cents)
-            shape = {"in tune": "●", "sharp": "▼", "flat": "▲"}[word]  # the way to go, as in the Tuner
-            write(painter, line, f"{shape} {word}", _ink(theme, shown.cents), size * 0.8, CENTRE, bold=True)
+            write(painter, line, f"{VERDICT_SHAPES[word]} {word}", theme.ink_of(word), size * 0.8, CENTRE, bold=True)
         else:
             write(painter, line, "no pitch", theme.faint, size * 0.8, CENTRE)
 
@@ -100,7 +98,7 @@ class Gauge(Backed[float | None]):
     def draw(self, painter: QPainter, theme: Theme) -> None:
         if self.shown is not None:
             x, height = self._x(max(-_GAUGE_CENTS, min(self.shown, _GAUGE_CENTS))) + 0.5, self.height()
-            ink, half = QColor(_ink(theme, self.shown)), height * 0.17
+            ink, half = QColor(theme.ink_of(verdict(self.shown))), height * 0.17
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(ink)
             painter.drawPolygon(QPolygonF([QPointF(x - half, 0), QPointF(x + half, 0), QPointF(x, half * 1.6)]))
@@ -118,7 +116,7 @@ class PartialsDisplay(Backed[Harmonics]):
     def _places(self) -> tuple[float, QRectF, list[QRectF]]:
         """The size of the type, the heading, and each partial's slot."""
         width, height = self.width(), self.height()
-        size, pitch = max(10, min(width * 0.04, height * 0.1)), width / (PARTIALS - 0.25)
+        size, pitch = max(10 * self.context.zoom, min(width * 0.04, height * 0.1)), width / (PARTIALS - 0.25)
         slots = [QRectF(index * pitch, size * 3.4, pitch * 0.75, height - size * 5) for index in range(PARTIALS)]
         return size, QRectF(0, 0, width, size * 2.6), slots
 
@@ -145,9 +143,37 @@ class PartialsDisplay(Backed[Harmonics]):
             painter.drawRect(slots[0].adjusted(0.5, 0.5, -0.5, -0.5))
 
 
+class Voice(NamedTuple):
+    column: int
+    name: str
+    hz: float
+    cents: float
+    is_sure: bool
+
+
+class VoicesDisplay(Painted[tuple[Voice, ...]]):
+    """A row for each voice, the highest first, with the colour of its line. The Tuner judges a chord; this does not."""
+
+    def draw(self, painter: QPainter, theme: Theme) -> None:
+        width, height = self.width(), self.height() / MAX_VOICES
+        size = min(width * 0.16, height * 0.6)
+        if not self.shown:
+            write(painter, QRectF(self.rect()), "no voices", theme.faint, size * 0.5, CENTRE)
+        for index, voice in enumerate(self.shown):
+            row, ink = QRectF(0, index * height, width, height), theme.text if voice.is_sure else theme.faint
+            mark = QRectF(0, row.center().y() - size * 0.4, size * 0.16, size * 0.8)
+            fill_round(painter, mark, theme.named(VOICE_INKS[voice.column]), size * 0.08)
+            name = voice.name + "?" * (not voice.is_sure)
+            fitting = size * min(1, 0.52 * width / text_width(name, size, bold=True))
+            write(painter, row.adjusted(size * 0.45, 0, 0, 0), name, ink, fitting, LEFT, bold=True)
+            write(painter, row.translated(0, -size * 0.25), f"{signed(voice.cents)} ct", ink, size * 0.52, RIGHT)
+            write(painter, row.translated(0, size * 0.33), f"{voice.hz:.1f} Hz", theme.muted, size * 0.38, RIGHT)
+
+
 class Shares(NamedTuple):
     harmonicity: float | None = None
     confidence: float | None = None
+    is_of_chord: bool = False
 
 
 class SharesDisplay(Painted[Shares]):
@@ -155,8 +181,9 @@ class SharesDisplay(Painted[Shares]):
 
     def draw(self, painter: QPainter, theme: Theme) -> None:
         width, height = self.width(), self.height() / 2
-        size = max(10, min(width * 0.04, height * 0.3))
-        rows = zip(("HARMONICITY H", "CONFIDENCE"), self.shown, (theme.good, theme.accent), strict=True)
+        size = max(10 * self.context.zoom, min(width * 0.04, height * 0.3))
+        captions = "H OF THE CHORD" if self.shown.is_of_chord else "HARMONICITY H", "CONFIDENCE"
+        rows = zip(captions, self.shown[:2], (theme.good, theme.accent), strict=True)
         for index, (caption, value, ink) in enumerate(rows):
             line = QRectF(0, index * height, width, height * 0.62)
             write(painter, line, caption, theme.muted, size, LEFT, bold=True)

@@ -5,8 +5,8 @@ from functools import partial
 from PyQt6.QtWidgets import QHBoxLayout, QWidget
 
 from realtime_masp.settings.display import Display
-from realtime_masp.ui.monitor.arrangement import HARMONICITY, MASP, SPECTROGRAM, Shares, shares_of, with_border_moved
-from realtime_masp.ui.monitor.pointer import PointerCanvas
+from realtime_masp.ui.monitor.plots import Plots
+from realtime_masp.ui.monitor.shares import HARMONICITY, MASP, SPECTROGRAM, Shares, shares_of, with_border_moved
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Toggle
 from realtime_masp.ui.widgets.keys import bind_key
@@ -20,11 +20,11 @@ _KEY_SHARE = 0.05
 
 
 class PlotChoice(QWidget):
-    """The heights are settings, and the canvas follows them."""
+    """The heights are settings, and the plots follow them."""
 
-    def __init__(self, context: Context, canvas: PointerCanvas) -> None:
+    def __init__(self, context: Context, plots: Plots) -> None:
         super().__init__()
-        self._context, self._canvas = context, canvas
+        self._context, self._plots = context, plots
         self._before_hiding = shares_of(Display())
         self._toggles: dict[str, Toggle] = {}
         row = QHBoxLayout(self)
@@ -35,17 +35,24 @@ class PlotChoice(QWidget):
             self._toggles[plot] = Toggle(text, tip, partial(self._show, plot), key=str(number)).flat()
             self._toggles[plot].setAccessibleName(tip)
             row.addWidget(self._toggles[plot])
+        tip = "Show only the pitch, over one octave, with the band that counts as in tune"
+        self._alone = Toggle("Pitch alone", tip, self._show_pitch_alone, key="P").flat()
+        row.addWidget(self._alone)
         for held, which, index in (("Shift", "upper", 0), ("Alt", "lower", -1)):
             for key, by in (("Up", -_KEY_SHARE), ("Down", _KEY_SHARE)):
                 bind_key(self, f"{held}+{key}", f"Move the {which} border of the plots", partial(self._move, index, by))
-        canvas.resized_plots.connect(self._save)
+        plots.resized.connect(self._save)
         context.config_changed.connect(self._follow)
         self._follow()
 
+    def _show_pitch_alone(self, alone: bool) -> None:
+        self._context.change({"display.pitch_alone": alone} | ({"display.follow": True} if alone else {}))
+
     def _show(self, plot: str, shown: bool) -> None:
-        shares = dict(self._canvas.shares)
+        """A plot that is asked for ends the showing of the pitch alone."""
+        shares = shares_of(self._context.config.display.model_copy(update={"pitch_alone": False}))
         if shown:
-            self._save(shares | {plot: self._before_hiding[plot]})
+            self._save({plot: self._before_hiding[plot]} | shares)
         elif len(shares) > 1:
             self._before_hiding[plot] = shares[plot]
             self._save({plot: 0})
@@ -54,15 +61,15 @@ class PlotChoice(QWidget):
             self._follow()
 
     def _move(self, index: int, by: float) -> None:
-        if borders := list(self._canvas.shares)[1:]:
-            self._save(with_border_moved(self._canvas.shares, borders[index], by))
+        if borders := list(self._plots.shares)[1:]:
+            self._save(with_border_moved(self._plots.shares, borders[index], by))
 
     def _save(self, shares: Shares) -> None:
-        self._context.change({f"display.{plot}_height": round(share, 3) for plot, share in shares.items()})
+        heights = {f"display.{plot}_height": round(share, 3) for plot, share in shares.items()}
+        self._context.change(heights | {"display.pitch_alone": False})
 
     def _follow(self) -> None:
-        shares = shares_of(self._context.config.display)
+        display = self._context.config.display
+        self._alone.show_value(display.pitch_alone)
         for plot, toggle in self._toggles.items():
-            toggle.show_value(plot in shares)
-        if shares != self._canvas.shares:
-            self._canvas.show_plots(shares)
+            toggle.show_value(plot in shares_of(display) and not display.pitch_alone)

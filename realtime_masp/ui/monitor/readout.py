@@ -1,12 +1,15 @@
 """The panel beside the Monitor's plots: the note, and all that is known about it."""
 
-from PyQt6.QtWidgets import QFrame, QVBoxLayout
+import numpy as np
+from PyQt6.QtWidgets import QFrame, QVBoxLayout, QWidget
 
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.live.history import History
 from realtime_masp.live.reading import Reading, harmonicity_at, partials_db, reading_at
 from realtime_masp.music.notes import ratio_to_cents
 from realtime_masp.music.scale import Target
+from realtime_masp.notes.centre import FEWEST_NOW_FRAMES, LOOK_BACK_FRAMES, NOW_FRAMES, centre_now
+from realtime_masp.ui.monitor import listening
 from realtime_masp.ui.monitor.displays import (
     IN_TUNE_CENTS,
     Figures,
@@ -18,20 +21,25 @@ from realtime_masp.ui.monitor.displays import (
     PartialsDisplay,
     Shares,
     SharesDisplay,
+    Voice,
+    VoicesDisplay,
     verdict,
 )
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.controls import describe
+from realtime_masp.ui.widgets.controls import Choice, describe
 
 _DIGITS_FRAMES = FRAME_RATE // 5  # digits that change more than five times a second cannot be read
+_READING_FRAMES = 8  # between two looks for a new note
 _HOLD_FRAMES = 2 * FRAME_RATE  # a note stays, dimmed, for a glance after it has ended
 _LEAP_CENTS = 70  # another note is shown at once. Any less could be a waver about the border between two
+_SURE = 0.8  # a voice that is less likely to be there is greyed, and has a question mark
 
 
 class Readout(QFrame):
     """Name, digits, word and needle change together, so that they always show one reading.
 
-    `reading` is the pitch now, and `target` the note on show, which outlasts it a little.
+    `reading` is the pitch now, and `target` the note on show, which outlasts it a little. With several
+    voices, a list of them takes the place of the one note.
     """
 
     def __init__(self, context: Context) -> None:
@@ -53,23 +61,81 @@ class Readout(QFrame):
             "Harmonicity and confidence",
             "H is higher for a more consonant sound. Confidence is how sure the tracker is of the pitch",
         )
+        self.voices = describe(VoicesDisplay(context, ()), "Voices", "Each voice's nearest note, its cents and its Hz")
+        self._listen = Choice(
+            "Listen to",
+            "Listen to any sound, to a singer over accompaniment, or to several voices",
+            listening.CHOICES,
+            lambda choice: context.change({listening.SETTING: choice}),
+            key="L",
+        )
+        self._one_note = QWidget()
+        column = QVBoxLayout(self._one_note)
+        column.setContentsMargins(0, 0, 0, 0)
+        for part, stretch in (
+            (self.note, 27),
+            (self.figures, 14),
+            (self.gauge, 6),
+            (QWidget(), 4),
+            (self.partials, 24),
+        ):
+            column.addWidget(part, stretch)
         layout = QVBoxLayout(self)
-        layout.setContentsMargins(20, 16, 20, 12)
-        layout.setSpacing(6)
-        layout.addWidget(self.note, 27)
-        layout.addWidget(self.figures, 14)
-        layout.addWidget(self.gauge, 6)
-        layout.addStretch(4)
-        layout.addWidget(self.partials, 24)
+        layout.setContentsMargins(18, 10, 18, 12)
+        layout.addWidget(self._listen)
+        layout.addWidget(self._one_note, 75)
+        layout.addWidget(self.voices, 75)
         layout.addStretch(4)
         layout.addWidget(self.shares, 16)
         self.reading: Reading | None = None
         self.target: Target | None = None
         self._shown_hz: float | None = None
-        self._shown_at = self._heard_at = 0
+        self._shown_at = self._heard_at = self._read_at = 0
+        context.config_changed.connect(self._follow_choice)
+        self._follow_choice()
+
+    @property
+    def heard_hz(self) -> list[float]:
+        if self._has_voices:
+            return [voice.hz for voice in self.voices.shown if voice.is_sure]
+        return [self.reading.hz] if self.reading else []
 
     def show_frames(self, history: History, end: int, *, at_once: bool = False) -> None:
         """Show the sound just before the frame `end`. With `at_once`, nothing shown before has a say."""
+        if not self._has_voices:
+            if at_once or not 0 <= end - self._read_at < _READING_FRAMES:
+                self._read_at = end
+                self._follow_note(history, end, at_once=at_once)
+        elif at_once or not 0 <= end - self._shown_at < _DIGITS_FRAMES:
+            self._shown_at = end
+            self._show_voices(history, end)
+
+    def _follow_choice(self) -> None:
+        choice = listening.listening(self._context.store)
+        self._has_voices = choice == "voices"
+        self._listen.show_value(choice)
+        self._one_note.setHidden(self._has_voices)
+        self.voices.setHidden(not self._has_voices)
+
+    def _show_voices(self, history: History, end: int) -> None:
+        frames, scale = history.read(end - LOOK_BACK_FRAMES, end), self._context.scale
+        voices, confidences = [], []
+        for column, track in enumerate(frames.voice_frequency.T):
+            if (hz := centre_now(track)) is not None:
+                target = scale.nearest(hz)
+                confidences.append(float(np.nanmean(frames.voice_confidence[-NOW_FRAMES:, column])))
+                voices.append(
+                    Voice(column, target.label, round(hz, 1), scale.cents(hz, target), confidences[-1] >= _SURE)
+                )
+        self.reading = self.target = None
+        self.voices.show_value(tuple(sorted(voices, key=lambda voice: -voice.hz)))
+        self.voices.setAccessibleDescription(", ".join(voice.name for voice in self.voices.shown) or "no voices")
+        values = frames.chord_harmonicity[-NOW_FRAMES:]
+        is_known = len(voices) > 1 and np.isfinite(values).sum() >= FEWEST_NOW_FRAMES
+        harmonicity = round(float(np.nanmean(values)), 2) if is_known else None
+        self.shares.show_value(Shares(harmonicity, round(min(confidences), 2) if voices else None, is_of_chord=True))
+
+    def _follow_note(self, history: History, end: int, *, at_once: bool) -> None:
         reading = self.reading = reading_at(history, end)
         if reading:
             self._heard_at = end

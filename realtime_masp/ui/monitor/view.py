@@ -1,7 +1,6 @@
 """The Monitor view: the plots, the readout, and the controls that move through time and pitch."""
 
 import math
-import time
 from functools import partial
 
 from PyQt6.QtCore import QSignalBlocker, Qt, QTimer
@@ -9,62 +8,61 @@ from PyQt6.QtWidgets import QHBoxLayout, QScrollBar, QVBoxLayout
 
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.live.history import History
+from realtime_masp.music.notes import hz_to_note
 from realtime_masp.notes.centre import NOW_FRAMES
 from realtime_masp.settings.config import Config
+from realtime_masp.settings.display import Display
+from realtime_masp.ui.monitor import listening
+from realtime_masp.ui.monitor.following import Follower
 from realtime_masp.ui.monitor.plot_choice import PlotChoice
-from realtime_masp.ui.monitor.pointer import PointerCanvas
+from realtime_masp.ui.monitor.plots import Plots
 from realtime_masp.ui.monitor.readout import Readout
-from realtime_masp.ui.monitor.viewport import HOME, Viewport
 from realtime_masp.ui.view import Context, View
 from realtime_masp.ui.widgets.bound import setting_toggle
 from realtime_masp.ui.widgets.controls import Button, describe, label
 from realtime_masp.ui.widgets.keys import bind_key
-from realtime_masp.ui.widgets.saving import offer_png
+from realtime_masp.ui.widgets.pitch_plot import PITCH, TIME
 
+HOME = hz_to_note(350)  # five octaves around it hold every voice, from B1 up, with its first partials
+ALONE_OCTAVES = 1.0  # on a laptop, 10 cents are then twice as high as the line is wide
 _ZOOM_STEP = 1.5
+_KEY_SHARE = 1 / 8
 _SAVE_AFTER_MS = 500  # a turn of the wheel is one change, not twenty
-_STEADY_FRAMES = 12  # a pitch must last this long before the axis goes after it
-_STEADY_OCTAVES = 0.25
 
 
 class MonitorView(View):
     def __init__(self, context: Context) -> None:
         super().__init__(context)
-        self.viewport = Viewport(context.config.display)
-        self.canvas = PointerCanvas(context, self.viewport)
-        self.readout = Readout(context)
-        self._display = context.config.display
+        self.plots, self.readout = Plots(context), Readout(context)
+        self._box, self._display = self.plots.box, context.config.display
+        self._follower = Follower(self._box)
         self._still: History | None = None  # a copy, as the microphone goes on and would push the picture out
-        self._frames_back = 0.0
+        self._frames_back = self._right_s = 0.0
         self._on_bar: object = None
         self._generation = context.session.history.generation
-        self._refreshed_s = time.perf_counter()
-        self._steady = (0.0, 0)  # a pitch, and the frame since which it has been heard
         self._saver = QTimer(self)
         self._saver.setSingleShot(True)
         self._saver.timeout.connect(self._save_zoom)
 
-        tip = "Wheel: zoom in pitch. Ctrl and wheel: zoom in time. Drag: look around. Drag a caption: resize the plots"
-        describe(self.canvas, "Monitor plots", tip)
-        offer_png(self.canvas, context, "monitor")
-        self.canvas.scrolled_s.connect(self.scroll_back)
-        self.canvas.moved_octaves.connect(self.move_pitch)
-        self.canvas.zoomed_time.connect(self.zoom_time)
-        self.canvas.zoomed_pitch.connect(self.zoom_pitch)
-        self.canvas.pointed.connect(self._pointed)
-        self.canvas.double_clicked.connect(self.reset_zoom)
+        self._go_home(self._display)
+        for pane in self.plots.panes.values():
+            pane.box.pivot = self._pivot
+            pane.box.panned.connect(self._panned)
+            pane.box.zoomed.connect(self._zoomed)
+            pane.double_clicked.connect(self.reset_zoom)
+        self.plots.pointed.connect(self._pointed)
         context.config_changed.connect(self._settings_changed)
         context.paused_changed.connect(self._pause_changed)
 
         plots = QVBoxLayout()
-        plots.addWidget(self.canvas, 1)
+        plots.addWidget(self.plots, 1)
         plots.addLayout(self._make_tools())
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(0)
         layout.addLayout(plots, 77)
         layout.addWidget(self.readout, 23)
-        self.readout.setMinimumWidth(210)
+        self.readout.setMinimumWidth(200)
         self._pause_changed()
 
     def _make_tools(self) -> QHBoxLayout:
@@ -76,25 +74,24 @@ class MonitorView(View):
         tools = QHBoxLayout()
         tools.setContentsMargins(12, 0, 6, 6)
         tools.setSpacing(2)
-        for caption, zoom, keys in (("pitch", self.zoom_pitch, ("-", "+")), ("time", self.zoom_time, ("[", "]"))):
+        for caption, axis, keys in (("pitch", PITCH, ("-", "+")), ("time", TIME, ("[", "]"))):
             tools.addWidget(label(caption.capitalize(), "muted"))
             for text, way, factor, key in (("−", "out", _ZOOM_STEP, keys[0]), ("+", "in", 1 / _ZOOM_STEP, keys[1])):
-                button = Button(text, f"Zoom {way} in {caption}", partial(zoom, factor), key=key).flat()
+                button = Button(text, f"Zoom {way} in {caption}", partial(self._zoom, axis, factor), key=key).flat()
                 button.setAccessibleName(f"Zoom {way} in {caption}")
                 tools.addWidget(button)
-            tools.addSpacing(2)
         follow = setting_toggle(self.context, "display.follow", "Follow", key="F")
         reset = Button("Reset", "Go back to the usual zoom", self.reset_zoom, key="0")
         tools.addWidget(follow.flat())
         tools.addWidget(reset.flat())
         tools.addWidget(self.scroll_bar, 1)
-        tools.addWidget(PlotChoice(self.context, self.canvas))
+        tools.addWidget(PlotChoice(self.context, self.plots))
 
-        bind_key(self, "=", "", lambda: self.zoom_pitch(1 / _ZOOM_STEP))  # + without Shift
-        bind_key(self, "Left", "Scroll back or forward", lambda: self.scroll_back(self.viewport.span_s / 8))
-        bind_key(self, "Right", "Scroll back or forward", lambda: self.scroll_back(-self.viewport.span_s / 8))
-        bind_key(self, "Up", "Move the pitch axis", lambda: self.move_pitch(self.viewport.octaves / 8))
-        bind_key(self, "Down", "Move the pitch axis", lambda: self.move_pitch(-self.viewport.octaves / 8))
+        bind_key(self, "=", "", partial(self._zoom, PITCH, 1 / _ZOOM_STEP))  # + without Shift
+        bind_key(self, "Left", "Scroll back or forward", partial(self._box.pan, TIME, -_KEY_SHARE))
+        bind_key(self, "Right", "Scroll back or forward", partial(self._box.pan, TIME, _KEY_SHARE))
+        bind_key(self, "Up", "Move the pitch axis", partial(self._box.pan, PITCH, _KEY_SHARE))
+        bind_key(self, "Down", "Move the pitch axis", partial(self._box.pan, PITCH, -_KEY_SHARE))
         bind_key(self, "Home", "Go to the oldest sound", lambda: self.scroll_back(math.inf))
         bind_key(self, "End", "Go to the present, and resume", lambda: self.context.set_paused(False))
         return tools
@@ -103,13 +100,14 @@ class MonitorView(View):
     def history(self) -> History:
         return self._still or self.context.session.history
 
+    def tracker_config(self) -> Config:
+        return listening.tracker_config(self.context.store)
+
     def refresh(self) -> None:
-        now_s = time.perf_counter()
-        self.viewport.glide(now_s - self._refreshed_s)
-        self._refreshed_s = now_s
+        self._follower.glide()
         self._draw(at_once=self.context.paused)
-        if self._display.follow and not self.context.paused:
-            self._follow()
+        if self._is_following:
+            self._follower.hear([hz_to_note(hz) for hz in self.readout.heard_hz], self.history.count)
 
     def entered(self) -> None:
         self._draw(at_once=True)
@@ -126,51 +124,54 @@ class MonitorView(View):
         self._frames_back = min(max(self._frames_back + seconds * FRAME_RATE, 0), self._room())
         self._draw(at_once=self.context.paused)
 
-    def move_pitch(self, octaves: float) -> None:
-        if self._display.follow:
-            self.context.change({"display.follow": False})  # or it would pull the axis straight back
-        self.viewport.move_to(self.viewport.centre + octaves)
-        self._draw()
-
-    def zoom_pitch(self, factor: float, about: float | None = None) -> None:
-        """Zoom about the pitch `about`, or else on the note that is shown."""
-        target = self.readout.target
-        if target and (about is None or (self._display.follow and not self.context.paused)):
-            about = min(max(math.log2(target.hz), self.viewport.low), self.viewport.high)
-        self.viewport.zoom_pitch(factor, about)
-        self._zoomed()
-
-    def zoom_time(self, factor: float) -> None:
-        self.viewport.zoom_time(factor)
-        self._zoomed()
-
     def reset_zoom(self) -> None:
-        usual = Config().display
-        self.viewport.span_s, self.viewport.octaves = usual.span_s, usual.octaves
-        self.viewport.move_to(HOME)
+        self._go_home(Display(pitch_alone=self._display.pitch_alone))
         self._zoomed()
+
+    @property
+    def _is_following(self) -> bool:
+        return self._display.follow and not self.context.paused
+
+    def _go_home(self, display: Display) -> None:
+        half = 6 * _octaves_of(display)
+        self._box.setRange(xRange=(-display.span_s, 0), yRange=(HOME - half, HOME + half))
+
+    def _pivot(self, axis: int, pointed: float | None = None) -> float:
+        """A zoom in time keeps the right edge. One in pitch keeps the note on show, unless the pointer is to lead."""
+        if axis == TIME:
+            return self._right_s
+        (low, high), target = self.plots.pitches, self.readout.target
+        if target and (pointed is None or self._is_following):
+            return min(max(hz_to_note(target.hz), low), high)
+        return (low + high) / 2 if pointed is None else pointed
+
+    def _zoom(self, axis: int, factor: float) -> None:
+        self._box.zoom(axis, factor, self._pivot(axis))
 
     def _zoomed(self) -> None:
+        self._follower.stop()
         self._saver.start(_SAVE_AFTER_MS)
         self._draw()
 
-    def _save_zoom(self) -> None:
-        self._saver.stop()
-        view = self.viewport
-        self.context.change({"display.span_s": round(view.span_s, 1), "display.octaves": round(view.octaves, 2)})
+    def _panned(self, axis: int) -> None:
+        if axis == TIME:
+            self.scroll_back(self._right_s - self._box.viewRange()[TIME][1])
+            return
+        self._follower.stop()
+        if self._display.follow:
+            self.context.change({"display.follow": False})  # or it would pull the axis straight back
 
-    def _follow(self) -> None:
-        reading, now = self.readout.reading, self.history.count
-        pitch = math.log2(reading.hz) if reading else 0.0
-        if abs(pitch - self._steady[0]) > _STEADY_OCTAVES:
-            self._steady = pitch, now
-        elif reading and now - self._steady[1] >= _STEADY_FRAMES:
-            self.viewport.follow(pitch)
+    def _save_zoom(self) -> None:
+        """The zoom of the pitch alone is not kept, so that the three plots come back as they were."""
+        self._saver.stop()
+        low, high = self.plots.pitches
+        octaves = {} if self._display.pitch_alone else {"display.octaves": round((high - low) / 12, 2)}
+        self.context.change({"display.span_s": round(self.plots.span_s, 1)} | octaves)
 
     def _room(self) -> int:
         """How many frames lie before the left edge when the present is at the right."""
         history = self.history
-        return max(0, history.count - history.first - round(self.viewport.span_s * FRAME_RATE))
+        return max(0, history.count - history.first - round(self.plots.span_s * FRAME_RATE))
 
     def _draw(self, *, at_once: bool = False) -> None:
         history, paused = self.history, self.context.paused
@@ -182,12 +183,10 @@ class MonitorView(View):
         end = history.count - back
         # A playing file keeps the still axis of a microphone; its position is on the transport.
         in_file = paused and status.position_s is not None
-        end_s = ((status.position_s or 0) if in_file else 0) - back / FRAME_RATE
-        self.canvas.show_span(end_s, in_file=in_file)
-        self.canvas.show_frames(history, end)
-        self.canvas.read_out(history, end, end_s)
+        self._right_s = ((status.position_s or 0) if in_file else 0) - back / FRAME_RATE
+        self.plots.show_frames(history, end, self._right_s, in_file=in_file, at_once=at_once or paused)
 
-        pointed = self.canvas.pointed_frame(end) if paused else None
+        pointed = self.plots.pointed_frame() if paused else None
         if not paused and status.state in ("preparing", "reconnecting", "failed"):
             self.readout.show_frames(history, history.first, at_once=True)  # the last note is no longer true
         elif pointed is None:
@@ -196,7 +195,7 @@ class MonitorView(View):
             self.readout.show_frames(history, min(pointed + NOW_FRAMES // 2, history.count), at_once=True)
 
         # Whole seconds while it runs, so that the bar is not repainted for every frame.
-        bar = room if paused else room // FRAME_RATE * FRAME_RATE, round(self.viewport.span_s * FRAME_RATE), back
+        bar = room if paused else room // FRAME_RATE * FRAME_RATE, round(self.plots.span_s * FRAME_RATE), back
         if bar != self._on_bar or paused:
             self._on_bar = bar
             with QSignalBlocker(self.scroll_bar):
@@ -219,8 +218,15 @@ class MonitorView(View):
     def _settings_changed(self) -> None:
         before, self._display = self._display, self.context.config.display
         if self._display.span_s != before.span_s:
-            self.viewport.span_s = self._display.span_s
-        if self._display.octaves != before.octaves:
-            self.viewport.zoom_pitch(self._display.octaves / self.viewport.octaves)
+            self._box.scaleBy(x=self._display.span_s / self.plots.span_s, center=(self._right_s, 0))
+        if (octaves := _octaves_of(self._display)) != _octaves_of(before):
+            (low, high), about = self.plots.pitches, self._pivot(PITCH)
+            self._box.scaleBy(y=12 * octaves / (high - low), center=(0, about))
+            if self._display.pitch_alone:
+                self._box.setYRange(about - 6 * octaves, about + 6 * octaves)
         if self.isVisible():
             self._draw(at_once=True)
+
+
+def _octaves_of(display: Display) -> float:
+    return ALONE_OCTAVES if display.pitch_alone else display.octaves

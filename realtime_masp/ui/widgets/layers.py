@@ -6,15 +6,15 @@ draws at a time must not depend on where the stretch begins. Pitches are MIDI nu
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, field
-from functools import cache
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from itertools import pairwise
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
-import pyqtgraph as pg
 from numpy.typing import NDArray
-from PyQt6.QtCore import QRectF, Qt
-from PyQt6.QtGui import QColor, QImage, QPainter, QPen
+from PyQt6.QtCore import QLineF, QPointF, QRectF, Qt
+from PyQt6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 
 from realtime_masp.dsp.frames import FRAME_RATE, Frames
 from realtime_masp.live.history import History
@@ -26,6 +26,7 @@ from realtime_masp.ui.widgets.plot import Ticks
 Values = NDArray[np.floating]
 LEAP_SEMITONES = 2.4  # between neighbouring frames this is a new note, and no line joins them
 _POOLING_STEP = 1.5  # a pixel that covers more frames or bins shows their maximum, so that no narrow ridge is skipped
+_TRANSLUCENT = QImage.Format.Format_ARGB32_Premultiplied
 _OUTLINE_PX = 1.1  # at 1 or less, Qt starts its dashes wherever the stretch begins
 _GRID_GAP_EM = 0.45  # lines closer than this would be a wash
 _GRID_OPACITIES = (0, 0.05, 0.09, 0.16, 0.26)
@@ -35,15 +36,14 @@ def pitch_of(hz: Values) -> Values:
     return A4 + 12 * np.log2(hz / note_to_hz(A4))
 
 
-@dataclass(frozen=True)
-class Sheet:
+class Sheet(NamedTuple):
     """A stretch of a plot, to be painted in logical pixels. The painter is clipped to `rect`."""
 
     painter: QPainter
     rect: QRectF  # as high as the plot
     from_s: float
     px_per_s: float
-    low: float
+    low: float  # this and what follows is the same for every stretch
     high: float
     ratio: float  # device pixels to a logical one
     em: int  # the size of the plot's type
@@ -83,28 +83,30 @@ class Image:
     history: Callable[[], History]
     shades: Callable[[Frames], Values]
     colours: Literal["spectrum", "masp"]
-    newest: NDArray[np.uint8] = field(default_factory=lambda: np.zeros(0, np.uint8))  # the last column, from the top
 
     def __call__(self, sheet: Sheet) -> None:
-        history, (first, stop) = self.history(), sheet.frames()
-        frequencies, frames = history.frequencies, history.read(first, stop, spectra=True)
-        if not len(frequencies) == frames.spectrum.shape[1] > 0:  # the tracker's bins may just have changed
-            return
-        columns, rows = round(sheet.rect.width() * sheet.ratio), round(sheet.rect.height() * sheet.ratio)
-        lowest = hz_to_note(frequencies[0])
-        bins_per_semitone = 1 / (hz_to_note(frequencies[1]) - lowest)
-        across = (sheet.from_s * FRAME_RATE - first, sheet.until_s * FRAME_RATE - first)
-        upwards = ((sheet.low - lowest) * bins_per_semitone, (sheet.high - lowest) * bins_per_semitone)
-        shades = _resampled(_resampled(self.shades(frames), *across, columns).T, *upwards, rows)
-        levels = (255 * shades[::-1]).astype(np.uint8, order="C")
-        self.newest = levels[:, -1]
+        size = (sheet.rect.size() * sheet.ratio).toSize()
+        levels = self.levels((sheet.from_s, sheet.until_s), size.width(), (sheet.low, sheet.high), size.height())
         draw_levels(sheet.painter, sheet.rect, levels, sheet.theme, self.colours)
+
+    def levels(self, seconds: Sequence[float], columns: int, pitches: Sequence[float], rows: int) -> NDArray[np.uint8]:
+        """Rows x columns, from the top left, between two times and two pitches."""
+        history, (start, stop) = self.history(), (time_s * FRAME_RATE for time_s in seconds)
+        first = math.floor(start)
+        frequencies, frames = history.frequencies, history.read(first, math.floor(stop) + 2, spectra=True)
+        if not len(frequencies) == frames.spectrum.shape[1] > 0:  # the tracker's bins may just have changed
+            return np.zeros((rows, columns), np.uint8)
+        lowest, second = hz_to_note(frequencies[0]), hz_to_note(frequencies[1])
+        low, high = ((pitch - lowest) / (second - lowest) for pitch in pitches)
+        shades = _resampled(self.shades(frames), _taps(start - first, stop - first, columns, len(frames)))
+        shades = _resampled(shades.T, _row_taps(low, high, rows, len(frequencies)))
+        return (255 * shades[::-1]).astype(np.uint8, order="C")
 
 
 def draw_levels(painter: QPainter, rect: QRectF, levels: NDArray[np.uint8], theme: Theme, colours: str) -> None:
     """Fill a rectangle with rows of levels, in one of the theme's colour maps."""
-    pixels = _packed(theme, colours).take(levels)
-    painter.drawImage(rect, pg.functions.ndarray_to_qimage(pixels, QImage.Format.Format_RGB32))
+    pixels = _packed(theme, colours).take(levels).tobytes()
+    painter.drawImage(rect, QImage(pixels, levels.shape[1], len(levels), QImage.Format.Format_RGB32))
 
 
 @cache
@@ -112,35 +114,66 @@ def _packed(theme: Theme, colours: str) -> NDArray[np.uint32]:
     return np.array([QColor(*rgb).rgb() for rgb in colour_map(theme, colours).tolist()], np.uint32)
 
 
-def _resampled(rows: Values, start: float, stop: float, count: int) -> Values:
-    """`count` rows that share the stretch between two fractional row numbers."""
-    step, last = (stop - start) / count, len(rows) - 1
+class _Taps(NamedTuple):
+    """For each new row, the old row before it and the way to the next; or, with no ways, the first that it pools."""
+
+    before: NDArray[np.intp]
+    ways: Values | None
+
+
+def _taps(start: float, stop: float, count: int, held: int) -> _Taps:
+    """For `count` rows that share the stretch between two fractional row numbers."""
+    step = (stop - start) / count
     if step >= _POOLING_STEP:
-        edges = np.ceil(start + step * np.arange(count + 1) - 1e-6).clip(0, last).astype(np.intp)
-        return np.maximum.reduceat(rows, edges)[:-1]
-    places = np.minimum(np.maximum(start + step * np.arange(0.5, count), 0), last - 1e-3)
-    before = places.astype(np.intp)
-    earlier = rows[before]
-    return earlier + (rows[before + 1] - earlier) * (places - before).astype(np.float32)[:, None]
+        return _Taps(np.ceil(start + step * np.arange(count + 1) - 1e-6).clip(0, held - 1).astype(np.intp), None)
+    ways, before = np.modf(np.minimum(np.maximum(start + step * np.arange(0.5, count), 0), held - 1.001))
+    return _Taps(before.astype(np.intp), ways.astype(np.float32)[:, None])
+
+
+_row_taps = lru_cache(maxsize=8)(_taps)
+
+
+def _resampled(rows: Values, taps: _Taps) -> Values:
+    if taps.ways is None:
+        return np.maximum.reduceat(rows, taps.before)[:-1]
+    earlier = rows.take(taps.before, axis=0)
+    return earlier + (rows[1:].take(taps.before, axis=0) - earlier) * taps.ways
+
+
+class Rules:
+    """A layer that is the same at all times. `draw` paints it once, and it is stretched over each sheet."""
+
+    _drawn_for: object = None
+
+    def draw(self, sheet: Sheet) -> None:
+        raise NotImplementedError
+
+    def __call__(self, sheet: Sheet) -> None:
+        height = sheet.rect.height()
+        if (drawn_for := (height, sheet[4:])) != self._drawn_for:
+            self._drawn_for, self._column = drawn_for, QImage(1, round(height * sheet.ratio), _TRANSLUCENT)
+            self._column.setDevicePixelRatio(sheet.ratio)
+            self._column.fill(0)
+            with QPainter(self._column) as painter:
+                self.draw(sheet._replace(painter=painter, rect=QRectF(0, 0, 1, height)))
+        sheet.painter.drawImage(sheet.rect, self._column)
 
 
 @dataclass
-class NoteGrid:
+class NoteGrid(Rules):
     """A line at each note of the scale that has room, strongest on C."""
 
     octaves_only: bool = False
 
-    def __call__(self, sheet: Sheet) -> None:
+    def draw(self, sheet: Sheet) -> None:
         notes = sheet.scale.targets_between(note_to_hz(sheet.low), note_to_hz(sheet.high))
         gaps = sheet.rect.height() / max(len(notes), 1) / (_GRID_GAP_EM * sheet.em)
-        inks = [colour(sheet.theme.text, opacity) for opacity in _GRID_OPACITIES]
         for note in notes:
             if self.octaves_only or note.is_c:
                 strength = note.is_c * (2 if self.octaves_only else 4)
             else:  # lines far apart are what the eye measures a trace by, and are stronger
                 strength = (gaps >= (0.5 if note.is_natural else 1.5)) * (1 + note.is_natural + (gaps >= 2))
-            if strength:
-                sheet.rule(hz_to_note(note.hz), inks[strength])
+            sheet.rule(hz_to_note(note.hz), colour(sheet.theme.text, _GRID_OPACITIES[strength]))
 
 
 @dataclass
@@ -220,36 +253,40 @@ class Trace:
         leap: float = LEAP_SEMITONES,
     ) -> None:
         self.read, self.pens, self._leap = read, pens, leap
-        self._curve = pg.PlotCurveItem(antialias=True)
-        self._curve.setSegmentedLineMode("on")  # many times cheaper than one wide, jagged path
+        self._widest_px = max(pen.width_px for pen in pens)
 
     def __call__(self, sheet: Sheet) -> None:
         stride = max(1, int(FRAME_RATE / sheet.px_per_s / sheet.ratio))  # a point to a column is enough
-        first, stop = sheet.frames(margin_px=max(pen.width_px for pen in self.pens) * sheet.zoom)
+        first, stop = sheet.frames(margin_px=self._widest_px * sheet.zoom)
         first -= first % stride
         found = self.read(first, stop + stride)
         values, kinds = found if isinstance(found, tuple) else (found, None)
-        values = values[::stride].reshape(-(len(values) // -stride), -1)
-        xs, ys = sheet.x(np.arange(first, stop + stride, stride) / FRAME_RATE), sheet.y(values)
-        joined = np.zeros(values.shape, bool)
-        joined[:-1] = np.abs(values[1:] - values[:-1]) < self._leap * math.sqrt(stride)
-        for number, pen in enumerate(self.pens):
-            voice = number if kinds is None else 0
-            connect = joined[:, voice] if kinds is None else joined[:, 0] & (kinds[::stride] == number)
-            if connect.any():
-                self._stroke(sheet, xs, ys[:, voice], connect, pen)
+        # In plain Python, which for the few new frames of a scrolling plot is cheaper than NumPy.
+        xs = [sheet.x(frame / FRAME_RATE) for frame in range(first, stop + stride, stride)]
+        leap_px = self._leap * math.sqrt(stride) * (sheet.y(0) - sheet.y(1))
+        lines: list[list[QLineF]] = [[] for _ in self.pens]
+        for voice, ys in enumerate(np.atleast_2d(sheet.y(values[::stride]).T).tolist()):
+            numbers = [voice] * len(xs) if kinds is None else kinds[::stride].tolist()
+            for number, ((x, y), (next_x, next_y)) in zip(numbers, pairwise(zip(xs, ys, strict=True)), strict=False):
+                if abs(next_y - y) < leap_px and 0 <= number < len(lines):
+                    lines[number].append(QLineF(x, y, next_x, next_y))
+        for pen, its_lines in zip(self.pens, lines, strict=True):
+            if its_lines:
+                _stroke(sheet, its_lines, pen)
 
-    def _stroke(self, sheet: Sheet, xs: Values, ys: Values, connect: NDArray[np.bool_], pen: Pen) -> None:
-        ink = sheet.theme.series[pen.ink] if isinstance(pen.ink, int) else getattr(sheet.theme, pen.ink)
-        if pen.fill:
-            floor = sheet.rect.height()
-            area = pg.functions.arrayToQPath(xs, np.fmin(ys, floor), finiteCheck=False)
-            area.lineTo(xs[-1], floor)
-            area.lineTo(xs[0], floor)
-            sheet.painter.fillPath(area, colour(ink, pen.fill))
-        line = QPen(QColor(ink), pen.width_px * sheet.zoom, cap=Qt.PenCapStyle.RoundCap)
-        self._curve.setData(xs, ys, connect=connect, pen=line, skipFiniteCheck=True)
-        self._curve.paint(sheet.painter, None, None)
+
+def _stroke(sheet: Sheet, lines: list[QLineF], pen: Pen) -> None:
+    """Separate lines are many times cheaper than one wide, jagged path."""
+    painter, ink, floor = sheet.painter, sheet.theme.named(pen.ink), sheet.rect.height()
+    if pen.fill:
+        corners = ((QPointF(line.x1(), floor), line.p1(), line.p2(), QPointF(line.x2(), floor)) for line in lines)
+        painter.setPen(Qt.PenStyle.NoPen)
+        painter.setBrush(colour(ink, pen.fill))
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+        painter.drawPolygon(QPolygonF([corner for four in corners for corner in four]))
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(QPen(QColor(ink), pen.width_px * sheet.zoom, cap=Qt.PenCapStyle.SquareCap))
+    painter.drawLines(*lines)
 
 
 def track(values: Values) -> Callable[[int, int], Values]:

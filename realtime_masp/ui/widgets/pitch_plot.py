@@ -18,7 +18,7 @@ from realtime_masp.ui.widgets.strip import Strip
 from realtime_masp.ui.wording import clock, signed
 
 TIME, PITCH = pg.ViewBox.XAxis, pg.ViewBox.YAxis
-AXIS_EM = 4.5
+AXIS_EM = 4.4
 _LINE_EM, _TIME_LABEL_EM = 1.1, 5.8
 _STEPS_S = (0.25, 0.5, 1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1800, 3600, 7200, 14400, 86400)
 _NOTCH = 120  # of a wheel, in Qt's units
@@ -136,6 +136,12 @@ class PitchPlot(Plot):
         super().__init__(context, name, tip, axes=axes, titled=titled, text_px=text_px, box=Box())
         self.plotItem.showAxis("bottom", bottom is not None)
         self.strip = Strip(self)
+        self.setCacheMode(self.CacheModeFlag.CacheNone)
+        self.viewport().setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setOptimizationFlag(self.OptimizationFlag.DontAdjustForAntialiasing)
+        self.box.background.setOpacity(0)  # the strip covers it
+        for item in (self.plotItem, self.box):
+            item.setFlag(item.GraphicsItemFlag.ItemHasNoContents)
         self._axes, self._scale = list(axes.values()), context.scale
         self.scene().setClickRadius(0)
         self.scene().setMoveDistance(_DRAG_PX)

@@ -15,6 +15,7 @@ from realtime_masp.ui.widgets.saving import offer_png
 
 # From the ends of an axis and its length in ems, to the values that get a tick, each with its name.
 Ticks = Callable[[float, float, float], Sequence[tuple[float, str]]]
+CLEAR_PX = 3  # an axis keeps clear of its plot, so that it is not repainted with it
 
 
 class Axis(pg.AxisItem):
@@ -26,6 +27,7 @@ class Axis(pg.AxisItem):
         self._names: dict[float, str] = {}
 
     def tickValues(self, low: float, high: float, length_px: float) -> list[tuple[float, list[float]]]:
+        length_px = self.height() if self.orientation in ("left", "right") else self.width()  # in logical pixels
         self._names = dict(self.ticks(low, high, length_px / self.style["tickFont"].pixelSize()))
         return [(1, list(self._names))]
 
@@ -64,6 +66,9 @@ class Plot(pg.PlotWidget):
         self.setAcceptDrops(False)  # a dropped file is the window's
         self.plotItem.setMouseEnabled(False, False)
         self.plotItem.hideButtons()
+        self.plotItem.layout.setRowSpacing(2, CLEAR_PX)
+        for column in range(3):
+            self.plotItem.layout.setColumnSpacing(column, CLEAR_PX)
         Plot.restyle(self)
         context.theme_changed.connect(self.restyle)
         context.zoom_changed.connect(self.restyle)
@@ -91,7 +96,7 @@ class Plot(pg.PlotWidget):
         self.plotItem.layout.setContentsMargins(2, em // 2, em, em // 2)  # room for the names at an axis's ends
         for side in ("left", "bottom", "right", "top"):
             axis, is_upright = self.plotItem.getAxis(side), side in ("left", "right")
-            axis.setPen(theme.border)
+            axis.setPen(None)
             axis.setTickPen(theme.faint)
             axis.setTextPen(theme.muted)
             axis.setStyle(tickFont=face, tickLength=em // 3, tickTextOffset=em // 3, maxTickLevel=1)

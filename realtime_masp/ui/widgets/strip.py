@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QColor, QPainter, QPixmap
@@ -14,11 +15,35 @@ from realtime_masp.ui.widgets.plot import Plot
 _OVERLAP_PX = 3  # old columns are drawn again with the new, as a line through them depends on what came next
 
 
-class Strip(QGraphicsWidget):
-    """Fills a plot from `from_x` rightwards. The layers' time `origin_s` lies at 0 on the plot's axis.
+class _Grid(NamedTuple):
+    """The device pixels in sight. Column c starts at the time c / per_s, so it looks the same wherever it stands."""
 
-    Column c, a device pixel wide, starts at the time c / columns per second, so it looks the same wherever it stands.
-    """
+    columns: int
+    rows: int
+    ratio: float  # to a logical pixel
+    per_s: float
+    overlap: int
+
+    def end(self, right_s: float) -> int:
+        """The column after the last in sight. It moves by whole logical pixels where it can."""
+        end = math.floor(right_s * self.per_s + 1e-6)
+        return end - end % int(self.ratio) if self.ratio.is_integer() else end
+
+    def between(self, from_s: float, until_s: float, end: int) -> tuple[int, int]:
+        """The first that a change between two times can alter, and the one after the last, counted from the left."""
+        first, stop = (time_s * self.per_s - end + self.columns for time_s in (from_s, until_s))
+        first, stop = (
+            min(max(first - self.overlap, 0), self.columns - 1),
+            min(max(stop + self.overlap, 1), self.columns),
+        )
+        return math.floor(first), math.ceil(stop)
+
+    def rect(self, first: int, stop: int) -> QRectF:
+        return QRectF(first / self.ratio, 0, (stop - first) / self.ratio, self.rows / self.ratio)
+
+
+class Strip(QGraphicsWidget):
+    """Fills a plot from `from_x` rightwards. The layers' time `origin_s` lies at 0 on the plot's axis."""
 
     def __init__(self, plot: Plot, *, from_x: float = -math.inf) -> None:
         super().__init__(plot.box)
@@ -27,10 +52,12 @@ class Strip(QGraphicsWidget):
         self.origin_s = 0.0
         self._pixmap = QPixmap()
         self._drawn_for: object = None
-        self._end = 0  # the column after the pixmap's last
+        self._drawn_end = 0
         self._stale_s: tuple[float, float] | None = None
         self.setZValue(-1)  # under the plot's other items
         plot.box.sigResized.connect(self._fit)
+        plot.box.sigXRangeChanged.connect(self._fit)
+        plot.context.zoom_changed.connect(self._fit)
         self._fit()
 
     def set_layers(self, layers: Sequence[Layer]) -> None:
@@ -39,66 +66,74 @@ class Strip(QGraphicsWidget):
         self.redraw()
 
     def scroll_to(self, origin_s: float) -> None:
-        if origin_s != self.origin_s:
-            self.origin_s = origin_s
+        """Has the window system move what is on the screen, which costs far less than painting it again."""
+        grid, box, viewport = self._grid, self._plot.box, self._plot.viewport()
+        step = grid.end(origin_s + self._right) - grid.end(self.origin_s + self._right)
+        self.origin_s = origin_s
+        if not step:
+            return
+        # Qt scrolls by whole units only, and would take another strip along.
+        others = [
+            item for item in box.childItems() if isinstance(item, Strip) and item is not self and item.isVisible()
+        ]
+        if others or not (grid.ratio.is_integer() and 0 < step < grid.columns):
             self.update()
+            return
+        inside = self.sceneBoundingRect().toRect().adjusted(1, 1, 0, 0)  # of the border
+        step_px, new_px = round(step / grid.ratio), math.ceil((step + grid.overlap) / grid.ratio)
+        viewport.scroll(-step_px, 0, inside)
+        viewport.update(inside.adjusted(inside.width() - new_px, 0, 0, 0))
+        for item in box.childGroup.childItems():  # which were moved too, and are to stand still
+            if item.isVisible():
+                viewport.update(item.sceneBoundingRect().toAlignedRect().adjusted(-step_px - 1, -1, 1, 1) & inside)
 
     def redraw(self, from_s: float = -math.inf, until_s: float = math.inf) -> None:
         """What the layers show between these times has changed."""
-        before = self._stale_s or (from_s, until_s)
+        grid, before = self._grid, self._stale_s or (from_s, until_s)
         self._stale_s = min(from_s, before[0]), max(until_s, before[1])
-        self.update()
+        changed = grid.rect(*grid.between(from_s, until_s, grid.end(self.origin_s + self._right)))
+        self._plot.viewport().update(self.mapRectToScene(changed).toAlignedRect())
 
     def paint(
         self, painter: QPainter | None, option: QStyleOptionGraphicsItem | None, widget: QWidget | None = None
     ) -> None:
-        if painter and self.size().width() >= 1 and self.size().height() >= 1:
+        if self._grid.ratio != self._plot.devicePixelRatioF():  # the window has moved to another screen
+            self._fit()
+        if painter:
             self._bring_up_to_date()
-            left, right = self._plot.box.state["viewRange"][0]
-            if self._from_x > left:
-                hidden_px = self.size().width() * (self._from_x - left) / (right - left)
-                painter.setClipRect(self.rect().adjusted(hidden_px, 0, 0, 0))
+            if self._hidden_px > 0:
+                painter.setClipRect(self.rect().adjusted(self._hidden_px, 0, 0, 0))
             painter.drawPixmap(0, 0, self._pixmap)
 
     def _fit(self) -> None:
-        self.setGeometry(self._plot.box.rect())
+        plot, rect, ratio = self._plot, self._plot.box.rect(), self._plot.devicePixelRatioF()
+        left, self._right = plot.box.viewRange()[0]
+        columns, rows = max(round(rect.width() * ratio), 1), max(round(rect.height() * ratio), 1)
+        per_s = columns / round(self._right - left, 6)  # panning leaves the span the same but for rounding
+        overlap = math.ceil(_OVERLAP_PX * plot.context.zoom * ratio + 2 * per_s / FRAME_RATE)
+        self._grid = _Grid(columns, rows, ratio, per_s, overlap)
+        self._hidden_px = (self._from_x - left) * per_s / ratio
+        self.setGeometry(rect)
 
     def _bring_up_to_date(self) -> None:
-        plot, context, ratio = self._plot, self._plot.context, self._plot.devicePixelRatioF()
-        (left, right), heights = plot.box.state["viewRange"]
-        size = (self.size() * ratio).toSize()
-        columns = size.width()
-        per_s = columns / round(right - left, 6)  # panning leaves the span the same but for rounding
-        end = math.floor((self.origin_s + right) * per_s + 1e-6)
-        step, self._end = end - self._end, end
-        stale, overlap = [], math.ceil(_OVERLAP_PX * context.zoom * ratio + 2 * per_s / FRAME_RATE)
-        drawn_for = size, ratio, per_s, tuple(heights), plot.em, context.theme, context.scale
-        if drawn_for != self._drawn_for or abs(step) >= columns:
-            self._drawn_for, self._pixmap = drawn_for, QPixmap(size)
-            self._pixmap.setDevicePixelRatio(ratio)
-            self._stale_s = -math.inf, math.inf
+        plot, context, grid = self._plot, self._plot.context, self._grid
+        end, whole = grid.end(self.origin_s + self._right), [(0, grid.columns)]
+        step, self._drawn_end = end - self._drawn_end, end
+        stale, self._stale_s = [grid.between(*self._stale_s, end)] if self._stale_s else [], None
+        low, high = plot.box.state["viewRange"][1]
+        look = (low, high, grid.ratio, plot.em, context.zoom, context.theme, context.scale)
+        if (grid, look) != self._drawn_for or abs(step) >= grid.columns or stale == whole:
+            self._drawn_for, self._pixmap, stale = (grid, look), QPixmap(grid.columns, grid.rows), whole
+            self._pixmap.setDevicePixelRatio(grid.ratio)
         elif step:
             self._pixmap.scroll(-step, 0, self._pixmap.rect())
-            stale.append((columns - step - overlap, columns) if step > 0 else (0, -step))
-        if self._stale_s:
-            first, stop = (min(max(time_s * per_s - end + columns, 0), columns) for time_s in self._stale_s)
-            if stop - first == columns:
-                stale.clear()
-            stale.append((math.floor(first) - overlap, math.ceil(stop) + overlap))
-            self._stale_s = None
+            stale.append((max(grid.columns - step - grid.overlap, 0), grid.columns) if step > 0 else (0, -step))
         for first, stop in stale:
-            self._draw(max(first, 0), min(stop, columns), per_s)
-
-    def _draw(self, first: int, stop: int, per_s: float) -> None:
-        """Between two columns of the pixmap."""
-        plot, context, ratio = self._plot, self._plot.context, self._pixmap.devicePixelRatio()
-        rect = QRectF(first / ratio, 0, (stop - first) / ratio, self._pixmap.height() / ratio)
-        from_s, (low, high) = (self._end - self._pixmap.width() + first) / per_s, plot.box.state["viewRange"][1]
-        with QPainter(self._pixmap) as painter:
-            look = ratio, plot.em, context.zoom, context.theme, context.scale
-            sheet = Sheet(painter, rect, from_s, per_s / ratio, low, high, *look)
-            painter.setClipRect(rect)
-            painter.fillRect(rect, QColor(context.theme.plot))
-            for layer in self.layers:
-                painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-                layer(sheet)
+            with QPainter(self._pixmap) as painter:
+                rect, from_s = grid.rect(first, stop), (end - grid.columns + first) / grid.per_s
+                sheet = Sheet(painter, rect, from_s, grid.per_s / grid.ratio, *look)
+                painter.setClipRect(rect)
+                painter.fillRect(rect, QColor(context.theme.plot))
+                for layer in self.layers:
+                    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+                    layer(sheet)

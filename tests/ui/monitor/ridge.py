@@ -4,7 +4,6 @@ Run as a program, as a process has only one scale factor.
 """
 
 import json
-import math
 
 import numpy as np
 from PyQt6.QtCore import QPoint
@@ -13,7 +12,6 @@ from PyQt6.QtTest import QTest
 
 from realtime_masp.live.session import Session
 from realtime_masp.settings.store import load_settings
-from realtime_masp.ui.monitor.surround import note_ticks
 from realtime_masp.ui.style import application
 from realtime_masp.ui.theme import lightness
 from realtime_masp.ui.view import Context
@@ -28,12 +26,12 @@ def centre(weights):
 
 def measure(window, history):
     """For the spectrogram and the trace: the row of the ridge, and of the tick that is labelled A4."""
-    canvas, theme = window.view.canvas, window.context.theme
-    canvas.show_frames(history, history.count)
+    plots, theme = window.view.plots, window.context.theme
+    plots.show_frames(history, history.count, 0, in_file=False, at_once=True)
     screen, ratio = pixels(window), window.devicePixelRatioF()
-    corner = canvas.mapTo(window, canvas.rect().topLeft())
     for plot in ("spectrogram", "masp"):
-        rect = canvas.images[plot].rect.translated(corner.x(), corner.y())
+        pane = plots.panes[plot]
+        rect = pane.strip.sceneBoundingRect().translated(pane.mapTo(window, QPoint()).toPointF())
         rows = screen[round(rect.top() * ratio) + 1 : round(rect.bottom() * ratio) - 1]
         column = rows[:, round((rect.right() - 20) * ratio)]
         if plot == "masp":
@@ -41,26 +39,24 @@ def measure(window, history):
         else:
             stars = lightness(column.astype(float))
             ridge = centre((stars - 0.8 * stars.max()).clip(0))
-        ink = np.abs(rows[:, round((rect.left() - 3) * ratio)] - QColor(theme.window).getRgb()[:3]).sum(axis=1) > 30
+        ink = np.abs(rows[:, round((rect.left() - 5) * ratio)] - QColor(theme.window).getRgb()[:3]).sum(axis=1) > 30
         inked = np.flatnonzero(ink)
         ticks = [run.mean() + 0.5 for run in np.split(inked, np.flatnonzero(np.diff(inked) > 1) + 1)]
-        labels = [note.label for _, note in note_ticks(rect, canvas.view, window.context.scale)][::-1]
+        labels = [name for _, name in pane.left_axis.ticks(*plots.pitches, rect.height() / pane.em)][::-1]
         yield {"ridge": ridge, "tick": dict(zip(labels, ticks, strict=True))["A4"]}
 
 
 def stale_pixels(window):
     """After the plots have scrolled under the crosshair, how many pixels differ from those of a new paint."""
-    canvas, history = window.view.canvas, history_of(held(220, 0.4), held(330, 0.4), held(262, 0.4))
-    QTest.mouseMove(canvas, QPoint(canvas.width() - 150, 200))
+    plots, history = window.view.plots, history_of(held(220, 0.4), held(330, 0.4), held(262, 0.4))
+    QTest.mouseMove(plots.panes["masp"].viewport(), QPoint(plots.width() - 150, 100))
     QTest.qWait(50)
-    window.view.refresh = lambda: None
     for end in range(0, history.count, 3):
-        canvas.show_frames(history, end)
-        canvas.read_out(history, end, 0)
+        plots.show_frames(history, end, 0, in_file=False, at_once=False)
         if end % 4:  # now and then, two steps share one paint
             QTest.qWait(1)
     QTest.qWait(50)
-    ratio, area = window.devicePixelRatioF(), canvas.rect().translated(canvas.mapTo(window, QPoint()))
+    ratio, area = window.devicePixelRatioF(), plots.rect().translated(plots.mapTo(window, QPoint()))
     inside = np.s_[round(ratio * area.top()) : round(ratio * area.bottom()), : round(ratio * area.right())]
     scrolled = pixels(window, on_screen=True)[inside]
     window.repaint()
@@ -73,14 +69,14 @@ if __name__ == "__main__":
     store = load_settings(saved=False)
     with Session(store.config) as session:
         window = Window(Context(session, store))
+        window.view.refresh = lambda: None
         window.show()
         history, rows = history_of(held(440, 1, harmonics=[1])), []
         for size, octaves in (((900, 600), 1.4), ((1237, 811), 3.3)):
             window.resize(*size)
             QTest.qWaitForWindowExposed(window)
             QTest.qWait(50)
-            window.view.viewport.octaves = octaves
-            window.view.viewport.move_to(math.log2(372))
+            window.view.plots.box.setYRange(66.1 - 6 * octaves, 66.1 + 6 * octaves)
             rows += measure(window, history)
         print(json.dumps({"ratio": window.devicePixelRatioF(), "rows": rows, "stale": stale_pixels(window)}))
         window.close()

@@ -32,7 +32,7 @@ def test_a_file_is_opened_and_sought_through_with_its_plots(qtbot, open_window, 
     qtbot.mouseClick(slider, Qt.MouseButton.LeftButton, pos=QPoint(slider.width() * 4 // 5, slider.height() // 2))
     wait_for_note(qtbot, window, "A4")
     qtbot.waitUntil(lambda: window.context.session.status.state != "preparing", timeout=WAIT_MS)
-    qtbot.waitUntil(lambda: view.canvas.time_axis.range == pytest.approx([16, 24], abs=0.3), timeout=WAIT_MS)
+    qtbot.waitUntil(lambda: view.plots.box.viewRange()[0] == pytest.approx([16, 24], abs=0.3), timeout=WAIT_MS)
     assert view.history.read(view.history.count - 700, view.history.count - 600).frequency == pytest.approx(
         329.63, abs=1
     )
