@@ -38,6 +38,11 @@ def controls(owner):
     return [widget for widget in owner.findChildren(QWidget) if isinstance(widget, CONTROLS) and not is_part(widget)]
 
 
+def is_saved(widget):
+    """As a PNG, alone or with its neighbours."""
+    return widget is not None and bool(widget.property(PNG_NAME) or is_saved(widget.parentWidget()))
+
+
 @every_view
 def test_every_control_is_described_every_key_is_listed_and_all_fits_900_by_600(open_window, view):
     window = open_window(view, size=(900, 600))
@@ -48,7 +53,7 @@ def test_every_control_is_described_every_key_is_listed_and_all_fits_900_by_600(
         (type(each), each.accessibleName()) for each in found if not (each.toolTip() and each.accessibleName())
     ] == []
     plots = [each for each in found if isinstance(each, QGraphicsView)]
-    assert [plot.accessibleName() for plot in plots if not plot.property(PNG_NAME)] == []
+    assert [plot.accessibleName() for plot in plots if not is_saved(plot)] == []
 
     live = [each for each in window.findChildren(QShortcut) if each.parent().isVisible() and each.parent().isEnabled()]
     counts = Counter(key.toString() for each in live for key in each.keys())  # noqa: SIM118
