@@ -18,12 +18,13 @@ def config(
     transpose: options.Transpose = None,
     names: options.Names = None,
     instrument: options.Instrument = None,
+    voices: options.Voices = None,
 ) -> None:
     """Print each setting in force, and where it came from. The output is itself a valid config file."""
     import tomlkit
 
     tuning = {"a4": a4, "temperament": temperament, "tonic": tonic, "transpose": transpose, "names": names}
-    store = options.settings_from(config, saved=True, instrument=instrument, **tuning)
+    store = options.settings_from(config, saved=True, instrument=instrument, voices=voices, **tuning)
     for notice in store.notices:
         say(notice)
     print(f"{VERSION_KEY} = {VERSION}")

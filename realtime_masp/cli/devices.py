@@ -2,14 +2,17 @@
 
 from realtime_masp.audio.devices import NO_MICROPHONE
 from realtime_masp.audio.host import HOST
+from realtime_masp.audio.midi.output import list_ports
+from realtime_masp.audio.midi.ports import VIRTUAL
 from realtime_masp.cli.messages import say
+from realtime_masp.errors import UserError
 from realtime_masp.storage.text import printable
 
 PATIENCE_S = 5.0
 
 
 def devices() -> None:
-    """List the inputs. --device takes a name, or any part of one."""
+    """List the inputs and the MIDI ports. --device and --midi-out take a name, or any part of one."""
     found = HOST.wait_for_devices(PATIENCE_S)
     if not found:
         say(NO_MICROPHONE)
@@ -18,3 +21,12 @@ def devices() -> None:
         channels = f"{device.channels:3} channel{'s' if device.channels > 1 else ' '}"
         default = "  (used by default)" if device.is_default else ""
         print(f"{printable(device.name):{width}}  {channels}  {device.rate:6} Hz{default}")
+    try:
+        ports = list_ports()
+    except UserError as error:
+        say(error)
+        return
+    if ports:
+        print("\nMIDI ports, for --midi-out:")
+    for port in ports:
+        print(printable(port) + ("  (a new port, for other programs to connect to)" if port == VIRTUAL else ""))

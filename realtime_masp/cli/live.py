@@ -11,6 +11,8 @@ from typing import Annotated
 import typer
 
 from realtime_masp.audio.host import HOST
+from realtime_masp.audio.midi.output import list_ports
+from realtime_masp.audio.midi.ports import find_port
 from realtime_masp.cli import options
 from realtime_masp.cli.messages import MISTAKE_STATUS, say, suggestion
 from realtime_masp.cli.outputs import check_output
@@ -80,7 +82,10 @@ def live(
     csv: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the frames; - for standard output.")] = None,
     record: Annotated[Path | None, typer.Option(metavar="FILE", help="Record a take: a WAV and its CSV.")] = None,
     screenshot: Annotated[Path | None, typer.Option(metavar="PNG", help="Save the window on exit.")] = None,
-    osc: Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Send the frames as OSC over UDP.")] = None,
+    osc: Annotated[str | None, typer.Option(metavar="HOST:PORT", help="Send frames and notes as OSC over UDP.")] = None,
+    midi_out: Annotated[
+        str | None, typer.Option(metavar="PORT", help="Play the notes on a MIDI port, or on a new one: virtual.")
+    ] = None,
     config: options.ConfigFile = None,
     a4: options.A4 = None,
     temperament: options.Temperament = None,
@@ -104,7 +109,9 @@ def live(
     _check_outputs(csv, record, screenshot)
     tuning = {"a4": a4, "temperament": temperament, "tonic": tonic, "transpose": transpose, "names": names}
     hearing = {"instrument": instrument, "voices": voices, "device": device, "channel": channel}
-    store = options.settings_from(config, saved=True, **tuning, **hearing)
+    store = options.settings_from(config, saved=True, midi_out=midi_out, **tuning, **hearing)
+    if midi_out:
+        find_port(list_ports(), midi_out)
 
     with libraries_kept_quiet(), ExitStack() as stack:
         stack.callback(HOST.close_all)
@@ -138,7 +145,7 @@ def live(
         screen = Terminal(session, session.config, notices, csv_sink)
         if has_window:
             # The view that was left open must not change what a flag plays, records or sends.
-            first = view or (View.MONITOR if file or demo or record or sinks else None)
+            first = view or (View.MONITOR if file or demo or record or sinks or midi_out else None)
             run_window(
                 session,
                 store,

@@ -24,6 +24,7 @@ _KEYS = {
     "min_hz": "analysis.min_hz",
     "max_hz": "analysis.max_hz",
     "voices": "analysis.voices",
+    "midi_out": "output.midi_port",
     "device": "input.device",
     "channel": "input.channel",
 }

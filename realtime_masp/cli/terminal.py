@@ -19,33 +19,55 @@ from realtime_masp.live.session import Session
 from realtime_masp.live.status import Status
 from realtime_masp.music.instruments import in_tune_cents
 from realtime_masp.music.scale import Scale
+from realtime_masp.notes.centre import LOOK_BACK_FRAMES, NOW_FRAMES, centre_now
+from realtime_masp.notes.frame import each_frame
+from realtime_masp.notes.verdict import is_in_doubt, verdict_on
 from realtime_masp.settings.config import Config
 
 POLL_S = 0.05
 READING_FRAMES = 20  # five readings a second can still be read
 NEEDLE_STEPS = 5  # either side, of ten cents each
+DECIMALS = 1
+MARKS = {"flat": ">", "in tune": "O", "sharp": "<"}  # an arrow points the way to go
 
 
 def readout(history: History, end: int, scale: Scale, band_cents: float) -> str:
     """The Monitor's reading just before a frame, or the tuner's finer one for a held note. Figures keep their place."""
-    heard, h = reading_at(history, end), harmonicity_at(history, end)
-    harmonicity = "H  -  " if h is None else f"H {h:.2f}"
+    heard, harmonicity = reading_at(history, end), _h_text(harmonicity_at(history, end))
     if heard is None:
         return f"{'-':6} {'no pitch':>10} {'':7} {'':{2 * NEEDLE_STEPS + 3}} {harmonicity}"
-    target, steady_hz = scale.nearest(heard.hz), float(history.read(end - 1, end).steady_frequency[0])
-    hz = steady_hz if steady_hz > 0 and scale.nearest(steady_hz) == target else heard.hz
-    cents = scale.cents(hz, target)
+    target, newest = scale.nearest(heard.hz), next(each_frame(history.read(end - 1, end)))
+    is_held = newest.steady_frequency > 0 and scale.nearest(newest.steady_frequency) == target
+    hz = newest.steady_frequency if is_held else heard.hz
+    cents, is_beating = scale.cents(hz, target), newest.beat_hz > 0
+    is_sure = not (is_beating or (is_held and is_in_doubt(newest.doubt_cents, band_cents)))
+    remark = f" beats {newest.beat_hz:.1f} Hz" if is_beating else " fundamental absent" * heard.fundamental_absent
     return (
-        f"{target.name:6} {hz:7.2f} Hz {cents:+z5.1f} c {_needle(cents, band_cents)} {harmonicity}"
-        f" conf {heard.confidence:.2f}{' fundamental absent' if heard.fundamental_absent else ''}"
+        f"{target.name:6} {hz:7.2f} Hz {cents:+z5.{DECIMALS}f} c {_needle(cents, band_cents, is_sure=is_sure)}"
+        f" {harmonicity} conf {heard.confidence:.2f}{remark}"
     )
 
 
-def _needle(cents: float, band_cents: float) -> str:
-    marks = [*"-" * NEEDLE_STEPS, "|", *"-" * NEEDLE_STEPS]
-    steps = min(math.ceil(abs(cents) / 10), NEEDLE_STEPS) if abs(cents) > band_cents else 0
-    # The arrow points the way to go.
-    marks[NEEDLE_STEPS + int(math.copysign(steps, cents))] = "O" if not steps else "<" if cents > 0 else ">"
+def chord_readout(history: History, end: int, scale: Scale, band_cents: float) -> str:
+    """H of the chord, then each voice from the lowest up. Six fit 80 columns."""
+    frames, cells = history.read(end - LOOK_BACK_FRAMES, end), []
+    for hz in sorted(filter(None, map(centre_now, frames.voice_frequency.T))):
+        target = scale.nearest(hz)
+        cents = scale.cents(hz, target)
+        cells.append(f"{target.name:3}{cents:+z6.{DECIMALS}f}{MARKS[verdict_on(cents, band_cents, DECIMALS)]}")
+    known = [h for h in frames.chord_harmonicity[-NOW_FRAMES:].tolist() if not math.isnan(h)]
+    h = sum(known) / len(known) if known and len(cells) > 1 else None
+    return "  ".join([_h_text(h), *(cells or ["no pitch"])])
+
+
+def _h_text(h: float | None) -> str:
+    return "H  -  " if h is None else f"H {h:.2f}"
+
+
+def _needle(cents: float, band_cents: float, *, is_sure: bool) -> str:
+    marks, verdict = [*"-" * NEEDLE_STEPS, "|", *"-" * NEEDLE_STEPS], verdict_on(cents, band_cents, DECIMALS)
+    steps = 0 if verdict == "in tune" else min(math.ceil(abs(cents) / 10), NEEDLE_STEPS)
+    marks[NEEDLE_STEPS + int(math.copysign(steps, cents))] = MARKS[verdict] if steps or is_sure else "?"
     return f"[{''.join(marks)}]"
 
 
@@ -88,6 +110,7 @@ class Terminal:
 
     def _follow(self, stop: float) -> None:
         history, scale = self._session.history, self._session.scale
+        read = chord_readout if self._config.analysis.voice_columns else readout
         shown, started_s = 0, time.monotonic()
         while history.count < stop:
             time.sleep(min(POLL_S, max(stop - history.count, 1) / FRAME_RATE))
@@ -100,7 +123,7 @@ class Terminal:
             self._tell_status(status)
             if not self._piped_csv and history.count >= shown + READING_FRAMES:
                 shown = history.count - history.count % READING_FRAMES
-                self._show(readout(history, shown, scale, in_tune_cents(self._config)), shown / FRAME_RATE)
+                self._show(read(history, shown, scale, in_tune_cents(self._config)), shown / FRAME_RATE)
             if status.is_over or (self._piped_csv and not self._piped_csv.is_open):
                 return
 

@@ -1,13 +1,15 @@
-"""Every frame as OSC messages over UDP, for Max, Pure Data or SuperCollider."""
+"""Every frame and every note as OSC messages over UDP, for Max, Pure Data or SuperCollider."""
 
-import math
 import socket
-from contextlib import suppress
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
 
+import numpy as np
 from pythonosc.osc_message_builder import OscMessageBuilder
 
 from realtime_masp.dsp.frames import Frames
 from realtime_masp.errors import UserError
+from realtime_masp.export.note_events import NoteEvent
 from realtime_masp.music.scale import Scale
 from realtime_masp.storage.text import reason
 
@@ -38,22 +40,41 @@ class OscSink:
         self.problem: str | None = None
 
     def write(self, frames: Frames, scale: Scale) -> None:
-        columns = (frames.frequency, frames.confidence, frames.harmonicity)
-        try:
-            for hz, confidence, h in zip(*(column[-MAX_BURST:].tolist() for column in columns), strict=True):
-                self._send("/masp/pitch", hz if hz > 0 else 0.0)
+        newest = frames.with_rows(np.nan_to_num(frames.without_spectra().rows[-MAX_BURST:]))
+        front = newest.frequency, newest.confidence, newest.harmonicity, newest.level_db
+        columns = (each.tolist() for each in (*front, newest.voice_frequency, newest.chord_harmonicity))
+        with self._sending():
+            for hz, confidence, h, level_db, voices, chord_h in zip(*columns, strict=True):
+                self._send("/masp/pitch", hz)
                 if hz > 0:
                     target = scale.nearest(hz)
                     self._send("/masp/note", target.note, target.name)
                     self._send("/masp/cents", scale.cents(hz, target))
                 self._send("/masp/confidence", confidence)
-                self._send("/masp/harmonicity", 0.0 if math.isnan(h) else h)
-            self.problem = None
-        except OSError as error:  # the network may come back, so this goes on trying
-            self.problem = f"OSC cannot be sent to {self._name}: {reason(error)}. Check the network."
+                self._send("/masp/level", level_db)
+                if voices:
+                    self._send("/masp/voices", *voices)
+                    self._send("/masp/chord_harmonicity", chord_h)
+                self._send("/masp/harmonicity", h)  # last, as a patch may take it for the end of a frame
+
+    def play(self, events: Sequence[NoteEvent]) -> None:
+        with self._sending():
+            for event in events:
+                if event.kind == "on":
+                    self._send("/masp/note_on", event.key, event.velocity, event.voice, event.hz, event.name)
+                elif event.kind == "off":
+                    self._send("/masp/note_off", event.key, 0, event.voice)
 
     def close(self, timeout_s: float = 0.0) -> None:
         self._socket.close()
+
+    @contextmanager
+    def _sending(self) -> Iterator[None]:
+        try:
+            yield
+            self.problem = None
+        except OSError as error:  # the network may come back, so this goes on trying
+            self.problem = f"OSC cannot be sent to {self._name}: {reason(error)}. Check the network."
 
     def _send(self, address: str, *values: float | str) -> None:
         message = OscMessageBuilder(address)

@@ -20,8 +20,13 @@ logger = logging.getLogger(__name__)
 class Sink(Protocol):
     """Takes consecutive frames from the worker, and never makes it wait."""
 
-    problem: str | None  # why it has stopped
-    is_urgent: bool  # someone acts on each frame as it comes
+    @property
+    def problem(self) -> str | None:
+        """Why it has stopped."""
+
+    @property
+    def is_urgent(self) -> bool:
+        """Whether someone acts on each frame as it comes."""
 
     def write(self, frames: Frames, scale: Scale) -> None: ...
 

@@ -26,6 +26,7 @@ class DesiredState:
     source: Source | None = None
     channel: int | None = None  # from 1; None to have it found
     playing: bool = True
+    paused: bool = False  # a microphone is still heard then, but plays no notes
     audible: bool = True
     watched: bool = True
     filter: Filter | None = None

@@ -11,11 +11,13 @@ from numpy.typing import NDArray
 
 from realtime_masp.audio.host import HOST
 from realtime_masp.audio.signal import Samples, Signal
+from realtime_masp.export.note_events import NoteSink
 from realtime_masp.export.sink import Sink
 from realtime_masp.export.take import Take
 from realtime_masp.live.analyser import Analyser
 from realtime_masp.live.desired_state import DesiredState, Filter
 from realtime_masp.live.history import History
+from realtime_masp.live.performer import Performer
 from realtime_masp.live.report import report
 from realtime_masp.live.sources import FileSource, MicrophoneSource, SignalSource, Source
 from realtime_masp.live.status import Status
@@ -30,16 +32,17 @@ IDLE_RATE = 48000  # of the silence that `recent_samples` gives before any sourc
 class Session:
     """For one controlling thread. Every method but `close` returns at once.
 
-    A source that cannot be used raises nothing: `status` says why. `sinks` get every frame, and are closed with
-    the session.
+    A source that cannot be used raises nothing: `status` says why. `sinks` get every frame, and the notes too
+    if they take them. They are closed with the session.
     """
 
     def __init__(self, config: Config, *, sinks: Sequence[Sink] = ()) -> None:
         self.history = History()
-        self._sinks = tuple(sinks)
+        performer = Performer([sink for sink in sinks if isinstance(sink, NoteSink)])
+        self._sinks: tuple[Sink, ...] = (performer, *sinks)
         self.changes = 0  # that have been asked for
         self._takes: list[Take] = []  # the latest, and any that are still being written
-        self._worker = Worker(DesiredState(config, Scale.from_config(config)), self.history, self._sinks)
+        self._worker = Worker(DesiredState(config, Scale.from_config(config)), self.history, self._sinks, performer)
         self._worker.thread.start()
 
     def __enter__(self) -> Self:
@@ -111,6 +114,10 @@ class Session:
         if playing and self.status.is_over:
             self.seek(0)
         self._request(playing=playing)
+
+    def set_paused(self, paused: bool) -> None:
+        """End the notes that are being played on MIDI and OSC, and play none until the pause is over."""
+        self._request(paused=paused)
 
     def seek(self, seconds: float) -> None:
         """Go to a place in the file. The history is refilled with what leads up to it."""

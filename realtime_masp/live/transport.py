@@ -221,4 +221,5 @@ class Transport:
     def _show_paused(self, paused: bool) -> None:
         if paused != self.paused:
             self.paused = paused
+            self._session.set_paused(paused)
             self._listener.pause_changed()

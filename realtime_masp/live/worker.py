@@ -13,6 +13,7 @@ from realtime_masp.live.deadline import Deadline
 from realtime_masp.live.desired_state import DesiredState
 from realtime_masp.live.faults import Faults
 from realtime_masp.live.history import History
+from realtime_masp.live.performer import Performer
 from realtime_masp.live.sources import FileSource, MicrophoneSource, Source
 from realtime_masp.live.stream import Stream
 
@@ -48,7 +49,7 @@ class Feed:
 class Worker:
     """Other threads swap `desired` and call `wake`. They may read the other public attributes."""
 
-    def __init__(self, desired: DesiredState, history: History, sinks: Sequence[Sink]) -> None:
+    def __init__(self, desired: DesiredState, history: History, sinks: Sequence[Sink], performer: Performer) -> None:
         self.desired = desired
         self.faults = Faults()
         self.feed: Feed | None = None
@@ -58,7 +59,8 @@ class Worker:
         self.dropped_before = 0  # by feeds and streams that are gone
         self._history = history
         self._sinks = sinks
-        self._has_urgent_sink = any(sink.is_urgent for sink in sinks)
+        self._performer = performer
+        self._has_urgent_sink = False
         self._followed: DesiredState | None = None
         self._bell: SimpleQueue[None] = SimpleQueue()  # the one primitive whose `put` can never block a callback
         self.thread = threading.Thread(target=self._run, name="worker", daemon=True)
@@ -110,6 +112,8 @@ class Worker:
             self._serve(feed, self._followed or desired, ticked)
 
     def _follow(self, desired: DesiredState) -> None:
+        self._performer.follow(desired)
+        self._has_urgent_sink = any(sink.is_urgent for sink in self._sinks)
         if desired.source is None:
             return
         if self.feed is None or self.feed.source is not desired.source:
@@ -132,6 +136,7 @@ class Worker:
             feed.origin.close()
             self._drop_stream(feed)
             self.dropped_before += feed.dropped
+            self._performer.rest()
 
     def _drop_stream(self, feed: Feed) -> None:
         stream, feed.stream = feed.stream, None
@@ -159,6 +164,8 @@ class Worker:
             feed.has_ended = True
         elif ended:
             self.wake()
+        if feed.has_ended or feed.silent_ticks == SILENT_TICKS:
+            self._performer.rest()
         self._route_sound(feed, desired)
 
     def _stream_of(self, feed: Feed, desired: DesiredState) -> Stream | None:

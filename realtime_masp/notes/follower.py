@@ -10,6 +10,7 @@ from dataclasses import dataclass
 
 from realtime_masp.notes.centre import stillness
 from realtime_masp.notes.finder import (
+    EVIDENCE,
     FAR_SEMITONES,
     REST_FRAMES,
     SAME_SEMITONES,
@@ -22,9 +23,13 @@ from realtime_masp.notes.finder import (
 
 # Tuned on every other recording of those that benchmarks/melodies.py reads.
 ONSET_WEIGHT = 0.9  # of still frames, for a note to begin after a rest or a stroke
-CHANGE_EVIDENCE = 2.5  # weight times squared semitones, for a slur to another note
+# A pluck or a hammer is not scooped, so after so sharp an attack two frames need only agree roughly.
+ATTACK_DB, ATTACK_SEMITONES = 25.0, 0.2
+# A slur from a note that swings needs the finder's evidence, and one from a straight note only so much.
+STRAIGHT_EVIDENCE = 1.0
+FEWEST_AWAY_FRAMES = 3  # fewer are a slip of the tracker
 MEMORY_FRAMES = 50  # of the running centre and swing
-VIBRATO_SWING = 0.2  # a note that swings so far has a vibrato, which swings its level too
+VIBRATO_SWING = 0.2  # a note that swings so far on average has a vibrato, which swings its level too
 
 
 @dataclass
@@ -55,7 +60,9 @@ class NoteFollower:
         self._pitch = math.nan
         self._silent = 0
         self._waited = 0  # frames of a note that has yet to be named
-        self._evidence = 0.0
+        self._away = 0  # frames since the pitch left the note
+        self._evidence = 0.0  # for the next note
+        self._needed = EVIDENCE
 
     def add(self, hz: float, level_db: float) -> LiveNote | None:
         """Take the next frame, and return `note`."""
@@ -63,6 +70,8 @@ class NoteFollower:
             self._silent += 1
             if self._silent >= REST_FRAMES:
                 self.note, self._pitch, self._waited, self._evidence = None, math.nan, 0, 0.0
+            if self.note is None:
+                self._levels_db.append(-math.inf if math.isnan(level_db) else level_db)  # a silent voice has none
             return self.note
         pitch = 12 * math.log2(hz)
         speed = abs(pitch - self._pitch)
@@ -74,12 +83,14 @@ class NoteFollower:
         if self.note is None or self._waited:
             self._waited = self._waited + 1 if speed < FAR_SEMITONES else 1  # scattered readings are no syllable
             self._evidence += weight
-            is_onset = self._evidence >= ONSET_WEIGHT or self._waited >= SHORTEST_UNSETTLED_FRAMES
+            is_plucked = level_db - min(self._levels_db) > ATTACK_DB and speed < ATTACK_SEMITONES
+            is_onset = is_plucked or self._evidence >= ONSET_WEIGHT or self._waited >= SHORTEST_UNSETTLED_FRAMES
         else:
             is_onset = self._has_left(self.note, weight)
         if is_onset:
             self.note, self._waited, self._evidence = LiveNote(pitch, pitch, level_db), 0, 0.0
             self._levels_db.clear()
+            self._away = 0
         return self.note
 
     def _is_struck(self, note: LiveNote) -> bool:
@@ -91,11 +102,16 @@ class NoteFollower:
     def _has_left(self, note: LiveNote, weight: float) -> bool:
         """Count this frame to the note, or as evidence of another."""
         apart = self._pitch - note.centre
-        is_away = abs(apart) > SAME_SEMITONES + note.swing / 2
-        self._evidence = self._evidence + weight * min(abs(apart), FAR_SEMITONES) ** 2 if is_away else 0.0
+        if abs(apart) > SAME_SEMITONES + note.swing / 2:
+            self._away += 1
+            self._evidence += weight * min(abs(apart), FAR_SEMITONES) ** 2
+        else:
+            self._away, self._evidence = 0, 0.0
+            swinging = min(note.swing / VIBRATO_SWING, 1)
+            self._needed = STRAIGHT_EVIDENCE + swinging * (EVIDENCE - STRAIGHT_EVIDENCE)
         if abs(apart) < 2 * FAR_SEMITONES:  # further is a leap, or a slip of the tracker
             note.frames, note.level_db = note.frames + 1, max(note.level_db, self._levels_db[-1])
             rate = 1 / min(note.frames, MEMORY_FRAMES)
             note.pitch, note.centre = self._pitch, note.centre + rate * apart
             note.swing += rate * (abs(apart) - note.swing)
-        return self._evidence >= CHANGE_EVIDENCE
+        return self._away >= FEWEST_AWAY_FRAMES and self._evidence >= self._needed

@@ -9,6 +9,7 @@ from realtime_masp.settings.analysis import Analysis
 from realtime_masp.settings.display import Display
 from realtime_masp.settings.input import Input
 from realtime_masp.settings.mistakes import SettingError, explain
+from realtime_masp.settings.output import Output
 from realtime_masp.settings.practice import Practice
 from realtime_masp.settings.section import Section
 from realtime_masp.settings.tuning import Instruments, Tuner, Tuning
@@ -21,6 +22,7 @@ class Config(Section):
     """
 
     input: Input = Input()
+    output: Output = Output()
     analysis: Analysis = Analysis()
     tuning: Tuning = Tuning()
     tuner: Tuner = Tuner()

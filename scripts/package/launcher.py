@@ -5,6 +5,7 @@ import os
 import sys
 from pathlib import Path
 
+from realtime_masp.audio.midi import child as midi_child
 from realtime_masp.dsp.native import child
 
 
@@ -44,6 +45,8 @@ def put_on_path(*, wanted: bool) -> None:
 
 if sys.argv[1:] == [child.FROZEN_FLAG]:
     child.main()
+elif sys.argv[1:2] == [midi_child.FROZEN_FLAG]:
+    midi_child.main(sys.argv[2:])
 elif sys.platform == "win32" and sys.argv[1:] in (["--add-to-path"], ["--remove-from-path"]):
     put_on_path(wanted=sys.argv[1] == "--add-to-path")
 elif sys.stderr is None or os.environ.pop("REALTIME_MASP_DESKTOP", ""):

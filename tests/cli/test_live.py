@@ -44,17 +44,20 @@ def test_a_file_goes_to_the_csv_and_to_osc(program, tmp_path):
             "--terminal", "--input", "a.flac", "--csv", "-", "--osc", f"127.0.0.1:{receiver.getsockname()[1]}"
         )
         frames = [{}]
-        while len(frames) <= 40:
+        while "/masp/note_off" not in frames[-1]:
             message = OscMessage(receiver.recv(1024))
             frames[-1][message.address] = message.params
             frames += [{}] * (message.address == "/masp/harmonicity")
     assert run.finish() == 0
     row = dict(zip(*(run.out.splitlines()[line].split(",") for line in (0, 31)), strict=True))
     assert (len(run.out.splitlines()), row["time"], row["note"]) == (41, "0.30", "G3")
-    assert frames[0] == {"/masp/pitch": [0], "/masp/confidence": [0], "/masp/harmonicity": [0]}
+    assert frames[0] == {"/masp/pitch": [0], "/masp/confidence": [0], "/masp/level": [-140], "/masp/harmonicity": [0]}
+    notes = [frame[address][:3] for frame in frames for address in frame if address.startswith("/masp/note_")]
+    assert notes == [[55, pytest.approx(100, abs=20), 1], [55, 0, 1]]
     assert frames[30] == {
         "/masp/pitch": [pytest.approx(HZ, abs=0.1)],
         "/masp/note": [55, "G3"],
+        "/masp/level": [pytest.approx(float(row["level_db"]), abs=0.1)],
         **{
             f"/masp/{name}": [pytest.approx(float(row[name]), abs=0.01)]
             for name in ("cents", "confidence", "harmonicity")

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from benchmarks.note_on import delay_ms, generated
 from realtime_masp.notes.follower import NoteFollower
 from tests.notes.test_finder import vibrato
 from tests.tones import note_hz
@@ -20,8 +21,8 @@ def onsets(pitch, level_db=-20):
     return found
 
 
-def test_a_clear_note_begins_in_its_second_frame_and_a_slur_in_its_fifth_at_the_latest():
-    assert onsets(np.repeat([np.nan, 60, 61, 68], 20)) == [(21, 60), (44, 61), (62, 68)]
+def test_a_clear_note_begins_in_its_second_frame_and_a_slur_in_its_third_at_the_latest():
+    assert onsets(np.repeat([np.nan, 60, 61, 68], 20)) == [(21, 60), (42, 61), (62, 68)]
 
 
 @settings(max_examples=60)
@@ -41,3 +42,8 @@ def test_a_rest_or_a_new_pluck_repeats_a_note_but_a_flaw_in_the_track_does_not()
     assert [at for at, _ in onsets(np.tile(held, 3), np.tile(np.linspace(-15, -35, 40), 3))] == pytest.approx(
         [1, 41, 81], abs=1
     )
+
+
+@pytest.mark.parametrize(("step", "is_struck"), [(None, True), (0, True), (5, True), (2, False)])
+def test_note_on_follows_a_clear_onset_within_60_ms_of_sound(step, is_struck):
+    assert max(delay_ms(*case) for case in generated(step, is_struck=is_struck, keys=range(40, 89, 12))) <= 60

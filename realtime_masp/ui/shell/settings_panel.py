@@ -1,19 +1,67 @@
 """The settings, beside the view. Each applies at once, and is saved."""
 
+import threading
 from collections.abc import Callable
+from contextlib import suppress
 from functools import partial
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import Qt, pyqtSignal, pyqtSlot
+from PyQt6.QtGui import QShowEvent
 from PyQt6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
+from realtime_masp.audio.midi.output import list_ports
+from realtime_masp.audio.midi.ports import VIRTUAL, find_port
+from realtime_masp.errors import UserError
 from realtime_masp.music.notes import NAMINGS
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.bound import setting_choice, setting_number
-from realtime_masp.ui.widgets.controls import Button, label
+from realtime_masp.ui.widgets.controls import Button, Choice, label
 
 _WIDTH_PX = 290
 _ACCIDENTALS = (("Usual", "usual"), ("Sharps", "sharps"), ("Flats", "flats"))
 _RULES = (("Scored peaks", "scored"), ("Highest peak", "highest-peak"))
+
+
+class _PortChoice(Choice):
+    """The ports are listed in the background whenever it comes into sight, or is opened."""
+
+    _listed = pyqtSignal(list, arguments=["ports"])
+
+    def __init__(self, context: Context) -> None:
+        tip = "Play the notes on a synthesiser, with a channel for each voice (MPE)"
+        super().__init__("MIDI port", tip, (), lambda port: context.change({"output.midi_port": port}))
+        self._context, self._ports = context, list[str]()
+        self._listed.connect(self._take_ports)
+        context.config_changed.connect(self._show_ports)
+        self._show_ports()
+
+    def showEvent(self, event: QShowEvent | None) -> None:
+        threading.Thread(target=self._list_ports, name="midi ports", daemon=True).start()
+
+    def showPopup(self) -> None:
+        super().showPopup()
+        self.showEvent(None)
+
+    def _list_ports(self) -> None:
+        with suppress(UserError, RuntimeError):  # the latter if the window has closed meanwhile
+            self._listed.emit(list_ports())
+
+    @pyqtSlot(list)
+    def _take_ports(self, ports: list[str]) -> None:
+        if ports != self._ports:
+            self._ports = ports
+            self._show_ports()
+            if (view := self.view()) and view.isVisible():
+                super().showPopup()  # at its new size
+
+    @pyqtSlot()
+    def _show_ports(self) -> None:
+        chosen = self._context.config.output.midi_port
+        with suppress(UserError):
+            chosen = chosen and find_port(self._ports, chosen)
+        names = {"": "None", VIRTUAL: "A new virtual port"}
+        self.set_options((names.get(port, port), port) for port in dict.fromkeys(["", *self._ports, chosen]))
+        self.show_value(chosen)
 
 
 def _groups(context: Context) -> dict[str, list[QWidget]]:
@@ -26,10 +74,12 @@ def _groups(context: Context) -> dict[str, list[QWidget]]:
             number("tuning.transpose", "Transposition"),
         ],
         "LISTENING": [
+            number("analysis.voices", "Voices"),
             number("analysis.min_hz", "Lowest pitch", step=10, unit="Hz"),
             number("analysis.max_hz", "Highest pitch", step=100, unit="Hz"),
             number("analysis.gate_db", "Silence below", step=5, unit="dB"),
         ],
+        "SYNTHESISER": [_PortChoice(context)],
         "DISPLAY": [
             choice("display.theme", "Colours", (("Dark", "dark"), ("Light", "light"))),
             number("display.span_s", "Time shown", decimals=1, unit="s"),

@@ -1,0 +1,1 @@
+"""MIDI ports. Their library runs in a process of its own."""
