@@ -19,7 +19,8 @@ from numpy.typing import NDArray
 from realtime_masp import Config, Tracker
 from realtime_masp.music.notes import hz_to_note
 from realtime_masp.music.scale import Scale
-from realtime_masp.tuner.model import Reading, TunerModel
+from realtime_masp.tuner.model import TunerModel
+from realtime_masp.tuner.reading import Reading
 
 RATE = 48000
 BLOCK_S = 0.03  # as the window reads
@@ -43,9 +44,8 @@ def load(path: Path) -> NDArray[np.float64]:
 
 def displayed(samples: NDArray[np.float64]) -> list[Reading | None]:
     config, block, end = Config(), round(BLOCK_S * RATE), 0
-    tracker = Tracker(RATE, config)
     model = TunerModel(config, Scale.from_config(config), lambda s: (samples[:end][-round(s * RATE) :], RATE))
-    readings = []
+    tracker, readings = Tracker(RATE, model.tracker_config()), []
     for end in range(block, len(samples), block):
         model.hear(tracker.process(samples[end - block : end]))
         readings.append(model.reading)

@@ -23,6 +23,7 @@ _TITLES = {
     "guitar-dadgad": "Guitar, DADGAD",
     "guitar-open-g": "Guitar, open G",
     "guitar-7-string": "Guitar, seven strings",
+    "guitar-12-string": "Guitar, twelve strings",
     "bass-5-string": "Bass, five strings",
     "clarinet": "Clarinet in B♭",
     "clarinet-in-a": "Clarinet in A",
@@ -73,13 +74,18 @@ def chosen_instrument(config: Config) -> Instrument:
     return instrument.model_copy(update={"strings": strings, "lowest": lowest})
 
 
-def band_setting(config: Config) -> str:
+def band_setting(config: Config, *, in_chord: bool = False) -> str:
     """The key, under [tuner], of the in-tune band that is in force."""
-    return "voice_in_tune_cents" if chosen_instrument(config).kind == "voice" else "in_tune_cents"
+    kind = chosen_instrument(config).kind
+    if kind == "voice":
+        return "voice_in_tune_cents"
+    # A peg sets an open string more finely than a finger, a lip or a breath can hold a note.
+    is_played = in_chord or kind == "wind" or (kind == "bowed" and config.tuner.follow == "notes")
+    return "player_in_tune_cents" if is_played else "in_tune_cents"
 
 
-def in_tune_cents(config: Config) -> float:
-    return float(getattr(config.tuner, band_setting(config)))
+def in_tune_cents(config: Config, *, in_chord: bool = False) -> float:
+    return float(getattr(config.tuner, band_setting(config, in_chord=in_chord)))
 
 
 def note_range(instrument: Instrument) -> tuple[int, int]:

@@ -110,3 +110,9 @@ def hz_to_note(hz: float, a4_hz: float = 440.0) -> float:
 
 def ratio_to_cents(ratio: float) -> float:
     return 1200 * math.log2(ratio)
+
+
+def signed(value: float, decimals: int = 0) -> str:
+    """With a plus or a real minus sign, which are equally wide. Zero has neither."""
+    digits = f"{abs(value):.{decimals}f}"
+    return digits if not float(digits) else ("+" if value > 0 else "−") + digits

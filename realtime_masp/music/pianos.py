@@ -1,13 +1,12 @@
 """Pianos' stretch curves, saved under a name in the user's config folder."""
 
-import json
 import re
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Annotated, Self
 from urllib.parse import quote, unquote
 
-from pydantic import Field, ValidationError
+from pydantic import Field
 
 from realtime_masp.errors import UserError
 from realtime_masp.music.notes import parse_note, spell
@@ -15,11 +14,9 @@ from realtime_masp.music.stretch import KEYS, stretch_cents
 from realtime_masp.settings.folders import config_folder
 from realtime_masp.settings.section import Section
 from realtime_masp.settings.tuning import Note
-from realtime_masp.storage.paths import path_of
-from realtime_masp.storage.text import read_text, reason, write_atomically
+from realtime_masp.storage.text import reason
+from realtime_masp.storage.versioned import JsonFormat
 
-FORMAT_KEY = "realtime_masp_piano"
-FORMAT_VERSION = 1
 MAX_NAME_LENGTH = 50
 MIN_NOTES = 3  # bass, middle and treble
 MIN_B, MAX_B = 1e-5, 0.1  # well beyond a concert grand's bass and a spinet's top
@@ -57,6 +54,9 @@ class Piano(Section):
         return dict(zip(KEYS.tolist(), self.cents, strict=True))
 
 
+_FORMAT = JsonFormat(Piano, "a stretch curve", "realtime_masp_piano")
+
+
 def saved_pianos() -> list[str]:
     files = pianos_folder().glob(f"{_PREFIX}*{_SUFFIX}")
     return sorted((unquote(path.name[len(_PREFIX) : -len(_SUFFIX)]) for path in files), key=str.casefold)
@@ -68,11 +68,9 @@ def piano_is_saved(name: str) -> bool:
 
 def save_piano(name: str, piano: Piano, *, replace: bool = False) -> None:
     _check_name(name)
-    if piano_is_saved(name):
-        if not replace:
-            raise UserError(f"There is already a piano called {name!r}. Choose another name, or replace it.")
-        _refuse_newer(_path(name))
-    write_atomically(_path(name), json.dumps({FORMAT_KEY: FORMAT_VERSION, **piano.model_dump()}, indent=1) + "\n")
+    if piano_is_saved(name) and not replace:
+        raise UserError(f"There is already a piano called {name!r}. Choose another name, or replace it.")
+    _FORMAT.write(_path(name), piano)
 
 
 def rename_piano(name: str, new_name: str) -> None:
@@ -100,42 +98,12 @@ def pianos_folder() -> Path:
 def load_piano(name: str) -> Piano:
     """By the name that it was saved under, or by the path of its file."""
     if piano_is_saved(name):
-        path = _path(name)
-    elif name.lower().endswith(_SUFFIX):
-        path = path_of(name)
-    else:
-        saved = ", ".join(map(repr, saved_pianos()))
-        fix = f"Choose {saved}" if saved else "Measure one in the Tuner"
-        raise UserError(f'There is no saved piano {name[:60]!r}. {fix}, or set tuning.stretch to "".')
-    _refuse_newer(path)
-    fields = _read_fields(path)
-    if fields.pop(FORMAT_KEY, None) != FORMAT_VERSION:
-        raise UserError(f"{path}: is not a stretch curve of this program. Choose one that the Tuner saved.")
-    try:
-        return Piano.model_validate(fields)
-    except ValidationError as error:
-        first = error.errors()[0]
-        where = ".".join(map(str, first["loc"]))
-        raise UserError(f"{path}: {where!r} is wrong: {first['msg']}. Mend it, or measure the piano again.") from None
-
-
-def _read_fields(path: Path) -> dict[str, object]:
-    text = read_text(path)
-    try:
-        fields = json.loads(text)
-    except (ValueError, RecursionError) as error:
-        line = getattr(error, "lineno", 1)
-        raise UserError(f"{path}, line {line}: is not valid JSON. Mend it, or measure the piano again.") from None
-    return fields if isinstance(fields, dict) else {}
-
-
-def _refuse_newer(path: Path) -> None:
-    try:
-        version = _read_fields(path).get(FORMAT_KEY)
-    except UserError:
-        return  # damaged, not newer
-    if isinstance(version, int) and version > FORMAT_VERSION:
-        raise UserError(f"{path}: was saved by a newer realtime-masp (format {version}). Upgrade to use or replace it.")
+        return _FORMAT.read(_path(name))
+    if name.lower().endswith(_SUFFIX):
+        return _FORMAT.read(Path(name))
+    saved = ", ".join(map(repr, saved_pianos()))
+    fix = f"Choose {saved}" if saved else "Measure one in the Tuner"
+    raise UserError(f'There is no saved piano {name[:60]!r}. {fix}, or set tuning.stretch to "".')
 
 
 def _is_a_name(name: str) -> bool:

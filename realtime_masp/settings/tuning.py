@@ -91,16 +91,24 @@ class Tuner(Section):
     voice_in_tune_cents: float = Field(
         10.0, ge=0.1, le=25, description="A sung note this close is in tune, while the instrument is a voice."
     )
+    player_in_tune_cents: float = Field(
+        5.0, ge=0.1, le=25, description="A note this close is in tune on a wind instrument, under a bow, or in a chord."
+    )
     lock: Annotated[str, _spelled(f"({LOCK_PATTERN})?", "A0, F#3 or C4+50")] = Field(
         "", description="Sounding note to measure against, such as A0 or C4+50. Empty follows the nearest."
     )
     follow: Literal["strings", "notes"] = Field(
         "strings", description="With a stringed instrument, measure against the nearest open string, or any note."
     )
+    chords: Literal["pure", "tempered", "off"] = Field(
+        "pure", description="Judge a chord by pure intervals on its root, or by the temperament, or show one note only."
+    )
     drone_db: float = Field(-23.0, ge=-60, le=-20, description="Level of the reference tone, in dBFS.")
     drone_timbre: Literal["sine", "reed"] = Field(
         "reed", description="Sound of the reference tone. Small speakers cannot play a low sine."
     )
+    tempo_bpm: int = Field(80, ge=30, le=240, description="Clicks of the metronome in a minute.")
+    cue: bool = Field(False, description="Say flat, sharp or in tune by a sound: it rises, falls, or ticks twice.")
     panel: Literal["none", "tuning", "notes", "piano"] = Field(
         "none", description="Which panel is open beside the tuner."
     )
@@ -116,16 +124,16 @@ class Instrument(Section):
     highest: OptionalNote = Field("", description="Highest sounding note. Empty for two octaves over the top string.")
     pure_fifths: bool = Field(False, description="Tune the strings in pure fifths and fourths from A, as on a violin.")
     transpose: int = Field(0, ge=-36, le=36, description="Semitones from the sounding note to the written one.")
-    kind: Literal["plain", "voice", "kettledrum"] = Field(
-        "plain", description="A voice has a wider in-tune band. A kettledrum is read by its principal tone."
+    kind: Literal["plain", "bowed", "wind", "reeds", "voice", "kettledrum"] = Field(
+        "plain", description="Chooses the in-tune band and the controls. A kettledrum is read by its principal tone."
     )
 
     @model_validator(mode="after")
     def _has_a_range(self) -> Self:
         if not self.strings and not (self.lowest and self.highest):
             raise ValueError('an instrument needs strings, such as ["G3", "D4"], or both lowest and highest')
-        if self.strings and self.kind != "plain":
-            raise ValueError(f"a {self.kind} has no strings; give it lowest and highest")
+        if self.strings and self.kind not in ("plain", "bowed"):
+            raise ValueError(f"the kind {self.kind} has no strings; give it lowest and highest")
         return self
 
 

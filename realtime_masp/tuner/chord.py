@@ -1,78 +1,103 @@
-"""Several open strings at once: a strum, or two strings under one bow."""
+"""A chord that is being tuned: when one is shown, and who should move."""
 
-from typing import NamedTuple
+import math
+import statistics
 
-from realtime_masp.music.notes import ratio_to_cents
-from realtime_masp.music.scale import Scale, Target
-from realtime_masp.tuner.frame import Frame, frames_in
-from realtime_masp.tuner.verdict import BREAK_S, Verdict, strength_after, verdict_on
+from realtime_masp.music.chords import Chord, name_chord, nearest_notes
+from realtime_masp.music.notes import note_to_hz, ratio_to_cents
+from realtime_masp.music.scale import Scale
+from realtime_masp.notes.frame import frames_in
+from realtime_masp.tuner.reading import Ensemble, Interval, Part, has_ended, judge, strength_after
+from realtime_masp.tuner.voices import Tone
 
-DECIMALS = 1
-MEASURED_S = 0.3  # until so long after a stroke, the strings' columns are still those of the stroke before
-FARTHEST_CENTS = 200.0  # further from its string, a column is of the instrument that was chosen before
-_PURE = {7: ("fifth", 3, 2), 5: ("fourth", 4, 3)}  # by semitones
-
-
-class StringReading(NamedTuple):
-    hz: float
-    cents: float
-    verdict: Verdict
-    is_held: bool  # the string has died away, and this was its last value
-
-
-class Interval(NamedTuple):
-    name: str
-    cents: float  # wide of pure
-    beats_hz: float
-
-
-class Chord(NamedTuple):
-    strings: tuple[tuple[Target, StringReading | None], ...]  # in the instrument's order
-    interval: Interval | None  # when just two strings sound, a fifth or a fourth apart
-    strength: float
+LOOK_EVERY_S = 0.1
+# For so many looks running, the same notes make a chord. Fewer notes must last longer: no two players stop together.
+LOOKS_TO_SHOW, LOOKS_TO_SHRINK = 2, 6
+KEPT_CENTS = 60.0  # so far from pure, a note keeps the name that it had
+UNISON_CENTS = 50.0  # so near the drone, a tone is the drone or is being tuned to it
+DECIMALS = 0
 
 
 class ChordListener:
-    """Keeps each string's last reading until the next stroke."""
+    """Takes the tones at each look, and keeps the last chord that lasted until one note is played alone."""
 
     def __init__(self) -> None:
-        self._heard: dict[int, tuple[float, int]] = {}  # by the string's place: Hz, and the frame of that reading
-        self._frames = 0
-        self._since_stroke_s = 0.0
+        self._chord: Chord | None = None
+        self._tones: list[Tone] = []
+        self._drone: Tone | None = None
+        self._notes: tuple[int, ...] = ()
+        self._looks = self._stale_looks = 0
 
-    def add(self, frame: Frame) -> None:
-        self._frames += 1
-        if frame.steady_hz > 0:
-            self._heard.clear()
-        elif frame.is_chord and frame.since_stroke_s >= MEASURED_S:
-            fresh = {place: (hz, self._frames) for place, hz in enumerate(frame.strings_hz) if hz > 0}
-            if fresh:
-                is_again = frame.since_stroke_s < self._since_stroke_s
-                self._heard, self._since_stroke_s = fresh if is_again else self._heard | fresh, frame.since_stroke_s
-        elif frame.since_stroke_s < MEASURED_S:
-            self._since_stroke_s = float("inf")
+    @property
+    def is_sounding(self) -> bool:
+        return self._chord is not None and not has_ended(self._silent_frames)
 
-    def chord(self, strings: list[Target], scale: Scale, band_cents: float) -> Chord | None:
-        readings: list[tuple[Target, StringReading | None]] = [(string, None) for string in strings]
-        for place, (hz, frame) in self._heard.items():
-            if place < len(strings) and abs(cents := scale.cents(hz, strings[place])) < FARTHEST_CENTS:
-                is_held = self._frames - frame > frames_in(BREAK_S)
-                readings[place] = (
-                    strings[place],
-                    StringReading(hz, cents, verdict_on(cents, band_cents, DECIMALS), is_held),
-                )
-        sounding = sorted((reading.hz, string.note) for string, reading in readings if reading)
-        if not sounding:
+    @property
+    def _silent_frames(self) -> int:
+        return self._stale_looks * frames_in(LOOK_EVERY_S)
+
+    def look(self, tones: list[Tone], a4_hz: float, drone_hz: float | None) -> None:
+        """The drone counts as a note whether the microphone hears it or not."""
+        drone = Tone(drone_hz, 0.0) if drone_hz else None
+        if drone and tones:
+            tones = sorted([drone, *(tone for tone in tones if abs(ratio_to_cents(tone.hz / drone.hz)) > UNISON_CENTS)])
+        if sum(math.isfinite(tone.doubt_cents) for tone in tones) < 2 and not self.is_sounding:
+            tones = tones[:1]  # one note and a doubtful one begin no chord
+        notes = self._named([tone.hz for tone in tones], a4_hz)
+        self._looks, self._notes = self._looks + 1 if notes == self._notes else 1, notes
+        shown = self._chord.notes if self._chord else ()
+        is_remnant = set(notes) < set(shown) and self._stale_looks <= 2 * LOOKS_TO_SHRINK
+        self._stale_looks += 1
+        if notes and (notes == shown or self._looks >= (LOOKS_TO_SHRINK if is_remnant else LOOKS_TO_SHOW)):
+            self._chord = name_chord(notes) if len(notes) > 1 else None
+            self._tones, self._drone, self._stale_looks = tones, drone, 0
+
+    def chord(self, scale: Scale, band_cents: float, *, pure: bool) -> Ensemble | None:
+        """Judged by pure intervals if `pure` and it has a name, and else by the scale."""
+        chord, tones = self._chord, self._tones
+        if chord is None or not (strength := strength_after(self._silent_frames)):
             return None
-        strength = strength_after(self._frames - max(frame for _, frame in self._heard.values()))
-        return (
-            Chord(tuple(readings), _interval(*sounding) if len(sounding) == 2 else None, strength) if strength else None
+        hz, pure = [tone.hz for tone in tones], pure and bool(chord.quality)
+        root, from_pure = chord.notes.index(chord.root), chord.cents_from_pure(hz)
+        if pure:
+            anchor = tones.index(self._drone) if self._drone in tones else _anchor(from_pure, root, band_cents)
+            cents = [each - from_pure[anchor] for each in from_pure]
+            doubts = [max(tone.doubt_cents, tones[anchor].doubt_cents) for tone in tones]
+            root_hz = hz[anchor] / chord.ratios[anchor]
+            offset_cents = scale.cents(root_hz, scale.nearest(note_to_hz(chord.root, scale.tuning.a4_hz)))
+            names = [scale.spell(note, chord.key) for note in chord.notes]
+        else:
+            targets = [scale.nearest(each) for each in hz]
+            cents = [scale.cents(each, target) for each, target in zip(hz, targets, strict=True)]
+            doubts, offset_cents = [tone.doubt_cents for tone in tones], statistics.fmean(cents)
+            names = [scale.spell(each.note, chord.key)._replace(offset=each.spelling.offset) for each in targets]
+        parts = tuple(
+            Part(
+                names[place],
+                judge(cents[place], band_cents, DECIMALS, doubt_cents=doubts[place]),
+                cents[place],
+                "drone" if tone == self._drone else "root" if place == root and chord.quality else "",
+                has_ended(self._silent_frames),
+            )
+            for place, tone in enumerate(tones)
         )
+        is_pair = len(tones) == 2 and all(part.verdict != "unsure" for part in parts)
+        interval = Interval(chord.quality, from_pure[1], chord.beats_hz(hz)) if is_pair else None
+        harmonics = chord.harmonics if pure else ()
+        return Ensemble(parts, band_cents, DECIMALS, strength, interval, chord.title(scale), harmonics, offset_cents)
+
+    def _named(self, hz: list[float], a4_hz: float) -> tuple[int, ...]:
+        """A note that lies between two names keeps the one that it had."""
+        if (chord := self._chord) and len(hz) == len(chord.notes):
+            moved = ratio_to_cents(hz[chord.notes.index(chord.root)] / note_to_hz(chord.root, a4_hz))
+            if max(map(abs, [moved, *chord.cents_from_pure(hz)])) < KEPT_CENTS:
+                return chord.notes
+        return tuple(nearest_notes(hz, a4_hz))
 
 
-def _interval(*pair: tuple[float, int]) -> Interval | None:
-    (low_hz, low_note), (high_hz, high_note) = pair
-    if high_note - low_note not in _PURE:
-        return None
-    name, upper, lower = _PURE[high_note - low_note]
-    return Interval(name, ratio_to_cents(lower * high_hz / (upper * low_hz)), abs(lower * high_hz - upper * low_hz))
+def _anchor(from_pure: list[float], root: int, band_cents: float) -> int:
+    """The place of the note that stays where it is: the root, unless all the others agree and it alone is well out."""
+    others = sorted((cents, place) for place, cents in enumerate(from_pure) if place != root)
+    middle_cents, middle = others[len(others) // 2]
+    agree = len(others) > 1 and others[-1][0] - others[0][0] <= band_cents
+    return middle if agree and abs(middle_cents) > 2 * band_cents else root

@@ -7,8 +7,10 @@ from collections import deque
 import numpy as np
 from numpy.typing import NDArray
 
+from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.music.notes import ratio_to_cents
-from realtime_masp.tuner.frame import FRAMES_PER_S, Frame, RecentSamples, frames_in
+from realtime_masp.notes.frame import Frame, frames_in
+from realtime_masp.notes.held import RecentSamples
 
 # The tracker's B comes at once, from eight partials. A bass string's stiffness hardly shows in those, and the
 # soundboard pulls them about. So B is measured again on the waveform, with many more: this often, until a whole
@@ -42,7 +44,7 @@ class Stiffness:
             earlier_hz, later_hz = map(np.median, np.array_split(np.array(self._hz), 2))
             if abs(ratio_to_cents(later_hz / earlier_hz)) > MAX_DRIFT_CENTS:
                 self.obstacle = "Its pitch moved: leave the pin alone, and mute its other strings."
-            elif (b := b_in_samples(*self._recent_samples(len(self._hz) / FRAMES_PER_S), hz)) is None:
+            elif (b := b_in_samples(*self._recent_samples(len(self._hz) / FRAME_RATE), hz)) is None:
                 self.obstacle = "Too few of its partials are clear: strike harder, come closer, or take a lower note."
             else:
                 self.b, self.is_sure, self._frames_measured = b, True, len(self._hz)

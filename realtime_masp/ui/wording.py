@@ -1,10 +1,8 @@
 """How the window writes numbers."""
 
+from realtime_masp.music.notes import signed
 
-def signed(value: float, decimals: int = 0) -> str:
-    """With a plus or a real minus sign, which are equally wide. Zero has neither."""
-    digits = f"{abs(value):.{decimals}f}"
-    return digits if not float(digits) else ("+" if value > 0 else "−") + digits
+__all__ = ["clock", "signed"]
 
 
 def clock(seconds: float, decimals: int = 0) -> str:

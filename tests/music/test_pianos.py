@@ -7,7 +7,6 @@ import soundfile
 
 from realtime_masp.errors import UserError
 from realtime_masp.music.pianos import Piano, delete_piano, load_piano, rename_piano, save_piano, saved_pianos
-from realtime_masp.tuner.piano_work import PianoWork
 from tests.music.scales import read
 from tests.rig import read_rows
 from tests.tones import RATE, tone
@@ -116,28 +115,3 @@ def test_a_piano_is_renamed_but_never_over_another():
     rename_piano("Hall", "Church")
     delete_piano("Home")
     assert (saved_pianos(), load_piano("Church")) == (["Church"], UPRIGHT)
-
-
-def test_work_in_progress_of_version_1_opens_and_is_written_back_whole(config_folder):
-    (config_folder / "pianos").mkdir(parents=True)
-    shutil.copy(VERSION_1.with_name("piano-work-version-1.json"), config_folder / "pianos" / "in-progress.json")
-    work, later = PianoWork(), PianoWork()
-    work.restore()
-    work.measured[45] = 0.0002
-    work.save()
-    later.restore()
-    assert list(later.measured.items()) == [(57, 0.0004), (33, 0.0003), (45, 0.0002)]
-    assert later.tuned == {"Hall": {69: 440}}
-    assert saved_pianos() == []
-
-
-@pytest.mark.parametrize("text", ['{"realtime_masp_piano_work": 2}', '{"realtime_masp_pi', "\0"])
-def test_work_that_cannot_be_read_is_set_aside_and_not_written_over(config_folder, text):
-    (config_folder / "pianos").mkdir(parents=True)
-    (config_folder / "pianos" / "in-progress.json").write_text(text)
-    work = PianoWork()
-    with pytest.raises(UserError, match=r"kept as unread-1\.json"):
-        work.restore()
-    work.measured[45] = 0.0002
-    work.save()
-    assert (config_folder / "pianos" / "unread-1.json").read_text() == text

@@ -11,11 +11,13 @@ BLOCK = round(0.03 * RATE)
 
 
 class Bench:
-    def __init__(self, **sections):
+    def __init__(self, *, keeps_work=False, **sections):
         self.config = Config(**sections)
-        self._tracker = Tracker(RATE, self.config)
         self._samples = np.zeros(0)
-        self.model = TunerModel(self.config, Scale.from_config(self.config), self._recent_samples)
+        self.model = TunerModel(
+            self.config, Scale.from_config(self.config), self._recent_samples, keeps_work=keeps_work
+        )
+        self._tracker = Tracker(RATE, self.model.tracker_config())
 
     def change(self, values):
         self.config = self.config.with_values(values)

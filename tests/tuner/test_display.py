@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from realtime_masp.tuner.verdict import FADE_S, HOLD_S
+from realtime_masp.tuner.reading import FADE_S, HOLD_S
 from tests.tones import RATE, moving_tone, tone, with_noise
 from tests.tuner.bench import Bench, detuned, held, names, pluck, silence, times
 

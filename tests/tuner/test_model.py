@@ -2,9 +2,10 @@ import numpy as np
 import pytest
 
 from realtime_masp.errors import UserError
-from realtime_masp.music.pianos import Piano
-from tests.tones import moving_tone, note_hz, tone
-from tests.tuner.bench import Bench, detuned, held, names, pluck, silence, times, vibrato
+from realtime_masp.tuner.controls import Controls
+from realtime_masp.tuner.wording import words_for
+from tests.tones import moving_tone
+from tests.tuner.bench import Bench, detuned, held, pluck, silence, times
 
 A2, D3 = 110.0, 146.832
 
@@ -14,7 +15,7 @@ def guitar(**tuner):
 
 
 def marked(bench):
-    return [string.name for string in bench.model.strings if string.index in bench.model.marks.in_tune]
+    return [string.name for string in bench.model.aim.strings if string.index in bench.model.marks.in_tune]
 
 
 @pytest.mark.parametrize(
@@ -49,14 +50,14 @@ def test_a_locked_note_stays_the_target_however_far_off():
 def test_a_lock_in_a_pianos_top_octaves_listens_above_the_knock():
     bench = Bench(tuning={"instrument": "piano"}, tuner={"lock": "C8"})
     knocked = pluck(detuned(4186.01, 30), 0.6, db_per_s=60) + 3 * pluck(300, 0.6, db_per_s=60)
-    reading = Bench(**dict(bench.model.tracker_config())).play(silence(0.2), knocked)[-1]
+    reading = bench.play(silence(0.2), knocked)[-1]
     assert (reading.target.name, reading.cents) == ("C8", pytest.approx(30, abs=1))
 
 
 @pytest.mark.parametrize(("instrument", "lock"), [("piano", "A4"), ("piano", "B8"), ("piano", ""), ("violin", "A6")])
 def test_any_other_lock_leaves_the_range_alone(instrument, lock):
     bench = Bench(tuning={"instrument": instrument}, tuner={"lock": lock})
-    assert bench.model.tracker_config() == bench.config
+    assert bench.model.tracker_config().analysis.min_hz == bench.config.analysis.min_hz
 
 
 def test_a_held_reading_follows_a_change_of_settings():
@@ -86,16 +87,6 @@ def test_a_stopped_note_leaves_its_strings_mark():
     assert marked(bench) == ["A2"]
 
 
-def test_the_table_gives_each_notes_mean_error_and_spread():
-    bench = Bench()
-    for sound in (held(detuned(440, 4)), vibrato(detuned(329.628, -10), 6, 40), held(detuned(440, 10))):
-        bench.play(sound, silence(0.4))
-    a, e = bench.model.table.rows()
-    assert (a.target.name, a.times, e.target.name, e.times) == ("A4", 2, "E4", 1)
-    assert (a.mean_cents, a.spread_cents) == pytest.approx((7, 3), abs=0.3)
-    assert (e.mean_cents, e.spread_cents) == pytest.approx((-10, 0), abs=1)
-
-
 def test_records_survive_new_names_but_not_new_targets():
     bench = guitar()
     bench.play(pluck(A2), silence(0.2))
@@ -116,46 +107,23 @@ def test_the_drone_from_the_loudspeaker_marks_no_string():
 def test_a4_can_be_taken_from_a_heard_a_in_any_octave(heard_hz, a4_hz):
     bench = Bench()
     bench.play(held(heard_hz))
-    assert bench.model.a4_from_heard_note() == pytest.approx(a4_hz, abs=0.005)
+    assert Controls(bench.model).heard_a4_hz() == pytest.approx(a4_hz, abs=0.005)
 
 
 def test_a4_can_be_taken_from_any_locked_note():
     bench = Bench(tuner={"lock": "C5"})
     bench.play(held(512))
-    assert bench.model.a4_from_heard_note() == pytest.approx(430.54, abs=0.005)
+    assert Controls(bench.model).heard_a4_hz() == pytest.approx(430.54, abs=0.005)
 
 
 def test_a4_cannot_be_taken_from_silence():
     with pytest.raises(UserError, match="Play or sing an A"):
-        Bench().model.a4_from_heard_note()
+        Controls(Bench().model).heard_a4_hz()
 
 
 def test_a_stiff_string_shows_its_first_partial_and_its_b():
     reading = Bench().play(silence(0.2), pluck(220, stiffness=0.0005))[-1]
     assert (reading.cents, reading.inharmonicity) == (pytest.approx(0, abs=0.3), pytest.approx(0.0005, rel=0.05))
-
-
-def test_a_few_piano_notes_give_the_stretch_that_their_true_b_gives():
-    true = {33: 0.00024, 45: 0.00016, 57: 0.00033, 69: 0.00078, 81: 0.0021}
-    bench = Bench(tuning={"instrument": "piano"})
-    bench.model.piano.is_measuring = True
-    readings = bench.play(silence(0.2), *(pluck(note_hz(note), stiffness=b) for note, b in true.items()))
-    assert names(readings) == ["A1", "A2", "A3", "A4", "A5"]
-    assert bench.model.piano.work.measured == pytest.approx(true, rel=0.05)
-    measured, expected = (Piano.from_measurements(each).cents for each in (bench.model.piano.work.measured, true))
-    assert measured == pytest.approx(expected, abs=1)
-
-
-def test_an_undone_piano_note_is_measured_again_only_when_struck_again():
-    bench, note = Bench(), pluck(220, 2, stiffness=0.0004)
-    bench.model.piano.is_measuring = True
-    bench.play(silence(0.2), note[: len(note) // 2])
-    assert list(bench.model.piano.work.measured) == [57]
-    bench.model.piano.undo()
-    bench.play(note[len(note) // 2 :])
-    assert not bench.model.piano.work.measured
-    bench.play(pluck(220, stiffness=0.0003))
-    assert bench.model.piano.work.measured == {57: pytest.approx(0.0003, rel=0.05)}
 
 
 def test_the_history_shows_the_cents_and_breaks_between_notes():
@@ -172,32 +140,39 @@ def test_a_voice_has_a_singers_band_and_no_inharmonicity():
 
 
 @pytest.mark.parametrize(
-    ("sound", "obstacle"),
-    [
-        (pluck(220, 0.4, stiffness=0.0004), "Hold it"),
-        (tone([(220, 1)], 1.5), "Too few of its partials"),
-        (held(220, 1.5), "not stretched"),
-        (moving_tone(detuned(220, 15 * times(2))), "pitch moved"),
-    ],
-    ids=["short", "sine", "organ", "turning pin"],
+    ("instrument", "follow", "verdict"),
+    [("clarinet", "strings", "in tune"), ("violin", "notes", "in tune"), ("violin", "strings", "sharp")],
 )
-def test_a_piano_note_that_is_shown_but_not_measured_has_a_reason(sound, obstacle):
-    bench = Bench(tuning={"instrument": "piano"})
-    log = bench.model.piano
-    log.is_measuring = True
-    bench.play(silence(0.2), sound)
-    assert (log.work.measured, log.unmeasured[0]) == ({}, 57)
-    assert obstacle in log.unmeasured[1]
-    bench.play(silence(0.3), pluck(220, stiffness=0.0004))
-    assert (list(log.work.measured), log.unmeasured) == ([57], None)
+def test_winds_and_stopped_notes_have_a_wider_band_than_a_peg(instrument, follow, verdict):
+    reading = Bench(tuning={"instrument": instrument}, tuner={"follow": follow}).play(held(detuned(440, 4)))[-1]
+    assert (reading.verdict, reading.inharmonicity) == (verdict, None)
 
 
-def test_a_pianos_keys_are_ticked_while_they_are_in_tune_with_the_targets_in_force():
-    bench = Bench(tuning={"instrument": "piano"})
-    bench.play(silence(0.2), pluck(220), pluck(detuned(440, 9)), pluck(note_hz(105), 0.4), pluck(110))
-    assert bench.model.piano.tuned == {45, 57, 105}
-    bench.play(pluck(detuned(220, -8)))
-    bench.change({"tuning.a4_hz": 442})
-    assert bench.model.piano.tuned == set()
-    bench.change({"tuning.a4_hz": 440})
-    assert bench.model.piano.tuned == {45, 105}
+@pytest.mark.parametrize(
+    ("cents", "verdict", "remark"),
+    [(7, "sharp", "12th fret: lengthen the string"), (0, "in tune", "12th fret")],
+)
+def test_low_e_at_the_twelfth_fret_is_judged_by_its_open_string(cents, verdict, remark):
+    bench, open_hz = guitar(), detuned(82.407, -9)
+    reading = bench.play(silence(0.2), pluck(open_hz), silence(0.1), pluck(detuned(2 * open_hz, cents)))[-1]
+    assert (reading.target.name, reading.verdict, reading.cents) == ("E3", verdict, pytest.approx(cents, abs=0.3))
+    assert (words_for(reading, None, 1).remark, marked(bench)) == (remark, [])
+
+
+def test_a_twelfth_fret_is_not_judged_before_its_open_string_is_heard():
+    reading = guitar().play(silence(0.2), pluck(detuned(164.81, -9)))[-1]
+    assert (reading.target.name, reading.verdict) == ("E3", "unsure")
+    assert "Play E2 open" in words_for(reading, None, 1).remark
+
+
+def test_a_slack_string_on_its_way_up_is_taken_for_no_fret():
+    readings = guitar().play(silence(0.2), moving_tone(detuned(329.63, np.interp(times(3), [0.6, 3], [-280, -100]))))
+    assert not any(reading.fret for reading in readings if reading)
+
+
+def test_a_locked_string_loses_its_mark_however_flat_it_has_gone():
+    bench = guitar(lock="A2")
+    bench.play(silence(0.2), pluck(A2))
+    assert marked(bench) == ["A2"]
+    bench.play(pluck(detuned(A2, -99)))
+    assert marked(bench) == []

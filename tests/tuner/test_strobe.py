@@ -12,7 +12,7 @@ def paint_steps(bench, sound):
     turns = []
     for start in range(20 * BLOCK, len(sound) - BLOCK, BLOCK):
         bench.play(sound[start : start + BLOCK])
-        turns.append(bench.model.strobe.turns)
+        turns.append(bench.model.needle.strobe.turns)
     return (np.diff(turns, axis=0) + 0.5) % 1 - 0.5
 
 
@@ -31,17 +31,26 @@ def test_a_high_note_far_off_never_seems_to_run_backwards():
 
 
 @pytest.mark.parametrize(("hz", "b", "partials"), [(220, 0.0005, 8), (880, 0.002, 4)])
-def test_a_stiff_strings_upper_bands_are_sharp_while_its_first_is_in_tune(hz, b, partials):
-    bench, k = Bench(), np.arange(1, partials + 1)
+def test_a_stiff_strings_upper_bands_stand_still_with_its_first(hz, b, partials):
+    bench = Bench()
     bench.play(silence(0.2), pluck(hz, 2, stiffness=b))
-    assert bench.model.strobe.cents[:partials] == pytest.approx(600 * np.log2((1 + b * k * k) / (1 + b)), abs=0.3)
+    assert bench.model.needle.strobe.cents[:partials] == pytest.approx([0] * partials, abs=0.5)
+
+
+def test_a_pianos_lowest_key_turns_band_1_though_its_first_partial_is_missing():
+    bench, hz = Bench(tuning={"instrument": "piano"}), detuned(27.5, -6) / np.sqrt(1.0003)
+    steps = paint_steps(bench, tone(sawtooth(hz, range(2, 25), 0.0003), 3))
+    strobe = bench.model.needle.strobe
+    assert strobe.strength[0] > 0.3
+    assert strobe.cents == pytest.approx([-6] * 8, abs=1)
+    assert (steps[-20:, 0] < 0).all()
 
 
 def test_a_missing_partials_band_is_dark():
     bench = Bench()
     bench.play(tone(sawtooth(220, harmonics=(1, 3, 5, 7))))
-    assert bench.model.strobe.strength[::2].min() > 0.5
-    assert bench.model.strobe.strength[1::2].max() < 0.1
+    assert bench.model.needle.strobe.strength[::2].min() > 0.5
+    assert bench.model.needle.strobe.strength[1::2].max() < 0.1
 
 
 def test_the_strobe_stands_still_on_a_true_pitch_once_the_clock_is_corrected():

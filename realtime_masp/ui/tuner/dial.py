@@ -3,22 +3,20 @@
 import math
 
 from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QFontMetricsF, QPainter, QPaintEvent, QPen, QPixmap, QPolygonF
+from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPixmap, QPolygonF
 from PyQt6.QtWidgets import QWidget
 
 from realtime_masp.music.instruments import in_tune_cents
-from realtime_masp.tuner.model import Reading
-from realtime_masp.ui.theme import Theme, font
+from realtime_masp.music.notes import signed
+from realtime_masp.tuner.reading import Reading
+from realtime_masp.ui.theme import SMALL_PX, TEXT_PX, Theme, font
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import describe
+from realtime_masp.ui.widgets.painted import CENTRE, text_width
 
 FULL_SCALE_CENTS = 50.0
 HELD_STRENGTH = 0.7  # a held reading must not pass for a live one
 _FADE_STEPS = 12  # each is a repaint
-
-LEFT = Qt.AlignmentFlag.AlignLeft | Qt.AlignmentFlag.AlignVCenter
-CENTRE = Qt.AlignmentFlag.AlignCenter
-RIGHT = Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter
 
 
 def deflection(cents: float, band_cents: float) -> float:
@@ -37,10 +35,8 @@ def scale_marks(band_cents: float, *, least_gap: float) -> list[float]:
     return marks
 
 
-def signed(value: float, decimals: int | None = 1) -> str:
-    """With a real minus sign, and with no sign on zero."""
-    text = f"{value:+g}" if decimals is None else f"{value:+.{decimals}f}"
-    return text[1:] if float(text) == 0 else text.replace("-", "−")
+def mark_name(cents: float) -> str:
+    return signed(cents, 0 if cents == round(cents) else 1)
 
 
 def faded(strength: float) -> float:
@@ -70,7 +66,7 @@ def draw_text(
     bold: bool = False,
 ) -> None:
     """One line of plain text, set smaller if it is too wide for its box."""
-    width = QFontMetricsF(font(size_px, bold=bold)).horizontalAdvance(text)
+    width = text_width(text, size_px, bold=bold)
     painter.setFont(font(int(size_px * min(1, box.width() / max(width, 1))), bold=bold))
     painter.setPen(QColor(ink))
     painter.drawText(box, align | Qt.TextFlag.TextDontClip | Qt.TextFlag.TextSingleLine, text)
@@ -85,10 +81,20 @@ def draw_tick(painter: QPainter, centre: QPointF, size: float, ink: str | QColor
 
 
 def draw_sign(painter: QPainter, centre: QPointF, size: float, verdict: str, ink: QColor) -> None:
-    """A check mark, or an arrowhead that points the way to tune."""
+    """A check mark, an arrowhead that points the way to tune, a wave for a beat, or a question mark."""
     if verdict == "in tune":
         draw_tick(painter, centre, size, ink)
-        return
+    elif verdict == "beating":
+        painter.setPen(QPen(ink, size / 8, cap=Qt.PenCapStyle.RoundCap, join=Qt.PenJoinStyle.RoundJoin))
+        wave = (QPointF(step / 30, -0.25 * math.sin(step * math.pi / 9)) for step in range(-18, 19))
+        painter.drawPolyline(QPolygonF([centre + point * size for point in wave]))
+    elif verdict == "unsure":
+        draw_text(painter, QRectF(centre.x() - size, centre.y() - 1, 2 * size, 2), "?", size * 1.1, ink, bold=True)
+    else:
+        _draw_arrowhead(painter, centre, size, verdict, ink)
+
+
+def _draw_arrowhead(painter: QPainter, centre: QPointF, size: float, verdict: str, ink: QColor) -> None:
     up = 1 if verdict == "flat" else -1
     painter.setPen(Qt.PenStyle.NoPen)
     painter.setBrush(ink)
@@ -117,8 +123,7 @@ class Dial(QWidget):
 
     def caption_px(self) -> float:
         """Small print grows with the window."""
-        window = self.window() or self
-        return max(11, min(window.height() / 58, window.width() / 90))
+        return max(SMALL_PX, TEXT_PX * self.context.zoom)
 
     def draw_background(self, painter: QPainter) -> None:
         """May depend on the size, the theme and the in-tune band."""

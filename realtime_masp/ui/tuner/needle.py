@@ -3,8 +3,8 @@
 from PyQt6.QtCore import QPointF, QRect, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
 
-from realtime_masp.tuner.model import Reading
-from realtime_masp.ui.tuner.dial import Dial, brightness, deflection, draw_text, mixed, scale_marks, signed
+from realtime_masp.tuner.reading import Reading
+from realtime_masp.ui.tuner.dial import Dial, brightness, deflection, draw_text, mark_name, mixed, scale_marks
 from realtime_masp.ui.view import Context
 
 _EASING = 0.5  # of the way to the reading, per paint: enough to make it glide, too little to feel as lag
@@ -17,21 +17,22 @@ class Needle(Dial):
         super().__init__(context, "Needle", tip)
         self.place = 0.0  # from -1 to 1
         self._brightness = 0.0
-        self.in_tune = False
+        self.verdict = ""
         self.setMinimumHeight(56)
 
     def show_reading(self, reading: Reading | None) -> None:
-        before = (self.place, self._brightness, self.in_tune)
+        before = (self.place, self._brightness, self.verdict)
         if reading:
             wanted = deflection(reading.cents, self.band_cents)
             if abs(wanted - self.place) * self.width() > 0.5:
                 self.place += (wanted - self.place) * (_EASING if self._brightness else 1)
             # It glides only within the stretch of the scale that the word names.
             edge = deflection(self.band_cents, self.band_cents)
-            low, high = {"flat": (-1.0, -edge), "in tune": (-edge, edge), "sharp": (edge, 1.0)}[reading.verdict]
-            self.place, self.in_tune = min(max(self.place, low), high), reading.verdict == "in tune"
+            stretches = {"flat": (-1.0, -edge), "in tune": (-edge, edge), "sharp": (edge, 1.0)}
+            low, high = stretches.get(reading.verdict, (-1.0, 1.0))
+            self.place, self.verdict = min(max(self.place, low), high), reading.verdict
         self._brightness = brightness(reading)
-        if before != (self.place, self._brightness, self.in_tune):
+        if before != (self.place, self._brightness, self.verdict):
             for place in (before[0], self.place):
                 reach = round(self._head_px()) + 3
                 self.update(QRect(round(self._x(place)) - reach, 0, 2 * reach, self.height()))
@@ -64,13 +65,13 @@ class Needle(Dial):
         for cents in (0.0, *marks, *(-cents for cents in marks)):
             x = mark(cents, 0.62 if cents else 1, theme.muted, text_px / 7)
             box = QRectF(x - 2 * text_px, bottom, 4 * text_px, self.height() - bottom)
-            draw_text(painter, box, signed(cents, None), text_px, theme.muted)
+            draw_text(painter, box, mark_name(cents), text_px, theme.muted)
 
     def draw(self, painter: QPainter) -> None:
         if not self._brightness:
             return
         theme, x, head = self.theme, self._x(self.place), self._head_px()
-        ink = mixed(theme.window, theme.good if self.in_tune else theme.warning, self._brightness)
+        ink = mixed(theme.window, theme.ink_of(self.verdict), self._brightness)
         stem, bottom = head * 0.24, self._track()[1]
         right = [(head, 0), (stem, head * 1.3), (stem, bottom)]
         outline = right + [(-across, down) for across, down in reversed(right)]

@@ -2,20 +2,25 @@
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor
-from PyQt6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QHBoxLayout, QHeaderView, QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
 
-from realtime_masp.tuner.model import TunerModel
-from realtime_masp.ui.tuner.dial import CENTRE, signed
+from realtime_masp.music.instruments import in_tune_cents, instrument_name, instrument_title
+from realtime_masp.music.notes import signed
+from realtime_masp.notes.verdict import verdict_on
+from realtime_masp.tuner.note_table import NoteTable
+from realtime_masp.ui.tuner.questions import confirm
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, describe, label
+from realtime_masp.ui.widgets.painted import CENTRE
+from realtime_masp.ui.widgets.saving import ask_save_path
 
 _COLUMNS = ("Note", "Mean", "Spread", "Times")
 
 
 class NotesPanel(QWidget):
-    def __init__(self, context: Context, model: TunerModel) -> None:
+    def __init__(self, context: Context, notes: NoteTable) -> None:
         super().__init__()
-        self._context, self._model = context, model
+        self._context, self._notes = context, notes
         self._shown: object = None
         self.table = QTableWidget(0, len(_COLUMNS))
         describe(self.table, "Notes played", "Mean error and standard deviation of each note, in cents.")
@@ -28,29 +33,42 @@ class NotesPanel(QWidget):
         columns, rows = self.table.horizontalHeader(), self.table.verticalHeader()
         if columns is not None and rows is not None:
             columns.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
-            rows.setDefaultSectionSize(24)
+            rows.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
             rows.hide()
         layout = QVBoxLayout(self)
         layout.addWidget(label("Each note's error in cents. Vibrato is judged at its centre.", "muted", wrap=True))
         layout.addWidget(self.table, 1)
-        self.clear = Button("Start afresh", "Empty the table of notes, and unmark the strings.", model.forget_notes)
-        layout.addWidget(self.clear)
+        self.save = Button("Save as CSV…", "Save the table of notes for a spreadsheet.", self._save)
+        self.clear = Button("Start afresh…", "Empty this instrument's table of notes.", self._clear)
+        layout.addLayout(buttons := QHBoxLayout())
+        buttons.addWidget(self.save)
+        buttons.addWidget(self.clear)
 
     def refresh(self) -> None:
-        theme, band_cents = self._context.theme, self._model.band_cents
-        rows = [
-            (each.target.label, signed(each.mean_cents), f"{each.spread_cents:.1f}", str(each.times), each.mean_cents)
-            for each in self._model.table.rows()
-        ]
+        theme, band_cents, rows = self._context.theme, in_tune_cents(self._context.config), self._notes.rows()
         if self._shown == (rows, theme, band_cents):
             return
         self._shown = (rows, theme, band_cents)
         self.table.setRowCount(len(rows))
-        for row, (*texts, mean_cents) in enumerate(rows):
-            is_off = abs(round(mean_cents, 1)) > band_cents
+        for button in (self.save, self.clear):
+            button.setEnabled(bool(rows))
+        for place, row in enumerate(rows):
+            texts = row.target.label, signed(row.mean_cents, 1), f"{row.spread_cents:.1f}", str(row.times)
             for column, text in enumerate(texts):
-                if (item := self.table.item(row, column)) is None:
-                    self.table.setItem(row, column, item := QTableWidgetItem())
+                if (item := self.table.item(place, column)) is None:
+                    self.table.setItem(place, column, item := QTableWidgetItem())
                     item.setTextAlignment(CENTRE)
                 item.setText(text)
-                item.setForeground(QColor((theme.warning if is_off else theme.good) if column == 1 else theme.text))
+                ink = theme.ink_of(verdict_on(row.mean_cents, band_cents, 1)) if column == 1 else theme.text
+                item.setForeground(QColor(ink))
+
+    def _save(self) -> None:
+        path = ask_save_path(self, "Save the table of notes", "notes-played.csv")
+        if path and self._context.attempt(lambda: self._notes.write_csv(path)):
+            self._context.notify(f"Saved {path}")
+
+    def _clear(self) -> None:
+        title = instrument_title(instrument_name(self._context.config))
+        if confirm(self, f"Empty the table of notes for {title}? It cannot be brought back."):
+            self._notes.clear()
+            self.refresh()

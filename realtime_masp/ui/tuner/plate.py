@@ -1,66 +1,17 @@
 """The very large note, with the verdict on one side and the cents on the other."""
 
-from typing import NamedTuple
-
 from PyQt6.QtCore import QPointF, QRect, QRectF
-from PyQt6.QtGui import QColor, QFontMetricsF, QPainter, QPainterPath, QPen
+from PyQt6.QtGui import QColor, QPainter, QPainterPath, QPen
 
 from realtime_masp.music.notes import Spelling
-from realtime_masp.music.scale import Target
-from realtime_masp.tuner.model import Reading
+from realtime_masp.tuner.reading import Reading
+from realtime_masp.tuner.wording import Words
 from realtime_masp.ui.theme import font
-from realtime_masp.ui.tuner.dial import RIGHT, Dial, brightness, draw_sign, draw_text, mixed, signed
+from realtime_masp.ui.tuner.dial import Dial, brightness, draw_sign, draw_text, mixed
 from realtime_masp.ui.view import Context
+from realtime_masp.ui.widgets.painted import RIGHT, text_width
 
-ANOTHER_NOTE_CENTS = 350  # further off, it is likelier the wrong string, and "tune up" could break it
 _SIDE_SHARE = 0.29  # of the width, for each side
-
-
-class Shown(NamedTuple):
-    """Everything on the plate. It is repainted only when this changes."""
-
-    note: Spelling | None = None
-    verdict: str = ""
-    brightness: float = 0.0
-    remark: str = "Play a note"
-    cents: str = ""
-    hz: str = ""
-    target: str = ""
-    is_lit: bool = False
-    unit: str = "cents"
-
-
-def shown_for(reading: Reading | None, lock: Target | None, decimals: int, hindrance: str = "") -> Shown:
-    """`hindrance` says why nothing can be read. It takes the place of any note."""
-    if hindrance:
-        return Shown(remark=hindrance)
-    if reading is None:
-        if lock is None:
-            return Shown()
-        return Shown(lock.spelling.engraved(), remark=f"Play {lock.label}", target=f"target {lock.hz:.2f} Hz")
-    if reading.is_drone:
-        remark = "hearing the drone"
-    elif reading.is_held:
-        remark = "last reading"
-    elif abs(reading.cents) > ANOTHER_NOTE_CENTS:
-        remark = f"but hearing {reading.heard.label}"
-    elif reading.doubt_cents:
-        remark = "another sound may bend it"
-    else:
-        remark = {"flat": "tune up", "sharp": "tune down", "in tune": ""}[reading.verdict]
-        if reading.heard.index != reading.target.index:
-            remark = f"{remark} from {reading.heard.label}" if remark else ""
-    return Shown(
-        reading.target.spelling.engraved(),
-        reading.verdict,
-        brightness(reading),
-        remark,
-        signed(reading.cents, decimals if abs(reading.cents) < 99.9 else 0),
-        f"{reading.hz:.{decimals + 1}f} Hz",
-        f"target {reading.target.hz:.{decimals + 1}f} Hz",
-        is_lit=reading.is_settled and not reading.is_held and not reading.is_drone,
-        unit=f"± {reading.doubt_cents:.0f} cents" if reading.doubt_cents else "cents",
-    )
 
 
 class Plate(Dial):
@@ -68,19 +19,17 @@ class Plate(Dial):
 
     def __init__(self, context: Context) -> None:
         super().__init__(context, "Note", "The target note, and how many cents the sound is from it.")
-        self.shown = Shown()
-        self.setMinimumHeight(110)
+        self.shown, self.is_lit, self._brightness = Words(), False, 0.0
+        self.setMinimumHeight(90)
 
-    def show_reading(self, reading: Reading | None, lock: Target | None, decimals: int, hindrance: str) -> None:
-        before, shown = self.shown, shown_for(reading, lock, decimals, hindrance)
-        if shown == before:
-            return
-        self.shown = shown
-        if shown._replace(cents="", hz="") == before._replace(cents="", hz=""):
-            self.update(self._digits_area())
-        else:
-            self.setAccessibleDescription(f"{shown.note or ''} {shown.verdict}".strip() or shown.remark)
+    def show_reading(self, reading: Reading | None, words: Words) -> None:
+        is_lit = reading is not None and reading.is_settled and not (reading.is_held or reading.is_drone)
+        before, look = self.shown, (is_lit, brightness(reading))
+        if look != (self.is_lit, self._brightness) or words._replace(cents=before.cents, hz=before.hz) != before:
             self.update()
+        elif words != before:
+            self.update(self._digits_area())
+        self.shown, (self.is_lit, self._brightness) = words, look
 
     def _digits_area(self) -> QRect:
         side = round(self.width() * _SIDE_SHARE)
@@ -91,13 +40,13 @@ class Plate(Dial):
         width, height = self.width(), self.height()
         side, unit = width * _SIDE_SHARE, min(height, width * 0.36)
         face = QColor(theme.plot)
-        if shown.is_lit:
+        if self.is_lit:
             face = QColor(theme.good)
             ink = verdict_ink = small_ink = QColor(theme.plot)
         else:
-            ink = mixed(theme.grid if shown.verdict else theme.faint, theme.text, shown.brightness)
-            verdict_ink = mixed(face, theme.good if shown.verdict == "in tune" else theme.warning, shown.brightness)
-            small_ink = mixed(face, theme.muted, min(1, 2 * shown.brightness) if shown.verdict else 1)
+            ink = mixed(theme.grid if shown.verdict else theme.faint, theme.text, self._brightness)
+            verdict_ink = mixed(face, theme.ink_of(shown.verdict), self._brightness)
+            small_ink = mixed(face, theme.muted, min(1, 2 * self._brightness) if shown.verdict else 1)
         painter.setPen(QColor(theme.border))
         painter.setBrush(face)
         painter.drawRoundedRect(QRectF(self.rect()).adjusted(0.5, 0.5, -0.5, -0.5), 10, 10)
@@ -124,7 +73,7 @@ class Plate(Dial):
     def _draw_cents(self, painter: QPainter, box: QRectF, most_px: float, ink: QColor) -> None:
         """Set to the right, as wide as the widest number, so that the point stays where it is."""
         widest = "−00.00" if self.shown.cents[-3:-2] == "." else "−00.0"
-        width_per_px = QFontMetricsF(font(100, bold=True)).horizontalAdvance(widest) / 100
+        width_per_px = text_width(widest, 100, bold=True) / 100
         size_px = int(min(most_px, box.width() / width_per_px))
         box.setRight(box.center().x() + size_px * (width_per_px / 2 - 0.2))
         box.setLeft(box.left() - size_px)
@@ -140,7 +89,7 @@ class Plate(Dial):
         small = 0.22 if note.offset else 0.4
 
         def width(text: str, size_px: float) -> float:
-            return QFontMetricsF(font(size_px, bold=True)).horizontalAdvance(text)
+            return text_width(text, size_px, bold=True)
 
         whole = width(note.letter, 100) + max(width(upper, 46), width(lower, 100 * small))
         has_tail = "g" in note.letter

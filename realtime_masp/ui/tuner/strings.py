@@ -8,10 +8,10 @@ from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PyQt6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
 
 from realtime_masp.music.scale import Target
-from realtime_masp.tuner.model import TunerModel
-from realtime_masp.ui.tuner.dial import LEFT, draw_text, draw_tick, mixed
+from realtime_masp.ui.tuner.dial import draw_text, draw_tick, mixed
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, describe
+from realtime_masp.ui.widgets.painted import LEFT
 
 
 class StringButton(Button):
@@ -28,6 +28,7 @@ class StringButton(Button):
     def show_state(self, *, in_tune: bool, current: bool, locked: bool) -> None:
         if (in_tune, current, locked) != (self.is_in_tune, self.is_current, self.is_locked):
             self.is_in_tune, self.is_current, self.is_locked = in_tune, current, locked
+            self.setAccessibleName(f"{self.target.label} string{', in tune' * in_tune}")
             self.update()
 
     def paintEvent(self, event: QPaintEvent | None) -> None:
@@ -80,9 +81,7 @@ class Strings(QWidget):
         for button in self.buttons:
             self._row.addWidget(button)
 
-    def show_state(self, model: TunerModel, current: Target | None) -> None:
+    def show_state(self, in_tune: set[int], current: Target | None, lock: Target | None) -> None:
         for button in self.buttons:
             string = button.target
-            button.show_state(
-                in_tune=string.index in model.marks.in_tune, current=string == current, locked=string == model.lock
-            )
+            button.show_state(in_tune=string.index in in_tune, current=string == current, locked=string == lock)

@@ -8,11 +8,13 @@ from numpy.typing import NDArray
 from PyQt6.QtCore import QRect, QRectF
 from PyQt6.QtGui import QColor, QImage, QPainter
 
-from realtime_masp.tuner.model import Reading
+from realtime_masp.music.notes import signed
+from realtime_masp.tuner.reading import Reading
 from realtime_masp.tuner.strobe import BANDS, Strobe
 from realtime_masp.ui.theme import font
-from realtime_masp.ui.tuner.dial import LEFT, RIGHT, Dial, brightness, draw_text, mixed, signed
+from realtime_masp.ui.tuner.dial import Dial, brightness, draw_text, mixed
 from realtime_masp.ui.view import Context
+from realtime_masp.ui.widgets.painted import LEFT, RIGHT
 
 _STRIPES = 5  # across the width
 _DIGITS_EVERY_PAINTS = 5
@@ -23,7 +25,7 @@ class StrobeBands(Dial):
     def __init__(self, context: Context, strobe: Strobe) -> None:
         tip = (
             "One band for each partial, the first at the bottom. It drifts left when flat, right when sharp, and "
-            "stands still in tune. A stiff string's upper partials are sharp by nature."
+            "stands still in tune. The upper bands allow for the string's stiffness."
         )
         super().__init__(context, "Strobe", tip)
         self._strobe = strobe
@@ -42,7 +44,7 @@ class StrobeBands(Dial):
         if self._calls % _DIGITS_EVERY_PAINTS == 0:
             is_steady = reading is not None and reading.vibrato is None
             clear = (strobe.strength > _MIN_STRENGTH_FOR_DIGITS) & (abs(strobe.cents) < 99.9) & is_steady
-            digits = [signed(cents) if show else "" for cents, show in zip(strobe.cents, clear, strict=True)]
+            digits = [signed(cents, 1) if show else "" for cents, show in zip(strobe.cents, clear, strict=True)]
             if digits != self._digits:
                 self._digits = digits
                 self.update(QRect(self._area().right(), 0, self.width(), self.height()))

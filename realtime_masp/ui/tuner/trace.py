@@ -1,69 +1,47 @@
 """The last few seconds of cents."""
 
 import math
-from collections.abc import Iterable
-from itertools import pairwise
 
 import numpy as np
-from PyQt6.QtCore import QLineF, QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter, QPen
+from numpy.typing import NDArray
 
-from realtime_masp.tuner.frame import frames_in
-from realtime_masp.tuner.model import HISTORY_S
-from realtime_masp.ui.tuner.dial import LEFT, RIGHT, Dial, deflection, draw_text, mixed, scale_marks, signed
+from realtime_masp.dsp.frames import FRAME_RATE
+from realtime_masp.tuner.model import HISTORY_S, TunerModel
+from realtime_masp.ui.tuner.dial import deflection, mark_name, scale_marks
 from realtime_masp.ui.view import Context
+from realtime_masp.ui.widgets.layers import Band, Pen, TickGrid, Trace, track
+from realtime_masp.ui.widgets.pitch_plot import PitchPlot
 
-_FRAMES_PER_POINT = 6  # also how often it is repainted
+_FRAMES_PER_STEP = 6  # by which it scrolls
+_REACH = 1.12  # full scale, and room for its name
 
 
-class Trace(Dial):
-    def __init__(self, context: Context) -> None:
-        super().__init__(context, "Cents history", f"Cents from the target over the last {HISTORY_S:g} seconds.")
-        self._points: list[float] = []
-        self._step = -1
+class CentsTrace(PitchPlot):
+    """On the needle's scale."""
 
-    def show_history(self, cents: Iterable[float], frame_count: int) -> None:
-        """`cents` ends at `frame_count`. Frames are grouped alike each time, so the curve scrolls without shimmer."""
-        step, phase = divmod(frame_count, _FRAMES_PER_POINT)
-        if step != self._step:
-            self._step = step
-            whole = np.fromiter(cents, float)[: -phase or None]
-            # A mean with a NaN in it is NaN, so even the shortest break between two notes shows.
-            points = whole[len(whole) % _FRAMES_PER_POINT :].reshape(-1, _FRAMES_PER_POINT).mean(axis=1).tolist()
-            if not all(map(math.isnan, points + self._points)):
-                self.update(self._area().toAlignedRect())
-            self._points = points
+    def __init__(self, context: Context, model: TunerModel) -> None:
+        self._model, self._band_cents = model, math.nan
+        tip = f"Cents from the target over the last {HISTORY_S:g} seconds."
+        super().__init__(context, "Cents history", tip, left=self._ticks, bottom=None, titled=True)
+        self.set_title(f"Cents, last {HISTORY_S:g} s")
+        self.setRange(xRange=(-HISTORY_S, 0), yRange=(-_REACH, _REACH))
+        self.setMinimumHeight(60)
 
-    def _area(self) -> QRectF:
-        text_px = self.caption_px()
-        return QRectF(self.rect()).adjusted(round(2.9 * text_px), round(1.8 * text_px), 0, -2)
+    def refresh(self) -> None:
+        if (band_cents := self._model.needle.band_cents) != self._band_cents:
+            self._band_cents, edge = band_cents, deflection(band_cents, band_cents)
+            trace = Trace(self._read, [Pen("text", 2)], leap=math.inf)
+            self.strip.set_layers([Band(-edge, edge), TickGrid(self._ticks), trace])
+            self.left_axis.rename()
+        self.strip.scroll_to(self._model.frames // _FRAMES_PER_STEP * _FRAMES_PER_STEP / FRAME_RATE)
 
-    def draw_background(self, painter: QPainter) -> None:
-        theme, band, text_px, area = self.theme, self.band_cents, self.caption_px(), self._area()
-        middle, reach = area.center().y(), area.height() / 2 - text_px / 2
-        heading = QRectF(area.left(), 0, area.width(), 1.5 * text_px)
-        draw_text(painter, heading, f"Cents, last {HISTORY_S:g} s", text_px, theme.muted, LEFT, bold=True)
-        painter.fillRect(area, QColor(theme.plot))
-        half = reach * deflection(band, band)
-        painter.fillRect(
-            QRectF(area.left(), middle - half, area.width(), 2 * half), mixed(theme.plot, theme.good, 0.22)
-        )
-        marks = scale_marks(band, least_gap=1.3 * text_px / reach)
-        for cents in (0, *marks, *(-cents for cents in marks)):
-            y = round(middle - reach * deflection(cents, band))
-            painter.fillRect(QRectF(area.left(), y, area.width(), 1), QColor(theme.grid if cents else theme.faint))
-            draw_text(painter, QRectF(0, y - 1, area.left() - 5, 2), signed(cents, None), text_px, theme.muted, RIGHT)
+    def _ticks(self, low: float, high: float, length_em: float) -> list[tuple[float, str]]:
+        band_cents = self._model.needle.band_cents
+        marks = scale_marks(band_cents, least_gap=1.3 * (high - low) / max(length_em, 1))
+        return [(deflection(cents, band_cents), mark_name(cents)) for cents in (0, *marks, *(-each for each in marks))]
 
-    def draw(self, painter: QPainter) -> None:
-        band, text_px, area = self.band_cents, self.caption_px(), self._area()
-        middle, reach = area.center().y(), area.height() / 2 - text_px / 2
-        spacing = (area.width() - 4) * _FRAMES_PER_POINT / frames_in(HISTORY_S)
-        newest_first = [
-            None if math.isnan(cents) else (area.right() - 3 - age * spacing, middle - reach * deflection(cents, band))
-            for age, cents in enumerate(reversed(self._points))
-        ]
-        # Separate lines are many times cheaper than one wide antialiased path.
-        painter.setPen(QPen(QColor(self.theme.text), max(2, text_px / 6), cap=Qt.PenCapStyle.SquareCap))
-        painter.setClipRect(area)
-        if lines := [QLineF(*start, *end) for start, end in pairwise(newest_first) if start and end]:
-            painter.drawLines(*lines)
+    def _read(self, first: int, stop: int) -> NDArray[np.floating]:
+        history = self._model.history_cents
+        start = self._model.frames - len(history)
+        cents = track(np.fromiter(history, float))(first - start, stop - start)
+        return np.array([each if math.isnan(each) else deflection(each, self._band_cents) for each in cents.tolist()])

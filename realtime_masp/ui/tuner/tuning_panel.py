@@ -1,16 +1,17 @@
 """The panel of tuning settings."""
 
-from PyQt6.QtWidgets import QFormLayout, QHBoxLayout, QWidget
+from PyQt6.QtWidgets import QFormLayout, QHBoxLayout, QLabel, QWidget
 
 from realtime_masp.errors import UserError
 from realtime_masp.music.instruments import band_setting, chosen_instrument
 from realtime_masp.music.notes import NAMINGS, parse_pitch_class, tonic_label
 from realtime_masp.music.scala import MAX_DEGREES
 from realtime_masp.music.temperaments import TEMPERAMENTS
-from realtime_masp.tuner.model import TunerModel
-from realtime_masp.ui.tuner.instrument_editor import InstrumentEditor, own_instrument
+from realtime_masp.tuner.controls import Controls
+from realtime_masp.tuner.own_tunings import own_tuning
+from realtime_masp.ui.tuner.instrument_editor import InstrumentEditor
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.bound import setting_choice, setting_number
+from realtime_masp.ui.widgets.bound import setting_choice, setting_number, setting_toggle
 from realtime_masp.ui.widgets.controls import Button, Choice, NumberBox, label
 from realtime_masp.ui.widgets.saving import ask_open_path
 
@@ -31,9 +32,9 @@ _TRANSPOSING = {
 
 
 class TuningPanel(QWidget):
-    def __init__(self, context: Context, model: TunerModel) -> None:
+    def __init__(self, context: Context, controls: Controls) -> None:
         super().__init__()
-        self._context, self._model = context, model
+        self._context, self._controls = context, controls
         self.a4 = setting_number(context, "tuning.a4_hz", "A4", decimals=2, unit="Hz")
         self.heard = Button(
             "Take from heard A",
@@ -43,12 +44,14 @@ class TuningPanel(QWidget):
         self.shift = setting_number(context, "tuning.shift", "Shift or capo", unit="semitones")
         self.new = Button("New…", "Make a tuning of your own, starting from these strings.", lambda: self._edit(""))
         self.edit = Button(
-            "Change…", "Change or delete this tuning of yours.", lambda: self._edit(own_instrument(context))
+            "Change…", "Change or delete this tuning of yours.", lambda: self._edit(own_tuning(context.config))
         )
         self._bands = {
             setting: setting_number(context, f"tuner.{setting}", "In tune within", step=0.5, decimals=1, unit="cents")
-            for setting in ("in_tune_cents", "voice_in_tune_cents")
+            for setting in ("in_tune_cents", "player_in_tune_cents", "voice_in_tune_cents")
         }
+        self.cue = setting_toggle(context, "tuner.cue", "Tune by sound")
+        self._transpose = setting_number(context, "tuning.transpose", "Transpose", unit="semitones")
         self.temperament = Choice("Temperament", "How the notes are spaced.", (), self._choose_temperament)
         self.divisions = NumberBox(
             "Divisions",
@@ -71,16 +74,17 @@ class TuningPanel(QWidget):
         self.transposing.setPlaceholderText("Other")
         spellings = (("Usual", "usual"), ("Sharps", "sharps"), ("Flats", "flats"))
         timbres = (("Reed", "reed"), ("Sine", "sine"))
-        controls = (
+        rows = (
             self.a4,
             self.heard,
             self.shift,
             *self._bands.values(),
+            self.cue,
             self.temperament,
             self.divisions,
             self.tonic,
             self.transposing,
-            setting_number(context, "tuning.transpose", "Transpose", unit="semitones"),
+            self._transpose,
             setting_choice(context, "tuning.names", "Note names", NAMINGS),
             setting_choice(context, "tuning.accidentals", "Black keys", spellings),
             setting_choice(context, "tuner.drone_timbre", "Drone sound", timbres),
@@ -89,9 +93,9 @@ class TuningPanel(QWidget):
         )
         self._form = QFormLayout(self)
         self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
-        for control in controls:
-            self._form.addRow(label("" if control is self.heard else control.accessibleName(), "muted"), control)
-        own = QHBoxLayout()
+        for control in rows:
+            self._form.addRow(label("" if isinstance(control, Button) else control.accessibleName(), "muted"), control)
+        self._own = own = QHBoxLayout()
         own.addWidget(self.new)
         own.addWidget(self.edit)
         self._form.insertRow(2, label("Own tuning", "muted"), own)
@@ -100,10 +104,18 @@ class TuningPanel(QWidget):
     def show_config(self) -> None:
         config, temperament = self._context.config, self._context.tuner_scale.temperament
         tuning, instrument = config.tuning, chosen_instrument(config)
-        self.shift.setEnabled(bool(instrument.strings))
-        self.edit.setEnabled(bool(own_instrument(self._context)))
+        offered = self._controls.offered
+        self._form.setRowVisible(self.shift, offered.strings)
+        self._form.setRowVisible(self._own, offered.own_tunings)
+        for row in (self.transposing, self._transpose):
+            self._form.setRowVisible(row, offered.transposition)
+        self.edit.setEnabled(bool(own_tuning(config)))
         for setting, box in self._bands.items():
-            self._form.setRowVisible(box, setting == band_setting(config))
+            is_own = setting == band_setting(config)
+            self._form.setRowVisible(box, is_own or (offered.chords and setting == band_setting(config, in_chord=True)))
+            box.setAccessibleName("In tune within" if is_own else "Chords within")
+            if isinstance(name := self._form.labelForField(box), QLabel):
+                name.setText(box.accessibleName())
         chosen: object = next((name for name, each in TEMPERAMENTS.items() if each == temperament), tuning.temperament)
         options: list[tuple[str, object]] = [(each.title, name) for name, each in TEMPERAMENTS.items()]
         if tuning.temperament.lower().rstrip().endswith(".scl"):
@@ -117,7 +129,7 @@ class TuningPanel(QWidget):
 
         self.tonic.set_options((tonic_label(tonic, tuning.names), tonic) for tonic in _TONICS)
         self.tonic.show_value(_TONICS[parse_pitch_class(tuning.tonic)])
-        self.tonic.setEnabled(chosen not in ("equal", _DIVISION) or tuning.names == "sargam")
+        self._form.setRowVisible(self.tonic, chosen not in ("equal", _DIVISION) or tuning.names == "sargam")
         self.transposing.setItemText(0, "This instrument" if instrument.transpose else _TRANSPOSING[0])
         self.transposing.show_value(tuning.transpose)
 
@@ -137,10 +149,11 @@ class TuningPanel(QWidget):
 
     def _take_a4(self) -> None:
         try:
-            a4_hz = round(self._model.a4_from_heard_note(), 2)
+            a4_hz = self._controls.heard_a4_hz()
         except UserError as error:
             self._context.notify(str(error))
             return
         before_hz = self._context.config.tuning.a4_hz
         if self._context.change({"tuning.a4_hz": a4_hz}):
-            self._context.notify(f"A4 is now {a4_hz:g} Hz. It was {before_hz:g} Hz.")
+            undo = ("Undo", "Put A4 back", lambda: self._context.change({"tuning.a4_hz": before_hz}))
+            self._context.notify(f"A4 is now {a4_hz:g} Hz. It was {before_hz:g} Hz.", offers=[undo])

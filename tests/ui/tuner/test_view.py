@@ -1,49 +1,18 @@
-from unittest.mock import Mock
-
 import numpy as np
 import pytest
-from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtCore import Qt
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QApplication
+from PyQt6.QtWidgets import QWidget
 
-from realtime_masp.audio.speaker import Speaker
-from realtime_masp.music.pianos import Piano, load_piano, save_piano, saved_pianos
-from realtime_masp.music.scale import Scale
 from realtime_masp.settings.store import load_settings
-from realtime_masp.tuner.piano_work import PianoWork
+from realtime_masp.tuner.wording import describe_interval
 from realtime_masp.ui.theme import lightness
-from realtime_masp.ui.tuner import drone
-from realtime_masp.ui.tuner.chord_plate import describe_interval
 from realtime_masp.ui.tuner.dial import deflection
 from realtime_masp.ui.tuner.instrument_editor import InstrumentEditor
+from tests.rig import read_rows
 from tests.ui.sounds import Tone
-from tests.ui.user import WAIT_MS, Answers, control, notices, pixels, press
-
-UPRIGHT = {33: 0.0003, 57: 0.0004, 81: 0.0026}
-
-
-@pytest.fixture
-def wait(qtbot):
-    return lambda condition: qtbot.waitUntil(lambda: bool(condition()), timeout=WAIT_MS)
-
-
-@pytest.fixture(autouse=True)
-def speaker(monkeypatch):
-    """Keeps the drone from the real loudspeaker. test_drone.py hears it through a virtual one."""
-    speaker = Mock(Speaker, problem=None)
-    monkeypatch.setattr(drone, "Speaker", lambda: speaker)
-    return speaker
-
-
-def says(window):
-    shown = window.view.plate.shown
-    return str(shown.note), shown.verdict, shown.cents
-
-
-def choose(window, name, text):
-    choice = control(window, name)
-    choice.setCurrentIndex(choice.findText(text))
-    choice.activated.emit(choice.currentIndex())
+from tests.ui.tuner.player import Together, choose, says
+from tests.ui.user import Answers, control, notices, pixels, press
 
 
 def test_a_guitarist_sees_the_string_go_from_flat_to_in_tune_and_be_marked(open_window, wait):
@@ -75,7 +44,7 @@ def test_flat_sharp_and_in_tune_differ_in_greyscale_and_the_note_fills_a_quarter
     plate, greys = window.view.plate, {}
     for verdict, hz in (("in tune", 440), ("flat", 438), ("sharp", 442)):
         tone.hz = hz
-        wait(lambda verdict=verdict: (plate.shown.verdict, plate.shown.is_lit) == (verdict, verdict == "in tune"))
+        wait(lambda verdict=verdict: (plate.shown.verdict, plate.is_lit) == (verdict, verdict == "in tune"))
         greys[verdict] = lightness(pixels(plate)[::4, ::4])
     assert abs(np.median(greys["in tune"]) - np.median(greys["flat"])) > 40
     height, width = greys["flat"].shape
@@ -87,7 +56,7 @@ def test_flat_sharp_and_in_tune_differ_in_greyscale_and_the_note_fills_a_quarter
 
 def test_the_strobe_is_drawn_drifting_left_when_flat(open_window, wait):
     window = open_window("tuner", signal=Tone(439.5))
-    strobe, bands = window.view.model.strobe, window.view.strobe
+    strobe, bands = window.view.model.needle.strobe, window.view.strobe
     wait(lambda: strobe.strength[0] > 0.9)
 
     def first_band():
@@ -124,8 +93,11 @@ def test_the_wrong_string_is_named_and_not_told_to_tune_up(open_window, wait):
 def test_a4_is_taken_from_a_heard_note_or_typed_with_a_comma(open_window, wait):
     window = open_window("tuner", signal=Tone(415))
     wait(lambda: says(window) == ("G♯4", "in tune", "−1.3"))
-    press(window, "H")
+    press(window, "Ctrl+Shift+A")
     assert window.context.config.tuning.a4_hz == 415
+    control(window, "Undo").click()
+    assert window.context.config.tuning.a4_hz == 440
+    press(window, "Ctrl+Shift+A")
     wait(lambda: says(window) == ("A4", "in tune", "0.0"))
     press(window, "A")
     QTest.keyClicks(window.focusWidget(), "442,5\r")
@@ -161,38 +133,6 @@ def test_a_bad_scala_file_is_refused_with_its_line_and_a_good_one_is_used(open_w
     assert window.context.config.tuning.temperament == "31-edo"
 
 
-def test_a_measured_piano_is_plotted_saved_and_then_shared(open_window, wait):
-    save_piano("Hall", older := Piano.from_measurements({33: 0.0001, 57: 0.0003, 81: 0.002}))
-    window = open_window("tuner")
-    panel, expected = window.view.piano_panel, Piano.from_measurements(UPRIGHT)
-    press(window, "M")
-    assert "Play A1" in panel.advice.text()
-    assert not panel.save.isEnabled()
-    window.view.model.piano.work.measured.update(UPRIGHT)
-    wait(panel.save.isEnabled)
-    assert tuple(panel.curve.getData()[1]) == expected.cents
-    press(window, "V")
-    QTest.keyClicks(panel.name, "Hall\r")
-    assert (load_piano("Hall"), panel.save.text()) == (older, "Replace")
-    panel.save.click()
-    for scale in (window.context.tuner_scale, Scale.from_config(load_settings().config)):
-        assert scale.piano == expected
-
-
-def test_a_treble_lock_narrows_the_range_only_while_the_tuner_is_in_sight(open_window, wait):
-    window = open_window("tuner", {"tuning.instrument": "piano", "tuner.lock": "C8"}, signal=Tone(220))
-    history = window.context.session.history
-
-    def hears_a3():
-        return abs(history.read(history.count - 1, history.count).frequency[0] - 220) < 1
-
-    start = history.count
-    wait(lambda: history.count > start + 40)
-    assert not hears_a3()
-    window.show_view("monitor")
-    wait(hears_a3)
-
-
 def test_the_drone_follows_the_lock_and_stops_with_the_view(open_window, speaker):
     window = open_window("tuner", {"tuning.instrument": "violin"})
     press(window, "D", "1")
@@ -217,10 +157,11 @@ def test_the_longest_names_and_the_most_strings_fit_the_smallest_window(open_win
         "tuning.temperament": "53-edo",
         "tuning.names": "solfege",
         "tuner.lock": "G#2",
-        "tuner.panel": "piano",
+        "tuner.panel": "tuning",
+        "tuner.follow": "notes",
     }
     window = open_window("tuner", settings, size=(900, 600))
-    press(window, "D")
+    press(window, "D", "B")
     needed = window.view.minimumSizeHint()
     assert needed.width() <= window.view.width()
     assert needed.height() <= window.view.height()
@@ -234,57 +175,16 @@ def test_word_colour_digits_and_needle_show_one_reading_at_every_paint(open_wind
     def watched():
         refresh()
         if (shown := view.plate.shown).verdict:
-            seen.append((shown.verdict, float(shown.cents.replace("−", "-")), view.needle.place, view.needle.in_tune))
+            seen.append((shown.verdict, float(shown.cents.replace("−", "-")), view.needle.place, view.needle.verdict))
 
     view.refresh = watched
     for verdict, cents in (("in tune", 0), ("sharp", 30), ("in tune", 1), ("flat", -30), ("sharp", 6), ("in tune", 0)):
         tone.hz = 440 * 2 ** (cents / 1200)
         wait(lambda verdict=verdict: seen and seen[-1][0] == verdict)
-    for verdict, cents, place, is_green in seen:
+    for verdict, cents, place, colour in seen:
         assert verdict == ("in tune" if abs(cents) <= 2 else "sharp" if cents > 0 else "flat")
-        assert is_green == (verdict == "in tune")
-        assert abs(place) <= edge if is_green else np.sign(cents) * place >= edge
-
-
-def test_piano_work_is_on_disk_at_once_and_is_there_after_a_restart(open_window, wait):
-    window = open_window("tuner", {"tuning.instrument": "piano"}, signal=Tone(220))
-    window.view.model.piano.work.measured.update(UPRIGHT)
-    wait(lambda: window.view.keyboard.tuned == {57})
-    on_disk = PianoWork()
-    on_disk.restore()  # while the window is open, which is all that a kill would leave
-    assert (on_disk.measured, on_disk.tuned) == (UPRIGHT, {"": {57: 220}})
-    window.close()
-    again = open_window("tuner", {"tuning.instrument": "piano", "tuner.panel": "piano"})
-    keyboard = again.view.keyboard
-    wait(lambda: (keyboard.tuned, keyboard.measured) == ({57}, set(UPRIGHT)))
-    wait(again.view.piano_panel.save.isEnabled)
-    QTest.mouseClick(keyboard, Qt.MouseButton.LeftButton, pos=keyboard.key_box(61).center().toPoint())
-    assert again.context.config.tuner.lock == "C#4"
-    with Answers(None, agree=True):
-        press(again, "X")
-    wait(lambda: not keyboard.tuned)
-
-
-def test_a_curve_is_renamed_with_its_ticks_and_deleted_only_if_that_is_agreed(open_window):
-    window = open_window("tuner", {"tuner.panel": "piano"})
-    save_piano("Hall", Piano.from_measurements(UPRIGHT))
-    window.context.change({"tuning.stretch": "Hall", "tuning.instrument": "piano"})
-    log, panel = window.view.model.piano, window.view.piano_panel
-    log.mark(window.context.tuner_scale.find("A4"), in_tune=True)
-
-    def type_a_name():
-        dialog = QApplication.activeModalWidget()
-        dialog.setTextValue("<b>Church")
-        dialog.accept()
-
-    QTimer.singleShot(0, type_a_name)
-    panel.rename.click()
-    assert (saved_pianos(), load_settings().config.tuning.stretch, log.tuned) == (["<b>Church"], "<b>Church", {69})
-    for agree, left in ((False, ["<b>Church"]), (True, [])):
-        with Answers(None, agree=agree):
-            panel.delete.click()
-        assert saved_pianos() == left
-    assert (window.context.tuner_scale.piano, panel.choice.count()) == (None, 1)
+        assert colour == verdict
+        assert abs(place) <= edge if verdict == "in tune" else np.sign(cents) * place >= edge
 
 
 def string_names(window):
@@ -333,21 +233,11 @@ def test_a_tuning_of_ones_own_is_made_changed_and_deleted_in_the_window(open_win
     assert (string_names(window), load_settings().config.instruments) == ("", {})
 
 
-class Together:
-    rate = Tone.rate
-
-    def __init__(self, *tones):
-        self._tones = tones
-
-    def read(self, count):
-        return sum(tone.read(count) for tone in self._tones)
-
-
 def test_two_bowed_strings_take_the_needles_place_until_one_sounds_alone(open_window, wait):
     d = Tone(440 / 1.5 * 2 ** (-8 / 1200))
     view = open_window("tuner", {"tuning.instrument": "violin"}, signal=Together(d, Tone(440))).view
-    wait(lambda: view.chord_plate.isVisible() and view.chord_plate.accessibleDescription() == "D4 flat, A4 in tune")
-    wait(lambda: describe_interval(view.chord_plate.chord.interval).startswith("The fifth is 8.0 cents wider"))
+    wait(lambda: view.ensemble_plate.isVisible() and view.announcer.accessibleName() == "2 strings. D4, 8 cents flat")
+    wait(lambda: describe_interval(view.ensemble_plate.ensemble).startswith("The fifth is 8.0 cents wider"))
     d.amplitude = 0
     wait(lambda: view.plate.isVisible() and (str(view.plate.shown.note), view.plate.shown.verdict) == ("A4", "in tune"))
 
@@ -356,3 +246,56 @@ def test_a_note_outside_the_instruments_range_is_named_as_such(open_window, wait
     plate = open_window("tuner", {"tuning.instrument": "violin"}, signal=Tone(87.31)).view.plate
     wait(lambda: "F2" in plate.shown.remark)
     assert plate.shown.note is None
+
+
+@pytest.mark.parametrize(
+    ("instrument", "wanted"),
+    [
+        ("clarinet", {"Chords", "Metronome", "Notes", "Written for", "Strobe"}),
+        ("guitar", {"Target", "Metronome", "Notes", "Written for", "Strobe", "Shift or capo", "New…"}),
+        ("piano", {"Piano", "Keyboard", "Strobe"}),
+        ("timpani", set()),
+    ],
+)
+def test_an_instrument_shows_only_its_own_controls(open_window, instrument, wanted):
+    window = open_window("tuner", {"tuning.instrument": instrument, "tuner.panel": "tuning"})
+    shown = {widget.accessibleName() for widget in window.view.findChildren(QWidget) if widget.isVisible()}
+    some = {
+        "Chords",
+        "Metronome",
+        "Notes",
+        "Written for",
+        "Strobe",
+        "Target",
+        "Shift or capo",
+        "New…",
+        "Piano",
+        "Keyboard",
+    }
+    assert shown & some == wanted
+
+
+def test_the_metronome_ticks_at_its_tempo_beside_the_drone(open_window, speaker):
+    window = open_window("tuner")
+    press(window, "B", "D", "Shift+B")
+    QTest.keyClicks(window.focusWidget(), "120\r")
+    press(window, "D")
+    sound = speaker.play.call_args.args[0].read(2 * Tone.rate).reshape(-1, Tone.rate // 10)
+    assert np.flatnonzero(abs(sound).max(axis=1) > 0.1).tolist() == [0, 5, 10, 15]
+    press(window, "B")
+    assert (speaker.play.call_count, speaker.stop.call_count) == (1, 1)
+
+
+def test_the_table_of_notes_is_saved_as_csv_and_emptied_only_if_that_is_agreed(open_window, wait, tmp_path):
+    window = open_window("tuner", {"tuning.instrument": "clarinet", "tuner.panel": "notes"}, signal=(tone := Tone(442)))
+    table = window.view.notes_panel.table
+    wait(lambda: says(window)[1] == "sharp")
+    tone.amplitude = 0
+    wait(table.rowCount)
+    with Answers(tmp_path / "mine"):
+        press(window, "Ctrl+Shift+S")
+    assert [(row["note"], row["times"]) for row in read_rows(tmp_path / "mine.csv")] == [("B4", "1")]
+    for agree in (False, True):
+        with Answers(None, agree=agree):
+            window.view.notes_panel.clear.click()
+        assert table.rowCount() == (not agree)

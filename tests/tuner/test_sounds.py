@@ -3,9 +3,10 @@ import pytest
 
 from realtime_masp.audio.synth import Synth
 from realtime_masp.settings.config import Config
-from realtime_masp.ui.tuner.drone import drone_partials
+from realtime_masp.tuner.sounds import Mix, Pulse, drone_partials, tick
 from tests.rig import column, read_rows
-from tests.tones import cents
+from tests.tones import RATE, cents
+from tests.tuner.bench import Bench, detuned, held, pluck, silence
 
 
 def fft_peak_hz(samples, rate):
@@ -49,6 +50,45 @@ def test_starting_and_changing_the_note_level_or_sound_makes_no_click():
     # A click is a corner in the waveform. The steady tone's own curvature is the yardstick.
     steady, _ = sounded(147.5, Config())
     assert abs(np.diff(samples, 2)).max() < 1.5 * abs(np.diff(steady, 2)).max()
+
+
+def mixed(seconds, *, bpm=None, cue=None):
+    """Read in blocks, as the loudspeaker does."""
+    mix = Mix()
+    mix.metronome.pulse = bpm and Pulse(tick(), 60 / bpm)
+    mix.set_cue(cue, 30)
+    return np.concatenate([mix.read(RATE // 40) for _ in range(round(40 * seconds))])
+
+
+def test_the_metronome_does_not_drift():
+    loud = np.flatnonzero(abs(mixed(30, bpm=137)) > 0.29)
+    ticks = loud[np.diff(loud, prepend=-RATE) > RATE / 10]
+    assert ticks - ticks[0] == pytest.approx(np.arange(69) * 60 / 137 * RATE, abs=1)
+
+
+SOUNDS = [{"bpm": 200}, {"cue": "flat"}, {"cue": "sharp"}, {"cue": "in tune"}]
+
+
+@pytest.mark.parametrize("sound", SOUNDS, ids=str)
+def test_the_metronome_and_the_cues_are_not_read_as_notes(sound):
+    bench = Bench()
+    assert not any(bench.play(mixed(2, **sound)))
+    assert (bench.model.ensemble, bench.model.table.rows()) == (None, [])
+
+
+@pytest.mark.parametrize("sound", SOUNDS, ids=str)
+@pytest.mark.parametrize(("instrument", "hz", "make"), [("flute", 880, held), ("guitar", 110, pluck)])
+def test_the_metronome_and_the_cues_leave_a_soft_notes_reading_alone(sound, instrument, hz, make):
+    note = np.concatenate([silence(0.2), 0.2 * make(detuned(hz, -7), 1.8)])
+    readings = Bench(tuning={"instrument": instrument}).play(note + mixed(2, **sound))[20:]
+    assert {(each.verdict, each.is_held, each.doubt_cents) for each in readings} == {("flat", False, 0)}
+    assert [each.cents for each in readings] == pytest.approx([-7] * len(readings), abs=0.3)
+
+
+@pytest.mark.parametrize(("verdict", "way"), [("flat", 1), ("sharp", -1)])
+def test_the_cue_moves_the_way_to_tune(verdict, way):
+    spectra = abs(np.fft.rfft(mixed(0.2, cue=verdict)[: round(0.16 * RATE)].reshape(4, -1))) ** 2
+    assert (way * np.diff(spectra @ np.arange(spectra.shape[1]) / spectra.sum(axis=1)) > 0).all()
 
 
 PRESS_D = """

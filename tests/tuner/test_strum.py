@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from realtime_masp.tuner.verdict import FADE_S, HOLD_S
+from realtime_masp.tuner.reading import FADE_S, HOLD_S
 from tests.tones import note_hz, tone
 from tests.tuner.bench import Bench, detuned, held, pluck, silence
 
@@ -15,7 +15,7 @@ def strum(notes=OFF_CENTS):
 
 
 def verdicts(bench):
-    return [reading and reading.verdict for _, reading in bench.model.chord.strings]
+    return [part.verdict for part in bench.model.ensemble.parts]
 
 
 @pytest.fixture
@@ -28,16 +28,16 @@ def strummed():
 def test_a_strum_shows_every_string_in_place_of_the_needle_and_marks_those_in_tune(strummed):
     model = strummed.model
     assert verdicts(strummed) == ["flat", "sharp", "in tune", "flat", "sharp", "in tune"]
-    assert [reading.cents for _, reading in model.chord.strings] == pytest.approx(list(OFF_CENTS.values()), abs=1.5)
-    assert (model.reading, model.chord.interval) == (None, None)
-    assert [string.name for string in model.strings if string.index in model.marks.in_tune] == ["D3", "E4"]
+    assert [part.cents for part in model.ensemble.parts] == pytest.approx(list(OFF_CENTS.values()), abs=1.5)
+    assert (model.reading, model.ensemble.interval) == (None, None)
+    assert [string.name for string in model.aim.strings if string.index in model.marks.in_tune] == ["D3", "E4"]
 
 
 def test_a_strum_is_held_then_goes(strummed):
     strummed.play(silence(HOLD_S - 0.2))
-    assert all(reading.is_held for _, reading in strummed.model.chord.strings)
+    assert all(part.is_held for part in strummed.model.ensemble.parts)
     assert not any(strummed.play(silence(FADE_S + 0.4)))
-    assert strummed.model.chord is None
+    assert strummed.model.ensemble is None
 
 
 def test_the_next_strum_forgets_a_string_that_it_leaves_out(strummed):
@@ -47,14 +47,14 @@ def test_the_next_strum_forgets_a_string_that_it_leaves_out(strummed):
 
 def test_one_pluck_brings_the_needle_back(strummed):
     assert strummed.play(silence(0.2), pluck(110, 0.6))[-1].target.name == "A2"
-    assert strummed.model.chord is None
+    assert strummed.model.ensemble is None
 
 
 def test_a_double_stop_says_how_far_its_fifth_is_from_pure():
     bench = Bench(tuning={"instrument": "violin"})
     bench.play(held(detuned(440 / 1.5, 6), 1.2) + held(440, 1.2))
     assert verdicts(bench) == [None, "sharp", "in tune", None]
-    assert bench.model.chord.interval == ("fifth", pytest.approx(-6, abs=0.2), pytest.approx(3.05, abs=0.1))
+    assert bench.model.ensemble.interval == ("fifth", pytest.approx(-6, abs=0.2), pytest.approx(3.05, abs=0.1))
 
 
 def test_a_double_stop_whose_shared_partial_beats_deeply_stays_shown():
@@ -63,7 +63,7 @@ def test_a_double_stop_whose_shared_partial_beats_deeply_stays_shown():
     bench = Bench(tuning={"instrument": "violin"})
     bench.play(silence(0.2), g + d)
     assert verdicts(bench) == ["in tune", "flat", None, None]
-    assert not any(reading and reading.is_held for _, reading in bench.model.chord.strings)
+    assert not any(part.is_held for part in bench.model.ensemble.parts)
 
 
 def test_a_reading_that_a_tone_beside_it_bends_is_marked_or_withheld():
