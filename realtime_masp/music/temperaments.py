@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from realtime_masp.errors import UserError
@@ -65,6 +66,17 @@ _SHORT_NAMES = {
 }
 
 
+_read: dict[Path, Temperament] = {}
+
+
+def _from_scala(path: Path) -> Temperament:
+    """A file that is moved while the program runs stays in force as it was last read."""
+    if path.absolute() not in _read or path.exists():
+        *degrees, period = read_scala(path) or [1200.0]  # a scale of no notes is its tonic, in every octave
+        _read[path.absolute()] = Temperament(path.stem, (0.0, *degrees), period)
+    return _read[path.absolute()]
+
+
 def find_temperament(name: str) -> Temperament:
     """The temperament that a setting names: a built-in one, a division such as 19-edo, or a Scala file."""
     key = re.sub(r"[\s_]+", "-", name.strip().lower())
@@ -77,9 +89,7 @@ def find_temperament(name: str) -> Temperament:
             raise UserError(f"An octave can be divided into 1 to {MAX_DEGREES} steps, not {count}. Try 19-edo.")
         return equal_division(count)
     if key.endswith(".scl"):
-        path = path_of(name.strip())
-        *degrees, period = read_scala(path) or [1200.0]  # a scale of no notes is its tonic, in every octave
-        return Temperament(path.stem, (0.0, *degrees), period)
+        return _from_scala(path_of(name.strip()))
     close = difflib.get_close_matches(key, TEMPERAMENTS, n=1)
     choices = f"Choose {', '.join(TEMPERAMENTS)}, a division such as 19-edo, or a Scala file ending in .scl."
     raise UserError(f"There is no temperament {name[:60]!r}. " + (f"Did you mean {close[0]}?" if close else choices))
