@@ -1,6 +1,7 @@
 """Dresses Qt's own controls in a theme."""
 
 import ctypes
+import re
 import sys
 from dataclasses import asdict
 from pathlib import Path
@@ -10,7 +11,7 @@ from PyQt6.QtCore import QDir
 from PyQt6.QtGui import QIcon
 from PyQt6.QtWidgets import QApplication
 
-from realtime_masp.ui.theme import Theme, colour, font, palette
+from realtime_masp.ui.theme import TEXT_PX, Theme, colour, font, palette
 
 _ASSETS = Path(__file__).with_name("assets")
 
@@ -25,19 +26,19 @@ def application() -> QApplication:
     return QApplication(["realtime-masp"])
 
 
-def apply_theme(app: QApplication, theme: Theme) -> None:
-    if app.property("theme") == theme.name:
+def apply_theme(app: QApplication, theme: Theme, zoom: float = 1.0) -> None:
+    if app.property("theme") == (theme.name, zoom):
         return  # restyling visits every widget
     if app.property("theme") is None:
         app.setStyle("Fusion")
-        app.setFont(font())
         app.setWindowIcon(QIcon(str(_ASSETS / "icon.svg")))
         QDir.setSearchPaths("assets", [str(_ASSETS)])
-    app.setProperty("theme", theme.name)
+    app.setProperty("theme", (theme.name, zoom))
+    app.setFont(font(TEXT_PX * zoom))
     app.setPalette(palette(theme))
     tints = {
         f"{job}_tint": "rgba({}, {}, {}, {})".format(*colour(getattr(theme, job), 0.16).getRgb())
         for job in ("accent", "warning", "danger")
     }
-    sheet = Template((_ASSETS / "style.qss").read_text(encoding="utf-8"))
-    app.setStyleSheet(sheet.substitute(asdict(theme), **tints))
+    sheet = Template((_ASSETS / "style.qss").read_text(encoding="utf-8")).substitute(asdict(theme), **tints)
+    app.setStyleSheet(re.sub(r"(\d+)px", lambda px: f"{max(int(int(px[1]) * zoom + 0.25), 1)}px", sheet))

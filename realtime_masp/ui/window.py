@@ -8,8 +8,8 @@ from pathlib import Path
 # Loaded before the worker starts. It shares colorama with Numba, and two threads that import one package at the same
 # moment can fail.
 import pyqtgraph  # noqa: F401
-from PyQt6.QtCore import QMimeData, QSize, Qt, QTimer, pyqtSignal
-from PyQt6.QtGui import QCloseEvent, QCursor, QDragEnterEvent, QDropEvent
+from PyQt6.QtCore import QMimeData, Qt, QTimer, pyqtSignal
+from PyQt6.QtGui import QCloseEvent, QCursor, QDragEnterEvent, QDropEvent, QResizeEvent
 from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from realtime_masp.lessons.demos import DEFAULT_DEMO
@@ -28,6 +28,7 @@ from realtime_masp.ui.view import Context, Offer, View
 from realtime_masp.ui.widgets.controls import Button, Toggle
 from realtime_masp.ui.widgets.keys import bind_key, keys_under
 from realtime_masp.ui.widgets.saving import PNG_NAME, local_path, save_png
+from realtime_masp.ui.zoom import LEAST_SIZE, zoom_contents, zoom_for
 
 VIEWS = ("monitor", "tuner", "classroom", "consonance", "practice")  # ui.NAME.view.NameView, loaded when shown
 
@@ -36,7 +37,6 @@ REFRESH_MS = 32  # just over 30 paints a second; painting is most of the cost
 _POLL_EVERY = 3  # refreshes. The bars around the view need no more, unless the user has changed something
 _HIDDEN_REFRESH_MS = 250  # only to notice signals, and the end of --duration
 _SLOW_TO_PREPARE_S = 0.4  # opening a device takes less, and should not flash a card
-LEAST_SIZE = QSize(900, 480)
 _LAST_TAKE_PATIENCE_S = 1.0  # for a take that has just been stopped to be completed
 
 
@@ -46,7 +46,7 @@ class Window(QWidget):
     def __init__(self, context: Context, view: str = "monitor") -> None:
         super().__init__()
         self.context = context
-        apply_theme(application(), context.theme)
+        apply_theme(application(), context.theme, context.zoom)
         self.setWindowTitle("realtime-masp")
         self.setMinimumSize(LEAST_SIZE)
         self.setAcceptDrops(True)
@@ -112,6 +112,7 @@ class Window(QWidget):
             module = import_module(f"realtime_masp.ui.{name}.view")
             self._views[name] = getattr(module, f"{name.capitalize()}View")(self.context)
             self.stage.add_view(self._views[name])
+            self._zoom_parts()
         return self._views[name]
 
     def _enter(self, name: str) -> None:
@@ -176,6 +177,7 @@ class Window(QWidget):
         if shown and self.settings_panel is None:
             self.settings_panel = SettingsPanel(self.context, partial(self.show_settings, False))
             self._body.addWidget(self.settings_panel)
+            self._zoom_parts()
         if self.settings_panel:
             self.setFocus()
             self.settings_panel.setVisible(shown)
@@ -239,8 +241,18 @@ class Window(QWidget):
         self.context.change({"display.theme": "light" if self.context.theme.is_dark else "dark"})
 
     def _restyle(self) -> None:
-        apply_theme(application(), self.context.theme)
+        apply_theme(application(), self.context.theme, self.context.zoom)
         self._theme.setText("Light" if self.context.theme.is_dark else "Dark")
+
+    def _zoom_parts(self) -> None:
+        zoom_contents(self, self.context.zoom)
+        self._restyle()
+        self.context.zoom_changed.emit()
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        if (zoom := zoom_for(self.size())) != self.context.zoom:
+            self.context.zoom = zoom
+            self._zoom_parts()
 
     def _ways_to_sound(self, status: Status) -> list[Offer]:
         demo = ("Play a demo", "Hear the missing fundamental instead", partial(use_demo, self.context, DEFAULT_DEMO))

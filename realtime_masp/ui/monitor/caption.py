@@ -41,7 +41,7 @@ class Caption(Painted[Words]):
         painter.fillRect(self.rect(), QColor(theme.window))
         line = QRectF(self.rect()).adjusted(2 + CLEAR_PX + AXIS_EM * em, 0.3 * em, -RIGHT_EM * em, 0)
         write(painter, line, words.title, theme.muted, 0.9 * em, LEFT, bold=True)
-        for text, gap_em in (("NOW", 0.4), ("Hz", PROFILE_EM + 1.4)) if words.names_profile else ():
+        for text, gap_em in (("NOW", 0.4), ("Hz", PROFILE_EM + 1.0)) if words.names_profile else ():
             write(painter, line.translated(line.width() + gap_em * em, 0), text, theme.muted, 0.9 * em, LEFT, bold=True)
         if words.is_border:
             painter.fillRect(QRectF(line.center().x() - 1.3 * em, 0, 2.6 * em, em / 6).toRect(), QColor(theme.faint))

@@ -11,12 +11,12 @@ from realtime_masp.ui.theme import colour
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.layers import Image, draw_levels
 from realtime_masp.ui.widgets.pitch_plot import AXIS_EM, PitchPlot, hz_ticks
-from realtime_masp.ui.widgets.plot import CLEAR_PX, Ticks
+from realtime_masp.ui.widgets.plot import Ticks
 from realtime_masp.ui.widgets.saving import PNG_NAME
 
 TIP = "Wheel: zoom in pitch. Ctrl and wheel: zoom in time. Drag: look around. Drag a caption: resize the plots"
 PROFILE_EM = 4.7
-RIGHT_EM = PROFILE_EM + AXIS_EM  # from the plot to the pane's edge
+RIGHT_EM = PROFILE_EM + AXIS_EM - 0.6  # from the plot to the pane's edge
 _PROFILE_EVERY_FRAMES = 8
 _FIRST_BAR_LEVEL = 70
 
@@ -27,16 +27,16 @@ class Profile(QGraphicsWidget):
     def __init__(self, plot: PitchPlot, image: Image) -> None:
         super().__init__()
         self._plot, self._image = plot, image
-        self.frame = 0
 
     def paint(
         self, painter: QPainter | None, option: QStyleOptionGraphicsItem | None, widget: QWidget | None = None
     ) -> None:
         plot, theme = self._plot, self._plot.context.theme
         rect = self.rect()
-        size, now_s = (rect.size() * plot.devicePixelRatioF()).toSize(), self.frame / FRAME_RATE
+        size, ((_, right_s), pitches) = (rect.size() * plot.devicePixelRatioF()).toSize(), plot.box.viewRange()
+        now_s = plot.strip.origin_s + right_s
         if painter and not size.isEmpty():
-            levels = self._image.levels((now_s, now_s), 1, plot.box.state["viewRange"][1], size.height())
+            levels = self._image.levels((now_s, now_s), 1, pitches, size.height())
             along = np.arange(size.width()) / size.width()
             inks = (_FIRST_BAR_LEVEL + (255 - _FIRST_BAR_LEVEL) * along).astype(np.uint8)
             draw_levels(painter, rect, inks * (levels > (255 * along).astype(np.uint8)), theme, self._image.colours)
@@ -50,13 +50,13 @@ class Pane(PitchPlot):
     pointed = pyqtSignal(object, arguments=["position_or_none"])
 
     def __init__(self, context: Context, name: str, image: Image | None = None, ticks: Ticks | None = None) -> None:
-        super().__init__(context, name, TIP, left=ticks, right=hz_ticks(context) if image else None)
-        self.image, self.profile = image, Profile(self, image) if image else None
-        if self.profile:
-            layout, axis = self.plotItem.layout, self.plotItem.getAxis("right")
-            layout.removeItem(axis)
-            layout.addItem(self.profile, 2, 2)
-            layout.addItem(axis, 2, 3)
+        super().__init__(context, name, TIP, left=ticks, right=hz_ticks(context) if image else lambda *_: ())
+        self.image, self._profiled = image, 0
+        self.profile = Profile(self, image) if image else QGraphicsWidget()  # which keeps the edges in line
+        layout, axis = self.plotItem.layout, self.plotItem.getAxis("right")
+        layout.removeItem(axis)
+        layout.addItem(self.profile, 2, 2)
+        layout.addItem(axis, 2, 3)
         self._upright, self._level = pg.InfiniteLine(angle=90), pg.InfiniteLine(angle=0)
         for line in (self._upright, self._level):
             self.addItem(line, ignoreBounds=True)
@@ -71,20 +71,17 @@ class Pane(PitchPlot):
 
     def restyle(self) -> None:
         super().restyle()
-        em, beside = self.em, round(RIGHT_EM * self.em)
-        if self.profile:
-            self.profile.setMinimumWidth(width := round(PROFILE_EM * em))
-            self.profile.setMaximumWidth(width)
-            beside -= width + self.plotItem.getAxis("right").maximumWidth() + 2 * CLEAR_PX
-        self.plotItem.layout.setContentsMargins(2, em // 2, beside, em // 2)
+        self.profile.setMinimumWidth(round(PROFILE_EM * self.em))
+        self.profile.setMaximumWidth(round(PROFILE_EM * self.em))
+        self.plotItem.layout.setContentsMargins(2, self.em // 2, 2, self.em // 2)
         for line in (self._upright, self._level):
             line.setPen(colour(self.context.theme.text, 0.4))
 
     def show_frame(self, frame: int, right_s: float, *, at_once: bool) -> None:
         """Put a frame at the right edge, which is at `right_s` on the time axis."""
         self.strip.scroll_to(frame / FRAME_RATE - right_s)
-        if self.profile and (at_once or not 0 <= frame - self.profile.frame < _PROFILE_EVERY_FRAMES):
-            self.profile.frame = frame
+        if self.image and (at_once or not 0 <= frame - self._profiled < _PROFILE_EVERY_FRAMES):
+            self._profiled = frame
             self.profile.update()
 
     def show_crosshair(self, time_s: float | None, pitch: float | None) -> None:

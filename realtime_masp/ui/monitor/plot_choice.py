@@ -35,18 +35,12 @@ class PlotChoice(QWidget):
             self._toggles[plot] = Toggle(text, tip, partial(self._show, plot), key=str(number)).flat()
             self._toggles[plot].setAccessibleName(tip)
             row.addWidget(self._toggles[plot])
-        tip = "Show only the pitch, over one octave, with the band that counts as in tune"
-        self._alone = Toggle("Pitch alone", tip, self._show_pitch_alone, key="P").flat()
-        row.addWidget(self._alone)
         for held, which, index in (("Shift", "upper", 0), ("Alt", "lower", -1)):
             for key, by in (("Up", -_KEY_SHARE), ("Down", _KEY_SHARE)):
                 bind_key(self, f"{held}+{key}", f"Move the {which} border of the plots", partial(self._move, index, by))
         plots.resized.connect(self._save)
         context.config_changed.connect(self._follow)
         self._follow()
-
-    def _show_pitch_alone(self, alone: bool) -> None:
-        self._context.change({"display.pitch_alone": alone} | ({"display.follow": True} if alone else {}))
 
     def _show(self, plot: str, shown: bool) -> None:
         """A plot that is asked for ends the showing of the pitch alone."""
@@ -70,6 +64,5 @@ class PlotChoice(QWidget):
 
     def _follow(self) -> None:
         display = self._context.config.display
-        self._alone.show_value(display.pitch_alone)
         for plot, toggle in self._toggles.items():
             toggle.show_value(plot in shares_of(display) and not display.pitch_alone)

@@ -74,6 +74,7 @@ class Plots(QWidget):
             self._column.addWidget(self.captions[plot])
             self._column.addWidget(pane)
         context.config_changed.connect(self._follow_settings)
+        context.zoom_changed.connect(self._follow_settings)
         self._follow_settings()
 
     @property
@@ -137,8 +138,7 @@ class Plots(QWidget):
         for pane in self.panes.values():
             if pane.box is not box:
                 pane.box.setRange(xRange=seconds, yRange=pitches)
-            if pane.profile:
-                pane.profile.update()
+            pane.profile.update()
 
     def _lay_out(self, shares: Shares) -> None:
         """The last plot has the time axis, and so more than its share."""

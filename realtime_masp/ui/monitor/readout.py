@@ -26,7 +26,7 @@ from realtime_masp.ui.monitor.displays import (
     verdict,
 )
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.controls import Choice, describe
+from realtime_masp.ui.widgets.controls import Choice, Toggle, describe
 
 _DIGITS_FRAMES = FRAME_RATE // 5  # digits that change more than five times a second cannot be read
 _READING_FRAMES = 8  # between two looks for a new note
@@ -69,6 +69,8 @@ class Readout(QFrame):
             lambda choice: context.change({listening.SETTING: choice}),
             key="L",
         )
+        tip = "Show only the pitch, over one octave, with the band that counts as in tune"
+        self._alone = Toggle("Pitch alone", tip, self._show_pitch_alone, key="P")
         self._one_note = QWidget()
         column = QVBoxLayout(self._one_note)
         column.setContentsMargins(0, 0, 0, 0)
@@ -83,6 +85,7 @@ class Readout(QFrame):
         layout = QVBoxLayout(self)
         layout.setContentsMargins(18, 10, 18, 12)
         layout.addWidget(self._listen)
+        layout.addWidget(self._alone)
         layout.addWidget(self._one_note, 75)
         layout.addWidget(self.voices, 75)
         layout.addStretch(4)
@@ -110,7 +113,11 @@ class Readout(QFrame):
             self._shown_at = end
             self._show_voices(history, end)
 
+    def _show_pitch_alone(self, alone: bool) -> None:
+        self._context.change({"display.pitch_alone": alone} | ({"display.follow": True} if alone else {}))
+
     def _follow_choice(self) -> None:
+        self._alone.show_value(self._context.config.display.pitch_alone)
         choice = listening.listening(self._context.store)
         self._has_voices = choice == "voices"
         self._listen.show_value(choice)

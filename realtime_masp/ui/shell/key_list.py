@@ -1,10 +1,11 @@
 """The list of keys, made from the keys that are really bound."""
 
-from PyQt6.QtCore import Qt
+from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtWidgets import QDialog, QGridLayout, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
 
 from realtime_masp.ui.widgets.controls import Button, label
 from realtime_masp.ui.widgets.keys import bind_key
+from realtime_masp.ui.zoom import zoom_for
 
 _MAX_CAPS = 4  # a longer run of keys, such as the digits, is shown by its ends
 
@@ -26,7 +27,7 @@ class KeyList(QDialog):
         layout = QVBoxLayout(self)
         layout.addWidget(scroll)
         layout.addWidget(Button("Close", "Close the list of keys", self.accept), 0, Qt.AlignmentFlag.AlignRight)
-        self.resize(min(1000, parent.width() - 40), min(720, parent.height() - 40))
+        self.resize((QSize(1000, 720) * zoom_for(parent.size())).boundedTo(parent.size() * 0.95))
 
 
 def _column(title: str, keys: dict[str, list[str]]) -> QGridLayout:

@@ -41,6 +41,7 @@ class LevelMeter(Painted[Level]):
         self.show_value(Level(max(segments, 0), status.state == "clipping"))
 
     def draw(self, painter: QPainter, theme: Theme) -> None:
+        step = self.width() // SEGMENTS
         for index in range(SEGMENTS):
             lit = (
                 theme.danger
@@ -50,4 +51,4 @@ class LevelMeter(Painted[Level]):
                 else theme.good
             )
             ink = lit if index < self.shown.segments else theme.border
-            painter.fillRect(QRect(index * _SEGMENT_PX, 0, _SEGMENT_PX - 1, self.height()), QColor(ink))
+            painter.fillRect(QRect(index * step, 0, step - max(step // 4, 1), self.height()), QColor(ink))

@@ -1,11 +1,11 @@
 """Where the window lies on the screen."""
 
-from PyQt6.QtCore import QByteArray, QEvent, QMargins, QObject, QPoint, QSize, QTimer
+from PyQt6.QtCore import QByteArray, QEvent, QMargins, QObject, QPoint, QTimer
 from PyQt6.QtWidgets import QWidget
 
 from realtime_masp.settings.window_state import WindowState
+from realtime_masp.ui.zoom import USUAL_SIZE
 
-USUAL_SIZE = QSize(1280, 800)
 # Until a window is shown, nothing tells how large its frame will be. This is room for the usual desktops' frames.
 FRAME = QMargins(2, 38, 2, 2)
 _SAVE_AFTER_MS = 500  # a drag is one change

@@ -71,7 +71,8 @@ class SourceButton(Button):
         name = source_name(status)
         if self._named_for != (name, self.width()):
             self._named_for = name, self.width()
-            short = self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, self.width() - _TEXT_PADDING_PX)
+            room_px = self.width() - round(_TEXT_PADDING_PX * self._context.zoom)
+            short = self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, room_px)
             self.setText(short.replace("&", "&&"))
         if self.sources.isVisible() and self._context.session.devices != self._devices:
             self._fill()

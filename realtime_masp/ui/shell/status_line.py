@@ -87,8 +87,9 @@ def set_up(heard: Config, scale: Scale) -> str:
 class StateLamp(Painted[tuple[str, str]]):
     def draw(self, painter: QPainter, theme: Theme) -> None:
         word, job = self.shown
-        fill_round(painter, QRectF(0, self.height() / 2 - 4, 8, 8), getattr(theme, job), 4)
-        write(painter, QRectF(self.rect()).adjusted(15, 0, 0, 0), word, theme.text, TEXT_PX, LEFT)
+        em = TEXT_PX * self.context.zoom
+        fill_round(painter, QRectF(0, self.height() / 2 - 0.3 * em, 0.6 * em, 0.6 * em), theme.named(job), 0.3 * em)
+        write(painter, QRectF(self.rect()).adjusted(1.15 * em, 0, 0, 0), word, theme.text, em, LEFT)
 
 
 class StatusLine(QFrame):
@@ -115,11 +116,12 @@ class StatusLine(QFrame):
         state, now_s = state_word(status, paused=self._context.paused), time.monotonic()
         heard, scale = self._context.session.config, self._context.session.scale
         words = advice(status, paused=self._context.paused)
-        shown_for = state, status.name, status.channel, words, heard, scale
+        shown_for = state, status.name, status.channel, words, heard, scale, self._context.zoom
         if shown_for != self._shown_for or now_s - self._shown_s > _FACTS_EVERY_S:
             self._shown_for, self._shown_s = shown_for, now_s
             self.lamp.show_value(state)
             self.lamp.setAccessibleDescription(state[0])
             self.text.show_value(words or facts(status))
             self.set_up.show_value(unusual := set_up(heard, scale))
-            self.set_up.setFixedWidth(min(self.fontMetrics().horizontalAdvance(unusual + "  "), _SET_UP_MAX_PX))
+            wanted_px = self.fontMetrics().horizontalAdvance(unusual + "  ")
+            self.set_up.setFixedWidth(min(wanted_px, round(_SET_UP_MAX_PX * self._context.zoom)))

@@ -11,7 +11,7 @@ from realtime_masp.ui.wording import clock
 
 SKIP_S = 5
 _STEPS = 2000
-_HANDLE_PX = 14
+_HANDLE_EM = 14 / 13  # as in the style sheet
 _SEEK_EVERY_MS = 120  # each seek refills the plots, so a drag asks for only a few a second
 
 
@@ -20,8 +20,9 @@ class SeekSlider(Slider):
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         if event and event.button() == Qt.MouseButton.LeftButton:
-            x = round(event.position().x()) - _HANDLE_PX // 2
-            self.setValue(QStyle.sliderValueFromPosition(0, self.maximum(), x, self.width() - _HANDLE_PX))
+            handle_px = round(_HANDLE_EM * self.font().pixelSize())
+            x = round(event.position().x()) - handle_px // 2
+            self.setValue(QStyle.sliderValueFromPosition(0, self.maximum(), x, self.width() - handle_px))
         super().mousePressEvent(event)
 
 

@@ -24,6 +24,7 @@ class Painted(QWidget, Generic[Shown]):
         self.shown = shown
         self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
         context.theme_changed.connect(self.update)
+        context.zoom_changed.connect(self.update)
 
     def show_value(self, shown: Shown) -> None:
         if shown != self.shown:
@@ -53,8 +54,8 @@ class Backed(Painted[Shown]):
 
     def _fill(self, painter: QPainter) -> None:
         size, ratio, theme = self.size(), self.devicePixelRatioF(), self.context.theme
-        if self._backdrop_for != (size, ratio, theme):
-            self._backdrop_for, self._backdrop = (size, ratio, theme), QPixmap(size * ratio + QSize(1, 1))
+        if self._backdrop_for != (look := (size, ratio, theme, self.context.zoom)):
+            self._backdrop_for, self._backdrop = look, QPixmap(size * ratio + QSize(1, 1))
             self._backdrop.setDevicePixelRatio(ratio)
             self._backdrop.fill(QColor(theme.panel))
             with QPainter(self._backdrop) as behind:
