@@ -49,6 +49,7 @@ LIBRARIES = {
 }
 FILES = {"share/fonts/**/*.[ot]tf": "fonts-dejavu-core"}  # under /usr
 TEST_FILES = {
+    "share/dbus-1/services/org.a11y.Bus.service": "at-spi2-core",
     "lib/*/alsa-lib/libasound_module_pcm_pulse.so": "libasound2-plugins",
     "share/fonts/truetype/dejavu/DejaVuSans.ttf": "fonts-dejavu-core",
     "share/fonts/truetype/wqy/wqy-microhei.ttc": "fonts-wqy-microhei",
@@ -59,6 +60,7 @@ TEST_PROGRAMS = {
     "xvfb-run": "xvfb",
     "xauth": "xauth",
     "weston": "weston",
+    "dbus-run-session": "dbus-daemon",
 }
 # Only unpacked, for the tests. Installed, they would take over the sound of the desktop.
 SERVERS = TOOLS / "servers"

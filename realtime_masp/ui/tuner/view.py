@@ -77,6 +77,8 @@ class TunerView(View):
     def entered(self) -> None:
         self.controls.set_in_sight(True)
         self._show_config()
+        if window := self.window():  # one Tab reaches the reading
+            self.setTabOrder(window, self.announcer)
 
     def left(self) -> None:
         self.controls.set_in_sight(False)
