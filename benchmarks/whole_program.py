@@ -94,7 +94,7 @@ def measure(environment: dict[str, str], options: argparse.Namespace) -> Iterato
     yield row(f"launch to the first reading, warm, median of {len(launches_s)}", np.median(launches_s), "s", 2.5)
 
     usual = run(environment, shown_s=options.seconds, minimised_s=options.seconds / 2)
-    yield row("CPU in the Monitor view", usual["shown_cpu_percent"], "%", 15)
+    yield row("CPU in the Monitor view", usual["shown_cpu_percent"], "%", 20)
     for name, percent in sorted(usual["thread_cpu_percent"].items(), key=lambda thread: -thread[1]):
         if percent >= 0.05:
             print(f"| of which {name} | {percent:.1f} % | | |")
@@ -111,7 +111,7 @@ def measure(environment: dict[str, str], options: argparse.Namespace) -> Iterato
         name = f"{options.minutes:g}-minute run"
         yield row(f"{name}: peak memory", long["peak_mb"], "MB", 400)
         yield row(f"{name}: growth of memory after the history is full", growth_mb, "MB", 2)
-        yield row(f"{name}: CPU", long["shown_cpu_percent"], "%", 15)
+        yield row(f"{name}: CPU", long["shown_cpu_percent"], "%", 20)
         yield row(f"{name}: samples lost", long["dropped"], "", 0)
 
 

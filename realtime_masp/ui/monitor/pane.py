@@ -11,7 +11,7 @@ from realtime_masp.ui.theme import colour
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.layers import Image, draw_levels
 from realtime_masp.ui.widgets.pitch_plot import AXIS_EM, PitchPlot, hz_ticks
-from realtime_masp.ui.widgets.plot import Ticks
+from realtime_masp.ui.widgets.plot import CLEAR_PX, Ticks
 from realtime_masp.ui.widgets.saving import PNG_NAME
 
 TIP = "Wheel: zoom in pitch. Ctrl and wheel: zoom in time. Drag: look around. Drag a caption: resize the plots"
@@ -57,6 +57,7 @@ class Pane(PitchPlot):
         layout.removeItem(axis)
         layout.addItem(self.profile, 2, 2)
         layout.addItem(axis, 2, 3)
+        layout.setColumnSpacing(2, CLEAR_PX)
         self._upright, self._level = pg.InfiniteLine(angle=90), pg.InfiniteLine(angle=0)
         for line in (self._upright, self._level):
             self.addItem(line, ignoreBounds=True)

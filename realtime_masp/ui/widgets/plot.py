@@ -67,7 +67,7 @@ class Plot(pg.PlotWidget):
         self.plotItem.setMouseEnabled(False, False)
         self.plotItem.hideButtons()
         self.plotItem.layout.setRowSpacing(2, CLEAR_PX)
-        for column in range(3):
+        for column in range(2):
             self.plotItem.layout.setColumnSpacing(column, CLEAR_PX)
         Plot.restyle(self)
         context.theme_changed.connect(self.restyle)
