@@ -26,6 +26,7 @@ from realtime_masp.ui.widgets.plot import Ticks
 Values = NDArray[np.floating]
 LEAP_SEMITONES = 2.4  # between neighbouring frames this is a new note, and no line joins them
 _POOLING_STEP = 1.5  # a pixel that covers more frames or bins shows their maximum, so that no narrow ridge is skipped
+_PIECE_S = 2  # of spectra at once. A minute of them would take 60 MB, and not stay in the cache
 _TRANSLUCENT = QImage.Format.Format_ARGB32_Premultiplied
 _OUTLINE_PX = 1.1  # at 1 or less, Qt starts its dashes wherever the stretch begins
 _GRID_GAP_EM = 0.45  # lines closer than this would be a wash
@@ -85,9 +86,12 @@ class Image:
     colours: Literal["spectrum", "masp"]
 
     def __call__(self, sheet: Sheet) -> None:
-        size = (sheet.rect.size() * sheet.ratio).toSize()
-        levels = self.levels((sheet.from_s, sheet.until_s), size.width(), (sheet.low, sheet.high), size.height())
-        draw_levels(sheet.painter, sheet.rect, levels, sheet.theme, self.colours)
+        size, per_s = (sheet.rect.size() * sheet.ratio).toSize(), sheet.px_per_s * sheet.ratio
+        for first, stop in pairwise([*range(0, size.width(), math.ceil(_PIECE_S * per_s)), size.width()]):
+            seconds = sheet.from_s + first / per_s, sheet.from_s + stop / per_s
+            levels = self.levels(seconds, stop - first, (sheet.low, sheet.high), size.height())
+            rect = QRectF(sheet.x(seconds[0]), 0, (stop - first) / sheet.ratio, sheet.rect.height())
+            draw_levels(sheet.painter, rect, levels, sheet.theme, self.colours)
 
     def levels(self, seconds: Sequence[float], columns: int, pitches: Sequence[float], rows: int) -> NDArray[np.uint8]:
         """Rows x columns, from the top left, between two times and two pitches."""
@@ -262,7 +266,8 @@ class Trace:
         found = self.read(first, stop + stride)
         values, kinds = found if isinstance(found, tuple) else (found, None)
         # In plain Python, which for the few new frames of a scrolling plot is cheaper than NumPy.
-        xs = [sheet.x(frame / FRAME_RATE) for frame in range(first, stop + stride, stride)]
+        left, step = sheet.x(0), sheet.px_per_s / FRAME_RATE
+        xs = [left + step * frame for frame in range(first, stop + stride, stride)]
         leap_px = self._leap * math.sqrt(stride) * (sheet.y(0) - sheet.y(1))
         lines: list[list[QLineF]] = [[] for _ in self.pens]
         for voice, ys in enumerate(np.atleast_2d(sheet.y(values[::stride]).T).tolist()):
@@ -279,11 +284,15 @@ def _stroke(sheet: Sheet, lines: list[QLineF], pen: Pen) -> None:
     """Separate lines are many times cheaper than one wide, jagged path."""
     painter, ink, floor = sheet.painter, sheet.theme.named(pen.ink), sheet.rect.height()
     if pen.fill:
-        corners = ((QPointF(line.x1(), floor), line.p1(), line.p2(), QPointF(line.x2(), floor)) for line in lines)
+        corners = [QPointF(lines[0].x1(), floor), lines[0].p1()]
+        for line in lines:
+            if line.p1() != corners[-1]:  # after a break
+                corners += QPointF(corners[-1].x(), floor), QPointF(line.x1(), floor), line.p1()
+            corners.append(line.p2())
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(colour(ink, pen.fill))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
-        painter.drawPolygon(QPolygonF([corner for four in corners for corner in four]))
+        painter.drawPolygon(QPolygonF([*corners, QPointF(corners[-1].x(), floor)]))
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     painter.setPen(QPen(QColor(ink), pen.width_px * sheet.zoom, cap=Qt.PenCapStyle.SquareCap))
     painter.drawLines(*lines)
