@@ -3,12 +3,15 @@
 import glob
 import itertools
 import os
+import re
 import sys
 from collections import Counter
+from collections.abc import Iterable
 from pathlib import Path
 from typing import NamedTuple
 
 from realtime_masp.audio.files import SUFFIXES
+from realtime_masp.cli.messages import say
 from realtime_masp.cli.outputs import MIDI_SUFFIXES, NOTES_SUFFIXES, OTHER_FORMATS, check_output, check_suffix
 from realtime_masp.errors import UserError
 from realtime_masp.export.analysis import Job
@@ -16,6 +19,8 @@ from realtime_masp.export.csv import STANDARD_OUTPUT
 from realtime_masp.storage.text import unwritable
 
 BESIDE_SUFFIX = ".f0.csv"  # as CREPE names it, and clear of a take's own CSV
+MOST_NAMED = 20  # of the files in a folder that are passed over
+_BESIDE_A_SOUND = re.compile(r"(\.(f0|notes|practice))?\.(csv|json|png|mid|txt|TextGrid|PitchTier|html)$")
 NAME = "{name}"  # in an output's name, stands for each sound file's
 
 
@@ -125,14 +130,24 @@ def _find_sounds(paths: list[Path]) -> tuple[dict[Path, Path], list[UserError]]:
         if not os.path.isdir(path):  # noqa: PTH112
             sounds.setdefault(path, Path(path.name))
             continue
-        inside = [file.relative_to(path) for file in sorted(path.rglob("*")) if file.suffix.lower() in SUFFIXES]
+        inside = [file.relative_to(path) for file in sorted(path.rglob("*")) if not file.is_dir()]
         # Hidden files include the ._NAME.wav that macOS leaves on a memory stick.
-        found = {path / name: name for name in inside if not any(part.startswith(".") for part in name.parts)}
-        found = {file: name for file, name in found.items() if not file.is_dir()}
+        inside = [name for name in inside if not any(part.startswith(".") for part in name.parts)]
+        found = {path / name: name for name in inside if name.suffix.lower() in SUFFIXES}
+        _name_those_passed_over(path, [name for name in inside if path / name not in found], found.values())
         if not found:
             mistakes.append(UserError(f"{path}: holds no sound files. Check the folder."))
         sounds = sounds | {file: name for file, name in found.items() if file not in sounds}
     return sounds, mistakes
+
+
+def _name_those_passed_over(folder: Path, others: list[Path], sounds: Iterable[Path]) -> None:
+    """But not the results and records that lie beside a sound file under its name."""
+    stems = {str(stem) for name in sounds for stem in (name, name.with_suffix(""))}
+    names = [str(name) for name in others if _BESIDE_A_SOUND.sub("", str(name)) not in stems]
+    if names:
+        more = f", and {len(names) - MOST_NAMED} more" * (len(names) > MOST_NAMED)
+        say(f"{folder}: passed over, as not named like sound: {', '.join(names[:MOST_NAMED])}{more}.")
 
 
 def _distinct_stems(names: list[Path]) -> list[str]:

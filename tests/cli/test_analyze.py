@@ -76,7 +76,7 @@ def test_a_folder_is_searched_and_one_bad_file_stops_nothing_but_tells_in_the_st
     assert len(list(Path("out").rglob("*.mid"))) == 5
     assert result.status == 2
     causes = sorted(line.split(":")[0] for line in result.err.splitlines())
-    assert causes == ["1 of 6 files could not be analysed.", "Warning", str(Path("in/bad.mp3"))]
+    assert causes == ["1 of 6 files could not be analysed.", "Warning", "in", str(Path("in/bad.mp3"))]
 
 
 def test_files_of_one_name_from_two_folders_get_two_results(command):
