@@ -42,7 +42,7 @@ Table = NDArray[np.float64]
 def heard(samples: Table, rate: int) -> Voice:
     tracker = Tracker(rate)
     frames = tracker.process(samples) + tracker.flush()
-    return Voice(to_pitch(frames.frequency), find_notes(frames, SCALE))
+    return Voice(to_pitch(frames.frequency), find_notes(frames, SCALE), level_db=frames.level_db.astype(float))
 
 
 def reported(voice: Voice, labels: Table, late_s: float = 0, semitones: int = 0, stretch: float = 1) -> Table:
@@ -82,17 +82,21 @@ def counts(path: Path) -> Iterator[tuple[str, int, int]]:
     yield "report, the notes between them", is_right.sum(), len(is_right)
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("corpus", type=Path)
-    folder = parser.parse_args().corpus / "melodies"
-    with (folder / "manifest.csv").open() as file:
-        rows = [list(counts(folder / row["path"])) for row in csv.DictReader(file)]
+def print_halves(rows: list[list[tuple[str, int, int]]]) -> None:
+    """Of each recording's counts."""
     numbers = np.array([[measure[1:] for measure in row] for row in rows])
     halves = [np.divide(*half.sum(axis=0).T) for half in (numbers[::2], numbers[1::2], numbers)]
     print("| measure | tuning half | other half | all |\n| --- | --- | --- | --- |")
     for (name, *_), *shares in zip(rows[0], *halves, strict=True):
         print(f"| {name} | " + " | ".join(f"{share:.3f}" for share in shares) + " |")
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("corpus", type=Path)
+    folder = parser.parse_args().corpus / "melodies"
+    with (folder / "manifest.csv").open() as file:
+        print_halves([list(counts(folder / row["path"])) for row in csv.DictReader(file)])
 
 
 if __name__ == "__main__":

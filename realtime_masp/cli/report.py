@@ -15,7 +15,7 @@ from realtime_masp.errors import UserError
 from realtime_masp.music.scale import Scale
 from realtime_masp.practice import wording
 from realtime_masp.practice.opening import open_reference
-from realtime_masp.practice.results import Outcome
+from realtime_masp.practice.outcomes import Outcome
 from realtime_masp.practice.review import Review, review_take
 from realtime_masp.storage.text import printable, replacing, unwritable
 
@@ -42,6 +42,7 @@ def report(
     verse: Annotated[int, typer.Option(metavar="N", help="The verse whose words are shown.", show_default=False)] = 1,
     as_json: Annotated[bool, typer.Option("--json", metavar="", help="Print one JSON object.")] = False,
     plot: Annotated[Path | None, typer.Option(metavar="PNG", help="Draw the take over its targets.")] = None,
+    page: Annotated[Path | None, typer.Option(metavar="HTML", help="Write a page to send, with every note.")] = None,
     channel: options.Channel = None,
     config: options.ConfigFile = None,
     a4: options.A4 = None,
@@ -53,6 +54,8 @@ def report(
     check_part(reference, part)
     if plot:
         check_output(plot, "--plot", ".png")
+    if page:
+        check_output(page, "--page", ".html", ".htm")
     store = options.settings_from(config, saved=False, a4=a4, temperament=temperament, tonic=tonic, names=names)
     with libraries_kept_quiet():
         with open_audio(take):  # before the wait for a long reference
@@ -65,6 +68,10 @@ def report(
         say(f"The melody is part {melody.part}, {melody.parts[melody.part - 1]}. --part chooses another.")
     if plot:
         _save_plot(plot, review, Scale.from_config(store.config))
+    if page:
+        from realtime_masp.practice.page import save_page
+
+        save_page(page, review, Scale.from_config(store.config))
     print(json.dumps(_as_object(review)) if as_json else "\n".join(map(printable, _as_lines(review))))
 
 
@@ -90,13 +97,14 @@ def _as_lines(review: Review) -> list[str]:
         rows = [wording.take_row(record, band_cents) for record in earlier[:EARLIER_TAKES]]
         lines += [f"  {when:>12}  {share:>5}  {sung:>10}  {how}".rstrip() for when, share, sung, how in rows]
     if results.outcomes:
-        lines += ["", f"{'time':>7}  {'note':6} {'cents':>5}  {'':8} {'spread':>6}  vibrato"]
+        heading = f"{'time':>7}  {'note':6} {'cents':>5}  {'':8} {'spread':>6}  vibrato"
+        lines += ["", heading + "       rhythm" * results.has_reference]
     for each in results.outcomes:
-        measures = f"{'':5}  {'not sung':15}"
+        measures = f"{'':5}  {wording.verdict_text(each, results):15}"
         if each.cents is not None:
-            measures = f"{round(each.cents):+5d}  {wording.verdict(each.cents, band_cents):8} {each.spread_cents:6.0f}"
+            measures = f"{round(each.cents):+5d}  {wording.verdict_text(each, results):8} {each.spread_cents:6.0f}"
         line = f"{wording.minutes(each.start):>7}  {each.target.name:6} {measures}  {wording.vibrato_text(each):12}"
-        lines.append(f"{line} {each.target.lyric}".rstrip())
+        lines.append(f"{line}  {wording.timing_text(each):23} {each.target.syllable}".rstrip())
     return lines
 
 
@@ -118,9 +126,20 @@ def _as_object(review: Review) -> dict[str, Any]:
         ],
     }
     if results.has_reference:
-        targets = [_measures(outcome) | {"lyric": outcome.target.lyric} for outcome in results.outcomes]
+        targets = [_measures(outcome) | _as_target(outcome) for outcome in results.outcomes]
         whole |= {"reference": review.reference_name, "targets": targets}
     return whole
+
+
+def _as_target(outcome: Outcome) -> dict[str, Any]:
+    return {
+        "lyric": outcome.target.lyric,
+        "bar": outcome.target.bar or None,
+        "late_s": _rounded(outcome.late_s),
+        "cut_short": outcome.is_cut_short,
+        "reached": outcome.is_reached,
+        "in_doubt": outcome.is_in_doubt,
+    }
 
 
 def _measures(outcome: Outcome) -> dict[str, Any]:

@@ -1,9 +1,10 @@
 """Which sung note was meant for which target.
 
-The best chain of pairs is found by dynamic programming. A pair earns less the further apart its pitches are, octaves
-aside, and the step from one pair to the next costs more the further it is from the singer's tempo. Notes on either side
-may be left out, so a skipped note shifts nothing. Each target is tried only with the sung notes near the best chain so
-far, which keeps the time linear.
+The best chain of pairs is found by dynamic programming. Each pair earns a reward, less what is unlikely about it: its
+pitch, octaves aside, and the time since the last pair against the singer's tempo. A singer who has drifted pays only
+for the interval from the last pair. Notes on either side may be left out, so a skipped note shifts nothing. Sung notes
+may overlap, as rival readings of one sound; a chain takes those that fit the score. Each target is tried only with the
+sung notes near the best chain so far, which keeps the time linear.
 """
 
 from typing import NamedTuple
@@ -13,18 +14,25 @@ from numpy.typing import NDArray
 
 from realtime_masp.practice.voice import folded
 
-Spans = NDArray[np.float64]  # notes x (start, end, pitch)
+Spans = NDArray[np.float64]  # notes x (start, end, pitch), in the order of their ends
+Scores = NDArray[np.float64]  # log likelihoods
 
+# Tuned on every other take of those that benchmarks/pupils.py and benchmarks/melodies.py read.
 REWARD = 2.6
+NEAR_SEMITONES = 1.2  # an error that costs log 2; a larger one costs its logarithm
+DRIFTED = 0.3  # for a pitch that is right only as an interval
 WRONG_NOTE = 2.0  # the most that pitch costs: a wrong note at the right time is still that note
-NEAR_SEMITONES = 1.0  # costs 1
-BREAK = 2.2  # the most that timing costs: the singer stopped, or went on elsewhere
 SLACK_S, SLACK_SHARE = 0.08, 0.15  # of the time between two onsets
+OUT_OF_TIME = 2.2  # the most that timing costs
+UNEXPLAINED, WHOLE_NOTE_S = 1.5, 0.3  # for so much singing between two pairs
+FRINGE_S = 0.5  # singing so near a chain's ends is unexplained too
+SCRAP = 1.5  # for a sound of no length; nothing from a third of its target's
+BREAK = 4.0  # the singer stopped, or went on elsewhere
 LATENESS = 0.25  # so that of several like verses, one that is sung alone counts as the one at its time
-BY_CHANCE = 0.9  # what a chain can earn for each sung note where the singer has left out a verse
-OTHER_KEY = 0.25  # for each pair, if the whole was sung in another key
-STEPS = 4  # back to the last pair, on either side; any further is a break
-BAND = 200  # sung notes either side of the best chain
+BY_CHANCE = 0.5  # of the reward, which a chain can earn for each sung note where the singer has left out a verse
+
+TARGETS_BACK, SUNG_BACK = 3, 10  # to the last pair; any further is a break
+BAND = 300  # sung notes either side of the best chain
 
 
 class Alignment(NamedTuple):
@@ -33,77 +41,105 @@ class Alignment(NamedTuple):
     score: float
 
 
-def align(targets: Spans, sung: Spans) -> Alignment:
+class _Sung:
+    """The sung notes, and for each the SUNG_BACK nearest that end before it, in rows."""
+
+    def __init__(self, spans: Spans, costs: Scores) -> None:
+        self.start_s, self.end_s, self.pitch = spans.T
+        self.costs = costs
+        self.earlier = np.searchsorted(self.end_s, self.start_s + 1e-6, "right")  # how many end before it
+        self.earlier = np.minimum(self.earlier, np.arange(len(spans)))
+        self.before = np.maximum(self.earlier - np.arange(1, SUNG_BACK + 1)[:, None], -1)
+        self.since_s = self.start_s - self.start_s[self.before]
+        self.interval = self.pitch - self.pitch[self.before]
+        first_s = np.minimum.accumulate(self.start_s[::-1])[::-1]
+        silent_s = np.cumsum(np.maximum(first_s - np.append(0, self.end_s[:-1]), 0))
+        edges_s = np.column_stack([np.maximum(first_s, np.append(0, self.end_s[:-1])), self.end_s])
+        sung_s = (edges_s - silent_s[:, None]).ravel()
+
+        def unexplained(from_s: Scores, to_s: Scores) -> Scores:
+            between_s = np.interp(to_s, edges_s.ravel(), sung_s) - np.interp(from_s, edges_s.ravel(), sung_s)
+            return UNEXPLAINED * np.clip(between_s / WHOLE_NOTE_S, 0, 1)
+
+        self.passed_over = unexplained(self.end_s[self.before], self.start_s)
+        self.to_begin = unexplained(self.start_s - FRINGE_S, self.start_s)
+        self.to_end = unexplained(self.end_s, self.end_s + FRINGE_S)
+        self.count = np.cumsum(costs == 0)  # of the notes so far, rival readings aside
+
+
+def align(targets: Spans, sung: Spans, costs: Scores | None = None) -> Alignment:
+    """`costs` are for taking each sung note at all: 0 for one that is plainly there."""
     if not (len(targets) and len(sung)):
         return Alignment([], 1.0, 0.0)
-    whole = float(np.clip((sung[-1, 1] - sung[0, 0]) / (targets[-1, 1] - targets[0, 0]), 0.4, 2.5))
+    heard = _Sung(sung, np.zeros(len(sung)) if costs is None else costs)
+    whole = float(np.clip((sung[-1, 1] - sung[0, 0]) / max(targets[-1, 1] - targets[0, 0], 0.01), 0.4, 2.5))
     paces = [1.0] if abs(np.log(whole)) < 0.15 else [1.0, whole]
-    tries = [(_chain(targets, sung, shift, pace), shift) for shift in _keys(targets, sung) for pace in paces]
-    best, shift = max(tries, key=lambda tried: tried[0].score)
+    best = max((_chain(targets, heard, 0.0, pace) for pace in paces), key=lambda tried: tried.score)
     if len(best.pairs) < 4:
         return best
-    target_s, sung_s = (
-        spans[list(at), 0] for spans, at in zip((targets, sung), zip(*best.pairs, strict=True), strict=True)
-    )
-    return _chain(targets, sung, shift, float(np.median((sung_s[3:] - sung_s[:-3]) / (target_s[3:] - target_s[:-3]))))
+    at, note = np.transpose(best.pairs)
+    written_s, sung_s, errors = targets[at, 0], sung[note, 0], sung[note, 2] - targets[at, 2]
+    pace = float(np.median((sung_s[3:] - sung_s[:-3]) / np.maximum(written_s[3:] - written_s[:-3], 0.01)))
+    shift = float(np.angle(np.exp(2j * np.pi * errors / 12).sum())) * 12 / (2 * np.pi)
+    return _chain(targets, heard, shift, pace)
 
 
-def _keys(targets: Spans, sung: Spans) -> list[float]:
-    """The shifts worth trying: none, and the two that best lay the pitch classes of one over those of the other."""
-    harmonics = np.arange(1, 13)
-
-    def classes(spans: Spans) -> NDArray[np.complex128]:
-        return np.minimum(spans[:, 1] - spans[:, 0], 1) @ np.exp(2j * np.pi * np.outer(spans[:, 2], harmonics) / 12)
-
-    shifts = np.arange(-6, 6, 0.25)
-    smoothed = classes(sung) * classes(targets).conj() * np.exp(-((harmonics / 8) ** 2))
-    fit = (np.exp(-2j * np.pi * np.outer(shifts, harmonics) / 12) @ smoothed).real
-    peaks = np.flatnonzero((fit >= np.roll(fit, 1)) & (fit > np.roll(fit, -1)))
-    return [0.0, *(float(shifts[at]) for at in peaks[np.argsort(-fit[peaks])[:2]] if abs(shifts[at]) > 0.3)]
+def _pitch_cost(semitones: Scores) -> Scores:
+    return np.minimum(np.log1p((folded(semitones) / NEAR_SEMITONES) ** 2), WRONG_NOTE)
 
 
-def _chain(targets: Spans, sung: Spans, shift: float, pace: float) -> Alignment:
-    count, width = len(sung), min(2 * BAND, len(sung))
-    # Columns are sung notes, after STEPS of padding. A pair is numbered target * count + sung note.
-    onsets_s = np.concatenate([np.full(STEPS, -1e9), sung[:, 0]])
-    recent = np.full((STEPS, STEPS + count), -np.inf)  # the scores of the last few targets, in a ring
-    best, best_pair = (
-        np.full(count + 1, -np.inf),
-        np.full(count + 1, -1),
-    )  # of the chains that end before each sung note
+def _chain(targets: Spans, sung: _Sung, shift: float, pace: float) -> Alignment:
+    """A pair is numbered target * count + sung note."""
+    count, width = len(sung.pitch), min(2 * BAND, len(sung.pitch))
+    recent = np.full((TARGETS_BACK, count + 1), -np.inf)  # the scores of the last few targets, in a ring
+    best, best_pair = np.full(count + 1, -np.inf), np.full(count + 1, -1)  # of chains within so many sung notes
     lows, links = np.zeros(len(targets), int), np.empty((len(targets), width), int)
-    back, low = np.arange(1, STEPS + 1), 0
+    low, finest = 0, (-np.inf, -1)
     for at, (start_s, end_s, pitch) in enumerate(targets.tolist()):
-        band, lows[at] = np.arange(low, low + width), low
-        before = band + STEPS - back[:, None]
-        due_s = pace * (start_s - targets[np.maximum(at - back, 0), 0])[:, None, None]
-        off = (sung[band, 0] - onsets_s[before] - due_s) / (SLACK_S + SLACK_SHARE * due_s)
-        stepped = recent[((at - back) % STEPS)[:, None, None], before] - np.minimum(np.log1p(off**2) / 2, BREAK)
-        fresh = -LATENESS * np.log1p(np.abs(sung[band, 0] - start_s))
-        ways = np.vstack([stepped.reshape(-1, width), best[band] - BREAK, fresh])
-        way = ways.argmax(axis=0)
-        step_link = (at - 1 - way // STEPS) * count + band - 1 - way % STEPS
-        links[at] = np.where(way < STEPS**2, step_link, np.where(way == STEPS**2, best_pair[band], -1))
+        band, lows[at] = slice(low, low + width), low
+        wrong = _pitch_cost(sung.pitch[band] - pitch - shift)
+        fresh = -sung.to_begin[band] - LATENESS * np.log1p(np.abs(sung.start_s[band] - start_s))
+        resumed = best[sung.earlier[band]] - BREAK
+        score, links[at] = (
+            np.maximum(fresh, resumed) - wrong,
+            np.where(fresh > resumed, -1, best_pair[sung.earlier[band]]),
+        )
 
-        wrong = np.minimum((folded(sung[band, 2] - pitch - shift) / NEAR_SEMITONES) ** 2, WRONG_NOTE)
-        scrap = np.clip(1 - 3 * (sung[band, 1] - sung[band, 0]) / (pace * (end_s - start_s)), 0, 1)
-        score = ways.max(axis=0) + REWARD - OTHER_KEY * (shift != 0) - wrong - 1.5 * scrap
-        recent[at % STEPS, STEPS + lows[max(at - STEPS, 0)] :][:width] = -np.inf
-        recent[at % STEPS, STEPS + band] = score
+        # A step costs something, so only those from a pair that is above the score so far are worked out.
+        back, row, column = np.nonzero(recent[:, sung.before[:, band]] > score)
+        note, last_at = low + column, at - 1 - (at - 1 - back) % TARGETS_BACK
+        last, due_s = sung.before[row, note], pace * (start_s - targets[last_at, 0])
+        off = (sung.since_s[row, note] - due_s) / (SLACK_S + SLACK_SHARE * due_s)
+        stepped = (
+            recent[back, last]
+            - np.minimum(wrong[column], DRIFTED + _pitch_cost(sung.interval[row, note] - pitch + targets[last_at, 2]))
+            - np.minimum(np.log1p(off**2) / 2, OUT_OF_TIME)
+            - sung.passed_over[row, note]
+        )
+        np.maximum.at(score, column, stepped)
+        won = stepped == score[column]
+        links[at, column[won]] = (last_at * count + last)[won]
+
+        share = (sung.end_s[band] - sung.start_s[band]) / max(pace * (end_s - start_s), 0.01)
+        score += REWARD - sung.costs[band] - SCRAP * np.clip(1 - 3 * share, 0, 1)
+        recent[at % TARGETS_BACK, lows[max(at - TARGETS_BACK, 0)] :][:width] = -np.inf
+        recent[at % TARGETS_BACK, band] = score
+
+        final = score - sung.to_end[band]
+        finest = max(finest, (float(final.max()), at * count + low + int(final.argmax())), key=lambda each: each[0])
 
         ends = slice(low, low + width + 1)
-        is_better = np.concatenate([[False], score > best[band + 1]])
-        scores = np.where(is_better, np.concatenate([[0], score]), best[ends])
+        is_better = np.append(False, score > best[ends][1:])
+        scores = np.where(is_better, np.append(0, score), best[ends])
         pairs = np.where(is_better, at * count + np.arange(low - 1, low + width), best_pair[ends])
         best[ends] = np.maximum.accumulate(scores)
         best_pair[ends] = pairs[np.maximum.accumulate(np.where(scores == best[ends], np.arange(width + 1), 0))]
-        lead = low + int(np.argmax(best[ends] - BY_CHANCE * np.arange(width + 1)))
+        lead = low + int(np.argmax(best[ends][1:] - BY_CHANCE * REWARD * sung.count[band]))
         low = min(max(lead - BAND, low), count - width)
 
-    last = int(best.argmax())
-    pair, found = int(best_pair[last]), []
+    pair, found = finest[1], []
     while pair >= 0:
-        target, note = divmod(pair, count)
-        found.append((target, note))
-        pair = int(links[target, note - lows[target]])
-    return Alignment(found[::-1], pace, float(best[last]))
+        target, taken = divmod(pair, count)
+        found.append((target, taken))
+        pair = int(links[target, taken - lows[target]])
+    return Alignment(found[::-1], pace, finest[0])

@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.music.notes import note_to_hz
 from realtime_masp.music.scale import Scale
-from realtime_masp.notes.centre import without_vibrato
+from realtime_masp.notes.centre import centre_line
+from realtime_masp.notes.verdict import sides_of
 from realtime_masp.practice.reference import TargetNote
 from realtime_masp.practice.results import Results
 from realtime_masp.practice.voice import Pitches, folded, to_pitch
@@ -28,8 +29,8 @@ class Trace(NamedTuple):
         return Trace(self.pitch[frames], self.target[frames], self.cents[frames])
 
     def kinds(self, band_cents: float) -> NDArray[np.int_]:
-        cents = self.cents
-        return IN_TUNE * (np.abs(cents) <= band_cents) + FLAT * (cents < -band_cents) + SHARP * (cents > band_cents)
+        side = sides_of(self.cents, band_cents)
+        return IN_TUNE * (side == 0) + FLAT * (side < 0) + SHARP * (side > 0)
 
 
 class Targets:
@@ -46,7 +47,7 @@ class Targets:
 
     def trace(self, pitch: Pitches, first: int) -> Trace:
         """Of the frames from `first` on."""
-        frames, centre = first + np.arange(len(pitch)), _centre(pitch)
+        frames, centre = first + np.arange(len(pitch)), centre_line(pitch)
         near = self._due.take(frames + 1 - LAGS[:, None], mode="clip")
         target = near[np.fmin(np.abs(folded(centre - near)), np.inf).argmin(axis=0), frames - first]
         octave = np.where(np.isnan(target), np.interp(frames, self._starts, self._pitches), target)
@@ -55,7 +56,7 @@ class Targets:
 
 def nearest_trace(pitch: Pitches, scale: Scale) -> Trace:
     """Against the nearest notes of the scale."""
-    centre, target = _centre(pitch), np.full(len(pitch), np.nan)
+    centre, target = centre_line(pitch), np.full(len(pitch), np.nan)
     voiced = np.isfinite(centre)
     target[voiced] = to_pitch([scale.nearest(hz).hz for hz in (note_to_hz(0) * 2 ** (centre[voiced] / 12)).tolist()])
     return Trace(pitch, target, 100 * (centre - target))
@@ -68,34 +69,28 @@ def band_trace(pitch: Pitches, low: float, high: float) -> Trace:
 
 
 def take_trace(results: Results) -> Trace:
-    """Of a whole take, against the targets where they were sung."""
+    """Of a whole take, against the targets where they were sung. A steady note has one verdict throughout."""
     pitch, sung = results.voice.pitch, results.sung
     target = np.full(len(pitch), np.nan)
     if not sung:
         return Trace(pitch, target, target)
-    for outcome in sung:
-        target[max(round(outcome.start * FRAME_RATE), 0) : round(outcome.end * FRAME_RATE)] = outcome.target.pitch
     near = np.interp(
         np.arange(len(pitch)) / FRAME_RATE,
         [time_s for outcome in sung for time_s in (outcome.start, outcome.end)],
         np.repeat([outcome.target.pitch for outcome in sung], 2),
     )
-    octave = np.where(np.isnan(target), near, target) if results.has_reference else pitch
-    return _beside(pitch, _centre(pitch), target, octave)
-
-
-def joined(pitch: Pitches) -> NDArray[np.bool_]:
-    """Whether a line is drawn from each frame to the next."""
-    return np.abs(np.diff(pitch)) < LEAP_SEMITONES
+    centre = centre_line(pitch)
+    trace = _beside(pitch, centre, target, near if results.has_reference else pitch)
+    for note, start_s, end_s, cents, measured, *_ in sung:
+        if cents is not None and measured:
+            frames = slice(round(start_s * FRAME_RATE), round(end_s * FRAME_RATE))
+            gaps = np.where(np.isnan(pitch[frames]), np.nan, 0)
+            octaves = note.pitch + cents / 100 - measured.centre  # the same for all of it, however wide a slide
+            trace.pitch[frames] = gaps + results.voice.unbroken(frames.start, frames.stop) + octaves
+            trace.target[frames] = note.pitch
+            trace.cents[frames] = gaps + cents if measured.is_steady else 100 * folded(centre[frames] - note.pitch)
+    return trace
 
 
 def _beside(pitch: Pitches, centre: Pitches, target: Pitches, octave: Pitches) -> Trace:
     return Trace(pitch + 12 * np.rint((octave - centre) / 12), target, 100 * folded(centre - target))
-
-
-def _centre(pitch: Pitches) -> Pitches:
-    centre = pitch.copy()
-    edges = np.flatnonzero(np.diff(np.isfinite(pitch), prepend=False, append=False))
-    for start, stop in edges.reshape(-1, 2).tolist():
-        centre[start:stop] = without_vibrato(pitch[start:stop])[0]
-    return centre

@@ -1,5 +1,8 @@
+import base64
+import io
 import json
 import shutil
+from html.parser import HTMLParser
 from pathlib import Path
 
 import numpy as np
@@ -56,7 +59,7 @@ def test_the_text_and_the_plot_tell_what_to_mend(command, files, tmp_path):
 
 def test_silence_has_no_pitch_and_no_target_sung(command, files, tmp_path):
     soundfile.write(tmp_path / "rest.wav", np.zeros(8000), 8000)
-    report = reported(command, "rest.wav", "--reference", "tune.mid", "--plot", "rest.png")
+    report = reported(command, "rest.wav", "--reference", "tune.mid", "--plot", "rest.png", "--page", "rest.html")
     assert [report[key] for key in ("lowest_hz", "highest_hz", "median_hz", "notes")] == [None, None, None, []]
     assert [target["cents"] for target in report["targets"]] == [None] * 12
 
@@ -106,6 +109,7 @@ def test_a_record_that_cannot_be_used_is_told_and_kept(command, practised, old, 
         ("report take.wav --reference teacher.wav --part 2", "has no part 2"),
         ("report take.wav --reference absent.mid", "absent.mid: cannot be read"),
         ("report take.wav --plot take.wav", ".png"),
+        ("report take.wav --page take.wav", ".html"),
         ("report tune.mid", "tune.mid"),
         ("--exercise yodel", "Choose from"),
         ("--exercise scale --reference tune.mid", "Give only one"),
@@ -118,3 +122,28 @@ def test_a_mistake_is_one_line(command, files, line, message):
     result = command(*line.split())
     assert (result.status, result.out, result.err.count("\n")) == (2, "", 1)
     assert message in result.err
+
+
+def test_each_target_says_how_late_it_was_in_the_singer_s_tempo(command, files, tmp_path):
+    sung = in_time([None if at == 8 else key for at, key in enumerate(TUNE)], beat_s=0.6)
+    sung[2] = (1.4, 1.7, 64)
+    save_sound(tmp_path / "late.wav", sung)
+    late_s = np.array(
+        [each["late_s"] for each in reported(command, "late.wav", "--reference", "tune.mid")["targets"]], float
+    )
+    np.testing.assert_allclose(late_s, [0, 0, 0.2, 0, 0, 0, 0, 0, np.nan, 0, 0, 0], atol=0.03)
+
+
+def test_the_page_has_the_plot_and_every_note_and_its_words_stay_text(command, files, tmp_path):
+    save_midi(tmp_path / "A &amp; B.mid", [*presses(in_time(TUNE)), meta(0.5, 0x05, b"<script>$\\x$")])
+    assert command("report", "take.wav", "--reference", "A &amp; B.mid", "--page", "send.html").status == 0
+    tags, texts, parser = [], [], HTMLParser()
+    parser.handle_starttag, parser.handle_data = (
+        lambda tag, attributes: tags.append((tag, dict(attributes))),
+        texts.append,
+    )
+    parser.feed(page := (tmp_path / "send.html").read_text("utf-8"))
+    assert {"A &amp; B", "<script>$\\x$", "not sung", "flat"} <= set(texts)
+    assert ([tag for tag, _ in tags].count("tr"), "<script" in page, str(tmp_path) in page) == (13, False, False)
+    [source] = [attributes["src"] for _, attributes in tags if "src" in attributes]
+    assert imread(io.BytesIO(base64.b64decode(source.removeprefix("data:image/png;base64,")))).std() > 0.03

@@ -1,3 +1,6 @@
+import re
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -7,7 +10,7 @@ from realtime_masp.practice import wording
 from realtime_masp.practice.results import judge
 from realtime_masp.practice.review import laid_over
 from realtime_masp.practice.speech import Speech
-from realtime_masp.practice.trace import FLAT, IN_TUNE, SHARP, UNJUDGED, Targets
+from realtime_masp.practice.trace import FLAT, IN_TUNE, SHARP, UNJUDGED, Targets, take_trace
 from tests.practice.songs import SCALE, TUNE, in_time, pitch_track, reference_of, voice_of
 
 TARGETS = reference_of(in_time(TUNE)).targets(SCALE)
@@ -109,3 +112,94 @@ def test_speech_has_figures_for_the_last_sentence_and_since_the_start():
         speech.add(hz)
     assert speech.sentence(band) == pytest.approx((155, 200, 245, 56 / 101))
     assert speech.whole(band) == pytest.approx((120, 120, 230, 56 / 401))
+
+
+def with_vibrato(cents, extent_cents):
+    pitch = 60 + (cents + extent_cents * np.sin(2 * np.pi * 5.5 * np.arange(200) / 100)) / 100
+    return judge(voice_of(pitch), reference_of([(0, 2, 60)]).targets(SCALE), 25)
+
+
+@pytest.mark.parametrize(
+    ("cents", "extent_cents", "share"), [(20, 0, 1), (20, 12, 1), (20, 14, 1), (25.3, 0, 1), (25.7, 0, 0), (29, 12, 0)]
+)
+def test_the_headline_the_count_and_the_colours_give_one_verdict(cents, extent_cents, share):
+    results = with_vibrato(cents, extent_cents)
+    assert (results.share_in_tune, results.notes_in_tune, len(results.places)) == (share, share, 1 - share)
+    assert set(take_trace(results).kinds(25)[10:-10]) == {IN_TUNE if share else SHARP}
+
+
+def test_a_slurred_leap_is_two_notes():
+    pitch = pitch_track(in_time(TUNE))
+    pitch[150:215] = np.concatenate([np.linspace(59.5, 60.8, 15), np.linspace(60.8, 67, 50)])
+    assert len(voice_of(pitch).notes) == 11
+    results = judge(voice_of(pitch), TARGETS, 25)
+    assert [each.start for each in results.outcomes] == pytest.approx([each.start for each in TARGETS], abs=0.12)
+    assert (cents_of(results)[4], results.places) == (0, [])
+
+
+@pytest.mark.parametrize("errors", [[-300] + [0] * 11, [0, -150, -150, -150, -200] + [0] * 7, [0] * 11 + [200]])
+def test_wrong_notes_shift_nothing_and_are_the_first_advice(errors):
+    results = judged(errors)
+    assert (cents_of(results), errors[results.places[0]] != 0) == (errors, True)
+
+
+def test_no_advice_comes_from_a_pairing_that_is_in_doubt():
+    sung = in_time(TUNE)
+    sung[4:5] = [(2, 2.22, 70), (2.27, 2.45, 64)]  # either may have been meant for the G
+    results = judge(voice_of(pitch_track(sung)), TARGETS, 25)
+    assert ([at for at, each in enumerate(results.outcomes) if each.is_in_doubt], results.places) == ([4], [])
+
+
+@pytest.mark.parametrize("targets", [TARGETS, None], ids=["with a score", "free"])
+@pytest.mark.parametrize(("length_s", "level_db"), [(0.2, -3), (0.7, -25)], ids=["thump", "hum"])
+def test_a_stray_sound_sets_neither_the_range_nor_the_plot(targets, length_s, level_db):
+    pitch = pitch_track([(0.1, 0.1 + length_s, 33), *in_time(TUNE, start_s=2)])
+    results = judge(voice_of(pitch, np.where(pitch < 40, level_db, 0.0)), targets, 25)
+    assert ([note.midi for note in results.range], results.pitch_limits) == ([60, 69], pytest.approx((60, 69)))
+
+
+def test_a_held_note_that_the_score_lacks_is_in_the_range():
+    results = judge(voice_of(pitch_track([*in_time(TUNE), (7, 8, 84)])), TARGETS, 25)
+    assert results.range[1].midi == 84
+
+
+def test_targets_beyond_the_take_s_end_are_not_held_against_the_singer():
+    results = judged([0, 0, None, 0, 0, 0] + [None] * 6)
+    assert wording.facts(results)[:2] == ["5 of 5 notes within 25 cents", "1 not sung, 6 not reached"]
+
+
+def test_what_the_loudspeakers_may_have_hidden_is_no_fault():
+    results = replace(judged([0, -10, None, -20, -30, None, -20, -20, -20, -20, -20, -20]), is_masked=True)
+    assert (results.missed, results.drift_cents, results.places) == ([], None, [4])
+    assert wording.facts(results)[1] == "2 not heard"
+
+
+def timed(notes):
+    return judge(voice_of(pitch_track(notes)), TARGETS, 25)
+
+
+@settings(max_examples=40)
+@given(st.integers(0, 11), st.floats(-0.15, 0.2), st.floats(0.45, 0.8))
+def test_one_note_out_of_time_is_the_only_one_at_any_tempo(at, late_s, beat_s):
+    notes = [(start, start + 0.6 * beat_s, key) for start, _, key in in_time(TUNE, beat_s=beat_s, start_s=1)]
+    notes[at] = (notes[at][0] + late_s, notes[at][1] + late_s / 3, TUNE[at])
+    found = [each.late_s for each in timed(notes).outcomes]
+    assert found == pytest.approx([late_s * (other == at) for other in range(12)], abs=0.035)
+
+
+def test_slowing_down_is_in_time_and_a_wait_makes_one_note_late():
+    slowing = [(start + 0.02 * start**2, end + 0.02 * end**2, key) for start, end, key in in_time(TUNE)]
+    assert [wording.timing_text(each) for each in timed(slowing).outcomes] == [""] * 12
+    waited = in_time(TUNE[:6]) + in_time(TUNE[6:], start_s=3.4)
+    assert [wording.timing_text(each) for each in timed(waited).outcomes] == [""] * 6 + ["0.40 s late"] + [""] * 5
+
+
+def test_notes_that_are_cut_short_are_told():
+    notes = in_time(TUNE)
+    notes[3] = (1.5, 1.68, 60)
+    assert [(at, each.due_end) for at, each in enumerate(timed(notes).outcomes) if each.is_cut_short] == [
+        (3, pytest.approx(1.925))
+    ]
+    starts_s = np.cumsum(np.random.default_rng(0).uniform(0.25, 0.8, 12))
+    ragged = timed([(start, start + 0.13, key) for start, key in zip(starts_s, TUNE, strict=True)])
+    assert re.fullmatch(r"\d early, \d late, ([89]|1\d) cut short", wording.facts(ragged)[1])
