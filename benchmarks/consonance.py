@@ -25,7 +25,7 @@ CASES = (("sine", 10), ("sawtooth", 5))
 
 def redraw_ms(view: ConsonanceView, b_steps: int) -> float:
     page = view.pages.current
-    while not page.shows(view.model):
+    while not view.poll():
         QTest.qWait(10)
     old, start_s = page.chart.values, time.perf_counter()
     view.b.slider.setValue(b_steps)

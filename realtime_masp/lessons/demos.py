@@ -135,7 +135,7 @@ DEMOS: dict[str, Demo] = {
         compares_fundamental=True,
     ),
     "inharmonic": Demo(
-        "Mistuned partials, heard at 900 Hz",
+        "Mistuned partials, heard near 900 Hz",
         "Is the second sound far lower than the first, far higher, or about the same?",
         "Is pitch the greatest common divisor? Move the harmonics of 900 Hz up and down by 30 Hz in turn, and the "
         "divisor falls to 30 Hz. The tone turns rough, but stays near 900 Hz: the ear forgives small errors.",
@@ -147,15 +147,15 @@ DEMOS: dict[str, Demo] = {
     "ambiguous": Demo(
         "One sound, two pitches",
         "Sounds 1 and 3 are the same. Is their pitch that of sound 2, or that of sound 4? Take a vote.",
-        "These five partials are nearly harmonics 5 to 9 of 186 Hz, and nearly harmonics 4 to 8 of 217 Hz. MASP has "
+        "These five partials are nearly harmonics 5 to 9 of 185 Hz, and nearly harmonics 4 to 8 of 217 Hz. MASP has "
         "a peak at each. Play both candidates and take a vote: which one matches? Listeners disagree.",
         (
-            _held("900, 1100 … 1700 Hz", 3, _AMBIGUOUS, 186, 217),
-            _held("Candidate: 186 Hz", 1.5, tone(186, "sawtooth", 9), 186),
-            _held("The complex again", 3, _AMBIGUOUS, 186, 217),
+            _held("900, 1100 … 1700 Hz", 3, _AMBIGUOUS, 185, 217),
+            _held("Candidate: 185 Hz", 1.5, tone(185, "sawtooth", 9), 185),
+            _held("The complex again", 3, _AMBIGUOUS, 185, 217),
             _held("Candidate: 217 Hz", 1.5, tone(217, "sawtooth", 8), 217),
         ),
-        marks_hz=(186, 217),
+        marks_hz=(185, 217),
     ),
     "melody": Demo(
         "A melody with no fundamentals",

@@ -2,12 +2,17 @@
 
 from dataclasses import dataclass, replace
 from math import copysign, log10
-from typing import Self
+from typing import Annotated, Self
+
+from pydantic import Field
 
 from realtime_masp.lessons.timbres import WAVEFORMS
 
 CHANNELS = 16
 QUIETEST_DB = -48  # a triangle wave's 15th partial just fits
+FUNDAMENTAL_RANGE_HZ = (55.0, 560.0)  # the 16th partial stays in the tracker's spectrum
+MOST_SHIFT_HZ = 300
+MOST_DETUNE_CENTS = 100
 
 
 @dataclass(frozen=True)
@@ -15,9 +20,9 @@ class Channel:
     """One partial."""
 
     on: bool
-    level_db: int
-    detune_cents: int = 0
-    sign: float = 1.0
+    level_db: Annotated[int, Field(ge=QUIETEST_DB, le=0)]
+    detune_cents: Annotated[int, Field(ge=-MOST_DETUNE_CENTS, le=MOST_DETUNE_CENTS)] = 0
+    sign: Annotated[float, Field(ge=-1, le=1)] = 1.0
 
 
 def _channels(waveform: str) -> tuple[Channel, ...]:
@@ -31,11 +36,11 @@ def _channels(waveform: str) -> tuple[Channel, ...]:
 
 @dataclass(frozen=True)
 class Mix:
-    """Every control of the mixer."""
+    """Every control of the mixer. The limits are checked when a saved one is read."""
 
-    fundamental_hz: float = 220.0
-    shift_hz: float = 0.0
-    channels: tuple[Channel, ...] = _channels("sawtooth")
+    fundamental_hz: Annotated[float, Field(ge=FUNDAMENTAL_RANGE_HZ[0], le=FUNDAMENTAL_RANGE_HZ[1])] = 220.0
+    shift_hz: Annotated[float, Field(ge=-MOST_SHIFT_HZ, le=MOST_SHIFT_HZ)] = 0.0
+    channels: Annotated[tuple[Channel, ...], Field(min_length=CHANNELS, max_length=CHANNELS)] = _channels("sawtooth")
 
     def with_waveform(self, waveform: str) -> Self:
         """The same note as a plain waveform, with nothing detuned or shifted."""

@@ -8,6 +8,7 @@ from PyQt6.QtCore import QSize, Qt
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QAbstractScrollArea, QApplication, QLabel, QPushButton, QSizePolicy, QWidget
 
+from realtime_masp.ui.widgets.announcer import Announcer
 from realtime_masp.ui.window import VIEWS
 from realtime_masp.ui.zoom import LEAST_SIZE, zoom_for
 
@@ -31,7 +32,7 @@ def overlapping(parent):
     if isinstance(parent, QAbstractScrollArea) or parent.layout() is None:
         return []
     children = parent.findChildren(QWidget, options=Qt.FindChildOption.FindDirectChildrenOnly)
-    shown = [each for each in children if each.isVisible() and not each.isWindow()]
+    shown = [each for each in children if each.isVisible() and not (each.isWindow() or isinstance(each, Announcer))]
     return [(named(a), named(b)) for a, b in combinations(shown, 2) if a.geometry().intersects(b.geometry())]
 
 
@@ -45,7 +46,7 @@ def is_cut(widget):
     )
 
 
-@pytest.mark.parametrize("view", [view for view in VIEWS if view != "classroom"])
+@pytest.mark.parametrize("view", VIEWS)
 def test_at_any_size_nothing_overlaps_or_is_cut_and_all_type_grows_with_the_window(open_window, view):
     window, type_px = open_window(view), {}
     for size in SIZES:

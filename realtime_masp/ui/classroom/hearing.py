@@ -1,16 +1,22 @@
-"""What the session heard in the last moment, gathered once for all the charts."""
+"""What the session heard in the last moment. All figures show the same one, so a screen has one value for one thing."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from realtime_masp.lessons.spectrum import WINDOW_S, Peaks, highest_peaks_hz, measure_partials
-from realtime_masp.live.reading import ABSENT_DB
+from realtime_masp.dsp.frames import Frames
+from realtime_masp.lessons.ensemble import HELD_FRAMES, Ensemble
+from realtime_masp.lessons.masp_pitch import SAME_PITCH_OCTAVES, pitches_hz
+from realtime_masp.lessons.spectrum import WINDOW_S, Peaks, measure_partials
 from realtime_masp.live.session import Session
+from realtime_masp.ui.classroom.figure import Figure
 
-RECENT_FRAMES = 10  # a tenth of a second steadies the numbers and the beating of unresolved partials
-SAME_PITCH_OCTAVES = 1.5 / 12  # wider than any vibrato
+READING_FRAMES = 10  # digits that change faster cannot be read, and a mean of so many steadies beating partials
+HOLD_FRAMES = 40  # through the gap between two notes
+QUIETEST_DB = -75  # the mixer's softest partial is louder
+PRESENT_OCTAVES = 1 / 12  # a partial this near the pitch is its fundamental
 
 
 def _nothing() -> NDArray[np.float64]:
@@ -21,48 +27,92 @@ def _nothing() -> NDArray[np.float64]:
 class Hearing:
     """The default is silence."""
 
-    pitch_hz: float | None = None
-    fundamental_is_absent: bool = False
-    other_pitch_hz: float | None = None  # a peak of the MASP spectrum with as good a claim
+    pitches_hz: tuple[float, ...] = ()  # MASP's answer, and perhaps a second with as good a claim
     frequencies: NDArray[np.floating] = field(default_factory=_nothing)
     spectrum: NDArray[np.floating] = field(default_factory=_nothing)
+    redrawn: NDArray[np.floating] = field(default_factory=_nothing)  # the spectrum of which the product is taken
     masp: NDArray[np.floating] = field(default_factory=_nothing)
     peaks: Peaks = field(default_factory=lambda: Peaks(_nothing(), _nothing()))
     samples: NDArray[np.floating] = field(default_factory=_nothing)
     rate: int = 48000
+    ensemble: Ensemble | None = None  # while chords are listened for
 
     @property
-    def pitches_hz(self) -> list[float]:
-        """None, one or two, the lower first."""
-        return sorted(hz for hz in (self.pitch_hz, self.other_pitch_hz) if hz)
+    def named_hz(self) -> tuple[float, ...]:
+        """What the readout names, rising: MASP's pitches, or the fundamental that an ensemble shares."""
+        if self.ensemble:
+            return (hz,) if (hz := self.ensemble.fundamental_hz) else ()
+        return tuple(sorted(self.pitches_hz))
+
+    @property
+    def fundamental_is_absent(self) -> bool:
+        named_hz = self.named_hz
+        return len(named_hz) == 1 and not np.any(np.abs(np.log2(self.peaks.hz / named_hz[0])) < PRESENT_OCTAVES)
+
+    def with_masp(self, masp: NDArray[np.floating]) -> Self:
+        """As another product would have it."""
+        found = pitches_hz(self.frequencies, masp) if self.pitches_hz else ()
+        return replace(self, masp=masp, pitches_hz=found[: len(self.pitches_hz)])
 
 
-def listen(session: Session, *, peaks: int = 0) -> Hearing:
-    """The tracker need not choose the highest MASP peak. So many of the highest are named beside its choice."""
-    history = session.history
-    frequencies, count = history.frequencies, history.count
-    frames = history.read(count - RECENT_FRAMES, count, spectra=True)
+class Listener:
+    """Takes a new `hearing` ten times a second. It passes over one that the next moment does not bear out."""
+
+    def __init__(self, session: Session) -> None:
+        self.hearing = Hearing()
+        self._session = session
+        self._last = self.hearing
+        self._read_at = self._taken_at = -HOLD_FRAMES
+
+    def listen(self) -> bool:
+        """Whether there is a new one."""
+        count = self._session.history.count
+        if count - self._read_at < READING_FRAMES:
+            return False
+        before, now = self._last, _hear(self._session, count)
+        self._read_at, self._last = count, now
+        pairs = zip(before.pitches_hz[:1], now.pitches_hz[:1], strict=False)
+        lasts = any(abs(np.log2(one / other)) < SAME_PITCH_OCTAVES for one, other in pairs)
+        if lasts or now.ensemble or count - self._taken_at >= HOLD_FRAMES:
+            self.hearing = now
+            self._taken_at = count if lasts else self._taken_at
+        return self.hearing is now
+
+
+def _hear(session: Session, count: int) -> Hearing:
+    history, config = session.history, session.config
+    frequencies, redrawn = history.frequencies, session.partial_spectrum
+    frames = history.read(count - READING_FRAMES, count, spectra=True)
     samples, rate = session.recent_samples(round(WINDOW_S * session.status.rate))
     # The bins differ for an instant when the worker changes its tracker between those reads.
-    if not len(frequencies) or frames.spectrum.shape[1] != len(frequencies) or not rate:
+    if not (rate and len(frequencies) == frames.spectrum.shape[1] == len(redrawn) > 0):
         return Hearing()
-    fundamental_db = _typical(frames.fundamental_db)
-    pitch_hz, masp = _typical(frames.frequency), frames.masp.mean(axis=0)
-    highest_hz = highest_peaks_hz(frequencies, masp)[:peaks].tolist()
+    masp, peaks = frames.masp.mean(axis=0), measure_partials(samples, rate)
+    has_pitch = len(peaks.hz) and np.mean(is_pitched(session, frames)) > 0.5
+    ensemble = Ensemble.heard_in(history.read(count - HELD_FRAMES, count), config.tuning.a4_hz)
     return Hearing(
-        pitch_hz,
-        fundamental_db is not None and fundamental_db < ABSENT_DB,
-        next((hz for hz in highest_hz if pitch_hz and abs(np.log2(hz / pitch_hz)) > SAME_PITCH_OCTAVES), None),
+        pitches_hz(frequencies, masp) if has_pitch else (),
         frequencies,
         frames.spectrum.mean(axis=0),
+        redrawn,
         masp,
-        measure_partials(samples, rate),
+        peaks,
         samples,
         rate,
+        ensemble if config.analysis.voices > 1 else None,
     )
 
 
-def _typical(values: NDArray[np.float64]) -> float | None:
-    """The middle value, if most frames have one. Never an average, which between two pitches is neither."""
-    known = np.sort(values[np.isfinite(values)])
-    return float(known[len(known) // 2]) if 2 * len(known) > len(values) else None
+def is_pitched(session: Session, frames: Frames) -> NDArray[np.bool_]:
+    """MASP has a highest peak in any noise too. The synthesiser makes none; of a room, the tracker is the judge."""
+    return frames.level_db > QUIETEST_DB if session.status.kind == "signal" else np.isfinite(frames.frequency)
+
+
+class LiveFigure(Figure):
+    """A figure of what is being heard."""
+
+    hearing = Hearing()
+
+    def show_hearing(self, hearing: Hearing) -> None:
+        self.hearing = hearing
+        self.redraw()

@@ -7,20 +7,27 @@ from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QWidget
 
 from realtime_masp.audio.synth import Score, steady
-from realtime_masp.lessons.mixer import CHANNELS, QUIETEST_DB, Channel, Mix
+from realtime_masp.lessons.mixer import (
+    CHANNELS,
+    FUNDAMENTAL_RANGE_HZ,
+    MOST_DETUNE_CENTS,
+    MOST_SHIFT_HZ,
+    QUIETEST_DB,
+    Channel,
+    Mix,
+)
 from realtime_masp.lessons.timbres import WAVEFORMS
+from realtime_masp.ui.classroom.sound_list import SoundList
 from realtime_masp.ui.classroom.sounding_view import STEADY_WAV_S, TEXT_SCALE, Player
+from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Choice, NumberBox, Slider, Toggle, label
 from realtime_masp.ui.widgets.keys import bind_key
 
-FUNDAMENTAL_RANGE_HZ = (55.0, 560.0)  # the 16th partial stays in the tracker's spectrum
-MOST_SHIFT_HZ = 300
 SHIFT_STEP_HZ = 10
-MOST_DETUNE_CENTS = 100
 
 
 class MixerPanel(QWidget):
-    def __init__(self, player: Player) -> None:
+    def __init__(self, context: Context, player: Player) -> None:
         super().__init__()
         self._player = player
         self.mix = Mix()
@@ -54,7 +61,11 @@ class MixerPanel(QWidget):
         self._without = Toggle(
             "No fundamental (F)", "Take the fundamental out, or put it back", partial(self.toggle, 1), key="F"
         )
-        self._detuning = Toggle("Detune", "Make the mixer's sliders detune", lambda _: self._show(), key="D")
+        self._detuning = Toggle(
+            "Detune", "Make the mixer's sliders set tuning, or level", lambda _: self._show(), key="D"
+        )
+        self.saved = SoundList(context, lambda: self.mix, partial(self._change, afresh=True))
+        keep = Button("Keep…", "Keep the mixer's sound under a name", self.saved.ask_for_name, key="K")
         reset = Button("Reset", "Reset the mixer to the plain waveform", self._reset, key="Backspace")
         for keys, what, move in (
             (("Up", "Down"), "Move the mixer's note by a semitone", self._transpose),
@@ -70,13 +81,12 @@ class MixerPanel(QWidget):
                 ("Note", self.fundamental, self._without),
                 ("Wave", self.waveform, reset),
                 ("Shift", self.shift, self._detuning),
+                ("Kept", self.saved, keep),
             )
         ):
             sound.addWidget(label(name, "muted"), row, 0)
             sound.addWidget(control, row, 1)
             sound.addWidget(button, row, 2)
-        self._hint = label(role="muted")
-        sound.addWidget(self._hint, 3, 0, 1, 3)
 
         self.strips = [_Strip(self, number) for number in range(1, CHANNELS + 1)]
         strips = QGridLayout()
@@ -130,7 +140,8 @@ class MixerPanel(QWidget):
         self.fundamental.show_value(self.mix.fundamental_hz)
         self.shift.show_value(self.mix.shift_hz)
         self._without.show_value(not self.mix.channels[0].on)
-        self._hint.setText("Sliders: " + ("detuning, in cents" if detuning else "level, in dB"))
+        self._detuning.setText("Sliders: cents" if detuning else "Sliders: dB")
+        self.saved.show_mix()
         for strip, channel in zip(self.strips, self.mix.channels, strict=True):
             strip.show(channel, detuning=detuning)
 

@@ -1,91 +1,64 @@
 """The pitch in large letters, and the waveform that carries it."""
 
-import time
-
 import numpy as np
 from numpy.typing import NDArray
-from PyQt6.QtCore import QRectF
 
-from realtime_masp.ui.classroom.chart import CENTRE, Brush, Chart, Pane
-from realtime_masp.ui.classroom.hearing import Hearing
+from realtime_masp.ui.classroom.figure import CENTRE
+from realtime_masp.ui.classroom.hearing import LiveFigure
 from realtime_masp.ui.view import Context
 
-READING_S = 0.12  # digits that change faster cannot be read
-HOLD_S = 0.25  # through the gap between two notes
 PERIODS = 3
 UNPITCHED_SPAN_S = 0.015
 QUIET_PEAK = 0.2  # the waveform's scale is fixed up to here, so that a lost partial shows as a smaller wave
 MOST_POINTS = 400
 
 
-class LiveChart(Chart):
-    """A chart of what is being heard."""
-
-    hearing = Hearing()
-
-    def show_hearing(self, hearing: Hearing) -> None:
-        self.hearing = hearing
-        self.update()
-
-
-class Readout(LiveChart):
+class Readout(LiveFigure):
     def __init__(self, context: Context) -> None:
-        super().__init__(context, "Pitch", "The pitch that the tracker hears, and whether any partial sounds there")
-        self._shown_at = 0.0
-
-    def show_hearing(self, hearing: Hearing) -> None:
-        if time.monotonic() - self._shown_at >= (READING_S if hearing.pitch_hz else HOLD_S):
-            self._shown_at = time.monotonic()
-            super().show_hearing(hearing)
+        tip = "The highest peak of the MASP spectrum, whether any partial sounds there, and three of its periods"
+        super().__init__(context, "Pitch", tip)
+        self._words = self.add_pane((0, 1), (0, 1), share=3)
+        self._wave = self.add_pane((0, 1), (-1.1, 1.1), share=2)
 
     def lines(self) -> tuple[str, str, str]:
         """The note, its frequency, and the state of its fundamental."""
         if self.hides_answers:
             return "?", "", ""
-        if not (pitches := self.hearing.pitches_hz):
-            return "", "no pitch", ""
+        if not (pitches := self.hearing.named_hz):
+            return "", "none" if self.hearing.ensemble else "no pitch", ""
         state = "○ fundamental absent" if self.hearing.fundamental_is_absent else "● fundamental present"
         notes = " or ".join(self.context.scale.nearest(hz).label for hz in pitches)
         return notes, " or ".join(f"{hz:.0f}" for hz in pitches) + " Hz", "two pitches fit" if pitches[1:] else state
 
-    def draw(self, brush: Brush) -> None:
-        theme, em, width = brush.theme, brush.em, self.width()
-        pane = Pane(brush, QRectF(0, 1.6 * em, width, self.height() - 1.6 * em), (0, 1))
-        pane.title("Pitch")
+    def draw(self) -> None:
+        pane, theme = self._words, self.context.theme
+        pane.caption("Shared fundamental" if self.hearing.ensemble else "MASP's pitch")
         note, hz, state = self.lines()
-        size = min(5.0, pane.rect.height() / em / 2.6)
-        for share, text, ink, scale in (
+        size = min(5.0, 0.4 / pane.em[1])
+        for y, text, ink, scale in (
             (0.72, note, theme.trace, size),
             (0.39, hz, theme.text, max(1.2, size / 2)),
             (0.14, state, theme.warning if self.hearing.fundamental_is_absent else theme.muted, 1.1),
         ):
-            y = float(pane.y(share))
-            brush.write(width / 2, y, text, ink, align=CENTRE, size=scale, bold=True, room=width - em)
+            pane.text(0.5, y, text, ink, align=CENTRE, size=scale, bold=True, room=0.92)
+        self._draw_waveform()
 
-
-class Waveform(LiveChart):
-    def __init__(self, context: Context) -> None:
-        super().__init__(context, "Waveform", "Three periods of the pitch. The dashed lines are one period apart")
-
-    def draw(self, brush: Brush) -> None:
-        hearing, theme, em = self.hearing, brush.theme, brush.em
-        span_s = PERIODS / hearing.pitch_hz if hearing.pitch_hz else UNPITCHED_SPAN_S
-        count = round(span_s * hearing.rate)
-        shown = self._triggered(count)
-        peak = max(QUIET_PEAK, float(np.abs(shown).max(initial=0))) * 1.1
-        pane = Pane(brush, QRectF(0, 1.6 * em, self.width(), self.height() - 1.6 * em), (0, count), (-peak, peak))
-        pane.title("Waveform", "" if self.hides_answers else f"{1000 * span_s:.0f} ms")
-        pane.level(0, theme.grid)
-        for period in range(1, PERIODS if hearing.pitch_hz and not self.hides_answers else 0):
-            pane.upright(period * count / PERIODS, theme.trace, dashed=True)
-        every = len(shown) // MOST_POINTS + 1
-        pane.line(np.arange(0, len(shown), every), shown[::every], theme.text, 1.4)
+    def _draw_waveform(self) -> None:
+        pane, theme, pitches = self._wave, self.context.theme, self.hearing.named_hz
+        span_s = PERIODS / pitches[0] if pitches else UNPITCHED_SPAN_S
+        shown = self._triggered(round(span_s * self.hearing.rate))
+        shown = shown[:: len(shown) // MOST_POINTS + 1] / max(QUIET_PEAK, float(np.abs(shown).max(initial=0)))
+        pane.caption("Waveform", "" if self.hides_answers else f"{1000 * span_s:.0f} ms")
+        pane.curve([0, 1], [0, 0], theme.grid, 0)
+        if pitches and not self.hides_answers:
+            pane.uprights(np.arange(1, PERIODS) / PERIODS, theme.trace, dashed=True)
+        pane.curve(np.linspace(0, 1, len(shown)), shown, theme.text, 1.4)
 
     def _triggered(self, count: int) -> NDArray[np.floating]:
         """`count` samples, a quarter period before the wave's crest, so that the picture stands still."""
         period = count // PERIODS + 1
         recent = self.hearing.samples[-count - period :]
         if len(recent) < count + period:
-            return recent[:0]
+            return recent[-count:]
         start = int(np.argmax(recent[period // 4 :][:period]))
         return recent[start : start + count]

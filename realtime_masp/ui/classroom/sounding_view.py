@@ -1,19 +1,24 @@
 """What the Classroom and Consonance views share: a synthesiser that plays through the session, and large type."""
 
+from functools import partial
+
 from PyQt6.QtGui import QResizeEvent
 from PyQt6.QtWidgets import QWidget
 
 from realtime_masp.audio.synth import Score, Synth
 from realtime_masp.errors import UserError
+from realtime_masp.lessons.ensemble import VOICES
 from realtime_masp.lessons.wav import write_wav
 from realtime_masp.live.ranges import with_whole_range
 from realtime_masp.live.sources import SignalSource
 from realtime_masp.settings.config import Config
-from realtime_masp.ui.classroom.chart import ANSWERS_KEY, text_px
+from realtime_masp.ui.classroom.figure import ANSWERS_KEY, projector_px
+from realtime_masp.ui.classroom.hearing import Listener
+from realtime_masp.ui.shell.sources import ask_and_open_file, use_microphone
 from realtime_masp.ui.theme import font
 from realtime_masp.ui.view import Context, View
 from realtime_masp.ui.widgets.bound import setting_toggle
-from realtime_masp.ui.widgets.controls import label
+from realtime_masp.ui.widgets.controls import Button, label
 from realtime_masp.ui.widgets.saving import ask_save_path
 
 TEXT_SCALE = "text_scale"  # a widget's property: its type size, against plain text
@@ -53,6 +58,20 @@ class Player:
             self._source = SignalSource(self._synth, self._name)
             self._context.lend(self._source)
 
+    def listen(self, stand_in: Score) -> None:
+        """Go back to the user's microphone or file. If there is none, play the stand-in."""
+        if self._context.restore_source():
+            source = self._context.session.source
+            if source is None or source.kind == "signal":
+                self.play(stand_in)
+
+    def source_buttons(self, name: str, tip: str, stand_in: Score, parent: QWidget) -> list[Button]:
+        return [
+            Button(name, tip, partial(self.play, stand_in), key="G"),
+            Button("Microphone", "Listen to the microphone", partial(use_microphone, self._context), key="I"),
+            Button("Open file…", "Choose a recording", partial(ask_and_open_file, self._context, parent), key="O"),
+        ]
+
 
 class SoundingView(View):
     plays_sound = True
@@ -63,15 +82,32 @@ class SoundingView(View):
         self.silence_notice = label(SILENT, "warning")
         self.silence_notice.hide()
         self.hide_answers = setting_toggle(context, "display.hide_answers", "Hide answers", key=ANSWERS_KEY)
-        self._text_px = 0
-        context.theme_changed.connect(self._size_type)
+        self._sized_for = 0
+        self.listener = Listener(context.session)
+        context.theme_changed.connect(self.size_type)
+        context.zoom_changed.connect(self.size_type)
         self.setMinimumSize(780, 380)  # not the layout's, which grows with the type and would stop the window shrinking
+
+    @property
+    def hears_chords(self) -> bool:
+        raise NotImplementedError
+
+    @property
+    def em(self) -> int:
+        return projector_px(self, self.context.zoom)
 
     def tracker_config(self) -> Config:
         """A range narrowed for tuning a violin would misread the lessons."""
-        return with_whole_range(self.context.config)
+        return with_whole_range(self.context.config).with_values(
+            {"analysis.voices": VOICES if self.hears_chords else 1}
+        )
+
+    def entered(self) -> None:
+        self.size_type()
 
     def refresh(self) -> None:
+        if self.hears_chords != (self.context.session.config.analysis.voices > 1):
+            self.context.listen_with(self.tracker_config)
         self.silence_notice.setVisible(self.context.session.status.output_problem is not None)
 
     def save_wav(self, name: str, score: Score, seconds: float) -> None:
@@ -84,13 +120,13 @@ class SoundingView(View):
                 self.context.notify(f"Saved {path}")
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
-        if self._text_px != text_px(self):
-            self._size_type()
+        if self._sized_for != self.em:
+            self.size_type()
         super().resizeEvent(event)
 
-    def _size_type(self) -> None:
+    def size_type(self) -> None:
         """Under a style sheet fonts are not inherited, and a new sheet forgets them."""
-        self._text_px = text_px(self)
+        self._sized_for = self.em
         for child in self.findChildren(QWidget):
             scale = child.property(TEXT_SCALE) or CONTROL_SCALE
-            child.setFont(font(self._text_px * scale, bold=scale >= TITLE_SCALE))
+            child.setFont(font(self.em * scale, bold=scale >= TITLE_SCALE))

@@ -4,19 +4,20 @@ import math
 
 import numpy as np
 from numpy.typing import NDArray
-from PyQt6.QtCore import QRectF
 
-from realtime_masp.dsp.frames import FRAME_RATE
+from realtime_masp.dsp.frames import FRAME_RATE, Frames
 from realtime_masp.lessons.demos import SWEEP_S, swept_semitones
-from realtime_masp.ui.classroom.chart import HZ_TICKS, RIGHT, Brush, Pane
-from realtime_masp.ui.classroom.hearing import Hearing
-from realtime_masp.ui.classroom.readout import LiveChart
-from realtime_masp.ui.theme import colour_map
+from realtime_masp.lessons.ensemble import VOICES
+from realtime_masp.lessons.masp_pitch import REACH_FRAMES, contour_hz
+from realtime_masp.music.notes import hz_to_note
+from realtime_masp.ui.classroom.figure import ROUND_HZ, Pane, ProjectorPlot
+from realtime_masp.ui.classroom.hearing import LiveFigure, is_pitched
 from realtime_masp.ui.view import Context
+from realtime_masp.ui.widgets.layers import Image, Layer, Pen, TickGrid, Trace, Values, pitch_of
+from realtime_masp.ui.widgets.pitch_plot import PitchPlot, seconds_ticks
+from realtime_masp.ui.widgets.plot import Ticks
 
 SPAN_S = SWEEP_S  # one whole sweep
-FRAMES_PER_COLUMN = 2
-COLUMNS = SPAN_S * FRAME_RATE // FRAMES_PER_COLUMN
 FADE_FRAMES = 14  # until the last sound has left the tracker's windows
 SPECTRUM_DEPTH_DB = 30
 MASP_FULL_SHARE = 0.12  # of a frame's whole MASP spectrum, in one bin: a peak with no rival
@@ -25,109 +26,128 @@ QUIET_DB = -45  # under this a column fades, so that silence is not amplified
 WIDE_HZ = ((80.0, 5000.0), (60.0, 1600.0))  # the spectrum's range, and the MASP spectrum's
 H_STEP = 0.02  # the ends of the H axis move by this much
 LANDMARKS = {12: "octave", 7: "fifth", 0: "unison", 5: "fourth", 9: "sixth", 4: "third"}
+LINE_PX = 4
 
 
-class TimePage(LiveChart):
+class _Plot(ProjectorPlot, PitchPlot):
+    pass
+
+
+class TimePage(LiveFigure):
+    """It runs REACH_FRAMES behind the sound, as the line of the pitch looks so far ahead."""
+
     def __init__(self, context: Context) -> None:
-        super().__init__(
-            context, "Over time", f"The last {SPAN_S} seconds: partials above, and the pitch on MASP below"
-        )
+        tip = f"The last {SPAN_S} seconds: partials above, and the pitch on MASP below"
+        super().__init__(context, "Over time", tip)
         self.ranges_hz = WIDE_HZ
         self.sweep_s: float | None = None  # how long an interval sweep has played, to name the intervals
         self._first_frame = 0  # nothing older is shown
-        self._levels = np.zeros((2, 0, COLUMNS), dtype=np.uint8)
-        self._columns_read = 0
-        self._source = (-1, -1)
+        self._set_up_for: object = None
+        self._spectrum, self._masp = self._add(_hz_ticks, None), self._add(_hz_ticks, seconds_ticks)
+        self._harmonicity = self._add(_end_ticks, lambda *_: self._landmarks())
 
     def clear(self) -> None:
         """A new sound begins."""
         self._first_frame = self.context.session.history.count + FADE_FRAMES
 
-    def show_hearing(self, hearing: Hearing) -> None:
-        history, bins = self.context.session.history, len(hearing.frequencies)
-        columns = history.count // FRAMES_PER_COLUMN
-        if self._source != (history.generation, self._first_frame) or self._levels.shape[1] != bins:
-            self._source = history.generation, self._first_frame
-            self._levels = np.zeros((2, bins, COLUMNS), dtype=np.uint8)
-            self._columns_read = self._first_frame // FRAMES_PER_COLUMN
-        new = min(columns - self._columns_read, COLUMNS)
-        frames = history.read((columns - new) * FRAMES_PER_COLUMN, columns * FRAMES_PER_COLUMN, spectra=True)
-        if new > 0 and frames.spectrum.shape[1] == bins > 0:
-            spectrum, masp = frames.spectrum[::FRAMES_PER_COLUMN].T, frames.masp[::FRAMES_PER_COLUMN].T
-            levels = _levels(spectrum, masp)
-            self._levels = np.concatenate([self._levels[:, :, new:], levels], axis=2)
-            self._columns_read = columns
-        super().show_hearing(hearing)
+    def scroll_on(self) -> None:
+        history = self.context.session.history
+        for pane in (self._spectrum, self._masp, self._harmonicity):
+            pane.plot.strip.scroll_to((history.count - REACH_FRAMES - 1) / FRAME_RATE)
+        if self.sweep_s is not None:
+            self._harmonicity.plot.time_axis.rename()
 
-    def draw(self, brush: Brush) -> None:
-        em, theme = brush.em, brush.theme
-        shares = (0.5, 0.5) if self.sweep_s is None else (0.26, 0.42, 0.32)
-        height, top, rects = self.height() - 1.6 * em * (len(shares) + 1), 1.6 * em, []
-        for share in shares:
-            rects.append(QRectF(3 * em, top, self.width() - 3 * em, share * height))
-            top += share * height + 1.6 * em
-        stop = self._columns_read * FRAMES_PER_COLUMN
-        frames = self.context.session.history.read(min(stop, max(self._first_frame, stop - SPAN_S * FRAME_RATE)), stop)
-        ages_s = np.arange(-len(frames), 0) / FRAME_RATE
+    def line(self, first: int, stop: int) -> Values:
+        """The pitch that is drawn for those frames."""
+        session, frequencies = self.context.session, self.context.session.history.frequencies
+        frames = session.history.read(first - REACH_FRAMES, stop + REACH_FRAMES, spectra=True)
+        if not len(frequencies) == frames.masp.shape[1] > 0:
+            return np.full(stop - first, np.nan)
+        is_shown = (is_pitched(session, frames) & self._is_new(frames))[REACH_FRAMES:-REACH_FRAMES]
+        return np.where(is_shown, pitch_of(contour_hz(frequencies, frames.masp)), np.nan)
 
-        self._draw_image(brush, rects[0], 0, "spectrum").title("Spectrum", "the partials, in Hz")
+    def draw(self) -> None:
+        sweeps, has_voices = self.sweep_s is not None, self.hearing.ensemble is not None
+        generation = self.context.session.history.generation
+        if self._set_up_for != (
+            wanted := (sweeps, has_voices, self.ranges_hz, self.hides_answers, self._first_frame, generation)
+        ):
+            self._set_up_for = wanted
+            self._set_up(sweeps=sweeps, has_voices=has_voices)
+        self._spectrum.caption("Spectrum", "the partials, in Hz")
+        drawn = "with the tones drawn on it" if has_voices else "with its highest peak drawn on it"
+        self._masp.caption("MASP spectrum", "strong where both tones share a fundamental" if sweeps else drawn)
+        self._harmonicity.caption("Live harmonicity", "of the mixed sound, on a scale of its own")
         if self.hides_answers:
-            pane = Pane(brush, rects[1].united(rects[-1]), (0, 1))
-            pane.title("MASP spectrum")
-            pane.conceal()
-            return
-        pane = self._draw_image(brush, rects[1], 1, "masp")
-        if self.sweep_s is None:
-            pane.title("MASP spectrum", "with the pitch drawn on it")
-            pitch = np.log2(frames.frequency[::FRAMES_PER_COLUMN])
-            pitch[
-                (np.abs(np.diff(pitch, prepend=pitch[:1])) > 1 / 12) | (pitch < pane.ys[0]) | (pitch > pane.ys[1])
-            ] = np.nan
-            pane.line(ages_s[::FRAMES_PER_COLUMN], pitch, theme.trace, 3)
-            pane.labels([(-age, f"−{age} s") for age in range(2, SPAN_S, 2)], theme.muted)
-        else:
-            pane.title("MASP spectrum", "strong where both tones share a fundamental")
-            self._draw_harmonicity(brush, rects[2], ages_s, frames.harmonicity, self.sweep_s)
+            self._masp.conceal()
+        elif sweeps:
+            self._fit_harmonicity()
 
-    def _draw_image(self, brush: Brush, rect: QRectF, index: int, kind: str) -> Pane:
-        frequencies, (low, high) = self.hearing.frequencies, self.ranges_hz[index]
-        pane = Pane(brush, rect, (-SPAN_S, 0), (math.log2(low), math.log2(high)))
-        rows = slice(*frequencies.searchsorted([low, high]))
-        if rows.stop > rows.start:
-            # The axis takes the edges of the bins that are shown, so that a ridge lies on its tick.
-            half_bin = math.log2(frequencies[1] / frequencies[0]) / 2
-            pane.ys = (math.log2(frequencies[rows][0]) - half_bin, math.log2(frequencies[rows][-1]) + half_bin)
-            pane.image(self._levels[index, rows], colour_map(brush.theme, kind))
-        labelled_at = math.inf
-        for hz in HZ_TICKS:
-            if low < hz < high and labelled_at - (y := float(pane.y(math.log2(hz)))) >= brush.em:
-                pane.level(math.log2(hz), brush.theme.muted, str(hz), opacity=0.2)
-                labelled_at = y
-        return pane
+    def _add(self, left: Ticks, bottom: Ticks | None) -> Pane:
+        name, tip = self.accessibleName(), self.accessibleDescription()
+        plot = _Plot(self.context, name, tip, left=left, bottom=bottom)
+        plot.left_axis.width_em = 3.2
+        plot.setXRange(-SPAN_S, 0, padding=0)
+        return self.add_plot(plot)
 
-    def _draw_harmonicity(
-        self, brush: Brush, rect: QRectF, ages_s: NDArray[np.float64], values: NDArray[np.float64], sweep_s: float
-    ) -> None:
+    def _set_up(self, *, sweeps: bool, has_voices: bool) -> None:
+        history, shows_h = self.context.session.history, sweeps and not self.hides_answers
+        masp: list[Layer] = [Image(lambda: history, self._masp_shades, "masp"), TickGrid(_hz_ticks)]
+        if has_voices:
+            masp.append(Trace(self._voices, [Pen("good", LINE_PX)] * VOICES))
+        elif not sweeps:
+            masp.append(Trace(self.line, [Pen("trace", LINE_PX)]))
+        self._spectrum.plot.strip.set_layers([Image(lambda: history, self._shades, "spectrum"), TickGrid(_hz_ticks)])
+        self._masp.plot.strip.set_layers([] if self.hides_answers else masp)
+        self._masp.plot.plotItem.showAxis("bottom", not shows_h)
+        self._masp.plot.restyle()
+        self._harmonicity.plot.strip.set_layers([Trace(self._h, [Pen("good", 1.2, fill=0.6)], leap=math.inf)])
+        self._harmonicity.plot.setVisible(shows_h)
+        for row, share in enumerate((26, 38, 36) if shows_h else (46, 54, 0)):
+            self.grid.setRowStretch(row, share)
+        for pane, span_hz in zip((self._spectrum, self._masp), self.ranges_hz, strict=True):
+            pane.plot.setYRange(*map(hz_to_note, span_hz), padding=0)
+
+    def _fit_harmonicity(self) -> None:
+        count = self.context.session.history.count
+        values = self._h(count - SPAN_S * FRAME_RATE, count)
         known = values[np.isfinite(values)]
         low = H_STEP * math.floor(np.percentile(known, 2) / H_STEP) if len(known) else 0.0
         top = max(low + 3 * H_STEP, H_STEP * math.ceil(known.max(initial=0) / H_STEP))
-        pane = Pane(brush, rect, (-SPAN_S, 0), (low, top))
-        pane.title("Live harmonicity", "of the mixed sound, on a scale of its own")
-        for value in (low, top):
-            y = float(pane.y(value)) + (0.4 if value == top else -0.4) * brush.em
-            brush.write(rect.left() - 0.4 * brush.em, y, f"{value:.2f}", brush.theme.muted, align=RIGHT, size=0.9)
+        self._harmonicity.plot.setYRange(low, top, padding=0)
+
+    def _landmarks(self) -> list[tuple[float, str]]:
+        sweep_s = (self.sweep_s or 0) - REACH_FRAMES / FRAME_RATE
         ages = {name: (swept_semitones(sweep_s) - steps) % SWEEP_S for steps, name in LANDMARKS.items()}
-        passed = [(-age, name) for name, age in ages.items() if age <= sweep_s]
-        for at, _ in passed:
-            pane.upright(at, brush.theme.faint, 0)
-        pane.labels(passed, brush.theme.text)
-        pane.area(ages_s, np.nan_to_num(values), brush.theme.good, 0.75)
+        return [(-age, name) for name, age in ages.items() if age <= sweep_s]
+
+    def _is_new(self, frames: Frames) -> NDArray[np.bool_]:
+        return frames.time * FRAME_RATE >= self._first_frame
+
+    def _h(self, first: int, stop: int) -> Values:
+        frames = self.context.session.history.read(first, stop)
+        return np.where(self._is_new(frames), frames.harmonicity, np.nan)
+
+    def _voices(self, first: int, stop: int) -> Values:
+        frames = self.context.session.history.read(first, stop)
+        return np.where(self._is_new(frames)[:, None], pitch_of(frames.voice_frequency), np.nan)
+
+    def _shades(self, frames: Frames) -> Values:
+        db = 10 * np.log10(frames.spectrum + 1e-20)
+        top_db = np.maximum(db.max(axis=1, keepdims=True), QUIET_DB)
+        return (1 + (db - top_db) / SPECTRUM_DEPTH_DB).clip(0, 1) * self._is_new(frames)[:, None]
+
+    def _masp_shades(self, frames: Frames) -> Values:
+        """MASP keeps equation 6's equal sums, so one clear pitch outshines many vague ones."""
+        shares = frames.masp / (frames.masp.sum(axis=1, keepdims=True) + 1e-30)
+        return (shares / MASP_FULL_SHARE).clip(0, 1) ** MASP_GAMMA * self._shades(frames).max(axis=1, keepdims=True)
 
 
-def _levels(spectrum: NDArray[np.floating], masp: NDArray[np.floating]) -> NDArray[np.uint8]:
-    """Both images, from 0 to 255. MASP keeps equation 6's equal sums, so one clear pitch outshines many vague ones."""
-    db = 10 * np.log10(spectrum + 1e-20)
-    top_db = np.maximum(db.max(axis=0), QUIET_DB)
-    partials = (1 + (db - top_db) / SPECTRUM_DEPTH_DB).clip(0, 1)
-    pitches = (masp / (masp.sum(axis=0) + 1e-30) / MASP_FULL_SHARE).clip(0, 1) ** MASP_GAMMA * partials.max(axis=0)
-    return (255 * np.array([partials, pitches])).astype(np.uint8)
+def _hz_ticks(low: float, high: float, length_em: float) -> list[tuple[float, str]]:
+    """An octave or more lies between two of them."""
+    shown = [(hz_to_note(hz), str(hz)) for hz in ROUND_HZ if low < hz_to_note(hz) < high]
+    return shown[:: math.ceil((high - low) / 12 / max(length_em, 1))]
+
+
+def _end_ticks(low: float, high: float, length_em: float) -> list[tuple[float, str]]:
+    return [(value, f"{value:.2f}") for value in (low, high)]

@@ -1,15 +1,14 @@
 """The Classroom view: a sound chosen below, and a way of looking at it above."""
 
-from PyQt6.QtGui import QResizeEvent
+from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout
 
 from realtime_masp.lessons.demos import DEMOS
-from realtime_masp.ui.classroom.chart import text_px
-from realtime_masp.ui.classroom.hearing import listen
+from realtime_masp.ui.classroom.ensemble_panel import EnsemblePanel
 from realtime_masp.ui.classroom.lesson_panel import LessonPanel
 from realtime_masp.ui.classroom.mixer_panel import MixerPanel
 from realtime_masp.ui.classroom.product_page import ProductPage
-from realtime_masp.ui.classroom.readout import Readout, Waveform
+from realtime_masp.ui.classroom.readout import Readout
 from realtime_masp.ui.classroom.rivals_page import RivalsPage
 from realtime_masp.ui.classroom.sounding_view import SoundingView
 from realtime_masp.ui.classroom.spectra_page import SpectraPage
@@ -19,7 +18,7 @@ from realtime_masp.ui.classroom.voice_panel import VoicePanel
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, label, panel
 
-SIDE_EM = 13.5
+SIDE_EM = 14
 PANEL_EM = 9.2
 # The ranges of the spectrum and the MASP spectrum over time, where a lesson needs a closer look.
 CLOSE_UPS_HZ = {
@@ -33,19 +32,17 @@ CLOSE_UPS_HZ = {
 class ClassroomView(SoundingView):
     def __init__(self, context: Context) -> None:
         super().__init__(context, "Classroom")
-        self.lessons, self.mixer, self.voice = (
-            LessonPanel(self.player),
-            MixerPanel(self.player),
-            VoicePanel(context, self.player),
-        )
+        self.lessons, self.mixer = LessonPanel(self.player), MixerPanel(context, self.player)
+        self.voice, self.ensemble = VoicePanel(context, self.player), EnsemblePanel(context, self.player)
         self.spectra, self.over_time = SpectraPage(context), TimePage(context)
-        self.rivals, self.product = RivalsPage(context), ProductPage(context)
-        self.readout, self.waveform = Readout(context), Waveform(context)
-        self.sounds: Tabs[LessonPanel | MixerPanel | VoicePanel] = Tabs(self._start_sound)
+        self.rivals, self.product = RivalsPage(context), ProductPage(context, self._show_hearing)
+        self.readout = Readout(context)
+        self.sounds: Tabs[LessonPanel | MixerPanel | VoicePanel | EnsemblePanel] = Tabs(self._start_sound)
         self.sounds.add(self.lessons, "Lessons", "Play the ready lessons", "L")
         self.sounds.add(self.mixer, "Mixer", "Build a tone from its partials", "M")
-        self.sounds.add(self.voice, "Voice or file", "Take the fundamental out of a voice or a file", "V")
-        self.pages: Tabs[SpectraPage | TimePage | RivalsPage | ProductPage] = Tabs(self.refresh)
+        self.sounds.add(self.voice, "Voice", "Take the fundamental out of a voice or a file", "V")
+        self.sounds.add(self.ensemble, "Chord", "Hear the tones that pupils sing or play together", "C")
+        self.pages: Tabs[SpectraPage | TimePage | RivalsPage | ProductPage] = Tabs(self._show_hearing)
         self.pages.add(self.spectra, "Spectra", "Show the spectrum and the MASP spectrum", "S")
         self.pages.add(self.over_time, "Over time", "Show how the spectra change", "T")
         self.pages.add(self.rivals, "Rival models", "Compare six models of pitch", "R")
@@ -68,11 +65,10 @@ class ClassroomView(SoundingView):
         for page in self.pages.widgets:
             middle.addWidget(page, 1)
         side.setSpacing(0)
-        side.addWidget(self.readout, 3)
-        side.addWidget(self.waveform, 2)
+        side.addWidget(self.readout, 1)
         side.addSpacing(4)
-        side.addWidget(self._save)
-        middle.setSpacing(12)
+        side.addWidget(self._save, alignment=Qt.AlignmentFlag.AlignHCenter)
+        middle.setSpacing(0)
         middle.addLayout(side)
         below.setContentsMargins(12, 8, 12, 8)
         for sound in self.sounds.widgets:
@@ -85,11 +81,14 @@ class ClassroomView(SoundingView):
         layout.addLayout(middle, 1)
         layout.addWidget(self._panel)
 
-    def resizeEvent(self, event: QResizeEvent | None) -> None:
-        for chart in (self.readout, self.waveform):
-            chart.setFixedWidth(round(SIDE_EM * text_px(self)))
-        self._panel.setMinimumHeight(round(PANEL_EM * text_px(self)))  # so that the plots stay put between panels
-        super().resizeEvent(event)
+    @property
+    def hears_chords(self) -> bool:
+        return self.sounds.current is self.ensemble
+
+    def size_type(self) -> None:
+        super().size_type()
+        self.readout.setFixedWidth(round(SIDE_EM * self.em))
+        self._panel.setMinimumHeight(round(PANEL_EM * self.em))  # so that the plots stay put between panels
 
     def entered(self) -> None:
         super().entered()
@@ -108,25 +107,35 @@ class ClassroomView(SoundingView):
 
     def refresh(self) -> None:
         sound = self.sounds.current
-        if sound is not self.voice and not self.player.is_source:
+        if sound in (self.lessons, self.mixer) and not self.player.is_source:
             self._follow_source()
             return
         super().refresh()
-        if not isinstance(sound, MixerPanel):
+        if isinstance(sound, LessonPanel | VoicePanel):
             sound.refresh()
         lesson = self.lessons.demo if sound is self.lessons else None
         self.spectra.marks_hz = lesson.marks_hz if lesson else ()
-        self.spectra.follows_level = sound is self.voice
         self.rivals.follow(self.lessons.passage if lesson else None)
         self.over_time.ranges_hz = CLOSE_UPS_HZ.get(self.lessons.name, WIDE_HZ) if lesson else WIDE_HZ
         self.over_time.sweep_s = self.player.heard_s if lesson and lesson.sweeps_intervals else None
-        hearing = listen(self.context.session, peaks=len(self.lessons.passage.heard_hz) if lesson else 1)
-        for chart in (self.pages.current, self.readout, self.waveform):
-            chart.show_hearing(hearing)
+        if self.pages.current is self.over_time:
+            self.over_time.scroll_on()
+        if self.listener.listen():
+            self._show_hearing()
+
+    def _show_hearing(self) -> None:
+        hearing, page = self.listener.hearing, self.pages.current
+        if page is self.product:
+            hearing = self.product.multiplied(hearing)
+        page.show_hearing(hearing)
+        self.readout.show_hearing(hearing)
+        if hearing.ensemble:
+            self.ensemble.show_ensemble(hearing.ensemble)
 
     def _hide_captions(self) -> None:
         for sound in (self.lessons, self.voice):
             sound.hide_answers(self.context.config.display.hide_answers)
+        self._show_hearing()
 
     def _follow_source(self) -> None:
         """The user chose a source outside this view: a demo opens its lesson, and anything else can be filtered."""
@@ -136,11 +145,11 @@ class ClassroomView(SoundingView):
             self.lessons.name = next(names, self.lessons.name)
             self.sounds.choose(self.lessons)
         else:
-            self.sounds.choose(self.voice)
+            self.sounds.choose(self.ensemble if self.hears_chords else self.voice)
 
     def _start_sound(self) -> None:
         self.voice.stop()
-        self._save.setEnabled(self.sounds.current is not self.voice)
+        self._save.setEnabled(self.sounds.current in (self.lessons, self.mixer))
         self.over_time.clear()
         self.sounds.current.start()
 
@@ -153,5 +162,5 @@ class ClassroomView(SoundingView):
             self.pages.choose(self.spectra)
 
     def _save_sound(self) -> None:
-        if not isinstance(sound := self.sounds.current, VoicePanel):
+        if isinstance(sound := self.sounds.current, LessonPanel | MixerPanel):
             self.save_wav(*sound.recording)

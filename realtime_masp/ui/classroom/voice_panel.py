@@ -1,7 +1,5 @@
 """The fundamental filter, on the microphone or a file."""
 
-from functools import partial
-
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
@@ -9,9 +7,8 @@ from realtime_masp.lessons.feedback import FeedbackGuard
 from realtime_masp.lessons.fundamental_filter import FundamentalFilter
 from realtime_masp.lessons.singer import singer
 from realtime_masp.ui.classroom.sounding_view import PROSE_SCALE, TEXT_SCALE, TITLE_SCALE, Player
-from realtime_masp.ui.shell.sources import ask_and_open_file, use_microphone
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.controls import Button, Choice, Toggle, label
+from realtime_masp.ui.widgets.controls import Choice, Toggle, label
 
 TEXT = (
     "Sing a vowel, open a recording or play the synthetic singer, then take the fundamental out. A filter follows "
@@ -52,11 +49,8 @@ class VoicePanel(QWidget):
         for widget in (self.without, self.how_many, self.monitor):
             controls.addWidget(widget)
         controls.addStretch(1)
-        controls.addWidget(Button("Singer", "Play a synthetic singer", partial(player.play, singer), key="G"))
-        controls.addWidget(Button("Microphone", "Listen to the microphone", partial(use_microphone, context), key="I"))
-        controls.addWidget(
-            Button("Open file…", "Choose a recording to filter", partial(ask_and_open_file, context, self), key="O")
-        )
+        for button in player.source_buttons("Singer", "Play a synthetic singer", singer, self):
+            controls.addWidget(button)
         layout = QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
         layout.setSpacing(4)
@@ -65,11 +59,7 @@ class VoicePanel(QWidget):
         layout.addLayout(controls)
 
     def start(self) -> None:
-        """The user's microphone or file if there is one, and otherwise the synthetic singer."""
-        self._context.restore_source()
-        source = self._context.session.source
-        if source is None or source.kind == "signal":
-            self._player.play(singer)
+        self._player.listen(singer)
         self._set_monitor(False)
 
     def stop(self) -> None:

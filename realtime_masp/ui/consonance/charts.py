@@ -3,12 +3,13 @@
 import math
 
 import numpy as np
+import pyqtgraph as pg
 from numpy.typing import NDArray
 from PyQt6.QtCore import QPointF, QRectF, Qt, pyqtSignal
-from PyQt6.QtGui import QMouseEvent
+from PyQt6.QtGui import QMouseEvent, QPainter
 
 from realtime_masp.lessons.intervals import INTERVALS, JUST, TRIADS, Chord
-from realtime_masp.ui.classroom.chart import CENTRE, LEFT, RIGHT, Axes, Brush, Chart, Pane, text_px
+from realtime_masp.ui.classroom.figure import LEFT, RIGHT, Figure, Pane, ProjectorPlot
 from realtime_masp.ui.theme import colour_map
 from realtime_masp.ui.view import Context
 
@@ -16,7 +17,6 @@ OCTAVE = (0.0, 12.0)
 SNAP_EM = 0.6  # a click this near a named chord means that chord; a drag is free
 DRAG_EM = 0.4  # a hand that moves less than this is still clicking
 MAP_PERCENTILES = (2, 99.5)  # the unisons in the corners would leave the rest of the map dark
-H_SHARE = 0.62  # of the height of the two curves
 HINT = "click or drag to hear"
 # Where each triad's name stands, in semitones, and on which side of that point. One is hemmed in, and gets a leader.
 NAME_PLACES = {
@@ -26,26 +26,40 @@ NAME_PLACES = {
 }
 
 
-class ChordChart(Chart):
+def _semitone_ticks(low: float, high: float, length_em: float) -> list[tuple[float, str]]:
+    return [(step, str(step)) for step in range(0, 13, 1 if length_em > 13 else 2)]
+
+
+def _tenths(low: float, high: float, length_em: float) -> list[tuple[float, str]]:
+    count = round(10 * high)
+    return [
+        (tenth / 10, f"{tenth / 10:.1f}") for tenth in range(0, count + 1, math.ceil(1.2 * count / max(length_em, 1)))
+    ]
+
+
+class ChordChart(Figure):
     """A chart on which every point is a chord, in semitones above the root."""
 
     picked = pyqtSignal(tuple, arguments=["semitones"])
     released = pyqtSignal(arguments=[])
     chords: tuple[Chord, ...]
-    semitones: tuple[float, ...]
+    first: tuple[float, ...]  # the chord that is chosen at the start
+    pane: Pane  # whose coordinates are the chords
 
     def __init__(self, context: Context, name: str, tip: str) -> None:
         super().__init__(context, name, tip)
         self.values: NDArray[np.float64] | None = None
+        self.semitones = self.first  # of the marker; empty for none
         self._pressed_at: QPointF | None = None
         self.setCursor(Qt.CursorShape.CrossCursor)
 
-    def axes(self) -> Axes:
-        raise NotImplementedError
+    def add_plot(self, plot: ProjectorPlot, *, share: int = 1, beside: bool = False) -> Pane:
+        plot.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)  # a drag goes on across both curves
+        return super().add_plot(plot, share=share, beside=beside)
 
     def show_values(self, values: NDArray[np.float64]) -> None:
         self.values = values
-        self.update()
+        self.redraw()
 
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         if event and event.button() == Qt.MouseButton.LeftButton:
@@ -55,9 +69,8 @@ class ChordChart(Chart):
     def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
         if not event or not event.buttons() & Qt.MouseButton.LeftButton:
             return
-        if self._pressed_at is None or (event.position() - self._pressed_at).manhattanLength() > DRAG_EM * text_px(
-            self
-        ):
+        slack_px = DRAG_EM * self.pane.plot.em
+        if self._pressed_at is None or (event.position() - self._pressed_at).manhattanLength() > slack_px:
             self._pressed_at = None
             self.picked.emit(self._chord_at(event.position()))
 
@@ -65,133 +78,108 @@ class ChordChart(Chart):
         if event and event.button() == Qt.MouseButton.LeftButton:
             self.released.emit()
 
-    def _chord_at(self, point: QPointF) -> tuple[float, ...]:
-        return self.axes().values_at(point)[: len(self.semitones)]
+    def _chord_at(self, position: QPointF) -> tuple[float, ...]:
+        point = self.pane.plot.box.mapSceneToView(self.pane.plot.mapFromParent(position))
+        return tuple(np.clip([point.x(), point.y()], *OCTAVE).tolist()[: len(self.first)])
 
     def _snapped(self, semitones: tuple[float, ...]) -> tuple[float, ...]:
         named = [order for chord in self.chords for order in (chord.semitones, chord.semitones[::-1])]
         tempered = tuple(float(round(step)) for step in semitones)
         nearest = min([*named, tempered], key=lambda other: math.dist(other, semitones))
-        reach = SNAP_EM * text_px(self) * OCTAVE[1] / self.axes().rect.width()
-        return nearest if math.dist(nearest, semitones) <= reach else semitones
+        return nearest if math.dist(nearest, semitones) <= SNAP_EM * self.pane.em[0] else semitones
 
 
 class CurveChart(ChordChart):
     chords = INTERVALS
-    semitones = (7.0,)
+    first = (7.0,)
 
     def __init__(self, context: Context) -> None:
         tip = "The harmonicity and the roughness of every interval in an octave. Click or drag to hear one"
         super().__init__(context, "H curve", tip)
         self.has_overtones = False
+        self.pane = self.add_pane(OCTAVE, (0, 0.1), left=_tenths, share=5)
+        self._roughness = self.add_pane(OCTAVE, (0, 0.1), left=_tenths, bottom=_semitone_ticks, share=4)
 
-    def axes(self) -> Axes:
-        """Those of H. Roughness lies below, over the same semitones."""
-        em = text_px(self)
-        return Axes(QRectF(2.4 * em, 1.6 * em, self.width() - 3.2 * em, H_SHARE * (self.height() - 6 * em)), OCTAVE)
-
-    def draw(self, brush: Brush) -> None:
-        rect, theme, em = self.axes().rect, brush.theme, brush.em
-        below = QRectF(rect.left(), rect.bottom() + 1.6 * em, rect.width(), rect.height() * (1 / H_SHARE - 1))
-        upper, lower = (
-            self._draw_curve(brush, rect, 0, theme.accent),
-            self._draw_curve(brush, below, 1, theme.roughness),
-        )
-        upper.title("Harmonicity H", f"more is better; {HINT}")
-        lower.title("Roughness", "less is better" + "; try a rich timbre" * (not self.has_overtones))
-        lower.labels([(step, str(step)) for step in range(13)], theme.text)
-        legend_y = below.bottom() + 2.1 * em
-        brush.write(rect.left(), legend_y, "│ equal-tempered, in semitones", theme.muted, size=0.9)
+    def draw(self) -> None:
+        theme, upper = self.context.theme, self.pane
+        upper.caption("Harmonicity H", f"more is better; {HINT}")
+        advice = "over semitones" if self.has_overtones else "try a rich timbre"
+        self._roughness.caption("Roughness", f"less is better; {advice}")
+        self._draw_curve(upper, 0, theme.accent)
+        self._draw_curve(self._roughness, 1, theme.roughness)
         if not self.hides_answers:
-            brush.write(rect.right(), legend_y, "┆ just, as ratios", theme.warning, align=RIGHT, size=0.9)
-            for index, chord in enumerate(JUST):
-                place = QPointF(float(upper.x(chord.semitones[0])), rect.top() + (0.8 + 1.15 * (index % 2)) * em)
-                brush.tag(place, chord.spelling, theme.warning, size=0.9)
+            rows_y = [upper.spans[1][1] - row * upper.em[1] for row in (0.8, 1.95)]
+            ratios = [(chord.semitones[0], chord.spelling) for chord in JUST]
+            upper.labels(ratios, theme.warning, rows_y, bold=True, backed=True)
 
-    def _draw_curve(self, brush: Brush, rect: QRectF, index: int, ink: str) -> Pane:
-        theme, values = brush.theme, None if self.values is None or self.hides_answers else self.values[index]
-        tenths = 1 if values is None else math.ceil(10.5 * values.max())
-        pane = Pane(brush, rect, OCTAVE, (0, tenths / 10))
-        for step in range(13):
-            pane.upright(step, theme.faint, 0)
+    def _draw_curve(self, pane: Pane, index: int, ink: str) -> None:
+        theme, values = self.context.theme, None if self.values is None or self.hides_answers else self.values[index]
+        pane.plot.setYRange(0, 0.1 if values is None else math.ceil(10.5 * values.max()) / 10, padding=0)
+        pane.uprights(range(13), theme.border, 0)
+        marked = np.clip(self.semitones, *OCTAVE)
         if values is not None:
-            for tenth in range(0, tenths + 1, math.ceil(1.2 * brush.em * tenths / max(rect.height(), 1))):
-                pane.level(tenth / 10, theme.grid, f"{tenth / 10:.1f}")
-            for chord in JUST:
-                pane.upright(chord.semitones[0], theme.warning, 1, dashed=True)
             steps = np.linspace(*OCTAVE, len(values))
+            pane.uprights([chord.semitones[0] for chord in JUST], theme.warning, dashed=True)
             pane.area(steps, values, ink, 0.25)
-            pane.line(steps, values, ink)
-        pane.upright(self.semitones[0], theme.trace, 2)
-        if values is not None:
-            here = pane.point(self.semitones[0], float(np.interp(self.semitones[0], steps, values)))
-            brush.ring(here, 0.4, theme.trace, fill=theme.plot)
+            pane.curve(steps, values, ink)
+        pane.uprights(marked, theme.trace, 2)
+        if values is not None and len(marked):
+            pane.ring(marked[0], float(np.interp(marked[0], steps, values)), 0.4, theme.trace, fill=theme.plot)
         elif self.hides_answers:
             pane.conceal()
-        return pane
 
 
 class MapChart(ChordChart):
     chords = TRIADS
-    semitones = (4.0, 7.0)
+    first = (4.0, 7.0)
 
     def __init__(self, context: Context) -> None:
-        super().__init__(context, "Triad map", "The harmonicity of every triad in an octave. Click or drag to hear one")
-
-    def axes(self) -> Axes:
-        em = text_px(self)
-        height = self.height() - 4.4 * em
-        width = min(self.width() - 8 * em, 1.5 * height)
-        return Axes(QRectF(3.2 * em, 1.6 * em, width, height), OCTAVE, OCTAVE)
-
-    def draw(self, brush: Brush) -> None:
-        theme, em = brush.theme, brush.em
-        pane = Pane(brush, self.axes().rect, OCTAVE, OCTAVE)
-        pane.title("Harmonicity H of a triad", HINT)
-        if self.values is not None and not self.hides_answers:
-            low, high = self._colour_range
-            pane.image(self._levels, colour_map(theme))
-            key = Pane(brush, QRectF(pane.rect.right() + em, pane.rect.top(), 0.8 * em, pane.rect.height()), (0, 1))
-            key.image(np.arange(256, dtype=np.uint8)[:, None], colour_map(theme))
-            for share, text in ((0.97, f"{high:.2f}+"), (0.5, f"{math.sqrt(low * high):.2f}"), (0.03, f"{low:.2f}")):
-                brush.write(key.rect.right() + 0.3 * em, float(key.y(share)), text, theme.muted, size=0.85)
-        if self.hides_answers:
-            Pane(brush, pane.rect.adjusted(0, 0.6 * pane.rect.height(), 0, 0), OCTAVE).conceal()
-        for step in range(13):
-            brush.write(pane.rect.left() - 0.4 * em, float(pane.y(step)), str(step), theme.text, align=RIGHT, size=0.9)
-        pane.labels([(step, str(step)) for step in range(13)], theme.text)
-        middle = pane.rect.center()
-        brush.write(
-            middle.x(),
-            pane.rect.bottom() + 2.1 * em,
-            "second tone, semitones above the root",
-            theme.muted,
-            align=CENTRE,
-            size=0.9,
+        tip = "The harmonicity of every triad in an octave: its second tone across, and its third upwards, in semitones"
+        super().__init__(context, "Triad map", tip)
+        self.pane = self.add_pane(OCTAVE, OCTAVE, left=_semitone_ticks, bottom=_semitone_ticks, share=11, beside=True)
+        self._key = self.add_pane(
+            (0, 1), (0, 1), left=self._key_ticks, left_em=3.4, bottom=lambda *_: [], share=2, beside=True
         )
-        for chord in TRIADS:
-            _name_dot(pane, chord)
-        for radius, ink in ((0.75, theme.plot), (0.62, theme.text)):
-            brush.ring(pane.point(*self.semitones), radius, ink)
-        brush.translate(0.7 * em, middle.y())
-        brush.rotate(-90)
-        brush.write(0, 0, "third tone", theme.muted, align=CENTRE, size=0.9)
+        self._map, self._shades = pg.ImageItem(axisOrder="row-major"), pg.ImageItem(np.arange(256.0)[None, :])
+        self._shades.setRect(QRectF(0, 0, 1, 1))
+        self._colour_range = (1.0, 1.0)
+        for pane, image in ((self.pane, self._map), (self._key, self._shades)):
+            pane.plot.box.addItem(image)
+            pane.plot.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+            image.setZValue(0)
 
     def show_values(self, values: NDArray[np.float64]) -> None:
-        low, high = np.percentile(values, MAP_PERCENTILES)
-        self._colour_range = float(low), float(high)
-        self._levels = (255 * (np.log(values / low) / math.log(high / low)).clip(0, 1)).astype(np.uint8)
+        self._colour_range = tuple(np.percentile(values, MAP_PERCENTILES))
+        self._map.setImage(np.log(values), levels=np.log(self._colour_range), rect=QRectF(0, 0, 12, 12))
         super().show_values(values)
 
+    def draw(self) -> None:
+        pane, theme = self.pane, self.context.theme
+        pane.caption("H of a triad", "second tone across, third upwards")
+        self._key.caption("H")
+        self._key.plot.getAxis("left").rename()
+        for image in (self._map, self._shades):
+            image.setLookupTable(colour_map(theme))
+            image.setVisible(not self.hides_answers)
+        if self.hides_answers:
+            pane.conceal(at=0.2)
+        for chord in TRIADS:
+            self._name_dot(chord)
+        for radius, ink in ((0.75, theme.plot), (0.62, theme.text)) if self.semitones else ():
+            pane.ring(self.semitones[0], self.semitones[1], radius, ink)
 
-def _name_dot(pane: Pane, chord: Chord) -> None:
-    brush, (second, third) = pane.brush, chord.semitones
-    (x, y), side = NAME_PLACES[round(second), round(third)]
-    dot, place = pane.point(second, third), pane.point(x, y)
-    if y != third:
-        brush.use_pen(brush.theme.accent, 1.5)
-        brush.drawLine(dot, place)
-    brush.ring(dot, 0.25, brush.theme.plot, fill=brush.theme.accent)
-    name = chord.name.replace("inversion", "inv.").replace("Diminished,", "Dim.,")
-    room = place.x() - pane.rect.left() + 0.3 * brush.em if side == RIGHT else math.inf
-    brush.tag(place, name, brush.theme.text, align=side, size=0.8, bold=False, room=room)
+    def _key_ticks(self, *_: float) -> list[tuple[float, str]]:
+        low, high = self._colour_range
+        shown = () if self.values is None or self.hides_answers else (0, 0.5, 1)
+        return [(share, f"{low * (high / low) ** share:.2f}") for share in shown]
+
+    def _name_dot(self, chord: Chord) -> None:
+        pane, theme, (second, third) = self.pane, self.context.theme, chord.semitones
+        (x, y), side = NAME_PLACES[round(second), round(third)]
+        if y != third:
+            pane.curve([second, x], [third, y], theme.accent, 1.5)
+        pane.ring(second, third, 0.25, theme.plot, fill=theme.accent)
+        name = chord.name.replace("inversion", "inv.").replace("Diminished,", "Dim.,")
+        pane.text(
+            x, y, name, theme.text, align=side, size=0.8, room=1.1 * x if side == RIGHT else math.inf, backed=True
+        )

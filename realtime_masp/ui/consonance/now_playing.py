@@ -1,42 +1,60 @@
-"""The chosen chord in words, beside what the tracker makes of its sound."""
+"""The chord in words, beside the MASP spectrum of its sound."""
 
-from PyQt6.QtCore import QRectF
+import numpy as np
 
 from realtime_masp.lessons.intervals import Rating
-from realtime_masp.ui.classroom.chart import Brush, Pane
-from realtime_masp.ui.classroom.readout import LiveChart
-from realtime_masp.ui.classroom.spectra_page import HEADROOM, draw_masp
+from realtime_masp.lessons.spectrum import highest_peaks_hz
+from realtime_masp.ui.classroom.figure import octaves, round_hz_ticks
+from realtime_masp.ui.classroom.hearing import LiveFigure
+from realtime_masp.ui.classroom.spectra_page import draw_hz_grid, draw_masp, draw_tones, write_beside
 from realtime_masp.ui.view import Context
 
-SPAN_HZ = (30.0, 1100.0)
-WORDS_SHARE = 0.42
+SPAN = octaves(25), octaves(1100)
+NAMED_PEAK_SHARE = 0.3
+HEADROOM = 1.35
 
 
-class NowPlaying(LiveChart):
+class NowPlaying(LiveFigure):
     def __init__(self, context: Context) -> None:
-        tip = "The chosen tones, and the tracker's MASP spectrum of their sound"
-        super().__init__(context, "Live MASP", tip)
+        super().__init__(context, "Live MASP", "The tones that sound, and the MASP spectrum of their sound")
         self.name = self.detail = ""
         self.rating: Rating | None = None
+        self._words = self.add_pane((0, 1), (0, 1), share=5, beside=True)
+        self._masp = self.add_pane(SPAN, (0, HEADROOM), bottom=round_hz_ticks, share=6, beside=True)
 
-    def draw(self, brush: Brush) -> None:
-        em, theme, hearing = brush.em, brush.theme, self.hearing
-        left = WORDS_SHARE * self.width()
-        unknown = "?" if self.hides_answers else "" if self.rating else "…"
-        h, roughness = (unknown or f"{value:.3f}" for value in self.rating or (0, 0))
-        brush.write(0, 1.1 * em, self.name, theme.text, size=1.5, bold=True, room=left - em)
-        brush.write(0, 2.7 * em, self.detail, theme.muted, room=left - em)
-        for x, text, ink in ((0, f"H = {h}", theme.accent), (0.38 * left, f"Roughness {roughness}", theme.roughness)):
-            brush.write(x, 4.7 * em, text, ink, size=1.4, bold=True, room=0.58 * left if x else 0.35 * left)
-        rect = QRectF(left, 1.6 * em, self.width() - left, self.height() - 3.1 * em)
-        pane = Pane(brush, rect, SPAN_HZ, (0, HEADROOM + 0.2), log_x=True)
-        pane.hz_grid(labelled=True)
+    @property
+    def numbers(self) -> tuple[str, str]:
+        """H and the roughness, as they are shown."""
+        if self.hides_answers or not self.rating:
+            return ("?", "?") if self.hides_answers else ("–", "–")
+        return f"{self.rating.harmonicity:.3f}", f"{self.rating.roughness:.3f}"
+
+    def draw(self) -> None:
+        words, theme, (h, roughness) = self._words, self.context.theme, self.numbers
+        words.text(0.03, 0.8, self.name, theme.text, size=1.5, bold=True, room=0.94)
+        words.text(0.03, 0.52, self.detail, theme.muted, room=1.02)
+        words.text(0.03, 0.2, f"H = {h}", theme.accent, size=1.4, bold=True, room=0.36)
+        words.text(0.42, 0.2, f"Roughness {roughness}", theme.roughness, size=1.4, bold=True, room=0.56)
+        pane, hearing = self._masp, self.hearing
+        draw_hz_grid(pane)
         if self.hides_answers:
-            pane.title("What the tracker hears")
+            pane.caption("MASP spectrum")
             pane.conceal()
-        elif not len(hearing.peaks.hz):
-            pane.title("What the tracker hears", "nothing now: click a chord, or press Enter")
+        elif hearing.ensemble:
+            pane.caption("The tones", "and the fundamental that they share")
+            draw_masp(pane, hearing, ())
+            draw_tones(pane, hearing.ensemble.tones_hz)
+            pane.uprights(octaves(hearing.named_hz), theme.trace, 2)
+            write_beside(pane, hearing.named_hz, [0.8] * len(hearing.named_hz), theme.trace)
+        elif len(hearing.peaks.hz):
+            pane.caption("MASP spectrum", "with the partials, and its highest peaks")
+            pane.stems(
+                octaves(hearing.peaks.hz), 0.6 * hearing.peaks.amplitude / hearing.peaks.amplitude.max(), theme.text
+            )
+            peaks_hz = highest_peaks_hz(hearing.frequencies, hearing.masp)[
+                :2
+            ]  # a fundamental often ties with its octave
+            is_high = np.interp(peaks_hz, hearing.frequencies, hearing.masp) > NAMED_PEAK_SHARE * hearing.masp.max()
+            draw_masp(pane, hearing, peaks_hz[is_high].tolist())
         else:
-            pane.title("What the tracker hears", "its MASP spectrum")
-            pane.bars(hearing.peaks.hz, 0.6 * hearing.peaks.amplitude / hearing.peaks.amplitude.max(), theme.text)
-            draw_masp(pane, hearing.frequencies, hearing.masp)
+            pane.caption("MASP spectrum", "click a chord, or press Enter")

@@ -1,55 +1,75 @@
 """The pages of the Consonance view. Their numbers are worked out in the background."""
 
 from collections.abc import Callable
-from contextlib import suppress
-from functools import partial
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
-from PyQt6.QtCore import pyqtSignal
+from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QHBoxLayout, QWidget
 
 from realtime_masp.dsp.spectrum.consonance import Model
 from realtime_masp.lessons.intervals import Chord, Rating, ranked, rate
+from realtime_masp.live.job import Job
 from realtime_masp.ui.consonance.charts import ChordChart
-from realtime_masp.ui.consonance.latest import Latest
 from realtime_masp.ui.consonance.table import ChordTable, RankedTable
+
+POLL_MS = 5  # while work is under way, so that a chart keeps up with a slider
 
 
 class Page(QWidget):
-    """A table of chords, and one that is chosen. `rating` is what the models make of that one."""
-
-    computed = pyqtSignal(arguments=[])
+    """A table of chords, and one that is chosen or heard. `rating` is what the models make of that one."""
 
     def __init__(self, table: ChordTable, chords: tuple[Chord, ...], semitones: tuple[float, ...]) -> None:
         super().__init__()
-        self.table, self.semitones = table, semitones
+        self.table, self.chords, self.semitones = table, chords, semitones
         self.rating: Rating | None = None
-        self._ratings = Latest(partial(ranked, chords), self.show_ratings, self._wake)
-        self._chosen: Latest[tuple[tuple[float, ...], Model], Rating] = Latest(
-            lambda question: rate(*question), self._show_rating, self._wake
-        )
+        self.timer = QTimer(self)  # asks to be polled
+        self.timer.setSingleShot(True)
+        self._heard: tuple[float, ...] | None = None
+        self._jobs: dict[Callable[[Any], None], tuple[Job[Any], object]] = {}
+        self._shown: dict[Callable[[Any], None], object] = {}
 
-    def shows(self, model: Model) -> bool:
-        return self._ratings.shown == model and self._chosen.shown == (self.semitones, model)
+    @property
+    def marked(self) -> tuple[float, ...]:
+        """The chosen chord, or in its place the one that is heard. Empty if that has no place on this page."""
+        if self._heard is None:
+            return self.semitones
+        return self._heard if len(self._heard) == len(self.semitones) else ()
 
-    def poll(self, model: Model) -> None:
-        self._chosen.poll((self.semitones, model))
-        self._ratings.poll(model)
+    def poll(self, model: Model) -> bool:
+        """Show what has been worked out, and start on what is due. True once all that is shown is for this model."""
+        has_rating = self.keep_up(self._show_rating, _rate_any, self.marked, model)
+        return self.poll_ratings(model) and has_rating
+
+    def poll_ratings(self, model: Model) -> bool:
+        raise NotImplementedError
 
     def select(self, semitones: tuple[float, ...]) -> None:
         self.semitones = semitones
-        self.table.mark(semitones)
+        self.hear(None)
 
-    def show_ratings(self, ratings: dict[Chord, Rating]) -> None:
-        raise NotImplementedError
+    def hear(self, semitones: tuple[float, ...] | None) -> None:
+        self._heard = semitones
+        self.table.mark(self.marked)
 
-    def _wake(self) -> None:
-        with suppress(RuntimeError):  # the window may have closed meanwhile
-            self.computed.emit()
+    def keep_up(self, show: Callable[[Any], None], compute: Callable[..., object], *question: object) -> bool:
+        """Have `show` given the answer. One job runs for it and none waits, so a dragged slider builds no backlog."""
+        if show in self._jobs and self._jobs[show][0].is_done:
+            job, self._shown[show] = self._jobs.pop(show)
+            job.conclude()
+        if show not in self._jobs and self._shown.get(show) != question:
+            self._jobs[show] = Job("", lambda _: compute(*question), show), question
+        if show in self._jobs:
+            self.timer.start(POLL_MS)
+        return show not in self._jobs
 
-    def _show_rating(self, rating: Rating) -> None:
+    def _show_rating(self, rating: Rating | None) -> None:
         self.rating = rating
+
+
+def _rate_any(semitones: tuple[float, ...], model: Model) -> Rating | None:
+    return rate(semitones, model) if semitones else None
 
 
 class ChartPage(Page):
@@ -60,26 +80,23 @@ class ChartPage(Page):
     def __init__(self, chart: ChordChart, compute: Callable[[Model], NDArray[np.float64]], table: RankedTable) -> None:
         super().__init__(table, chart.chords, chart.semitones)
         self.chart = chart
-        self._values = Latest(compute, chart.show_values, self._wake)
+        self._compute = compute
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(12)
+        layout.setSpacing(0)
         layout.addWidget(chart, 1)
         layout.addWidget(table)
         table.mark(self.semitones)
 
-    def shows(self, model: Model) -> bool:
-        return self._values.shown == model and super().shows(model)
+    def poll(self, model: Model) -> bool:
+        """The numbers wait for the chart."""
+        return self.keep_up(self.chart.show_values, self._compute, model) and super().poll(model)
 
-    def poll(self, model: Model) -> None:
-        self._values.poll(model)
-        if self._values.shown == model:  # the numbers wait, so that the chart keeps up with a slider
-            super().poll(model)
+    def poll_ratings(self, model: Model) -> bool:
+        return self.keep_up(self.table.show_ratings, ranked, self.chords, model)
 
-    def select(self, semitones: tuple[float, ...]) -> None:
-        super().select(semitones)
-        self.chart.semitones = semitones
-        self.chart.update()
-
-    def show_ratings(self, ratings: dict[Chord, Rating]) -> None:
-        self.table.show_ratings(ratings)
+    def hear(self, semitones: tuple[float, ...] | None) -> None:
+        super().hear(semitones)
+        if self.chart.semitones != self.marked:
+            self.chart.semitones = self.marked
+            self.chart.redraw()

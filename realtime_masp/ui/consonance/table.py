@@ -77,7 +77,7 @@ class RankedTable(ChordTable):
 
     def __init__(self, context: Context, kind: str, paper_table: str) -> None:
         tip = f"The highest H first; click a row to hear it. Paper is H in the paper's {paper_table}, for sine tones"
-        columns_em = {kind: 12.6, "Tones": 3.5, "H": 3.3, "Paper": 3.4, "Roughness": 6.1}
+        columns_em = {kind: 12.6, "Tones": 3.6, "H": 3.3, "Paper": 3.6, "Roughness": 6.1}
         super().__init__(context, f"{kind}s ranked", tip, columns_em)
         self._context = context
         self._ratings: Mapping[Chord, Rating] = {}

@@ -3,17 +3,16 @@
 from functools import partial
 
 import numpy as np
-from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QResizeEvent
 from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout
 
-from realtime_masp.audio.synth import steady
+from realtime_masp.audio.synth import Score, steady
 from realtime_masp.dsp.spectrum.consonance import Model, triad_map
+from realtime_masp.lessons.ensemble import Ensemble
 from realtime_masp.lessons.intervals import chord_sound, describe_chord, interval_curves, timbre
+from realtime_masp.lessons.singer import duet
 from realtime_masp.lessons.timbres import WAVEFORMS
 from realtime_masp.ui.classroom.captioned_slider import CaptionedSlider
-from realtime_masp.ui.classroom.chart import text_px
-from realtime_masp.ui.classroom.hearing import listen
+from realtime_masp.ui.classroom.ensemble_panel import INVITATION, name_and_tones, purity
 from realtime_masp.ui.classroom.sounding_view import STEADY_WAV_S, SoundingView
 from realtime_masp.ui.classroom.tabs import Tabs
 from realtime_masp.ui.consonance.charts import OCTAVE, CurveChart, MapChart
@@ -27,6 +26,11 @@ from realtime_masp.ui.widgets.keys import bind_key
 
 RING_S = 2.0  # a chord sounds on for this long after the click
 NUDGE_SEMITONES = 0.05
+_ELSEWHERE = {
+    0: INVITATION,
+    1: "An interval has its place on the H curve: press I",
+    2: "A triad has its place on the map: press T",
+}
 
 
 class ConsonanceView(SoundingView):
@@ -45,7 +49,7 @@ class ConsonanceView(SoundingView):
             "Timbre",
             "Choose the waveform of every tone",
             [(name.capitalize(), name) for name in WAVEFORMS],
-            lambda _: self._ring(),
+            lambda _: self._change_timbre(),
             key="W",
         )
         self.b = CaptionedSlider(
@@ -53,7 +57,7 @@ class ConsonanceView(SoundingView):
             "The smoothing exponent. Low b lets high harmonics count",
             (0, 2),
             "b = {:.2f}",
-            self._poll,
+            self.poll,
             step=0.05,
             keys=("Shift+B", "B"),
         )
@@ -62,10 +66,11 @@ class ConsonanceView(SoundingView):
             "The width of each partial in cents: how much mistuning is forgiven",
             (5, 50),
             "σ = {:.0f} ¢",
-            self._poll,
+            self.poll,
             keys=("Shift+G", "G"),
         )
         self.hold = Toggle("Hold", "Keep the chord sounding", self._set_hold, key="H")
+        self.listen = Toggle("Listen", "Place the chord that pupils sing or play", self._set_listening, key="L")
         self._lay_out()
         self._bind_keys()
         self._reset()
@@ -73,7 +78,7 @@ class ConsonanceView(SoundingView):
             chart.picked.connect(self._sound)
             chart.released.connect(self._ring)
         for page in self.pages.widgets:
-            page.computed.connect(self._poll, Qt.ConnectionType.QueuedConnection)
+            page.timer.timeout.connect(self.poll)
             page.table.picked.connect(self._pick)
 
     def _lay_out(self) -> None:
@@ -90,11 +95,12 @@ class ConsonanceView(SoundingView):
         for page in self.pages.widgets:
             layout.addWidget(page, 1)
         sound.addStretch(1)
+        sound.addWidget(self.listen)
         sound.addWidget(self.hold)
         sound.addWidget(save)
         sound.addStretch(1)
         below.addWidget(self.now_playing, 1)
-        below.addSpacing(6)
+        sound.setSpacing(4)
         below.addLayout(sound)
         layout.addLayout(below)
 
@@ -116,33 +122,85 @@ class ConsonanceView(SoundingView):
     def semitones(self) -> tuple[float, ...]:
         return self.pages.current.semitones
 
+    @property
+    def hears_chords(self) -> bool:
+        return self.listen.isChecked()
+
     def entered(self) -> None:
         super().entered()
         self.hold.show_value(False)
-        self.player.play(steady(()))
-        self._poll()
+        self._play(steady(()))
+        self.poll()
 
     def refresh(self) -> None:
+        if not self.player.is_source:  # the user has chosen a microphone or a file
+            self.listen.show_value(True)
         super().refresh()
-        self._poll()
-        self.now_playing.name, self.now_playing.detail = describe_chord(self.semitones)
-        self.now_playing.rating = self.pages.current.rating
-        self.now_playing.show_hearing(listen(self.context.session))
+        self.poll()
+        if self.listener.listen():
+            self._show_hearing()
 
-    def resizeEvent(self, event: QResizeEvent | None) -> None:
-        em = text_px(self)
-        self.now_playing.setFixedHeight(round(6.4 * em))
+    def size_type(self) -> None:
+        super().size_type()
+        self.now_playing.setFixedHeight(round(7.4 * self.em))
         for page in self.pages.widgets:
-            page.table.fit_type(em)
-        super().resizeEvent(event)
+            page.table.fit_type(self.em)
 
-    def _poll(self) -> None:
+    def poll(self) -> bool:
+        """Whether the page is up to date."""
         self.curves.has_overtones = self.timbre.value() != "sine"
-        self.pages.current.poll(self.model)
+        self.vote.choose_timbre(self.timbre.value())
+        page = self.pages.current
+        is_done = page.poll(self.model)
+        if self.now_playing.rating != page.rating:
+            self.now_playing.rating = page.rating
+            self.now_playing.redraw()
+        return is_done
+
+    def _show_hearing(self) -> None:
+        hearing, page, shown = self.listener.hearing, self.pages.current, self.now_playing
+        if self.hears_chords:
+            ensemble = hearing.ensemble or Ensemble()
+            page.hear(ensemble.semitones)
+            shown.name = ": ".join(filter(None, name_and_tones(ensemble, self.context.scale)))
+            shown.detail = self._advice(ensemble)
+        else:
+            shown.name, shown.detail = describe_chord(self.semitones)
+        shown.show_hearing(hearing)
+
+    def _advice(self, ensemble: Ensemble) -> str:
+        count = len(ensemble.semitones)
+        if count and count == len(self.pages.current.marked):
+            return "" if self.context.config.display.hide_answers else purity(ensemble, self.context.scale)
+        return _ELSEWHERE.get(count, "More than three notes have no place here")
 
     def _change_page(self) -> None:
-        self._poll()
-        self._set_hold(self.hold.isChecked())
+        if not (self.hears_chords and isinstance(self.pages.current, ChartPage)):
+            self._set_hold(self.hold.isChecked())
+        self._show_hearing()
+        self.poll()
+
+    def _set_listening(self, on: bool) -> None:
+        self.hold.show_value(False)
+        if not on:
+            self._play(steady(()))
+            return
+        if self.pages.current is self.vote:
+            self.pages.choose(self.intervals)
+        self.listen.show_value(True)
+        self.player.listen(duet)
+
+    def _play(self, score: Score) -> None:
+        """The view's own sound ends the listening."""
+        self.player.play(score)
+        self.listen.show_value(not self.player.is_source)
+        self.pages.current.hear(None)
+        self._show_hearing()
+
+    def _change_timbre(self) -> None:
+        self.poll()
+        if not self.hears_chords:
+            self._ring()
 
     def _reset(self) -> None:
         self.b.show_value(Model.b)
@@ -151,15 +209,15 @@ class ConsonanceView(SoundingView):
 
     def _reset_and_ring(self) -> None:
         self._reset()
-        self._ring()
+        self._change_timbre()
 
     def _sound(self, semitones: tuple[float, ...]) -> None:
         self.pages.current.select(semitones)
-        self.player.play(steady(chord_sound(semitones, self.timbre.value())))
+        self._play(steady(chord_sound(semitones, self.timbre.value())))
 
     def _ring(self) -> None:
         sound, seconds = chord_sound(self.semitones, self.timbre.value()), np.inf if self.hold.isChecked() else RING_S
-        self.player.play(lambda time_s: sound if time_s < seconds else ())
+        self._play(lambda time_s: sound if time_s < seconds else ())
 
     def _pick(self, semitones: tuple[float, ...]) -> None:
         self.pages.current.select(tuple(float(np.clip(step, *OCTAVE)) for step in semitones))
@@ -169,7 +227,7 @@ class ConsonanceView(SoundingView):
         if on:
             self._ring()
         else:
-            self.player.play(steady(()))
+            self._play(steady(()))
 
     def _step_row(self, by: int) -> None:
         self.pages.current.table.step(by)

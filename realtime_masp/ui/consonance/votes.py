@@ -1,33 +1,44 @@
 """The class's own order of the intervals, against those of H and of roughness."""
 
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 
-from PyQt6.QtCore import QRectF, Qt, pyqtSignal
+import numpy as np
+from PyQt6.QtCore import Qt, pyqtSignal
 from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout
 
+from realtime_masp.dsp.spectrum.consonance import Model
 from realtime_masp.lessons.agreement import rank_correlation
-from realtime_masp.lessons.intervals import TEMPERED, Chord, Rating
-from realtime_masp.ui.classroom.chart import CENTRE, RIGHT, Brush, Chart, Pane
+from realtime_masp.lessons.intervals import TEMPERED, Chord, Rating, ranked, timbre
+from realtime_masp.ui.classroom.figure import CENTRE, Figure, Pane
 from realtime_masp.ui.consonance.page import Page
 from realtime_masp.ui.consonance.table import ChordTable
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, NumberBox
 from realtime_masp.ui.widgets.keys import bind_key
 
+Votes = dict[Chord, int]
+Ratings = dict[Chord, Rating]
+
 CHORDS = TEMPERED[1:]  # a unison would be heard as one tone
 MOST_VOTES = 9999
 FEWEST_INTERVALS = 3  # two are always in the same order, or the reverse
 _NO_VOTE = -1
 _CLEAR, _RESTORE = "Clear the votes", "Bring the votes back"
-_ADVICE = ("Which intervals sound pleasant?", "Enter plays one, and ↓ the next. Type the number of hands.")
+_ADVICE = ("Which intervals sound pleasant?", "Enter plays one, and ↓ the next.", "Type the number of hands.")
 
 
 class VotePage(Page):
+    """Each timbre has a vote of its own."""
+
     def __init__(self, context: Context) -> None:
         self.chart, self.ballot = VoteChart(context), Ballot(context)
         super().__init__(self.ballot, CHORDS, CHORDS[0].semitones)
-        self._cleared: dict[Chord, int] = {}
-        self._clear = Button(_CLEAR, "Clear all the votes, or bring them back", self._clear_or_restore, key="Shift+Del")
+        self._cleared: dict[str, Votes] = {}
+        self._clear = Button(
+            _CLEAR, "Clear this timbre's votes, or bring them back", self._clear_or_restore, key="Shift+Del"
+        )
         self.ballot.voted.connect(self._show_votes)
         self.ballot.mark(self.semitones)
         side, layout = QVBoxLayout(), QHBoxLayout(self)
@@ -35,7 +46,7 @@ class VotePage(Page):
         side.addWidget(self.ballot, 1)
         side.addWidget(self._clear)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(12)
+        layout.setSpacing(0)
         layout.addWidget(self.chart, 1)
         layout.addLayout(side)
         for digit in "0123456789":
@@ -43,17 +54,26 @@ class VotePage(Page):
             bind_key(self, digit, listed, partial(self.ballot.start_typing, digit))
         bind_key(self, "Del", "Clear the votes for this interval", self.ballot.clear_row)
 
-    def show_ratings(self, ratings: dict[Chord, Rating]) -> None:
-        self.chart.ratings = ratings
-        self.chart.update()
+    def choose_timbre(self, waveform: str) -> None:
+        if waveform != self.chart.waveform:
+            self.chart.waveform = waveform
+            self.ballot.enter(self.chart.votes)
 
-    def _show_votes(self, votes: dict[Chord, int]) -> None:
+    def poll_ratings(self, model: Model) -> bool:
+        return self.keep_up(self.chart.show_ratings, _ratings_by_timbre, model, frozenset(self.chart.compared))
+
+    def _show_votes(self, votes: Votes) -> None:
         self.chart.show_votes(votes)
-        self._clear.setText(_RESTORE if self._cleared and not votes else _CLEAR)
+        self._clear.setText(_RESTORE if self._cleared.get(self.chart.waveform) and not votes else _CLEAR)
 
     def _clear_or_restore(self) -> None:
-        votes, self._cleared = {} if self.chart.votes else self._cleared, self.chart.votes
-        self.ballot.enter(votes)
+        waveform, votes = self.chart.waveform, self.chart.votes
+        restored, self._cleared[waveform] = {} if votes else self._cleared.get(waveform, {}), votes
+        self.ballot.enter(restored)
+
+
+def _ratings_by_timbre(model: Model, waveforms: frozenset[str]) -> dict[str, Ratings]:
+    return {waveform: ranked(CHORDS, replace(model, timbre=timbre(waveform))) for waveform in waveforms}
 
 
 class Ballot(ChordTable):
@@ -92,76 +112,106 @@ class Ballot(ChordTable):
         if self.selectedItems():
             self.boxes[self.chords[self.currentRow()]].setValue(_NO_VOTE)
 
-    def enter(self, votes: dict[Chord, int]) -> None:
+    def enter(self, votes: Votes) -> None:
         for chord, box in self.boxes.items():
-            box.setValue(votes.get(chord, _NO_VOTE))
+            box.show_value(votes.get(chord, _NO_VOTE))
+        self._count()
 
     def _count(self) -> None:
         self.voted.emit({chord: round(box.value()) for chord, box in self.boxes.items() if box.value() != _NO_VOTE})
 
 
-class VoteChart(Chart):
-    """Three columns of bars, all in the class's order. Where a model agrees, its bars make a staircase too."""
+class VoteChart(Figure):
+    """Three columns of bars, all in the class's order. Where a model agrees, its bars make a staircase too.
+
+    The vote on the timbre that was voted on before is drawn thinly, for comparison.
+    """
 
     def __init__(self, context: Context) -> None:
         tip = "Agreement is Spearman's rank correlation: 1 for the class's own order, and −1 for its reverse"
         super().__init__(context, "Class vote", tip)
-        self.votes: dict[Chord, int] = {}  # the most first
-        self.ratings: dict[Chord, Rating] = {}
-
-    def show_votes(self, votes: dict[Chord, int]) -> None:
-        self.votes = dict(sorted(votes.items(), key=lambda vote: -vote[1]))
-        self.update()
+        self.waveform = "sine"
+        self._votes: dict[str, Votes] = {}  # by timbre, the latest last
+        self._ratings: dict[str, Ratings] = {}
+        self._class = self.add_pane((0, 1), (0, 1), left=self._names, left_em=8, share=7, beside=True)
+        self._models = [self.add_pane((0, 1), (0, 1), share=4, beside=True) for _ in Rating._fields]
 
     @property
-    def agreements(self) -> tuple[float | None, float | None]:
-        """With the class, of H and of the lack of roughness."""
-        if len(self.votes) < FEWEST_INTERVALS or not self.ratings:
-            return None, None
-        votes, ratings = list(self.votes.values()), [self.ratings[chord] for chord in self.votes]
-        h, roughness = [each.harmonicity for each in ratings], [-each.roughness for each in ratings]
-        return rank_correlation(votes, h), rank_correlation(votes, roughness)
+    def votes(self) -> Votes:
+        """For the timbre that is chosen, the most first."""
+        return self._votes.get(self.waveform, {})
 
-    def draw(self, brush: Brush) -> None:
-        em, theme = brush.em, brush.theme
-        if not self.votes:
-            pane = Pane(brush, QRectF(self.rect()), (0, 1))
-            middle, room = pane.rect.center(), self.width() - 2 * em
-            brush.write(middle.x(), middle.y() - em, _ADVICE[0], theme.text, align=CENTRE, size=1.8, room=room)
-            brush.write(middle.x(), middle.y() + 1.2 * em, _ADVICE[1], theme.muted, align=CENTRE, size=1.1, room=room)
-            return
-        left = max(brush.width_of(chord.name) for chord in CHORDS) + 0.6 * em
-        width, rows = (self.width() - left + 0.6 * em) / 3, max(len(self.votes), 6)
-        votes, h, roughness = (
-            Pane(
-                brush, QRectF(left + n * width, 1.6 * em, width - 0.6 * em, self.height() - 3.5 * em), (0, 1), (rows, 0)
-            )
-            for n in range(3)
-        )
-        for row, chord in enumerate(self.votes):
-            brush.write(left - 0.5 * em, float(votes.y(row + 0.5)), chord.name, theme.text, align=RIGHT)
-        votes.title("The class", "votes")
-        h.title("H", "more is better")
-        roughness.title("Roughness", "less is better")
-        _draw_bars(votes, list(self.votes.values()), 0, theme.good)
-        inks = theme.accent, theme.roughness
-        for index, (pane, ink, agreement) in enumerate(zip((h, roughness), inks, self.agreements, strict=True)):
+    @property
+    def compared(self) -> list[str]:
+        """The chosen timbre, and then the other one that was voted on last."""
+        return [
+            self.waveform,
+            *[other for other, votes in self._votes.items() if votes and other != self.waveform][-1:],
+        ]
+
+    def show_votes(self, votes: Votes) -> None:
+        self._votes.pop(self.waveform, None)
+        self._votes[self.waveform] = dict(sorted(votes.items(), key=lambda vote: -vote[1]))
+        self.redraw()
+
+    def show_ratings(self, ratings: dict[str, Ratings]) -> None:
+        self._ratings = ratings
+        self.redraw()
+
+    def agreements(self, waveform: str) -> tuple[float | None, float | None]:
+        """With the class, of H and of the lack of roughness."""
+        votes, ratings = self._votes.get(waveform, {}), self._ratings.get(waveform)
+        if len(votes) < FEWEST_INTERVALS or not ratings:
+            return None, None
+        (h, roughness), counts = np.transpose([ratings[chord] for chord in votes]), list(votes.values())
+        return rank_correlation(counts, h), rank_correlation(counts, -roughness)
+
+    @property
+    def _rows(self) -> list[Chord]:
+        return list(dict.fromkeys(chord for waveform in self.compared for chord in self._votes.get(waveform, {})))
+
+    def _names(self, *_: float) -> list[tuple[float, str]]:
+        return [(-row - 0.5, chord.name) for row, chord in enumerate(self._rows)]
+
+    def draw(self) -> None:
+        theme, compared, rows = self.context.theme, self.compared, self._rows
+        room_em = self._class.plot.box.height() / self._class.plot.em
+        for pane in (self._class, *self._models):  # with a line for each timbre under the bars
+            pane.plot.setYRange(-max(len(rows), 6) * room_em / max(room_em - 1.4 * len(compared), 1), 0, padding=0)
+        self._class.plot.getAxis("left").rename()
+        self._class.caption("The class", "votes")
+        self._draw_column(self._class, [self._votes.get(waveform, {}) for waveform in compared], 0, theme.good)
+        self._write_below(self._class, [waveform.capitalize() for waveform in compared], theme.good)
+        for line, text in enumerate(() if rows else _ADVICE):
+            self._class.text(0.5, -1.5 - 2 * line * self._class.em[1], text, theme.text, align=CENTRE, room=0.98)
+        looks = ("H", "more is better", theme.accent), ("Roughness", "less is better", theme.roughness)
+        for index, (pane, (title, note, ink)) in enumerate(zip(self._models, looks, strict=True)):
+            pane.caption(title, note)
             if self.hides_answers:
                 pane.conceal()
-            elif self.ratings:
-                _draw_bars(pane, [self.ratings[chord][index] for chord in self.votes], 3, ink)
-                text = "no order to compare" if agreement is None else f"Agreement {agreement:.2f}".replace("-", "−")
-                brush.write(pane.rect.left(), pane.rect.bottom() + em, text, ink, size=1.15, bold=True, room=width - em)
-        if not self.hides_answers:
-            key, right = "1 is the class's order, −1 the reverse", votes.rect.right()
-            brush.write(right, votes.rect.bottom() + em, key, theme.muted, align=RIGHT, size=0.9, room=right)
+                continue
+            ratings = [self._ratings.get(waveform, {}) for waveform in compared]
+            self._draw_column(pane, [{chord: both[index] for chord, both in each.items()} for each in ratings], 3, ink)
+            found = [self.agreements(waveform)[index] for waveform in compared]
+            texts = ["Agreement " + ("–" if each is None else f"{each:.2f}".replace("-", "−")) for each in found]
+            self._write_below(pane, texts, ink)
 
+    def _draw_column(self, pane: Pane, series: Sequence[Mapping[Chord, float]], decimals: int, ink: str) -> None:
+        theme, has_two = self.context.theme, len(series) > 1
+        shown = [{-row - 0.5: each[chord] for row, chord in enumerate(self._rows) if chord in each} for each in series]
+        scale = (1 - pane.width_of("0.000")) / (
+            max((value for each in shown for value in each.values()), default=0) or 1
+        )
+        looks = [(0.12, 0.52, ink), (-0.28, 0.2, theme.muted)] if has_two else [(0, 0.7, ink)]
+        for values, (shift, thickness, bar_ink) in zip(shown, looks, strict=True):
+            if values:
+                pane.bars(
+                    np.add(list(values), shift), scale * np.array(list(values.values())), bar_ink, thickness=thickness
+                )
+        for y, value in shown[0].items():
+            pane.text(scale * value + 0.3 * pane.em[0], y + looks[0][0], f"{value:.{decimals}f}", theme.text, size=0.85)
 
-def _draw_bars(pane: Pane, values: list[float], decimals: int, ink: str) -> None:
-    brush = pane.brush
-    longest_px = pane.rect.width() - brush.width_of("0.000", 0.9) - 0.6 * brush.em
-    for row, value in enumerate(values):
-        top, bottom = pane.y([row + 0.15, row + 0.85]).tolist()
-        bar = QRectF(pane.rect.left(), top, max(longest_px * value / (max(values) or 1), 1), bottom - top)
-        brush.block(bar, ink)
-        brush.write(bar.right() + 0.3 * brush.em, bar.center().y(), f"{value:.{decimals}f}", brush.theme.text, size=0.9)
+    def _write_below(self, pane: Pane, texts: list[str], ink: str) -> None:
+        for line, (text, each) in enumerate(zip(texts, (ink, self.context.theme.muted), strict=False)):
+            y = pane.spans[1][0] + (1.3 * (len(texts) - line) - 0.5) * pane.em[1]
+            pane.text(0.04, y, text, each, bold=True, room=0.92)

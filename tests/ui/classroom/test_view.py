@@ -4,17 +4,19 @@ import numpy as np
 import pytest
 import soundfile
 from PyQt6.QtGui import QColor
-from PyQt6.QtWidgets import QLabel
+from PyQt6.QtWidgets import QInputDialog, QLabel
 
 from realtime_masp.lessons.demos import DEMOS
-from realtime_masp.ui.classroom.chart import Chart
+from realtime_masp.lessons.mixer import Mix
+from realtime_masp.lessons.saved_sounds import SavedSounds
+from realtime_masp.ui.classroom.figure import Figure
 from realtime_masp.ui.classroom.voice_panel import FEEDBACK
 from realtime_masp.ui.shell.sources import open_file, use_demo
 from realtime_masp.ui.widgets.controls import Toggle
 from realtime_masp.ui.widgets.saving import PNG_NAME
 from tests.tones import RATE, sawtooth, tone
-from tests.ui.classroom.driving import is_near, press, wait_for
-from tests.ui.user import Answers, pixels
+from tests.ui.classroom.driving import is_near, press, wait_for, wait_to_read
+from tests.ui.user import Answers, control, pixels
 
 
 @pytest.fixture
@@ -25,7 +27,11 @@ def window(open_window):
 def wait_for_pitch(qtbot, view, hz, *, absent):
     def reads():
         hearing = view.readout.hearing
-        return is_near(hearing.pitch_hz, hz) and hearing.fundamental_is_absent == absent
+        return (
+            len(hearing.pitches_hz) == 1
+            and is_near(hearing.pitches_hz[0], hz)
+            and hearing.fundamental_is_absent == absent
+        )
 
     wait_for(qtbot, reads)
 
@@ -50,19 +56,9 @@ def test_arrow_keys_step_through_every_lesson_and_stop_at_the_ends(window, qtbot
     assert view.over_time.isVisible()
 
 
-def test_both_candidates_of_the_ambiguous_complex_are_marked_and_playable(window, qtbot):
+def test_a_demo_opens_its_lesson(window, qtbot):
     use_demo(window.context, "ambiguous")
-    wait_for(qtbot, lambda: window.view.spectra.marks_hz == (186, 217))
-    for key, hz in (("2", 186), ("4", 217)):
-        press(window, key)
-        wait_for_pitch(qtbot, window.view, hz, absent=False)
-
-
-def test_the_readout_of_the_ambiguous_complex_names_both_peaks(window, qtbot):
-    press(window, "Right Right Right 1")
-    readout = window.view.readout
-    wait_for(qtbot, lambda: readout.hearing.pitches_hz == pytest.approx([186, 217], abs=2))
-    assert readout.lines()[::2] == ("F♯3 or A3", "two pitches fit")
+    wait_for(qtbot, lambda: window.view.lessons.name == "ambiguous")
 
 
 def test_one_switch_hides_the_answers_in_every_lesson_and_view_until_it_reveals_them(window, qtbot):
@@ -87,30 +83,39 @@ def test_one_switch_hides_the_answers_in_every_lesson_and_view_until_it_reveals_
     assert DEMOS["sweep-sawtooth"].text in texts()
 
 
-def test_the_rival_models_answer_for_the_sound_that_is_playing(window, qtbot):
-    press(window, "R Right Right 2")
-    rivals = window.view.rivals
-    expected = {"Lowest partial": 930, "Greatest common divisor": 30, "MASP": 900}
-    wait_for(qtbot, lambda: all(is_near(rivals.estimates[model].hz, hz) for model, hz in expected.items()))
-    assert rivals.heard_hz == (900,)
+def test_partials_2_and_3_of_440_hz_read_440_hz(window, qtbot):
+    press(window, "M")
+    window.view.mixer.fundamental.setValue(440)
+    for number in (1, *range(4, 17)):
+        window.view.mixer.strips[number - 1].switch.click()
+    wait_to_read(qtbot, window.view.spectra, "880", "1320", "440 Hz")
+    assert window.view.readout.lines() == ("A4", "440 Hz", "○ fundamental absent")
 
 
-def test_the_product_finds_the_missing_fundamental_as_factors_are_added(window, qtbot):
-    press(window, "3 P")
-    page = window.view.product
+def test_a_sound_is_kept_for_the_next_start_and_no_name_is_taken_twice(window, open_window, qtbot, monkeypatch):
+    def keep(*names):
+        answers, prompts = iter(names), []
+        monkeypatch.setattr(
+            QInputDialog, "getText", lambda *asked, text: prompts.append(asked[2]) or (next(answers), True)
+        )
+        press(window, "K")
+        return prompts[1:]
 
-    def peaks_at(hz):
-        product = page.stack.products[-1]
-        return product.any() and abs(page.stack.frequencies[product.argmax()] / hz - 1) < 0.02
-
-    page.n.slider.setValue(0)
-    wait_for(qtbot, lambda: peaks_at(660))
-    press(window, "N " * 11)
-    wait_for(qtbot, lambda: peaks_at(220))
-    assert len(page.stack.factors) == 12
-    page.b.slider.setValue(page.b.slider.maximum())
-    wait_for(qtbot, lambda: not peaks_at(220))
-    assert window.context.config.analysis.b == 0.5
+    press(window, "M 1 Right")
+    bell = window.view.mixer.mix
+    assert "needs a name" in keep(" ", "Bell <b>")[0]
+    press(window, "Backspace")
+    assert "Another sound has that name" in keep("Bell <b>", "plain")[0]
+    later = open_window("classroom")
+    press(later, "M")
+    mixer, kept = later.view.mixer, later.view.mixer.saved
+    kept.activated.emit(kept.findText("Bell <b>"))
+    assert (mixer.mix, mixer.shift.value(), kept.currentText()) == (bell, 10, "Bell <b>")
+    kept.activated.emit(kept.findText("Delete Bell <b>"))
+    assert list(SavedSounds().all()) == ["plain"]
+    wait_for(qtbot, lambda: later.notices.isVisible())
+    control(later, "Undo").click()
+    assert SavedSounds().all() == {"Bell <b>": bell, "plain": Mix()}
 
 
 def test_the_mixers_controls_reach_the_spectrum(window, qtbot):
@@ -173,7 +178,7 @@ def test_a_lesson_is_saved_as_a_wav(window, tmp_path):
 
 
 def test_every_chart_can_be_saved_as_a_png(window):
-    assert len({chart.property(PNG_NAME) for chart in window.view.findChildren(Chart)} - {None}) == 6
+    assert len({chart.property(PNG_NAME) for chart in window.view.findChildren(Figure)} - {None}) == 5
 
 
 def test_type_grows_for_a_projector_in_either_theme_and_the_window_can_shrink_again(window, qtbot):

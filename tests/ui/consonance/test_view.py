@@ -3,12 +3,11 @@ import threading
 import numpy as np
 import pytest
 import soundfile
-from PyQt6.QtCore import QPoint, Qt
+from PyQt6.QtCore import QPoint, QPointF, Qt
 
 from realtime_masp import chord_harmonicity
 from realtime_masp.lessons.roughness import roughness
 from realtime_masp.lessons.spectrum import measure_partials
-from realtime_masp.ui.consonance.latest import Latest
 from tests.ui.classroom.driving import press, wait_for
 from tests.ui.user import Answers, pixels
 
@@ -23,7 +22,12 @@ def window(open_window, qtbot):
 
 
 def wait_until_drawn(qtbot, view):
-    wait_for(qtbot, lambda: view.pages.current.shows(view.model))
+    wait_for(qtbot, view.poll)
+
+
+def point(chart, x, y):
+    plot = chart.pane.plot
+    return plot.mapToParent(plot.box.mapViewToScene(QPointF(x, y)).toPoint())
 
 
 def wait_to_hear(qtbot, view, expected_hz):
@@ -32,7 +36,7 @@ def wait_to_hear(qtbot, view, expected_hz):
 
 def test_a_click_near_the_just_third_plays_it_through_the_tracker_and_then_stops(window, qtbot):
     view, chart = window.view, window.view.intervals.chart
-    qtbot.mouseClick(chart, LEFT, pos=chart.axes().point(3.8, 0.3).toPoint())
+    qtbot.mouseClick(chart, LEFT, pos=point(chart, 3.8, 0.3))
     wait_to_hear(qtbot, view, [440, 550])
     wait_until_drawn(qtbot, view)
     assert view.now_playing.name == "Just major third"
@@ -42,8 +46,8 @@ def test_a_click_near_the_just_third_plays_it_through_the_tracker_and_then_stops
 
 def test_a_drag_slides_freely_and_stays_within_the_octave(window, qtbot):
     view, chart = window.view, window.view.intervals.chart
-    qtbot.mousePress(chart, LEFT, pos=chart.axes().point(2, 0.3).toPoint())
-    qtbot.mouseMove(chart, chart.axes().point(6.9, 0.3).toPoint())
+    qtbot.mousePress(chart, LEFT, pos=point(chart, 2, 0.3))
+    qtbot.mouseMove(chart, point(chart, 6.9, 0.3))
     wait_to_hear(qtbot, view, [440, 440 * 2 ** (6.9 / 12)])
     qtbot.mouseMove(chart, QPoint(5000, -50))
     qtbot.mouseRelease(chart, LEFT)
@@ -54,7 +58,7 @@ def test_a_click_on_the_map_plays_that_triad_and_marks_its_row(window, qtbot):
     view, page = window.view, window.view.triads
     press(window, "T")
     wait_until_drawn(qtbot, view)
-    qtbot.mouseClick(page.chart, LEFT, pos=page.chart.axes().point(9.1, 4.9).toPoint())
+    qtbot.mouseClick(page.chart, LEFT, pos=point(page.chart, 9.1, 4.9))
     wait_to_hear(qtbot, view, [440, 587.3, 740])
     assert [item.text() for item in page.table.selectedItems()][:4] == [
         "Major, 2nd inversion",
@@ -100,12 +104,12 @@ def test_votes_typed_between_the_sounds_are_compared_with_both_models(window, qt
         ("Major third", 14),
         ("Minor second", 2),
     ]
-    assert chart.agreements == pytest.approx((1, 1))
+    assert chart.agreements("sawtooth") == pytest.approx((1, 1))
     press(window, "Return 0 Return")  # typing again replaces the number, and no hands is a vote too
-    assert chart.agreements == pytest.approx((-0.5, -0.5))
+    assert chart.agreements("sawtooth") == pytest.approx((-0.5, -0.5))
     chart.repaint()
     press(window, "Del")
-    assert (len(chart.votes), chart.agreements) == (2, (None, None))
+    assert (len(chart.votes), chart.agreements("sawtooth")) == (2, (None, None))
     press(window, "Shift+Del")
     assert chart.votes == {}
     press(window, "Shift+Del")
@@ -120,7 +124,6 @@ def test_with_the_answers_hidden_no_pixel_depends_on_the_models_until_they_are_r
         for b in (0.1, 1.5):
             view.b.show_value(b)
             wait_until_drawn(qtbot, view)
-            view.refresh()
             yield [pixels(part).tobytes() for part in (view.pages.current, view.now_playing)]
 
     press(window, f"{keys} Q")
@@ -138,12 +141,20 @@ def test_the_chord_is_saved_as_a_wav(window, tmp_path):
     assert np.allclose(measure_partials(samples, rate).hz, [440, 659.26], atol=0.05)
 
 
-def test_slow_work_leaves_the_gui_thread_and_skips_values_that_are_already_stale(qtbot):
-    go_on, shown = threading.Event(), []
-    latest = Latest(lambda value: go_on.wait(60) and (value, threading.current_thread()), shown.append, lambda: None)
+def test_slow_work_leaves_the_gui_thread_and_skips_values_that_are_already_stale(window, qtbot):
+    go_on, shown = threading.Event(), {}
+
+    def keep_up(value):
+        return window.view.triads.keep_up(
+            show, lambda asked: go_on.wait(60) and (asked, threading.current_thread()), value
+        )
+
+    def show(answer):
+        shown[answer[0]] = answer[1]
+
     for value in range(5):
-        latest.poll(value)
+        keep_up(value)
     go_on.set()
-    wait_for(qtbot, lambda: latest.poll(4) or latest.shown == 4)
-    assert [value for value, _ in shown] == [0, 4]
-    assert threading.current_thread() not in [thread for _, thread in shown]
+    wait_for(qtbot, lambda: keep_up(4))
+    assert list(shown) == [0, 4]
+    assert threading.current_thread() not in shown.values()

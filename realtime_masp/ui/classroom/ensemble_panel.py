@@ -1,0 +1,76 @@
+"""Real chords, from the microphone or a file."""
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+
+from realtime_masp.lessons.ensemble import Ensemble
+from realtime_masp.lessons.singer import duet
+from realtime_masp.music.scale import Scale
+from realtime_masp.notes.verdict import verdict_on
+from realtime_masp.ui.classroom.sounding_view import PROSE_SCALE, TEXT_SCALE, TITLE_SCALE, Player
+from realtime_masp.ui.view import Context
+from realtime_masp.ui.widgets.controls import ShortenedLabel, label
+
+INVITATION = "Sing or play two to four notes together, and hold them."
+QUESTION = "Is there a lower note of which all these are harmonics? Do they sound pure?"
+PURE_CENTS = 5  # about what a mean over two cycles of vibrato can tell
+
+
+def name_and_tones(ensemble: Ensemble, scale: Scale) -> tuple[str, str]:
+    """Such as "Major third" and "A3 + C♯4"."""
+    if ensemble.chord:
+        return ensemble.chord.title(scale), " + ".join(_names(ensemble, scale))
+    return ("One tone", scale.nearest(ensemble.tones_hz[0]).label) if ensemble.tones_hz else ("Listening", "")
+
+
+def sharing(ensemble: Ensemble, scale: Scale) -> str:
+    if not (ensemble.chord and (hz := ensemble.fundamental_hz)):
+        return "No fundamental that can be heard"
+    return f"Harmonics {' : '.join(map(str, ensemble.chord.harmonics))} of {scale.nearest(hz).label}, {hz:.0f} Hz"
+
+
+def purity(ensemble: Ensemble, scale: Scale) -> str:
+    """Names the tone that is furthest from its pure interval on the root."""
+    off = (
+        zip(ensemble.chord.cents_from_pure(ensemble.tones_hz), _names(ensemble, scale), strict=True)
+        if ensemble.chord
+        else ()
+    )
+    cents, name = max(off, key=lambda pair: abs(pair[0]), default=(0.0, ""))
+    verdict = verdict_on(cents, PURE_CENTS)
+    return "Pure" if verdict == "in tune" else f"{name} is {abs(cents):.0f} cents {verdict} of pure"
+
+
+def _names(ensemble: Ensemble, scale: Scale) -> list[str]:
+    return [str(scale.spell(note, chord.key).engraved()) for note in chord.notes] if (chord := ensemble.chord) else []
+
+
+class EnsemblePanel(QWidget):
+    def __init__(self, context: Context, player: Player) -> None:
+        super().__init__()
+        self._context, self._player = context, player
+        self.title, self.text = ShortenedLabel(), label(wrap=True)
+        self.title.setProperty(TEXT_SCALE, TITLE_SCALE)
+        self.text.setProperty(TEXT_SCALE, PROSE_SCALE)
+        self.text.setAlignment(Qt.AlignmentFlag.AlignTop)
+        controls, layout = QHBoxLayout(), QVBoxLayout(self)
+        controls.addStretch(1)
+        for button in player.source_buttons("Duet", "Play two synthetic singers who tune a third", duet, self):
+            controls.addWidget(button)
+        layout.setContentsMargins(0, 0, 0, 0)
+        layout.setSpacing(4)
+        layout.addWidget(self.title)
+        layout.addWidget(self.text, 1)
+        layout.addLayout(controls)
+        self.show_ensemble(Ensemble())
+
+    def start(self) -> None:
+        self._player.listen(duet)
+
+    def show_ensemble(self, ensemble: Ensemble) -> None:
+        scale = self._context.scale
+        self.title.show_value(": ".join(filter(None, name_and_tones(ensemble, scale))))
+        if ensemble.chord and not self._context.config.display.hide_answers:
+            self.text.setText(f"{sharing(ensemble, scale)}.\n{purity(ensemble, scale)}.")
+        else:
+            self.text.setText(QUESTION if ensemble.chord else INVITATION)
