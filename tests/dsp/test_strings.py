@@ -11,7 +11,7 @@ from realtime_masp.music.instruments import all_instruments, chosen_instrument
 from realtime_masp.music.notes import parse_note
 from tests.tones import RATE, between, cents, moving_tone, note_hz, sawtooth, tone, track
 
-MISTUNED_CENTS = (-14, 9, 0, -21, 17, -8, 5)
+MISTUNED_CENTS = (-14, 9, 0, -21, 17, -8, 5, -6, 12, 12, -3, -3)
 STRINGED = [name for name, each in all_instruments(Config()).items() if each.strings]
 
 

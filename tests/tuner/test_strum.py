@@ -67,7 +67,7 @@ def test_a_double_stop_whose_shared_partial_beats_deeply_stays_shown():
 
 
 def test_a_reading_that_a_tone_beside_it_bends_is_marked_or_withheld():
-    note = pluck(110, 3, db_per_s=6)
+    note = tone([(110, 1)], 3)
     beside = tone([(detuned(110, 25), 1)], 3, rms=0.04)
     readings = [each for each in Bench().play(silence(0.2), note + beside) if each and not each.is_held]
     assert any(each.doubt_cents for each in readings)

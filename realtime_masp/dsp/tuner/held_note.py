@@ -149,12 +149,12 @@ def _keeps_its_pitch(state: State) -> bool:
 
 
 @inner
-def weigh_note(state: State, past: State, power: float) -> bool:
+def weigh_note(state: State, past: State, power: float, unbroken: int) -> bool:
     """Take the power of the note's own partials, and say whether it is fit to be read."""
     state.powers[state.age % KEPT] = power
     change = power / state.powers[max(state.age - STROKE_FRAMES, 1) % KEPT]
     state.since_stroke += 1
-    if change > STROKE and state.since_stroke > 2 * STROKE_FRAMES:
+    if change > STROKE and state.since_stroke > 2 * STROKE_FRAMES > unbroken:
         state.since_stroke = 0
         state.loudest *= power < FADED * state.loudest  # a faded note's beats pass for strokes
     state.loudest = max(state.loudest, power)

@@ -7,7 +7,7 @@ dies first. It is known by the mode a fifth above it, and by having nothing stro
 import numpy as np
 
 from realtime_masp.dsp.native.kernels import State, inner
-from realtime_masp.dsp.tuner.peaks import best_peak
+from realtime_masp.dsp.tuner.peaks import TONAL, best_peak
 
 FIFTH_CENTS, STRAY_CENTS = 675.0, 170.0  # on real drums that mode lies a little flat
 BELOW_CENTS, BELOW_SAY = 300.0, 8.0
@@ -22,10 +22,10 @@ def principal_cents(peaks: State, low_cents: float, high_cents: float) -> float:
     best, most, lower, below = np.nan, LEAST_MERIT, 0, 0.0
     for i in range(peaks.count):
         while peaks.cents[lower] < peaks.cents[i] - BELOW_CENTS:
-            lower, below = lower + 1, max(below, peaks.power[lower] * peaks.is_tonal[lower])
+            lower, below = lower + 1, max(below, peaks.power[lower] * (peaks.prominence[lower] > TONAL))
         if low_cents < peaks.cents[i] < high_cents:
             fifth, fit = best_peak(peaks, peaks.cents[i] + FIFTH_CENTS, STRAY_CENTS)
             merit = peaks.weight[i] * fit / (1 + BELOW_SAY * below)
-            if merit > most and (peaks.is_tonal[i] or peaks.is_tonal[fifth]):
+            if merit > most and max(peaks.prominence[i], peaks.prominence[fifth]) > TONAL:
                 best, most = peaks.cents[i], merit
     return best

@@ -8,23 +8,18 @@ from realtime_masp.dsp.native.simd import LANES, load, splat, store, total
 from realtime_masp.dsp.native.vector_math import RAMP, cosine, log2
 from realtime_masp.dsp.spectrum.pyramid import RATES
 from realtime_masp.dsp.spectrum.resampler import HOP
+from realtime_masp.dsp.tuner.fft import BIT_REVERSED, ROWS, transform_lanes
 
-SIZE = 8192  # of the transform, and of the ring of samples
+SIZE = ROWS * LANES  # of the transform, and of the ring of samples
 BINS = 2944  # up to 0.36 of the rate, past which aliases come in
-ROWS = SIZE // LANES
 MAX_PEAKS = 400
 TOP_PERIOD = 12.0  # in samples, at the least, which keeps four partials of the highest note
 PROMINENCE = np.log2(10.0)  # in power, over the geometric mean of the bins to its quieter side
-TONAL = np.log2(100.0)  # likewise, for a peak that noise cannot make
+TONAL = 100.0  # likewise, for a peak that noise cannot make
 FAINTEST = np.log2(1e-6)  # of the strongest bin's power
 MAIN_LOBE = 2.0  # of a Hann window, to either side, in cycles per window
 
-_TURNS = np.exp(-2j * np.pi * np.arange(ROWS // 2) / ROWS)
-_LANE_TURNS = np.exp(-2j * np.pi * np.arange(LANES) / SIZE)
-_COS, _SIN, _LANE_COS, _LANE_SIN = (
-    part.astype(np.float32) for part in (_TURNS.real, _TURNS.imag, _LANE_TURNS.real, _LANE_TURNS.imag)
-)
-_BIT_REVERSED = LANES * np.arange(ROWS).reshape([2] * (ROWS.bit_length() - 1)).T.ravel()
+_LANE_TURNS = np.array([f(-2 * np.pi * np.arange(LANES) / SIZE) for f in (np.cos, np.sin)], np.float32)
 
 PEAKS = layout(
     samples=("f4", SIZE + LANES),  # the first vector is repeated at the end
@@ -39,7 +34,8 @@ PEAKS = layout(
     strongest="f8",
     cents=("f4", MAX_PEAKS + 1),  # above 1 Hz, rising; infinite after the last
     power=("f4", MAX_PEAKS),  # against the strongest
-    is_tonal=("u1", MAX_PEAKS),
+    prominence=("f4", MAX_PEAKS),
+    cents_per_hz=("f4", MAX_PEAKS),
     weight=("f4", MAX_PEAKS),  # set by the caller, for `best_peak`
 )
 
@@ -61,21 +57,10 @@ def keep_samples(state: State, pyramid: State) -> None:
 @inner
 def _transform(real: Floats, imag: Floats, power: Floats) -> None:
     """A fast Fourier transform of every 16th sample in each lane, then the sum of the lanes, each with its delay."""
-    half = SIZE // 2
-    while half >= LANES:
-        stride = SIZE // 2 // half
-        for first in range(0, SIZE, 2 * half):
-            for row in range(half // LANES):
-                a, cos, sin = first + row * LANES, _COS[row * stride], _SIN[row * stride]
-                x, y = load(real, a) - load(real, a + half), load(imag, a) - load(imag, a + half)
-                store(real, a, load(real, a) + load(real, a + half))
-                store(imag, a, load(imag, a) + load(imag, a + half))
-                store(real, a + half, x * cos - y * sin)
-                store(imag, a + half, x * sin + y * cos)
-        half //= 2
-    c, s, step_c, step_s = splat(1.0), splat(0.0), load(_LANE_COS, 0), load(_LANE_SIN, 0)
+    transform_lanes(real, imag)
+    c, s, step_c, step_s = splat(1.0), splat(0.0), load(_LANE_TURNS, 0), load(_LANE_TURNS, LANES)
     for i in range(BINS):
-        x, y = load(real, _BIT_REVERSED[i % ROWS]), load(imag, _BIT_REVERSED[i % ROWS])
+        x, y = load(real, BIT_REVERSED[i % ROWS]), load(imag, BIT_REVERSED[i % ROWS])
         power[i] = total(x * c - y * s) ** 2 + total(x * s + y * c) ** 2
         c, s = c * step_c - s * step_s, c * step_s + s * step_c
 
@@ -105,11 +90,17 @@ def find_long_peaks(state: State, frames: int) -> None:
             rise = here - min(total(load(levels, left)), total(load(levels, right))) / LANES
             if rise > PROMINENCE:
                 hz = (i + (below - above) / (2 * (below - 2 * here + above))) * rate / SIZE
-                state.cents[count], state.power[count] = 1200 * np.log2(hz), np.exp2(here - top)
-                state.is_tonal[count] = rise > TONAL
+                state.cents[count], state.power[count] = 1200 * np.log2(hz), np.exp2(np.float64(here - top))
+                state.prominence[count], state.cents_per_hz[count] = np.exp2(np.float64(rise)), 1200 / np.log(2) / hz
                 count += 1
     state.cents[count], state.count = np.inf, count
-    state.strongest, state.blur_hz = np.exp2(top), MAIN_LOBE * rate / length
+    state.strongest, state.blur_hz = np.exp2(np.float64(top)), MAIN_LOBE * rate / length
+
+
+@inner
+def cents_in(hz: float, at_cents: float) -> float:
+    """The width of a small step."""
+    return float(hz * 1200 / np.log(2) * np.exp2(-at_cents / 1200))
 
 
 @inner

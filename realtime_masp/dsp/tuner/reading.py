@@ -5,8 +5,10 @@ from numpy.typing import NDArray
 
 from realtime_masp.dsp import frames as column
 from realtime_masp.dsp.native.kernels import Floats, State, inner, layout, outline
+from realtime_masp.dsp.native.simd import load, total
 from realtime_masp.dsp.spectrum.probe import PROBE
-from realtime_masp.dsp.tuner import past, strokes
+from realtime_masp.dsp.tuner import past, phases, strokes
+from realtime_masp.dsp.tuner.beats import BEATS, follow_beats
 from realtime_masp.dsp.tuner.held_note import (
     CENTRE_RATE,
     HELD_NOTE,
@@ -21,38 +23,53 @@ from realtime_masp.dsp.tuner.held_note import (
     weigh_note,
 )
 from realtime_masp.dsp.tuner.past import PAST, ROW_FRAMES, remember
-from realtime_masp.dsp.tuner.phases import KEPT, PHASES, follow_phases
-from realtime_masp.dsp.tuner.steady import CENT, STEADY, read_steady, start_steady
+from realtime_masp.dsp.tuner.phases import PHASES, follow_phases
+from realtime_masp.dsp.tuner.steady import STEADY, read_steady, start_steady
 from realtime_masp.dsp.tuner.strokes import STROKES, follow_strokes
 from realtime_masp.settings.config import Config
 
 MOST_DOUBT_CENTS, ROUGH_CENTS = 5.0, 3.0  # beyond the first there is no reading; the second is a stand-in's
-WAVER, SWING_OCTAVES = CENT, 13 / 1200  # a vibrato, as the phases show it, and as the pitch does
+WAVER, SWING_OCTAVES = 1.0, 13 / 1200  # a vibrato, as the phases show it, and as the pitch does
 RUN_UP_FRAMES = 12  # in which to see whether a note swings, before it settles
 SUSTAINED = 0.15  # of the note's greatest power
 RINGING = 0.002  # of the sound's power, for a first partial to carry its note on without the tracker
 
-TUNER = layout(past=PAST, probes=PROBE, note=HELD_NOTE, phases=PHASES, steady=STEADY, strokes=STROKES, clock="f8")
+TUNER = layout(
+    past=PAST, probes=PROBE, note=HELD_NOTE, phases=PHASES, steady=STEADY, beats=BEATS, strokes=STROKES, clock="f8"
+)
 
 
 def design(state: State, config: Config, bins_hz: NDArray[np.float64]) -> None:
     state["clock"] = 1 + config.tuning.clock_ppm * 1e-6
     past.design(state["past"], bins_hz)
+    phases.design(state["phases"])
     strokes.design(state["strokes"], config)
 
 
 @inner
 def _read_note(s: State, row: NDArray[np.float64]) -> None:
-    note, phases, steady, power = s.note, s.phases, s.steady, s.phases.total_power / 2
+    note, phases, steady, power = s.note, s.phases, s.steady, total(load(s.phases.power, 0)) / 2
     for k in range(column.PARTIALS):
-        if phases.heard[k]:
-            cycles = phases.cycles[phases.newest % KEPT, k] - phases.hz[k] * phases.middle_s
+        if phases.is_heard[k]:
+            cycles = phases.cycles[k] - phases.hz[k] * phases.middle_s
             row[column.PHASES + k], row[column.AMPLITUDES + k] = cycles - np.floor(cycles), np.sqrt(phases.power[k])
-    is_fit = weigh_note(note, s.past, power)
+    is_fit = weigh_note(note, s.past, power, phases.unbroken)
     if not (is_fit or (note.played and note.age > WAVERING_FRAMES - RUN_UP_FRAMES)):
         return
-    read_steady(steady, phases, note.hz)
+    if note.since_stroke == 0:
+        s.beats.hz = np.nan
+    if is_fit:
+        follow_beats(s.beats, phases)
+    unison_cents = 1200 * np.log2(1 + s.beats.hz / note.hz) if s.beats.hz > 0 else 0.0
+    read_steady(steady, phases, unison_cents)
     hz, doubt_cents = steady.hz, steady.doubt_cents
+    if unison_cents and is_fit and doubt_cents < MOST_DOUBT_CENTS + unison_cents:
+        row[column.STEADY], row[column.BEAT] = hz * s.clock, s.beats.hz * s.clock
+        row[column.DOUBT], row[column.SINCE_STROKE] = (
+            max(doubt_cents, unison_cents / 2),
+            note.since_stroke / column.FRAME_RATE,
+        )
+        return
     # The mean of the pitch stands in for phases that swing, or that a voice or a short top note does not keep.
     # Not for those of a dying string, which is better left unread than guessed.
     is_lost, swings = not doubt_cents <= MOST_DOUBT_CENTS, steady.waver > WAVER**2
@@ -84,10 +101,10 @@ def read_tuner(s: State, pyramid: State, spectrum: Floats, hz: float, power: flo
         note.age > 0
         and note.played
         and note.swing < SWING_OCTAVES
-        and phases.heard[0] > 0
-        and phases.power[0] / 2 > RINGING * power
+        and phases.heard[0] > min(phases.filled / 4, 20)
+        and phases.usual[0] / 2 > RINGING * power
     )
-    ringing_hz = note.hz + CENTRE_RATE * (phases.hz[0] - note.hz) if rings else np.nan
+    ringing_hz = note.hz + CENTRE_RATE * (phases.hz[0] - note.hz) * phases.is_heard[0] if rings else np.nan
     if struck.is_on:
         follow_strokes(struck, s.past, pyramid, spectrum, power)
         for i in range(struck.strings.count):
@@ -106,6 +123,7 @@ def read_tuner(s: State, pyramid: State, spectrum: Floats, hz: float, power: flo
     follow_note(note, s.past, spectrum, hz, ringing_hz)
     if note.age == 1:
         start_steady(s.steady)
+        s.beats.hz, s.beats.looked = np.nan, 0
     if note.age:
         follow_phases(phases, s.probes, pyramid, note.hz, note.age == 1)
     if note.age and not note.gap:

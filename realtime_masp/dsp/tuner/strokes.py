@@ -87,8 +87,9 @@ def _read_strings(state: State, past: State, spectrum: Floats, power: float) -> 
     find_strings(found, state.peaks)
     for i in range(found.count):
         loudest = max(loudest, found.power[i])
-    for i in range(found.count):
-        cents = found.cents[i]
+    for rank in range(found.count):
+        i = found.order[rank]
+        cents, is_twin = found.cents[i], rank > 0 and found.open_cents[i] == found.open_cents[found.order[rank - 1]]
         hz = np.exp2((cents if cents > 0 else found.open_cents[i]) / 1200)
         lower, upper = spectrum[place_of(past, hz)], spectrum[place_of(past, 2 * hz)]
         is_mains = is_hum(hz, 0.0)
@@ -97,7 +98,7 @@ def _read_strings(state: State, past: State, spectrum: Floats, power: float) -> 
             and is_new(past, spectrum, hz if lower > 0.1 * upper else 2 * hz)
             and not (is_mains and past.frames < START_FRAMES and is_hum(hz, power))
         ):
-            state.struck = 1 + state.struck * (state.since_attack < STRUM_FRAMES)
+            state.struck = (not is_twin) + state.struck * (state.since_attack < STRUM_FRAMES)
             state.struck_cents[i], hardest = 1200 * np.log2(hz), found.power[state.hardest] * (state.struck > 1)
             state.is_even = min(hardest, found.power[i]) > EVEN * max(hardest, found.power[i])
             if found.power[i] > hardest:
@@ -106,7 +107,7 @@ def _read_strings(state: State, past: State, spectrum: Floats, power: float) -> 
         sounds = 0 < SILENCED * found.power[i] < lower + upper
         is_strong = found.power[i] > TOGETHER * loudest
         sounds &= not is_mains or (state.is_chord and is_strong) or abs(cents - state.struck_cents[i]) < DRIFTED_CENTS
-        sounding += sounds and (state.is_chord or is_strong)
+        sounding += sounds and not is_twin and (state.is_chord or is_strong)
         moved = abs(cents - state.last_cents[i])
         is_sure = moved < (BOWED_AGREED_CENTS if state.is_bowed else AGREED_CENTS)
         is_sure |= state.since_attack > SURE_FRAMES and not moved > BOWED_AGREED_CENTS
