@@ -8,6 +8,7 @@ from realtime_masp.dsp.native.kernels import Floats, aligned_zeros
 from realtime_masp.dsp.pitch import candidates, choice, combs, features, scorer
 from realtime_masp.dsp.spectrum import constant_q, harmonicity, masp, pyramid, resampler
 from realtime_masp.dsp.tuner import reading
+from realtime_masp.dsp.voices import ensemble
 from realtime_masp.music.instruments import chosen_instrument, pitch_range_hz
 from realtime_masp.settings.config import Config
 
@@ -39,6 +40,7 @@ def design(rate: float, config: Config, bins_hz: NDArray[np.float64]) -> tuple[N
     combs.design(s["combs"])
     features.design(s["features"], s["transform"], settings.bins_per_octave)
     reading.design(s["tuner"], config, bins_hz)
+    ensemble.design(s["ensemble"], settings.voice_columns, s["low_hz"], s["high_hz"])
     s["gate"] = 10 ** (settings.gate_db / 10)
     s["clock"] = 1 + config.tuning.clock_ppm * 1e-6
     s["highest_peak"] = settings.rule == "highest-peak"

@@ -28,6 +28,7 @@ from realtime_masp.dsp.spectrum.probe import PROBE
 from realtime_masp.dsp.spectrum.pyramid import LOOK_AHEAD_HOPS, PYRAMID, extend, make_room
 from realtime_masp.dsp.spectrum.resampler import RESAMPLER, gather, resample
 from realtime_masp.dsp.tuner.reading import TUNER, is_misheard, read_tuner
+from realtime_masp.dsp.voices.ensemble import ENSEMBLE, hear_voices
 
 ENGINE = layout(
     resampler=RESAMPLER,
@@ -50,6 +51,7 @@ ENGINE = layout(
     probes=PROBE,
     polish=POLISH,
     tuner=TUNER,
+    ensemble=ENSEMBLE,
     hops="i8",
     # Where these start in the tables, of which the resampler's is the first.
     transform_table="i8",
@@ -142,6 +144,8 @@ def _frame(s: State, tables: Floats, row: NDArray[np.float64], spectra: Floats) 
         row[column.FUNDAMENTAL] = min(0.0, 10 * np.log10(2.0) * s.evidence.bands[LEVEL, s.features.band_of[int(place)]])
     read_tuner(s.tuner, s.pyramid, spectra, hz, s.loudness.power, row)
     row[column.OUTSIDE] = np.nan if is_misheard(s.tuner) else outside_hz * s.clock
+    if s.ensemble.columns.count:
+        hear_voices(s.ensemble, s.pyramid, s.loudness.power <= s.gate, s.clock, row)
 
 
 def run(state: NDArray[np.void], tables: Floats, samples: Floats, rows: NDArray[np.float64]) -> None:

@@ -114,7 +114,7 @@ def harmonicity(frequencies_hz: Iterable[float], model: Model) -> float:
     for hz in tones:
         _require("A tone's frequency", hz, *TONE_RANGE_HZ, " Hz")
     tones /= tones.min()
-    grid = _grid(model, model.widest_step(len(tones)))
+    grid = frequency_grid(model, model.widest_step(len(tones)))
     log_joint = sum((_log_masp(grid.ratios / tone, tone, model) for tone in tones), np.zeros(len(grid.ratios)))
     joint = np.exp(log_joint - log_joint.max())
     return float((joint @ grid.moments) / (joint @ grid.widths) / (tones.mean() * model.centroid))
@@ -135,7 +135,7 @@ def triad_map(model: Model, *, points: int = 241) -> Array:
     return mean / ((1 + tones[:, None] + tones) / 3 * model.centroid)
 
 
-class _Grid(NamedTuple):
+class Grid(NamedTuple):
     """Cells that cover the frequencies from 0 to PITCH_TOP."""
 
     ratios: Array  # the middle of each
@@ -143,13 +143,13 @@ class _Grid(NamedTuple):
     moments: Array  # width times mean frequency
 
 
-def _grid(model: Model, step: float) -> _Grid:
+def frequency_grid(model: Model, step: float) -> Grid:
     # Under the root's last subharmonic every factor is 1, so the first cell can reach down to 0.
     lowest = np.exp(-3 * REACH_SIGMAS * model.sigma) / model.harmonics
     edges = PITCH_TOP * np.exp(step * np.arange(-ceil(log(PITCH_TOP / lowest) / step), 1))
     ratios = np.sqrt(edges[:-1] * edges[1:])
     edges[0] = 0
-    return _Grid(ratios, np.diff(edges), np.diff(edges**2) / 2)
+    return Grid(ratios, np.diff(edges), np.diff(edges**2) / 2)
 
 
 def _log_masp(ratios: Array, tone: float | Array, model: Model) -> Array:
@@ -171,7 +171,7 @@ def _log_masp(ratios: Array, tone: float | Array, model: Model) -> Array:
     return np.log(total).reshape(*np.shape(tone), -1)
 
 
-def _octave_of_spectra(model: Model, points: int, *, tones_at_once: int) -> tuple[_Grid, Array, Array]:
+def _octave_of_spectra(model: Model, points: int, *, tones_at_once: int) -> tuple[Grid, Array, Array]:
     """Y of each of `points` tones that divide the octave evenly, in rows.
 
     A higher tone has the root's Y moved along the grid, except that its peaks are wider in hertz and so lower. That
@@ -179,7 +179,7 @@ def _octave_of_spectra(model: Model, points: int, *, tones_at_once: int) -> tupl
     """
     tone_step = log(2) / (points - 1)
     stride = ceil(tone_step / model.widest_step(tones_at_once))
-    grid = _grid(model, tone_step / stride)
+    grid = frequency_grid(model, tone_step / stride)
     below = grid.ratios[0] * np.exp(tone_step / stride * np.arange(-(points - 1) * stride, 0))
     nodes = (1 - np.cos(np.pi * (np.arange(4) + 0.5) / 4)) / 2  # Chebyshev's, in octaves
     at_nodes = _log_masp(np.concatenate([below, grid.ratios]), 2**nodes, model)

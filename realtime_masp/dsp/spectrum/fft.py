@@ -1,0 +1,60 @@
+"""A fast Fourier transform for kernels: the log power spectrum of some samples under a Hann window.
+
+The samples are laid out in 16 rows. A plain DFT down each column puts 16 lines in the lanes of a vector, and radix-2
+butterflies between those vectors do the rest, so the lines come out in their order.
+"""
+
+import numpy as np
+
+from realtime_masp.dsp.native.kernels import Floats, inner, kernel
+from realtime_masp.dsp.native.simd import LANES, load, splat, store
+from realtime_masp.dsp.native.vector_math import RAMP, cosine, log2
+
+MAX_SIZE = 8192
+_MAX_COLUMNS = MAX_SIZE // LANES
+_DOWN = np.exp(-2j * np.pi * np.outer(RAMP, RAMP) / LANES)
+_ACROSS = np.exp(-2j * np.pi * np.arange(_MAX_COLUMNS // 2) / _MAX_COLUMNS)
+_DOWN_COS, _DOWN_SIN, _COS, _SIN = (part.astype("f4") for part in (_DOWN.real, _DOWN.imag, _ACROSS.real, _ACROSS.imag))
+_BIT_REVERSED = np.arange(_MAX_COLUMNS).reshape([2] * (_MAX_COLUMNS.bit_length() - 1)).T.ravel()
+
+
+@inner
+def _butterflies(real: Floats, imag: Floats, size: int) -> None:
+    half = LANES
+    while half < size:
+        stride = MAX_SIZE // (2 * half)
+        for first in range(0, size, 2 * half):
+            for column in range(half // LANES):
+                a, cos, sin = first + column * LANES, _COS[column * stride], _SIN[column * stride]
+                b, old_real, old_imag = a + half, load(real, a), load(imag, a)
+                x, y = load(real, b) * cos - load(imag, b) * sin, load(real, b) * sin + load(imag, b) * cos
+                store(real, a, old_real + x)
+                store(imag, a, old_imag + y)
+                store(real, b, old_real - x)
+                store(imag, b, old_imag - y)
+        half *= 2
+
+
+@kernel
+def log_power_spectrum(samples: Floats, length: int, work: Floats, levels: Floats, lines: int) -> None:
+    """Write log2 of the power in the first `lines` of 2 x `length`. A sinusoid of amplitude A peaks at A squared.
+
+    `length` is a power of two from 128 up. `work` has three rows of twice that.
+    """
+    windowed, real, imag = work[0], work[1], work[2]
+    size, columns = 2 * length, 2 * length // LANES
+    for n in range(0, length, LANES):
+        store(windowed, n, load(samples, n) * (1.0 - cosine((load(RAMP, 0) + (n + 0.5)) * (1 / length))) * (2 / length))
+    stride = _MAX_COLUMNS // columns
+    for column in range(columns):
+        x = y = splat(0.0)
+        for row in range(LANES // 2):  # the other rows are padding
+            sample = windowed[row * columns + column]
+            x, y = x + load(_DOWN_COS, row * LANES) * sample, y + load(_DOWN_SIN, row * LANES) * sample
+        cycles = load(RAMP, 0) * (column / size)
+        cos, sin, place = cosine(cycles), cosine(cycles + 0.25), LANES * _BIT_REVERSED[column * stride]
+        store(real, place, x * cos - y * sin)
+        store(imag, place, x * sin + y * cos)
+    _butterflies(real, imag, size)
+    for i in range(0, lines, LANES):
+        store(levels, i, log2(load(real, i) * load(real, i) + load(imag, i) * load(imag, i) + 1e-18))

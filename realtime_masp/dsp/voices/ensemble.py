@@ -1,0 +1,88 @@
+"""The voices of one frame, stage by stage."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from realtime_masp.dsp import frames as column
+from realtime_masp.dsp.native.kernels import State, inner, kernel, layout, outline
+from realtime_masp.dsp.voices import candidates, columns, network
+from realtime_masp.dsp.voices.candidates import SHORTLIST, shortlist
+from realtime_masp.dsp.voices.columns import COLUMNS, assign_columns
+from realtime_masp.dsp.voices.features import HARMONICS, describe
+from realtime_masp.dsp.voices.harmonicity import CHORD, chord_harmonicity
+from realtime_masp.dsp.voices.network import NETWORK, judge
+from realtime_masp.dsp.voices.network_shape import EVERY
+from realtime_masp.dsp.voices.spectra import LEVEL, MEDIUM, SHORT_LINE_HZ, SPECTRA, TOP_HZ, take_spectra
+from realtime_masp.settings.analysis import MAX_VOICES
+
+SAME_PITCH = 2 ** (35 / 1200) - 1
+
+ENSEMBLE = layout(
+    spectra=SPECTRA,
+    shortlist=SHORTLIST,
+    network=NETWORK,
+    columns=COLUMNS,
+    chord=CHORD,
+    frames="i8",
+    low_hz="f8",
+    high_hz="f8",
+    hz=("f8", MAX_VOICES),
+    chance=("f8", MAX_VOICES),
+    level_db=("f8", MAX_VOICES),
+)
+
+
+def design(state: State, voices: int, low_hz: float, high_hz: float) -> None:
+    """With no `voices`, the ensemble is not to be heard."""
+    columns.design(state["columns"], voices)
+    state["low_hz"], state["high_hz"] = low_hz, high_hz
+    if voices:
+        candidates.design(state["shortlist"])
+        state["network"]["weights"] = network.weights()
+
+
+@inner
+def _level_db(spectrum: State, hz: float) -> float:
+    """A partial that voices share counts for each."""
+    power = 1e-14
+    for k in range(1, min(HARMONICS, int(TOP_HZ / hz)) + 1):
+        peak = spectrum.nearest[int(k * hz * (1 << MEDIUM) / SHORT_LINE_HZ + 0.5)]
+        if abs(spectrum.hz[peak] / (k * hz) - 1) < SAME_PITCH:
+            power += np.exp2(spectrum.height[peak]) / 2
+    return 10 * np.log10(power)
+
+
+@kernel
+def _analyse(s: State, pyramid: State, is_silent: bool) -> None:
+    last_top = s.spectra.windows[MEDIUM].top
+    take_spectra(s.spectra, pyramid.samples[LEVEL], pyramid.end[LEVEL])
+    shortlist(s.shortlist, s.spectra)
+    describe(s.network.described, s.shortlist, s.spectra, last_top)
+    judge(s.network, s.shortlist)
+    for i in range(s.shortlist.count):
+        if is_silent or not s.low_hz <= np.exp2(s.network.cents[i] / 1200) <= s.high_hz:
+            s.network.chance[i] = 0.0
+    assign_columns(s.columns, s.network, s.shortlist.count)
+    for voice in range(MAX_VOICES):
+        s.hz[voice] = s.chance[voice] = s.level_db[voice] = np.nan
+        i = s.columns.candidate[voice]
+        if i >= 0:
+            s.hz[voice], s.chance[voice] = np.exp2(s.network.cents[i] / 1200), s.network.chance[i]
+            s.level_db[voice] = _level_db(s.spectra.windows[MEDIUM], s.hz[voice])
+
+
+@outline
+def hear_voices(s: State, pyramid: State, is_silent: bool, clock: float, row: NDArray[np.float64]) -> None:
+    """`clock` is true Hz per measured Hz."""
+    if s.frames % EVERY == 0:
+        _analyse(s, pyramid, is_silent)
+    else:
+        for voice in range(MAX_VOICES):
+            if s.columns.candidate[voice] >= 0:
+                s.hz[voice] = np.exp2(s.network.next_cents[s.columns.candidate[voice]] / 1200)
+    s.frames += 1
+    for voice in range(MAX_VOICES):
+        row[column.VOICES + voice] = s.hz[voice] * clock
+        row[column.VOICE_CONFIDENCES + voice] = s.chance[voice]
+        row[column.VOICE_LEVELS + voice] = s.level_db[voice]
+    row[column.CHORD_HARMONICITY] = chord_harmonicity(s.chord, s.hz)

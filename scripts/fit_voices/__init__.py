@@ -1,0 +1,1 @@
+"""Fits the network that tells the voices of a chord."""
