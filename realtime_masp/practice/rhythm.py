@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 
 TEMPO_REACH = 6  # notes either side, which give the tempo
 BEAT_REACH = 3  # notes either side, which give the place of the beat
+LONGEST_COUNTED_S = 6.0  # after a longer time, such as an interlude or a verse left out, the beat begins afresh
 
 Times = NDArray[np.float64]
 
@@ -37,7 +38,8 @@ def timing(written_s: Times, sung_s: Times, pace: float) -> Timing:
         paces = np.nanmedian(np.hstack([_around(each, TEMPO_REACH) for each in slopes]), axis=1)
     behind_s = sung_s - np.cumsum(paces * np.diff(written_s, prepend=written_s[0]))
     beat_s = np.nanmedian(_around(behind_s, BEAT_REACH), axis=1)
-    return Timing(behind_s - np.append(beat_s[0], beat_s[:-1]), paces)
+    begins_afresh = np.diff(written_s, prepend=-np.inf) > LONGEST_COUNTED_S
+    return Timing(behind_s - np.where(begins_afresh, beat_s, np.roll(beat_s, 1)), paces)
 
 
 def _around(values: Times, reach: int) -> Times:

@@ -50,6 +50,9 @@ def test_a_long_song_stays_in_step_past_a_verse_that_is_left_out():
     targets = reference_of(in_time(rng.integers(55, 70, 600).tolist(), beat_s=0.3)).targets(SCALE)
     errors = [None if 200 <= at < 260 else int(rng.integers(-40, 40)) for at in range(600)]
     assert cents_of(judged(errors, targets=targets, beat_s=0.32)) == errors
+    without_waiting = in_time([target.pitch for target in targets[:200] + targets[260:]], beat_s=0.32)
+    results = judge(voice_of(pitch_track(without_waiting)), targets, 25)
+    assert (len(results.missed), any(map(wording.is_off_time, results.outcomes))) == (60, False)
 
 
 def test_a_scrap_in_a_rest_is_not_the_note_but_staccato_is():

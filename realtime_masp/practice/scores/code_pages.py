@@ -5,11 +5,12 @@ chardet and charset-normalizer are made for running text, and get half of these 
 """
 
 import codecs
+import itertools
 import re
 from collections.abc import Sequence
 from functools import cache
 
-SAMPLE_BYTES = 4000
+SAMPLE_BYTES, SAMPLE_WORDS = 4000, 500
 _WESTERN = ("àâçéèêëîïôùûœ", "äöüß", "áéíóúñü¿¡", "áàâãçéêíóôõú", "àèéìòù", "åäöæøé", "áéíóúýþðæö")
 _CENTRAL = ("áčďéěíňóřšťúůýžľôä", "ąćęłńóśźż", "áéíóöőúüű", "čćđšž", "ăâîşţ")
 _LATIN = (
@@ -36,6 +37,7 @@ _DOUBLE_BYTE = (
 )
 _PUNCTUATION = "‘’“”„…–—«»´\xa0"
 _WITHOUT_VOWELS = re.compile("[бвгджзйклмнпрстфхцчшщъь]{2,}", re.IGNORECASE)  # no Cyrillic syllable is
+_FOREIGN = re.compile(rb"[A-Za-z]?[\x80-\xff][@-\xff]{0,99}")  # a word, from the letter before its first beyond ASCII
 _CODE_PAGE = re.compile(r"(iso|windows|cp|latin|shift|euc|gb|big5|koi8|mac)[\w-]*", re.IGNORECASE)
 
 
@@ -61,8 +63,8 @@ def guess_encoding(texts: Sequence[bytes], stated: str = "") -> str:
         return "utf-8"
     if _CODE_PAGE.fullmatch(stated) and _decoded(whole, stated) is not None:
         return stated
-    foreign = b" ".join(word for text in texts for word in re.split(rb"[\s<>]+", text) if not word.isascii())
-    sample = foreign[: foreign.find(b" ", SAMPLE_BYTES) + 1 or len(foreign)][: 4 * SAMPLE_BYTES]
+    foreign = (word[0] for text in texts for word in _FOREIGN.finditer(text))
+    sample = b" ".join(itertools.islice(foreign, SAMPLE_WORDS))
     candidates = [
         *((page, set(letters), True) for page, letters in _LATIN),
         *((page, set(letters), False) for page, letters in _OTHER_ALPHABETS),

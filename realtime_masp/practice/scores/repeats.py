@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 from realtime_masp.practice.scores.score import MAX_BARS, UnreadableError
 
+TOO_MANY_BARS = f"is beyond the limit of {MAX_BARS} bars, with its repeats. Export a section."
+
 
 @dataclass
 class Signs:
@@ -32,7 +34,7 @@ def playing_order(bars: Sequence[Signs]) -> list[int]:
     for steps, (at, is_played) in enumerate(_walk(bars)):
         order += [at] * is_played
         if len(order) > MAX_BARS or steps > 10 * MAX_BARS:
-            raise UnreadableError(f"is beyond the limit of {MAX_BARS} bars, with its repeats. Export a section.")
+            raise UnreadableError(TOO_MANY_BARS)
     return order
 
 

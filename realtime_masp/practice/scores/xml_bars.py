@@ -2,12 +2,14 @@
 
 import re
 from dataclasses import dataclass, field
+from functools import lru_cache
 from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from realtime_masp.music.keys import LETTERS_BY_FIFTHS, Key
 from realtime_masp.practice.scores.lyrics import plain
-from realtime_masp.practice.scores.repeats import Signs
+from realtime_masp.practice.scores.repeats import TOO_MANY_BARS, Signs
+from realtime_masp.practice.scores.score import MAX_BARS, UnreadableError
 
 _SEMITONES = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 _QUARTERS = {"breve": 8, "whole": 4, "half": 2, "quarter": 1, "eighth": 0.5, "16th": 0.25, "32nd": 0.125}
@@ -50,6 +52,8 @@ def read_bars(root: Element) -> tuple[list[str], list[WrittenBar], int]:
         about = listed.get(identifier, Element(""))
         name = about.findtext("part-name") or about.findtext("score-instrument/instrument-name") or ""
         names.append(plain(name) or f"Part {index + 1}")
+        if len(measures) > MAX_BARS:
+            raise UnreadableError(TOO_MANY_BARS)
         reader = _PartReader(index)
         bars += [WrittenBar(plain(number) or str(at)) for at, (number, _) in enumerate(measures, 1) if at > len(bars)]
         for at, (_, measure) in enumerate(measures):
@@ -126,8 +130,9 @@ class _PartReader:
         key = _spelling_it(self._keys.get(staff, self._keys[""]), round(pitch), step, round(alter))
         ties = (*element.findall("tie"), *element.iter("tied"))
         is_tied_on = any(tie.get("type") in ("start", "continue") for tie in ties)
-        key = key and key.transposed(moved)
-        return [WrittenNote(voice, staff, start, length, pitch + moved, key, is_tied_on, _lyrics(element))]
+        return [
+            WrittenNote(voice, staff, start, length, pitch + moved, key.transposed(moved), is_tied_on, _lyrics(element))
+        ]
 
     def _read_attributes(self, attributes: Element) -> None:
         if (divisions := _number(attributes.findtext("divisions"))) > 1e-3:
@@ -146,6 +151,7 @@ class _PartReader:
             self._transpositions = (self._transpositions if staff else {}) | {staff: moved}
 
 
+@lru_cache
 def _spelling_it(key: Key | None, pitch: int, step: str, alter: int) -> Key:
     """The key; or if that would name the note otherwise than the score does, the nearest key that has the note."""
     key = key or Key(0)
@@ -210,5 +216,7 @@ def _read_barline(barline: Element, bars: list[WrittenBar], at: int) -> None:
 
 def _number(text: str | None, otherwise: float = 0.0) -> float:
     """The first in a text, such as "c. 96"."""
+    if text and len(text) < 10 and text.isdecimal():  # nearly all, and quicker so
+        return float(text)
     found = _DECIMAL.search(text) if text else None
     return float(found[0]) if found else otherwise

@@ -14,6 +14,7 @@ MAX_MEGABYTES = 30  # packed or unpacked. Ten minutes for choir and piano take a
 MAX_BYTES = MAX_MEGABYTES * 10**6
 MAX_TAGS = 2_000_000  # as many as a real score of that size has
 MAX_MEMBERS = 1000
+_PIECE = 500_000  # characters. Expat keeps the GIL, and the window must draw meanwhile
 _CONTAINER = "META-INF/container.xml"
 _EXPORT = "Export it again as MusicXML."
 _TOO_LARGE = f"is larger than the limit of {MAX_MEGABYTES} MB for MusicXML, unpacked. Export one movement."
@@ -67,8 +68,11 @@ def _parsed(data: bytes) -> Element:
     parser.buffer_text = True
     parser.StartElementHandler, parser.EndElementHandler = builder.start, builder.end
     parser.CharacterDataHandler, parser.StartDoctypeDeclHandler = builder.data, _refuse_definitions
+    text = decode(data, stated[1].decode() if stated else "").lstrip()
     try:
-        parser.Parse(decode(data, stated[1].decode() if stated else "").lstrip(), True)
+        for at in range(0, len(text), _PIECE):
+            parser.Parse(text[at : at + _PIECE])
+        parser.Parse("", True)
     except expat.ExpatError as error:
         cause = expat.ErrorString(error.code)
         raise UnreadableError(f"is damaged or cut off at line {error.lineno} ({cause}). {_EXPORT}") from error
