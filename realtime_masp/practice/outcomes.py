@@ -80,7 +80,8 @@ def against_targets(voice: Voice, targets: Sequence[TargetNote]) -> list[Outcome
         next_s = next_s if outcome.cents is None else outcome.start
         outcomes.append(outcome)
     is_plain = [at in paired and costs[paired[at]] == 0 for at in range(len(targets))]
-    return _with_rhythm(voice, _with_doubts(voice, outcomes[::-1], is_plain), alignment.pace)
+    doubted = _with_doubts(voice, outcomes[::-1], is_plain, alignment.pace)
+    return _with_rhythm(voice, doubted, alignment.pace)
 
 
 def warp(times_s: ArrayLike, targets: Spans, sung: Spans, alignment: Alignment) -> NDArray[np.float64]:
@@ -140,7 +141,7 @@ def _measure(voice: Voice, start_s: float, end_s: float) -> Measure:
     return measure(*(each(frames.start, frames.stop)[is_voiced] for each in (voice.unbroken, voice.levels_db)))
 
 
-def _with_doubts(voice: Voice, outcomes: list[Outcome], is_plain: list[bool]) -> list[Outcome]:
+def _with_doubts(voice: Voice, outcomes: list[Outcome], is_plain: list[bool], pace: float) -> list[Outcome]:
     """Where the notes and the targets do not go one to one, a fault may be the pairing's and not the singer's."""
     is_stray = np.zeros(len(voice.pitch), bool)
     for note in voice.notes:
@@ -152,14 +153,11 @@ def _with_doubts(voice: Voice, outcomes: list[Outcome], is_plain: list[bool]) ->
         near = outcomes[max(at - 1, 0) : at + 2]
         has_stray = is_stray[_frames(near[0].start, near[-1].end)].sum() >= STRAY_S * FRAME_RATE
         if each.cents is None:
-            is_covered = (
-                np.isfinite(voice.pitch[_frames(each.start, each.end)]).sum() > (each.end - each.start) * FRAME_RATE / 2
-            )
-            is_in_doubt = has_stray or is_covered
+            sounded_s = np.isfinite(voice.pitch[_frames(each.start, each.end)]).sum() / FRAME_RATE
+            is_in_doubt = has_stray or sounded_s > RUN_INTO_SHARE * pace * (each.target.end - each.target.start)
         else:
-            is_in_doubt = (has_stray or not all(is_plain[max(at - 1, 0) : at + 2])) and abs(
-                each.cents
-            ) > OTHER_NOTE_CENTS
+            is_irregular = has_stray or not all(is_plain[max(at - 1, 0) : at + 2])
+            is_in_doubt = is_irregular and abs(each.cents) > OTHER_NOTE_CENTS
         doubted.append(each._replace(is_in_doubt=bool(is_in_doubt)))
     return doubted
 
