@@ -110,7 +110,8 @@ class Take(DiskSink):
 
     def _create(self, wav_path: Path, voices: int) -> None:
         if wav_path.parent == takes_folder():
-            wav_path.parent.mkdir(parents=True, exist_ok=True)
+            with suppress(FileExistsError):  # a file or a broken link is in its place, which the next error names
+                wav_path.parent.mkdir(parents=True, exist_ok=True)
         with ExitStack() as undo:
             self._wav = WavWriter(wav_path)
             undo.callback(wav_path.unlink)

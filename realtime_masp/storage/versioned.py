@@ -65,9 +65,10 @@ class JsonFormat(Generic[Model]):
             fields = json.loads(text)
         except (ValueError, RecursionError) as error:
             raise UserError(f"{place}, line {getattr(error, 'lineno', 1)}: is not valid JSON.") from None
-        version = fields.pop(self.version_key, None) if isinstance(fields, dict) else None
-        if type(version) is not int or version < 1:
+        if not isinstance(fields, dict) or self.version_key not in fields:
             raise UserError(f"{place}: is not {self.title} of this program.")
+        if type(version := fields.pop(self.version_key)) is not int or version < 1:
+            raise UserError(f"{place}: {self.version_key} must be a whole number, such as {self.version}.")
         if version > self.version:
             raise NewerFormatError(
                 f"{place}: was saved by a newer realtime-masp (format {version}). Upgrade to use or replace it."

@@ -42,6 +42,11 @@ def octaves(hz: ArrayLike) -> Any:
     return np.log2(hz)
 
 
+def no_ticks(*_: float) -> list[tuple[float, str]]:
+    """For an axis that only keeps its plot in line with a neighbour."""
+    return []
+
+
 def round_hz_ticks(low: float, high: float, length_em: float) -> list[tuple[float, str]]:
     """Those that have room for their names, of which the highest has the unit."""
     em = (high - low) / max(length_em, 1)

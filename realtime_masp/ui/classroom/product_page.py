@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from realtime_masp.dsp.spectrum.equations import masp_factors
 from realtime_masp.ui.classroom.captioned_slider import CaptionedSlider
-from realtime_masp.ui.classroom.figure import octaves, round_hz_ticks
+from realtime_masp.ui.classroom.figure import no_ticks, octaves, round_hz_ticks
 from realtime_masp.ui.classroom.hearing import Hearing, LiveFigure
 from realtime_masp.ui.classroom.spectra_page import HEADROOM, SPAN, draw_hz_grid, draw_masp
 from realtime_masp.ui.view import Context
@@ -31,9 +31,7 @@ class FactorStack(LiveFigure):
         super().__init__(context, "Factors and product", tip)
         self.factors: NDArray[np.floating] = np.ones((1, 0))  # each over its own floor, so 1 where nothing sounds
         self._stack = self.add_pane(SPAN, (-1, 0), left=self._factor_ticks, left_em=2.8, share=5)
-        self._product = self.add_pane(
-            SPAN, (0, HEADROOM), left=lambda *_: [], left_em=2.8, bottom=round_hz_ticks, share=3
-        )
+        self._product = self.add_pane(SPAN, (0, HEADROOM), left=no_ticks, left_em=2.8, bottom=round_hz_ticks, share=3)
 
     def draw(self) -> None:
         stack, product, theme, hearing = self._stack, self._product, self.context.theme, self.hearing

@@ -4,7 +4,7 @@ from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.lessons.demos import Passage
 from realtime_masp.lessons.rivals import MODELS, Estimate, agrees, compare
 from realtime_masp.lessons.spectrum import WINDOW_S
-from realtime_masp.ui.classroom.figure import RIGHT, octaves, round_hz_ticks
+from realtime_masp.ui.classroom.figure import RIGHT, no_ticks, octaves, round_hz_ticks
 from realtime_masp.ui.classroom.hearing import Hearing, LiveFigure
 from realtime_masp.ui.classroom.spectra_page import draw_hz_grid
 from realtime_masp.ui.view import Context
@@ -22,7 +22,7 @@ class RivalsPage(LiveFigure):
         self.heard_hz: tuple[float, ...] = ()  # empty where the right answer is not known
         self._passage: Passage | None = None
         self._settled_at = 0
-        self._answers = self.add_pane((0, 1), ROWS, bottom=lambda *_: [], beside=True)
+        self._answers = self.add_pane((0, 1), ROWS, bottom=no_ticks, beside=True)
         self._evidence = self.add_pane(SPAN, ROWS, bottom=round_hz_ticks, beside=True)
 
     def follow(self, passage: Passage | None) -> None:

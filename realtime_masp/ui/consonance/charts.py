@@ -9,7 +9,7 @@ from PyQt6.QtCore import QPointF, QRectF, Qt, pyqtSignal
 from PyQt6.QtGui import QMouseEvent, QPainter
 
 from realtime_masp.lessons.intervals import INTERVALS, JUST, TRIADS, Chord
-from realtime_masp.ui.classroom.figure import LEFT, RIGHT, Figure, Pane, ProjectorPlot
+from realtime_masp.ui.classroom.figure import LEFT, RIGHT, Figure, Pane, ProjectorPlot, no_ticks
 from realtime_masp.ui.theme import colour_map
 from realtime_masp.ui.view import Context
 
@@ -138,7 +138,7 @@ class MapChart(ChordChart):
         super().__init__(context, "Triad map", tip)
         self.pane = self.add_pane(OCTAVE, OCTAVE, left=_semitone_ticks, bottom=_semitone_ticks, share=11, beside=True)
         self._key = self.add_pane(
-            (0, 1), (0, 1), left=self._key_ticks, left_em=3.4, bottom=lambda *_: [], share=2, beside=True
+            (0, 1), (0, 1), left=self._key_ticks, left_em=3.4, bottom=no_ticks, share=2, beside=True
         )
         self._map, self._shades = pg.ImageItem(axisOrder="row-major"), pg.ImageItem(np.arange(256.0)[None, :])
         self._shades.setRect(QRectF(0, 0, 1, 1))

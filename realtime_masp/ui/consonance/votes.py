@@ -11,7 +11,7 @@ from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout
 from realtime_masp.dsp.spectrum.consonance import Model
 from realtime_masp.lessons.agreement import rank_correlation
 from realtime_masp.lessons.intervals import TEMPERED, Chord, Rating, ranked, timbre
-from realtime_masp.ui.classroom.figure import CENTRE, Figure, Pane
+from realtime_masp.ui.classroom.figure import CENTRE, Figure, Pane, no_ticks
 from realtime_masp.ui.consonance.page import Page
 from realtime_masp.ui.consonance.table import ChordTable
 from realtime_masp.ui.view import Context
@@ -134,7 +134,9 @@ class VoteChart(Figure):
         self._votes: dict[str, Votes] = {}  # by timbre, the latest last
         self._ratings: dict[str, Ratings] = {}
         self._class = self.add_pane((0, 1), (0, 1), left=self._names, left_em=8, share=7, beside=True)
-        self._models = [self.add_pane((0, 1), (0, 1), share=4, beside=True) for _ in Rating._fields]
+        self._models = [
+            self.add_pane((0, 1), (0, 1), left=no_ticks, left_em=0.1, share=4, beside=True) for _ in Rating._fields
+        ]
 
     @property
     def votes(self) -> Votes:

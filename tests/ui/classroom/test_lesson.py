@@ -1,5 +1,6 @@
 """docs/teaching.md, step by step: its keys are pressed, and what it says is read off the window."""
 
+import re
 from itertools import groupby
 
 import numpy as np
@@ -7,9 +8,10 @@ import pytest
 from PyQt6.QtGui import QKeySequence
 from PyQt6.QtTest import QTest
 
+from realtime_masp.audio.synth import RATE, Synth
 from realtime_masp.lessons.demos import DEMOS
 from realtime_masp.lessons.rivals import MODELS
-from realtime_masp.lessons.timbres import WAVEFORMS
+from realtime_masp.lessons.timbres import WAVEFORMS, tone
 from realtime_masp.ui.widgets.controls import Button
 from tests.ui.classroom.driving import hear_at_once, press, texts, wait_for, wait_to_read
 
@@ -186,3 +188,40 @@ def test_with_more_time_a_shift_moves_the_pitch_though_the_spacing_stays(window,
     press(window, "M R 1 2 Right Right Right")
     wait_to_read(qtbot, window.view.rivals, "690 Hz", "220 Hz")
     wait_for(qtbot, lambda: window.view.readout.lines()[1] in ("223 Hz", "224 Hz", "225 Hz"))
+
+
+def voices(*hz):
+    return [partial for each in hz for partial in tone(each, "sawtooth", 8)]
+
+
+def test_step_8_the_marker_follows_pupils_at_the_microphone_as_they_tune(studio, qtbot):
+    def sing(*hz):  # in whole hertz, so that a second of it can repeat
+        studio.microphone.play(Synth(voices(*hz)).read(2 * RATE)[RATE:])
+
+    sing(240, 294)
+    window = studio.start("consonance")
+    view, words = window.view, window.view.now_playing
+    studio.press("L")
+    wait_for(qtbot, lambda: view.curves.semitones == pytest.approx([3.51], abs=0.03))
+    sing(240, 300)
+    wait_to_read(qtbot, words, "Major third: B3 + D♯4", "Pure", "60 Hz")
+    wait_for(qtbot, lambda: view.curves.semitones == pytest.approx([3.86], abs=0.02) and words.numbers[0][:4] == "0.17")
+    sing(240, 300, 360)
+    wait_to_read(qtbot, words, "A triad has its place on the map: press T", "H = –")
+    assert view.curves.semitones == ()
+    studio.press("T")
+    wait_for(qtbot, lambda: view.triads.chart.semitones == pytest.approx([3.86, 7.02], abs=0.03))
+    studio.press("Return")  # the view's own sound ends the listening
+    assert (view.listen.isChecked(), view.triads.chart.semitones) == (False, (4, 7))
+
+
+def test_step_8_the_duet_settles_on_harmonics_4_and_5_of_d2_where_nothing_sounds(window, qtbot):
+    view = window.view
+    press(window, "C G")
+    wait_for(qtbot, lambda: re.search(r"F♯4 is 3\d cents flat of pure", view.ensemble.text.text()))
+    wait_for(qtbot, lambda: view.ensemble.text.text() == "Harmonics 4 : 5 of D2, 73 Hz.\nPure.")
+    assert view.ensemble.title.text() == "Major third: D4 + F♯4"
+    assert view.readout.lines() == ("D2", "73 Hz", "○ fundamental absent")
+    assert {"D4", "F♯4"} <= set(texts(view.spectra))
+    press(window, "Q")
+    assert "D2" not in view.ensemble.text.text() + " ".join(texts(view.readout))
