@@ -8,11 +8,13 @@ import numpy as np
 
 from realtime_masp.dsp.frames import Frames
 from realtime_masp.music.chords import Chord, name_chord, nearest_notes
+from realtime_masp.music.scale import Scale
 
 VOICES = 4
 HELD_FRAMES = 36  # two cycles of a vibrato
 HELD_SHARE = 0.6  # of those frames, in which a voice must have kept its note
 SAME_NOTE_SEMITONES = 1.0
+SURE = 0.8  # the confidence that a frame needs
 LOWEST_AUDIBLE_HZ = 20.0
 
 
@@ -23,14 +25,20 @@ class Ensemble:
 
     @classmethod
     def heard_in(cls, frames: Frames, a4_hz: float) -> Self:
-        """From the last HELD_FRAMES. A tone is the mean of its voice's pitch."""
-        tones_hz = []
-        for voice in np.log2(frames.voice_frequency[-HELD_FRAMES:]).T:
-            sung = voice[np.isfinite(voice)]
+        """From the last HELD_FRAMES. A tone is the mean of its voice's pitch.
+
+        Of a doubled note only the lowest is kept, unless that would leave one tone. The others change neither the chord
+        nor its fundamental, and are the likeliest to be a mere partial.
+        """
+        found = []
+        for voice, sure in zip(np.log2(frames.voice_frequency).T, frames.voice_confidence.T >= SURE, strict=True):
+            sung = voice[-HELD_FRAMES:][sure[-HELD_FRAMES:]]
             held = sung[12 * np.abs(sung - np.median(sung)) < SAME_NOTE_SEMITONES] if len(sung) else sung
             if len(held) >= HELD_SHARE * HELD_FRAMES:
-                tones_hz.append(float(2 ** held.mean()))
-        return cls(tuple(sorted(tones_hz)), a4_hz)
+                found.append(float(2 ** held.mean()))
+        found.sort(reverse=True)
+        lowest = {note % 12: hz for note, hz in zip(nearest_notes(found, a4_hz), found, strict=True)}
+        return cls(tuple(sorted(lowest.values() if len(lowest) > 1 else found[-2:])), a4_hz)
 
     @cached_property
     def chord(self) -> Chord | None:
@@ -44,12 +52,20 @@ class Ensemble:
 
     @property
     def semitones(self) -> tuple[float, ...]:
-        """Above the bass, brought into one octave, with each doubled note once. A bare unison or octave stays one."""
+        """Of the upper tones above the bass, brought into one octave."""
         if not self.chord:
             return ()
-        bass = self.chord.notes[0]
-        places: dict[int, float] = {}
-        for note, hz in zip(self.chord.notes[1:], self.tones_hz[1:], strict=True):
-            octaves = max(note - bass - 1, 0) // 12
-            places.setdefault((note - bass) % 12, float(12 * (np.log2(hz / self.tones_hz[0]) - octaves)))
-        return tuple(sorted(place for step, place in places.items() if step)) or (places[0],)
+        octaves = np.maximum(np.subtract(self.chord.notes[1:], self.chord.notes[0] + 1), 0) // 12
+        return tuple(sorted((12 * (np.log2(np.divide(self.tones_hz[1:], self.tones_hz[0])) - octaves)).tolist()))
+
+    def names(self, scale: Scale) -> list[str]:
+        """Of the tones. They fit the chord, also where it lies halfway between two keys."""
+        if not self.chord:
+            return [scale.nearest(hz).label for hz in self.tones_hz]
+        return [str(scale.spell(note, self.chord.key).engraved()) for note in self.chord.notes]
+
+    def fundamental_name(self, scale: Scale) -> str:
+        if not self.chord:
+            return ""
+        note = self.chord.notes[0] - round(12 * np.log2(self.chord.harmonics[0]))
+        return str(scale.spell(note, self.chord.key).engraved())

@@ -16,33 +16,28 @@ QUESTION = "Is there a lower note of which all these are harmonics? Do they soun
 PURE_CENTS = 5  # about what a mean over two cycles of vibrato can tell
 
 
-def name_and_tones(ensemble: Ensemble, scale: Scale) -> tuple[str, str]:
-    """Such as "Major third" and "A3 + C♯4"."""
-    if ensemble.chord:
-        return ensemble.chord.title(scale), " + ".join(_names(ensemble, scale))
-    return ("One tone", scale.nearest(ensemble.tones_hz[0]).label) if ensemble.tones_hz else ("Listening", "")
+def headline(ensemble: Ensemble, scale: Scale) -> str:
+    """Such as "Major third: A3 + C♯4"."""
+    title = ensemble.chord.title(scale) if ensemble.chord else "One tone"
+    return f"{title}: {' + '.join(ensemble.names(scale))}" if ensemble.tones_hz else "Listening"
 
 
 def sharing(ensemble: Ensemble, scale: Scale) -> str:
     if not (ensemble.chord and (hz := ensemble.fundamental_hz)):
         return "No fundamental that can be heard"
-    return f"Harmonics {' : '.join(map(str, ensemble.chord.harmonics))} of {scale.nearest(hz).label}, {hz:.0f} Hz"
+    return (
+        f"Harmonics {' : '.join(map(str, ensemble.chord.harmonics))} of {ensemble.fundamental_name(scale)}, {hz:.0f} Hz"
+    )
 
 
 def purity(ensemble: Ensemble, scale: Scale) -> str:
     """Names the tone that is furthest from its pure interval on the root."""
-    off = (
-        zip(ensemble.chord.cents_from_pure(ensemble.tones_hz), _names(ensemble, scale), strict=True)
-        if ensemble.chord
-        else ()
-    )
-    cents, name = max(off, key=lambda pair: abs(pair[0]), default=(0.0, ""))
+    if not ensemble.chord:
+        return ""
+    off = zip(ensemble.chord.cents_from_pure(ensemble.tones_hz), ensemble.names(scale), strict=True)
+    cents, name = max(off, key=lambda pair: abs(pair[0]))
     verdict = verdict_on(cents, PURE_CENTS)
     return "Pure" if verdict == "in tune" else f"{name} is {abs(cents):.0f} cents {verdict} of pure"
-
-
-def _names(ensemble: Ensemble, scale: Scale) -> list[str]:
-    return [str(scale.spell(note, chord.key).engraved()) for note in chord.notes] if (chord := ensemble.chord) else []
 
 
 class EnsemblePanel(QWidget):
@@ -69,7 +64,7 @@ class EnsemblePanel(QWidget):
 
     def show_ensemble(self, ensemble: Ensemble) -> None:
         scale = self._context.scale
-        self.title.show_value(": ".join(filter(None, name_and_tones(ensemble, scale))))
+        self.title.show_value(headline(ensemble, scale))
         if ensemble.chord and not self._context.config.display.hide_answers:
             self.text.setText(f"{sharing(ensemble, scale)}.\n{purity(ensemble, scale)}.")
         else:

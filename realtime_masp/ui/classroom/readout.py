@@ -27,7 +27,8 @@ class Readout(LiveFigure):
         if not (pitches := self.hearing.named_hz):
             return "", "none" if self.hearing.ensemble else "no pitch", ""
         state = "○ fundamental absent" if self.hearing.fundamental_is_absent else "● fundamental present"
-        notes = " or ".join(self.context.scale.nearest(hz).label for hz in pitches)
+        scale, ensemble = self.context.scale, self.hearing.ensemble
+        notes = ensemble.fundamental_name(scale) if ensemble else " or ".join(scale.nearest(hz).label for hz in pitches)
         return notes, " or ".join(f"{hz:.0f}" for hz in pitches) + " Hz", "two pitches fit" if pitches[1:] else state
 
     def draw(self) -> None:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from realtime_masp.lessons.ensemble import Ensemble
 from realtime_masp.ui.classroom.figure import LEFT, RIGHT, ROUND_HZ, Pane, octaves, round_hz_ticks
 from realtime_masp.ui.classroom.hearing import Hearing, LiveFigure
 from realtime_masp.ui.view import Context
@@ -36,11 +37,11 @@ def draw_masp(pane: Pane, hearing: Hearing, named_hz: Sequence[float]) -> None:
         write_beside(pane, named_hz, peaks.tolist(), ink)
 
 
-def draw_tones(pane: Pane, tones_hz: Sequence[float]) -> None:
+def draw_tones(pane: Pane, ensemble: Ensemble) -> None:
     """The voices of an ensemble, each by its note."""
     context = pane.plot.context
-    pane.stems(octaves(tones_hz), 1, context.theme.good, 4)
-    names = [(octaves(hz), context.scale.nearest(hz).label) for hz in tones_hz]
+    pane.stems(octaves(ensemble.tones_hz), 1, context.theme.good, 4)
+    names = zip(octaves(ensemble.tones_hz), ensemble.names(context.scale), strict=True)
     rows_y = [pane.spans[1][1] - row * pane.em[1] for row in (0.7, 1.7)]
     pane.labels(names, context.theme.good, rows_y, bold=True, backed=True)
 
@@ -91,7 +92,7 @@ class SpectraPage(LiveFigure):
         hz, amplitude = hearing.peaks
         pane.stems(octaves(hz), 1 + (20 * np.log10(amplitude) - top_db) / DEPTH_DB, theme.text, 2.5)
         if hearing.ensemble:
-            draw_tones(pane, hearing.ensemble.tones_hz)
+            draw_tones(pane, hearing.ensemble)
         else:
             rows_y = [1 + row * pane.em[1] for row in (0.6, 1.6)]
             pane.labels([(octaves(each), f"{each:.0f}") for each in hz], theme.text, rows_y)

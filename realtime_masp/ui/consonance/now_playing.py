@@ -43,7 +43,7 @@ class NowPlaying(LiveFigure):
         elif hearing.ensemble:
             pane.caption("The tones", "and the fundamental that they share")
             draw_masp(pane, hearing, ())
-            draw_tones(pane, hearing.ensemble.tones_hz)
+            draw_tones(pane, hearing.ensemble)
             pane.uprights(octaves(hearing.named_hz), theme.trace, 2)
             write_beside(pane, hearing.named_hz, [0.8] * len(hearing.named_hz), theme.trace)
         elif len(hearing.peaks.hz):

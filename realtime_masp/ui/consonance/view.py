@@ -12,7 +12,7 @@ from realtime_masp.lessons.intervals import chord_sound, describe_chord, interva
 from realtime_masp.lessons.singer import duet
 from realtime_masp.lessons.timbres import WAVEFORMS
 from realtime_masp.ui.classroom.captioned_slider import CaptionedSlider
-from realtime_masp.ui.classroom.ensemble_panel import INVITATION, name_and_tones, purity
+from realtime_masp.ui.classroom.ensemble_panel import INVITATION, headline, purity
 from realtime_masp.ui.classroom.sounding_view import STEADY_WAV_S, SoundingView
 from realtime_masp.ui.classroom.tabs import Tabs
 from realtime_masp.ui.consonance.charts import OCTAVE, CurveChart, MapChart
@@ -162,7 +162,7 @@ class ConsonanceView(SoundingView):
         if self.hears_chords:
             ensemble = hearing.ensemble or Ensemble()
             page.hear(ensemble.semitones)
-            shown.name = ": ".join(filter(None, name_and_tones(ensemble, self.context.scale)))
+            shown.name = headline(ensemble, self.context.scale)
             shown.detail = self._advice(ensemble)
         else:
             shown.name, shown.detail = describe_chord(self.semitones)

@@ -198,15 +198,15 @@ def test_step_8_the_marker_follows_pupils_at_the_microphone_as_they_tune(studio,
     def sing(*hz):  # in whole hertz, so that a second of it can repeat
         studio.microphone.play(Synth(voices(*hz)).read(2 * RATE)[RATE:])
 
-    sing(240, 294)
+    sing(220, 270)
     window = studio.start("consonance")
     view, words = window.view, window.view.now_playing
     studio.press("L")
-    wait_for(qtbot, lambda: view.curves.semitones == pytest.approx([3.51], abs=0.03))
-    sing(240, 300)
-    wait_to_read(qtbot, words, "Major third: B3 + D♯4", "Pure", "60 Hz")
+    wait_for(qtbot, lambda: view.curves.semitones == pytest.approx([3.55], abs=0.03))
+    sing(220, 275)
+    wait_to_read(qtbot, words, "Major third: A3 + C♯4", "Pure", "55 Hz")
     wait_for(qtbot, lambda: view.curves.semitones == pytest.approx([3.86], abs=0.02) and words.numbers[0][:4] == "0.17")
-    sing(240, 300, 360)
+    sing(220, 275, 330)
     wait_to_read(qtbot, words, "A triad has its place on the map: press T", "H = –")
     assert view.curves.semitones == ()
     studio.press("T")
