@@ -28,6 +28,7 @@ LOUDEST_DB_PER_S = 3.0  # how quickly the guide's loudest moment is forgotten
 MARGIN = _ratio(19)  # a room can favour one frequency by this much over its neighbours
 SINGING_MARGIN = _ratio(9)  # for a voice that is already there
 PEAK, NEIGHBOURS = _ratio(5), 7  # a partial, against so many lines on either side
+TONAL_SHARE = 0.3  # of all that exceeds the echo, a voice has more in its partials; a breath's chance peaks have less
 SMOOTHING = 0.3
 DISTORTION = _ratio(-30)  # at any frequency, from the loudest partial: a small loudspeaker distorts
 NOISE_QUANTILE, NOISE_MARGIN = 0.2, _ratio(18)  # of the count-in's power, and from there to the peaks of a noise
@@ -87,7 +88,7 @@ def _follow_guide(s: State, played: Floats) -> None:
 @inner
 def _detect_voice(s: State) -> None:
     """By how much the peaks of a tone exceed the echo, noise and distortion. A breath or a rustle has no peaks."""
-    first, stop, excess, singing_excess = s.voice[0], s.voice[1], 0.0, 0.0
+    first, stop, excess, singing_excess, whole_excess = s.voice[0], s.voice[1], 0.0, 0.0, 0.0
     for i in range(first, stop):
         s.recent[i] += SMOOTHING * (s.power[i] + POWER_FLOOR - s.recent[i])
         s.level[i] = math.log(s.recent[i])
@@ -95,13 +96,14 @@ def _detect_voice(s: State) -> None:
         low, high, around = max(i - NEIGHBOURS, first), min(i + NEIGHBOURS + 1, stop), 0.0
         for j in range(low, high):
             around += s.level[j]
+        loudest = s.gains[0, i] * s.loudest_partial
+        above = s.power[i] - min(max(s.noise[i], loudest * DISTORTION), loudest * MOST_NOISE)
+        whole_excess += max(above - s.echo[i] * MARGIN, 0.0)
         if s.level[i] - around / (high - low) > math.log(PEAK):
-            loudest = s.gains[0, i] * s.loudest_partial
-            above = s.power[i] - min(max(s.noise[i], loudest * DISTORTION), loudest * MOST_NOISE)
             excess += max(above - s.echo[i] * MARGIN, 0.0)
             singing_excess += max(above - s.echo[i] * SINGING_MARGIN, 0.0)
     least = s.loudest_echo * LEAST_VOICE
-    s.heard_s = s.heard_s + s.step_s if excess > least else 0.0
+    s.heard_s = s.heard_s + s.step_s if excess > max(least, TONAL_SHARE * whole_excess) else 0.0
     is_sung = s.heard_s > ATTACK_S or (s.held_s > 0 and singing_excess > least)
     s.held_s = HOLD_S if is_sung else s.held_s - s.step_s
 
