@@ -1,13 +1,14 @@
 """Whether the guide is scored as singing: python benchmarks/guide.py CORPUS [--half tuning|held-out]
 
-Each recording of real singing is paired with a measured room. Its own notes are the guide, synthesised; or the guide is
-another singer's recording. The guide comes back through the room, 20 to 300 ms late, over pink noise 20 to 40 dB
-below it, and goes through the filter in blocks of 10 ms. The singer is 10 dB above it. Accuracy is the share of the
-labelled voiced frames that are read within 50 cents.
+Each recording of real singing is paired with a measured room. Its own notes are the guide, synthesised: alone, with
+three other parts, or over a band. Or the guide is another singer's recording. The guide comes back through the room,
+20 to 300 ms late, over pink noise 20 to 40 dB below it, and goes through the filter in blocks of 10 ms. The singer is
+10 dB above it, or --above-db. Accuracy is the share of the labelled voiced frames that are read within 50 cents.
 """
 
 import argparse
 import csv
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -23,10 +24,12 @@ from realtime_masp.practice.guide import Guide
 from realtime_masp.practice.guide_filter import GuideFilter
 from realtime_masp.practice.opening import open_reference
 from realtime_masp.practice.plan import Options, Plan
+from realtime_masp.practice.recordings import accompaniment
 from realtime_masp.practice.reference import Reference
 
 RATE, BLOCK = 48000, 480
-GUIDE_DB, SINGER_DB, NOISES_DB = -35, -25, (-75, -65, -55)
+GUIDE_DB, NOISES_DB = -35, (-75, -65, -55)
+CHORD = (-17, -8, 4)  # semitones from the singer's note
 SCALE = Scale.from_config(Config())
 
 Sound = NDArray[np.floating]
@@ -40,15 +43,14 @@ def at_level(sound: Sound, part: slice, level_db: float) -> Sound:
     return sound * 10 ** (level_db / 20) / sound[part].std()
 
 
-def filtered(plan: Plan, played: Sound, heard: Sound) -> tuple[Frames, float]:
-    """The frames, and how much later they are for the filter."""
+def filtered(plan: Plan, played: Sound, heard: Sound) -> tuple[Frames, GuideFilter]:
     ring = Guide(plan, RATE).played
     guide_filter, blocks = GuideFilter(ring, lambda: 0.1, plan.clicks_s), []
     ring.write(played[: 10 * BLOCK])
     for at in range(0, len(heard) - 11 * BLOCK, BLOCK):
         ring.write(played[at + 10 * BLOCK :][:BLOCK])
         blocks.append(guide_filter(heard[at : at + BLOCK].astype(np.float32), RATE))
-    return Tracker(RATE).process(np.concatenate(blocks)), guide_filter.lag_s
+    return Tracker(RATE).process(np.concatenate(blocks)), guide_filter
 
 
 def accuracy(frames: Frames, labels: NDArray[np.float64], late_s: float) -> float:
@@ -57,8 +59,8 @@ def accuracy(frames: Frames, labels: NDArray[np.float64], late_s: float) -> floa
     return float(np.mean(np.abs(np.log2(frames.frequency[np.minimum(at, len(frames) - 1)] / hz)) < 1 / 24))
 
 
-def trial(singer: Path, reference: Reference, room: Path, seed: int) -> tuple[int, int, float, float, float]:
-    """Notes of a silent singer without the filter and with it; accuracy alone, without the filter and with it."""
+def trial(singer: Path, reference: Reference, room: Path, seed: int, above_db: float) -> tuple[float, ...]:
+    """The columns of the table, for one room."""
     rng, plan = np.random.default_rng(seed), Plan(reference, Options(drone=seed % 4 == 3), SCALE)
     voice, delay = read(singer), round(rng.uniform(0.02, 0.3) * RATE)
     first_s = reference.notes[0].start if not reference.is_recording else 0.0
@@ -74,16 +76,17 @@ def trial(singer: Path, reference: Reference, room: Path, seed: int) -> tuple[in
     pink = np.fft.irfft(np.fft.rfft(rng.normal(size=size)) / np.sqrt(np.fft.rfftfreq(size, 1 / RATE) + 100))[:count]
     noise = at_level(pink, song, NOISES_DB[seed % 3])
     echo = at_level(echo, song, GUIDE_DB)
-    voice = at_level(voice, slice(round(first_s * RATE), None), SINGER_DB)
+    voice = at_level(voice, slice(round(first_s * RATE), None), GUIDE_DB + above_db)
     voice = np.pad(voice, (max(start, 0), count))[max(-start, 0) :][:count]
     labels = np.loadtxt(singer.with_suffix(".csv"), delimiter=",", skiprows=1)
-    both, lag_s = filtered(plan, played, voice + echo + noise)
+    both, guide_filter = filtered(plan, played, voice + echo + noise)
     return (
         len(find_notes(Tracker(RATE).process(echo + noise), SCALE)),
         len(find_notes(filtered(plan, played, echo + noise)[0], SCALE)),
         accuracy(Tracker(RATE).process(voice + noise), labels, start / RATE),
         accuracy(Tracker(RATE).process(voice + echo + noise), labels, start / RATE),
-        accuracy(both, labels, start / RATE + lag_s),
+        accuracy(both, labels, start / RATE + guide_filter.lag_s),
+        guide_filter.is_voice_masked is not False,
     )
 
 
@@ -98,21 +101,35 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("corpus", type=Path)
     parser.add_argument("--half", choices=("tuning", "held-out"), default="held-out")
+    parser.add_argument("--above-db", type=float, default=10, help="of the singer over the guide")
     arguments = parser.parse_args()
     half = int(arguments.half == "held-out")
     singers = listed(arguments.corpus / "contours", half, source="mir-1k")
     rooms = listed(arguments.corpus / "rooms", half)
     recordings = [open_reference(singer, Config()) for singer in singers]
+    melodies = [Reference(each.name, each.notes, path=each.path) for each in recordings]
     guides = {
-        "synthesised": [Reference(each.name, each.notes, path=each.path) for each in recordings],
+        "synthesised": melodies,
         "a recording": recordings[7:] + recordings[:7],
+        "with three other parts": [
+            replace(each, others=tuple(note._replace(pitch=note.pitch + step) for note in each.notes for step in CHORD))
+            for each in melodies
+        ],
+        "with a band": [
+            replace(each, accompaniment=accompaniment(band))
+            for each, band in zip(melodies, listed(arguments.corpus / "backing", half), strict=False)
+        ],
     }
-    print("| guide | rooms | silent singer's notes, unfiltered | filtered | accuracy alone | unfiltered | filtered |")
-    print("| --- " * 7 + "|")
+    print(
+        "| guide | rooms | silent singer's notes, unfiltered | filtered | accuracy alone | unfiltered | filtered |",
+        end="",
+    )
+    print(" called too soft |")
+    print("| --- " * 8 + "|")
     for name, references in guides.items():
         rows = np.array(
             [
-                trial(singers[at % len(singers)], references[at % len(singers)], room, at)
+                trial(singers[at % len(singers)], references[at % len(singers)], room, at, arguments.above_db)
                 for at, room in enumerate(rooms)
             ]
         )

@@ -27,8 +27,8 @@ from whole_program import row, singing, x_server
 from realtime_masp.cli.live import SWITCH_INTERVAL_S
 from realtime_masp.cli.main import run
 from realtime_masp.live.session import Session
+from realtime_masp.practice.workflow.reviewing import Reviewing
 from realtime_masp.settings.store import load_settings
-from realtime_masp.ui.practice.reviewing import Reviewing
 from realtime_masp.ui.style import application
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.window import Window
@@ -86,19 +86,19 @@ def in_window(references: tuple[Path, Path], seconds: float) -> Iterator[bool]:
         view, refresh = window.view, window.view.refresh
         view.refresh = lambda: (refresh(), paints_s.append(time.perf_counter()))
         for name, path in zip(("recording", "MIDI file"), references, strict=True):
-            run_until(lambda: view.job is None)
+            run_until(lambda: view.workflow.job is None)
             paints_s[:] = [time.perf_counter()]
-            window.open_file(path)
-            run_until(lambda: view.what == path)  # noqa: B023
+            view.workflow.choose(path)
+            run_until(lambda: view.workflow.choice.what == path)  # noqa: B023
             yield row(f"a ten-minute {name} opens in", time.perf_counter() - paints_s[0], "s", 5)
             cpu_percent(0.2)
             yield row("  longest between two paints", max(b - a for a, b in pairwise(paints_s)), "s", 0.25)
         yield row("CPU in Practice, before the start", cpu_percent(seconds), "%", round(monitor, 1))
         view.toolbar.start.click()
-        run_until(lambda: view.activity.attempt.has_listened)
+        run_until(lambda: view.workflow.attempt.has_listened)
         along = cpu_percent(seconds)
         view.toolbar.start.click()
-        run_until(lambda: isinstance(view.activity, Reviewing))
+        run_until(lambda: isinstance(view.workflow.state, Reviewing))
         window.show_view("monitor")
         cpu_percent(2)
         again = cpu_percent(seconds)  # the cost of waking drifts, so the Monitor is measured on both sides

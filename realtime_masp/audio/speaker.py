@@ -8,6 +8,7 @@ import time
 from realtime_masp.audio.output import BLOCK_S, LUMPY_RESERVE_S, Output
 from realtime_masp.audio.pacer import Pacer
 from realtime_masp.audio.signal import Signal
+from realtime_masp.errors import UserError
 
 logger = logging.getLogger(__name__)
 FEED_S = 0.08  # at a time: waking costs more than the work
@@ -65,6 +66,8 @@ class Speaker:
                     break
                 count = round(signal.rate * FEED_S)
                 pacer.wait(count / signal.rate, output)
+        except UserError as error:
+            output.problem = str(error)
         except Exception as error:
             logger.exception("A signal failed while it played")
             output.problem = f"The sound stopped on an unexpected error: {error}"

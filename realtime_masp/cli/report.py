@@ -17,6 +17,7 @@ from realtime_masp.practice import wording
 from realtime_masp.practice.opening import open_reference
 from realtime_masp.practice.outcomes import Outcome
 from realtime_masp.practice.review import Review, review_take
+from realtime_masp.practice.takes import take_row
 from realtime_masp.storage.text import printable, replacing, unwritable
 
 EARLIER_TAKES = 5
@@ -94,7 +95,7 @@ def _as_lines(review: Review) -> list[str]:
         lines += [f"  {wording.fault_text(results.outcomes[at], band_cents)}" for at in places]
     if earlier := [record for path, record in review.takes if path.resolve() != review.path.resolve()]:
         lines += ["", "Other takes: share in tune, and notes sung"]
-        rows = [wording.take_row(record, band_cents) for record in earlier[:EARLIER_TAKES]]
+        rows = [take_row(record, band_cents) for record in earlier[:EARLIER_TAKES]]
         lines += [f"  {when:>12}  {share:>5}  {sung:>10}  {how}".rstrip() for when, share, sung, how in rows]
     if results.outcomes:
         heading = f"{'time':>7}  {'note':6} {'cents':>5}  {'':8} {'spread':>6}  vibrato"

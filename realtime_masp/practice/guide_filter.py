@@ -21,6 +21,9 @@ HEAD_START_S = 0.06  # the guide is taken to leave this much earlier than the sy
 EARLY_S = 0.04  # and its echo to begin this much earlier than was measured
 MOST_DOUBT_S = 1.5
 SLIP_S, SLIP_BLOCKS = 0.025, 25  # the two clocks are set together again when they have been this far apart so long
+CLEAR_SHARE = 2 / 3  # of the microphone's power: a voice with less, under 3 dB above the guide, begins to lose notes
+VOICE_SHARE = 0.03  # a window of which less is left has no voice
+LEAST_VOICE_S = 0.5
 
 
 class GuideFilter:
@@ -48,6 +51,13 @@ class GuideFilter:
         self._doubt = 0  # samples: the furthest that the two clocks have been apart since the first click
         self._powers = np.zeros((round(KEPT_S * rate / self._hop), size // 2 + 1), np.float32)  # a ring, of the guide
         self._powers_until = 0  # in hops
+        self._voiced = np.zeros(3)  # of the windows with a voice: their number, and their power before and after
+
+    @property
+    def is_voice_masked(self) -> bool | None:
+        """Whether the singer is too soft beside the guide. None while too little of a voice has come through."""
+        windows, before, after = self._voiced.tolist()
+        return after < CLEAR_SHARE * before if windows * self._hop >= LEAST_VOICE_S * self._rate else None
 
     @property
     def time_s(self) -> float:
@@ -129,12 +139,20 @@ class GuideFilter:
         size, hop, start = len(self._window), self._hop, self._cursor - len(self._waiting)
         ends = range(start + size, self._cursor + 1, hop)
         heard, played = self._spectra(self._waiting[: ends[-1] - start], ends[-1], room)
+        before = _power(heard)
         is_in_doubt = self._doubt >= EARLY_S * self._rate
         self._suppressor.suppress(
             heard, played, np.array([self._near(end, room) for end in ends]) if is_in_doubt else None
         )
+        after = _power(heard)
+        self._voiced = self._voiced + np.array([np.ones(len(ends)), before, after]) @ (after > VOICE_SHARE * before)
         first = len(self._ready) + hop - size
         self._ready = np.concatenate([self._ready, np.zeros(len(ends) * hop, np.float32)])
         for number, voice in enumerate(np.fft.irfft(heard) * (self._window * (8 / 3 / HOPS))):
             self._ready[first + number * hop :][:size] += voice
         self._waiting = self._waiting[len(ends) * hop :]
+
+
+def _power(spectra: Spectra) -> Powers:
+    """Of each window, without the lowest lines, where a microphone's rumble lies."""
+    return np.square(np.abs(spectra[:, 3:])).sum(axis=1)

@@ -6,9 +6,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from realtime_masp.errors import UserError
-from realtime_masp.practice.exercises import exercise, find_exercise
 from realtime_masp.practice.recordings import accompaniment, check_recording, read_recording
-from realtime_masp.practice.records import Record
 from realtime_masp.practice.reference import Reference
 from realtime_masp.practice.scores import xml_file
 from realtime_masp.practice.scores.code_pages import decode
@@ -24,8 +22,6 @@ from realtime_masp.storage.text import reason
 _MIDI, _MUSICXML = (".mid", ".midi", ".kar", ".rmi"), (".musicxml", ".mxl", ".xml")
 SCORE_SUFFIXES = (*_MIDI, *_MUSICXML, ".txt")
 OPENING_BYTES = 4096  # tell a file's kind
-
-Melody = tuple[str | Path, Reference]  # with its file, or its name as an exercise
 
 
 def check_reference(path: Path, part: int | str | None = None, *, verse: int = 1) -> Reference | None:
@@ -59,20 +55,6 @@ def open_reference(
         return reference
     reference, is_default = read_recording(path, config, check_recording(path, part), on_progress)
     return replace(reference, identities=_identities(path, "1" if is_default else f"channel {reference.part}"))
-
-
-def reopened(record: Record, config: Config, on_progress: Progress) -> Melody | None:
-    """The reference of a take. None if it is gone, or is now another."""
-    for part in (record.part, None):  # release 1.0 called a recording's louder channel part 1
-        with suppress(UserError):
-            what = record.file or find_exercise(record.name)
-            if isinstance(what, Path):
-                reference = open_reference(what, config, part, on_progress)
-            else:
-                reference = exercise(what, config.practice)
-            if reference.is_known_as(record.identity):
-                return what, reference
-    return None
 
 
 def is_score(path: Path) -> bool:

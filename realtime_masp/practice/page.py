@@ -48,7 +48,7 @@ def save_page(path: Path, review: Review, scale: Scale) -> None:
         _element("title", title),
         f"<style>{_STYLE}</style>",
         _element("h1", title),
-        _element("p", " · ".join(filter(None, (made, review.path.name)))),
+        _element("p", " · ".join(filter(None, (review.singer, made, review.path.name)))),
         _element("h2", wording.headline(results)),
         _element("p", " ".join(f"{fact}." for fact in wording.facts(results))),
         *(["<h2>Worth another try</h2>\n<ol>", *places, "</ol>"] if places else []),

@@ -4,13 +4,10 @@ from collections import Counter
 
 from realtime_masp.notes.verdict import verdict_on
 from realtime_masp.practice.outcomes import Outcome
-from realtime_masp.practice.records import Record
 from realtime_masp.practice.results import Results
 
 NOTICEABLE_DRIFT_CENTS = 10
 NOTICEABLE_S = 0.1  # early or late. A consonant alone moves an onset by half of this
-
-verdict = verdict_on
 
 
 def minutes(seconds: float) -> str:
@@ -81,22 +78,3 @@ def facts(results: Results) -> list[str]:
         way = "up" if drift > 0 else "down"
         found.append(f"Drifted {abs(drift):.0f} cents {way}" if abs(drift) >= NOTICEABLE_DRIFT_CENTS else "No drift")
     return found
-
-
-def take_row(record: Record, band_cents: float) -> tuple[str, str, str, str]:
-    """When an earlier take was made, its share in tune, how many of its notes were sung, and how it was set."""
-    score, options = record.score, record.options
-    how = [
-        f"key {options.key:+d}" * bool(options.key),
-        f"{100 * options.speed:.0f} % speed" * (options.speed != 1),
-        "" if options.phrase is None else f"phrase {options.phrase + 1}",
-        {"along": "", "repeat": "repeated", "alone": "no guide"}[options.mode],
-        "drone" * options.drone,
-        f"within {score.band_cents:g} cents" if score and score.band_cents != band_cents else "",
-    ]
-    return (
-        record.made.strftime("%d %b %H:%M").lstrip("0"),
-        "" if score is None or score.share_in_tune is None else f"{100 * score.share_in_tune:.0f} %",
-        f"{score.sung} of {len(record.aims)}" if score else "",
-        ", ".join(filter(None, how)),
-    )

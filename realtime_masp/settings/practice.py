@@ -21,3 +21,7 @@ class Practice(Section):
     speaking_high_hz: int = Field(
         220, ge=BAND_LIMITS_HZ[0], le=BAND_LIMITS_HZ[1], description="The other edge of the band to speak in, in Hz."
     )
+
+    @property
+    def speaking_band_hz(self) -> tuple[int, int]:
+        return min(self.speaking_low_hz, self.speaking_high_hz), max(self.speaking_low_hz, self.speaking_high_hz)

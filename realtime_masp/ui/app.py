@@ -84,7 +84,7 @@ def run_window(
             with exceptions_shown(context), closing_if_qt_gives_up(session.close):
                 window = open_window(context, view)
                 if melody:
-                    cast("PracticeView", window.view).choose(*melody, record=record)
+                    cast("PracticeView", window.view).workflow.choose(*melody, record=record)
                 elif record:
                     context.transport.record(record, present_sound=True)
                 window.polled.connect(lifetime.check)

@@ -9,35 +9,43 @@ import numpy as np
 from realtime_masp.audio.speaker import Speaker
 from realtime_masp.audio.synth import Partials, Synth
 from realtime_masp.music.notes import note_to_hz
-from realtime_masp.practice.attempt import Attempt
-from realtime_masp.ui.practice.reviewing import Reviewing
+from realtime_masp.practice.attempt import Run
+from realtime_masp.practice.workflow.reviewing import Reviewing
 from scripts.pictures.camera import RATE, Camera, Sound
 
 SIZE = (1093, 640)
 # A folk song: each syllable, its key and its beats.
 SONG = (
-    ("Are", 57, 1), ("you", 57, 1), ("go", 64, 0.5), ("ing", 64, 0.5), ("to", 64, 1), ("Scar", 59, 1), ("bo", 60, 0.5),
-    ("rough", 59, 0.5), ("Fair?", 57, 2), ("Pars", 64, 1), ("ley,", 67, 1), ("sage,", 69, 1.5), ("rose", 67, 0.5),
-    ("ma", 64, 1), ("ry", 66, 0.5), ("and", 62, 0.5), ("thyme", 64, 2.5),
+    ("Are", 57, 1), ("you", 57, 1), ("go-", 64, 0.5), ("ing", 64, 0.5), ("to", 64, 1), ("Scar-", 59, 1),
+    ("bo-", 60, 0.5), ("rough", 59, 0.5), ("Fair?", 57, 2), ("Pars-", 64, 1), ("ley,", 67, 1), ("sage,", 69, 1.5),
+    ("rose-", 67, 0.5), ("ma-", 64, 1), ("ry", 66, 0.5), ("and", 62, 0.5), ("thyme", 64, 2.5),
 )  # fmt: skip
+BASS = ((45, 4), (43, 2), (45, 2), (48, 2), (41, 2), (43, 2), (45, 2.5))
+LATE_S = {9: 0.2}  # by the number of the note
 FIRST_TRY_CENTS = (-20, -12, -45, -38, -30, 10, 35, 8, -9, -32, -44, -70, -48, -15, -52, 12, -28)
 SECOND_TRY_CENTS = (3, -6, -36, -12, -4, 8, 14, 2, -3, -8, -15, -47, -17, 5, -12, 41, 4)
 
 
 def write_song(path: Path) -> None:
-    track = mido.MidiTrack([mido.MetaMessage("set_tempo", tempo=650_000)])
+    track = mido.MidiTrack([mido.MetaMessage("set_tempo", tempo=650_000), mido.MetaMessage("track_name", name="Voice")])
     for syllable, key, beats in SONG:
         track.append(mido.MetaMessage("lyrics", text=syllable))
         track += [mido.Message("note_on", note=key), mido.Message("note_off", note=key, time=round(480 * beats))]
-    mido.MidiFile(tracks=[track]).save(path)
+    bass = mido.MidiTrack([mido.MetaMessage("track_name", name="Bass")])
+    for key, beats in BASS:
+        bass += [mido.Message("note_on", note=key), mido.Message("note_off", note=key, time=round(480 * beats))]
+    mido.MidiFile(tracks=[track, bass]).save(path)
 
 
 class Singer(Synth):
     """Sings an octave down, with scoops, and vibrato on the long notes."""
 
-    def __init__(self, attempt: Attempt, errors_cents: tuple[int, ...]) -> None:
-        self._notes = list(zip(attempt.plan.targets, errors_cents, strict=True))
-        self._start_s = attempt.now_s + 0.1
+    def __init__(self, run: Run, errors_cents: tuple[int, ...]) -> None:
+        self._notes = [
+            (target._replace(start=target.start + LATE_S.get(at, 0)), cents)
+            for at, (target, cents) in enumerate(zip(run.plan.targets, errors_cents, strict=True))
+        ]
+        self._start_s = run.now_s + 0.1
         self._room = np.random.default_rng(0)
         super().__init__(self._partials)
 
@@ -56,15 +64,15 @@ class Singer(Synth):
 def sing(camera: Camera, errors_cents: tuple[int, ...], picture_at_s: float | None = None) -> None:
     view, speaker = camera.window.view, Speaker()
     camera.press("S")
-    attempt = view.activity.attempt
-    while attempt.now_s < 2:
+    run = view.workflow.attempt.run
+    while run.now_s < 2:
         camera.wait(0.1)
-    speaker.play(Singer(attempt, errors_cents))
+    speaker.play(Singer(run, errors_cents))
     if picture_at_s:
-        while attempt.now_s < picture_at_s:
+        while run.now_s < picture_at_s:
             camera.wait(0.05)
         camera.save("practice-singing")
-    while not isinstance(view.activity, Reviewing):
+    while not isinstance(view.workflow.state, Reviewing):
         camera.wait(0.2)
     if picture_at_s:
         camera.wait(0.3)
@@ -90,10 +98,10 @@ def retake(camera: Camera) -> None:
     with tempfile.TemporaryDirectory() as scratch, camera.opened("practice", size=SIZE) as window:
         write_song(song := Path(scratch, "Scarborough Fair.mid"))
         window.open_file(song)
-        while window.view.what != song:
+        while window.view.workflow.choice.what != song:
             camera.wait(0.2)
         sing(camera, FIRST_TRY_CENTS)
         sing(camera, SECOND_TRY_CENTS, picture_at_s=12.5)
-        window.view.choose("speaking")
+        window.view.workflow.choose("speaking")
         camera.play(speech(), "Generated speaker")
         camera.save("practice-speaking")

@@ -86,7 +86,7 @@ def test_a_take_remembers_its_reference_unless_it_has_been_recorded_anew(command
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
-        ('"version":1', '"version":2', "newer"),
+        ('"version":1', '"version":3', "newer"),
         ("0.925", "NaN", "damaged"),
         ("]]", "", "damaged"),
         ("60.0", "1e99", "damaged"),

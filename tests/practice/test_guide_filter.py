@@ -1,5 +1,6 @@
 """The guide comes back through a made-up room, and the sound goes through the filter as the worker would send it."""
 
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -9,26 +10,33 @@ from realtime_masp.notes.finder import find_notes
 from realtime_masp.practice.guide import Guide
 from realtime_masp.practice.guide_filter import GuideFilter
 from realtime_masp.practice.plan import Options, Plan
+from realtime_masp.practice.reference import ReferenceNote
 from tests.practice.songs import SCALE, TUNE, in_time, reference_of, sound_of
 from tests.tones import assert_reads, note_hz, track
 
 RATE, BLOCK, AHEAD = 16000, 320, 1600
+CHORDS = [
+    ReferenceNote(*note)
+    for line in ([48, 45, 43, 47], [55, 52, 59, 50], [72, 76, 74, 71])
+    for note in in_time(line, beat_s=1)
+]
 PLAN = Plan(reference_of(in_time(TUNE[:8])), Options(drone=True), SCALE)
+CHOIR = Plan(replace(PLAN.reference, others=tuple(sorted(CHORDS))), Options(), SCALE)
 COUNT = round((PLAN.end_s + 1) * RATE)
 GUIDE_RMS = 0.02
 ROOMS = [(0.02, 0.05), (0.1, 0.6), (0.3, 2.0)]  # seconds of delay, and of reverberation
 
 
 @cache
-def played():
-    guide = Guide(PLAN, RATE)
+def played(plan=PLAN):
+    guide = Guide(plan, RATE)
     return np.concatenate([guide.read(BLOCK) for _ in range((COUNT + AHEAD) // BLOCK + 1)])
 
 
-def echo(delay_s, reverberation_s):
+def echo(delay_s, reverberation_s, plan=PLAN):
     time_s, rng = np.arange(2 * RATE) / RATE, np.random.default_rng(1)
     response = np.pad(rng.normal(size=len(time_s)) * 1000 ** (-time_s / reverberation_s), (round(delay_s * RATE), 0))
-    sound = np.fft.irfft(np.fft.rfft(played(), 2**19) * np.fft.rfft(response, 2**19))[:COUNT]
+    sound = np.fft.irfft(np.fft.rfft(played(plan), 2**19) * np.fft.rfft(response, 2**19))[:COUNT]
     return GUIDE_RMS * (sound / sound[5 * RATE : 8 * RATE].std() + rng.normal(0, 0.05, COUNT))
 
 
@@ -39,13 +47,13 @@ def singer(semitones, delay_s):
     return np.pad(sound, (0, COUNT - len(sound))) * GUIDE_RMS * 10 ** (10 / 20) / sound[5 * RATE :].std()
 
 
-def filtered(heard, stall_s=0.0):
+def filtered(heard, stall_s=0.0, plan=PLAN):
     """In the second note, the guide goes on for `stall_s` while the microphone gives nothing."""
     ring = Guide(PLAN, RATE).played
     guide_filter, blocks = GuideFilter(ring, lambda: AHEAD / RATE, PLAN.clicks_s), []
-    ring.write(played()[:AHEAD])
+    ring.write(played(plan)[:AHEAD])
     for at in range(0, COUNT - BLOCK - round(stall_s * RATE), BLOCK):
-        ring.write(played()[ring.written :][: BLOCK + round(stall_s * RATE) * (at == 5 * RATE)])
+        ring.write(played(plan)[ring.written :][: BLOCK + round(stall_s * RATE) * (at == 5 * RATE)])
         blocks.append(guide_filter(heard[at : at + BLOCK].astype(np.float32), RATE))
     return np.concatenate(blocks), guide_filter, at + BLOCK
 
@@ -86,3 +94,15 @@ def test_with_headphones_the_voice_is_left_as_it_is():
     sound, _, count = filtered(voice)
     first = round(PLAN.targets[0].start * RATE)
     np.testing.assert_allclose(sound[first:], voice[first:count], atol=1e-7)
+
+
+@pytest.mark.parametrize("room", ROOMS)
+def test_none_of_the_other_parts_scores(room):
+    sound, guide_filter, _ = filtered(echo(*room, CHOIR), plan=CHOIR)
+    assert (find_notes(track(sound, RATE), SCALE), guide_filter.is_voice_masked) == ([], None)
+
+
+@pytest.mark.parametrize(("softer_db", "is_masked"), [(0, False), (10, True)])
+def test_a_singer_no_louder_than_the_loudspeakers_is_known_to_be_too_soft(softer_db, is_masked):
+    heard = echo(*ROOMS[1], CHOIR) + singer(-12.4, ROOMS[1][0]) * 10 ** (-softer_db / 20)
+    assert filtered(heard, plan=CHOIR)[1].is_voice_masked is is_masked

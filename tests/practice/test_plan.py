@@ -75,3 +75,18 @@ def test_a_recording_is_played_as_it_is_or_else_its_notes_are(tmp_path, key, hea
     assert [target.midi - key for target in plan.targets] == list(TUNE[:4])
     first, frames = plan.targets[0], track(np.concatenate(guide_blocks(plan)), 16000)
     assert_reads(frames, note_hz(heard), within_cents=2, start_s=first.start + 0.15, end_s=first.end - 0.1)
+
+
+@settings(max_examples=40, derandomize=True)
+@given(st.sampled_from(["five-notes", "siren"]), st.sampled_from(["along", "repeat", "alone"]), st.floats(0, 1))
+def test_after_a_pause_the_rest_of_a_plan_has_a_count_in_and_every_note_that_was_not_finished(name, mode, share):
+    plan = Plan(exercise(name, Practice()), Options(mode=mode, drone=True), SCALE)
+    time_s = share * (plan.targets[-1].end - 0.01)
+    rest, left = plan.rest_from(time_s), [target for target in plan.targets if target.end > time_s]
+    assert rest.clicks_s[-1] < min(rest.targets + rest.examples).start < rest.clicks_s[-1] + 1.2
+    np.testing.assert_allclose(
+        [(each.start - rest.end_s, each.pitch) for each in rest.targets],
+        [(each.start - plan.end_s, each.pitch) for each in left],
+    )
+    assert at_time(rest.drone, rest.targets[0].start + 0.1) == at_time(plan.drone, left[0].start + 0.1)
+    assert plan.rest_from(plan.end_s) is None

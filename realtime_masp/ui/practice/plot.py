@@ -1,159 +1,165 @@
-"""The large pitch plot. It either follows the singer, or shows a stretch of a take."""
+"""The large pitch plot. It either follows the singer, or shows a take, in which one can zoom and move."""
 
 import math
 
-from PyQt6.QtCore import QPointF, QRect, QRectF, Qt, pyqtSignal
-from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPaintEvent, QWheelEvent
-from PyQt6.QtWidgets import QWidget
+import numpy as np
+import pyqtgraph as pg
+from numpy.typing import NDArray
 
 from realtime_masp.dsp.frames import FRAME_RATE
-from realtime_masp.ui.practice.scene import Scene
-from realtime_masp.ui.practice.strip import Look, Strip, ticks
+from realtime_masp.music.keys import Key
+from realtime_masp.music.notes import hz_to_note
+from realtime_masp.music.scale import Target
+from realtime_masp.notes.verdict import sides_of
+from realtime_masp.practice.voice import Pitches
+from realtime_masp.practice.workflow.reviewing import Reviewing
+from realtime_masp.practice.workflow.scene import Scene, engraved
+from realtime_masp.practice.workflow.states import Live
+from realtime_masp.ui.practice.annotations import LANE_EM, Faults, Labels, Lyrics, Marks
 from realtime_masp.ui.theme import TEXT_PX
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.controls import describe
-from realtime_masp.ui.widgets.painted import LEFT, RIGHT, write
-from realtime_masp.ui.widgets.saving import offer_png
+from realtime_masp.ui.widgets.layers import Band, Bar, Bars, Layer, Pen, TickGrid, Trace, track
+from realtime_masp.ui.widgets.pitch_plot import TIME, PitchPlot, clock_ticks, note_ticks
+from realtime_masp.ui.widgets.strip import Strip
 
 SPAN_S = 8.0
 NOW_AMONG_TARGETS, NOW_ALONE = 0.35, 0.92  # of the width
 SETTLING_FRAMES = 50  # a vibrato is known as one only so much later, and its colour may change until then
 JUDGED_EVERY_FRAMES = 4  # at every other paint
-_SPARE = 1.5  # a strip is so many plots wide
-_AXIS_EMS = 6.2
+NEAREST_SPAN_S, READABLE_SPAN_S = 1.0, 30.0
+ZOOM_STEP = 1.4
+_HZ_TICKS = (50, 60, 70, 80, 100, 120, 140, 160, 180, 200, 225, 250, 300, 350, 400, 500, 600)
+_PENS = (Pen("flat", 2.2), Pen("good", 3.4), Pen("sharp", 2.2), Pen("muted", 1.6))  # the last where nothing is due
 
 
-class Plot(QWidget):
-    clicked = pyqtSignal(float, arguments=["time_s"])
-    wheeled = pyqtSignal(float, float, float, arguments=["time_s", "zoom_steps", "pan_steps"])
-
+class Plot(PitchPlot):
     def __init__(self, context: Context) -> None:
-        super().__init__()
-        self._context = context
-        self._strip: Strip | None = None
-        self._ahead: Strip | None = None
-        self._left = 0.0  # of the strip
-        self._cursor_x: float | None = None
-        self._shown: object = None
-        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self.setMinimumSize(360, 180)
-        describe(self, "Pitch plot", "Your pitch over the targets. A bar is as high as the band that counts as in tune")
-        offer_png(self, context, "practice")
+        tip = "Your pitch over the targets. A bar is as high as the band that counts as in tune"
+        self.shown = Scene((55, 69))
+        self._names: dict[int, str] = {}
+        self._spelling = context.scale
+        super().__init__(context, "Practice", tip, left=self._ticks, bottom=clock_ticks, text_px=TEXT_PX)
+        self._ahead = Strip(self, from_x=0)
+        self._cursor = pg.InfiniteLine(0)
+        self.addItem(self._cursor, ignoreBounds=True)
+        self._drawn_for: object = None
+        self._state: Live | Reviewing | None = None
+        self._traced = 0  # the frame up to which there is a trace
+        self._lane_em = 0.0
+        self.box.sigResized.connect(self._fit_pitches)
+        self.restyle()
+
+    def restyle(self) -> None:
+        super().restyle()
+        self._cursor.setPen(self.context.theme.text)
+        self._fit_pitches()
 
     @property
-    def scene(self) -> Scene | None:
-        return self._strip.scene if self._strip else None
+    def span_s(self) -> tuple[float, float]:
+        """What is in sight of a take."""
+        from_s, until_s = self.box.viewRange()[TIME]
+        return from_s, until_s
 
-    @property
-    def text_px(self) -> float:
-        return round(min(max(self.height() / 42, TEXT_PX), 40))
+    def follow(self, state: Live) -> None:
+        frames, now_s = state.position
+        if self._adopt(state):
+            share = NOW_AMONG_TARGETS if state.scene.notes or state.ahead else NOW_ALONE
+            self.setXRange(-share * SPAN_S, (1 - share) * SPAN_S, padding=0)
+            self._cursor.setValue(0)
+            self._traced = frames
+        if abs(frames - self._traced) >= JUDGED_EVERY_FRAMES:
+            self.strip.redraw((min(self._traced, frames) - SETTLING_FRAMES) / FRAME_RATE, frames / FRAME_RATE)
+            self._traced = frames
+        self.strip.scroll_to(now_s)
 
-    def follow(self, scene: Scene, frames: int, now_s: float, ahead: tuple[Scene, float] | None = None) -> None:
-        """Scroll to `now_s`, with the trace up to `frames`. `ahead` stands still beside it, from a time of its own."""
-        area = self._area
-        look, width = self._look(SPAN_S, has_clock=False), area.width()
-        if self._is_shown(scene, look, frames, now_s, ahead):
-            return
-        share = NOW_AMONG_TARGETS if scene.bars or ahead else NOW_ALONE
-        from_s, changed = now_s - SPAN_S * share, QRect()
-        strip = self._strip
-        if not (
-            strip and (strip.scene, strip.look) == (scene, look) and strip.from_s <= from_s <= strip.until_s - SPAN_S
-        ):
-            strip = self._set_strip(Strip(scene, look, from_s, _SPARE * width))
-            self._ahead = self._ahead if ahead and self._ahead and self._ahead.look == look else None
-        if (ahead and ahead[0]) is not (self._ahead and self._ahead.scene):
-            self._ahead = ahead and Strip(ahead[0], look, ahead[1], width)
-            self.update()
-        if scene.trace and frames >= strip.traced + JUDGED_EVERY_FRAMES:
-            first = strip.traced - SETTLING_FRAMES
-            trace = scene.trace(first - SETTLING_FRAMES, frames).cut(slice(SETTLING_FRAMES, None))
-            changed = strip.add_trace(trace, first)
-        self._cursor_x = cursor_x = round(area.left() + share * width)
-        before, left = self._left, area.left() - strip.x(from_s)
-        if not look.ratio.is_integer():  # Qt scrolls by whole units only
-            self._left = self._snapped(left)
-            self.update(area)
-            return
-        # To copy the whole picture to the screen again would cost more than all else that the view does.
-        self._left = round(left)
-        step = round(self._left - before)
-        self.scroll(step, 0, area.adjusted(0, 0, cursor_x - area.right() if ahead else 0, 0))
-        cursor = QRect(cursor_x + min(step, 0), 0, abs(step) + 1, area.height())
-        self.update((cursor | changed.translated(self._left, 0)) & area)
+    def show_take(self, state: Reviewing) -> None:
+        is_new, cursor_s = state is not self._state, state.cursor_s
+        self._traced = len(state.review.results.voice.pitch)
+        self._adopt(state)
+        if is_new:
+            self.strip.scroll_to(0)
+            self.setLimits(xMin=0, xMax=max(state.whole_s[1], NEAREST_SPAN_S), minXRange=NEAREST_SPAN_S)
+            self.setXRange(*state.whole_s, padding=0)
+        self._cursor.setVisible(cursor_s is not None)
+        if cursor_s is not None:
+            self._cursor.setValue(cursor_s)
+            if cursor_s > self.span_s[1]:
+                self.box.pan(TIME, 1)
 
-    def show_span(self, scene: Scene, from_s: float, span_s: float, cursor_s: float | None) -> None:
-        look, strip = self._look(span_s, has_clock=True), self._strip
-        if self._is_shown(scene, look, from_s, cursor_s):
-            return
-        if not (strip and (strip.scene, strip.look, strip.from_s) == (scene, look, from_s)):
-            strip = self._set_strip(Strip(scene, look, from_s, self._area.width()))
-            if scene.trace:
-                strip.add_trace(scene.trace(strip.traced, math.ceil(strip.until_s * FRAME_RATE) + 1), strip.traced)
-        self._ahead = None
-        self._left = self._snapped(self._area.left())
-        self._cursor_x = None if cursor_s is None else self._snapped(self._left + strip.x(cursor_s))
-        self.update(self._area)
+    def zoom(self, steps: int) -> None:
+        self.box.zoom(TIME, ZOOM_STEP**-steps, sum(self.span_s) / 2)
 
-    def paintEvent(self, event: QPaintEvent | None) -> None:
-        strip, area, theme = self._strip, self._area, self._context.theme
-        with QPainter(self) as painter:
-            if strip is None or event is None or not area.contains(event.rect()):
-                painter.fillRect(self.rect(), QColor(theme.window))
-                self._draw_axis(painter)
-            if strip is None:
-                return
-            painter.setClipRect(area)
-            painter.drawPixmap(QPointF(self._left, 0), strip.pixmap)
-            if (cursor_x := self._cursor_x) is None:
-                return
-            if self._ahead:
-                painter.drawPixmap(QPointF(cursor_x, 0), self._ahead.pixmap)
-            painter.fillRect(QRectF(cursor_x, 0, 1, self.height()), QColor(theme.text))
+    def reveal(self, start_s: float, end_s: float) -> None:
+        """Near enough to be read."""
+        from_s, until_s = self.span_s
+        half_s = min(until_s - from_s, READABLE_SPAN_S) / 2
+        if until_s - from_s > READABLE_SPAN_S + 1e-6 or not from_s <= start_s <= end_s <= until_s:
+            self.setXRange((start_s + end_s) / 2 - half_s, (start_s + end_s) / 2 + half_s, padding=0)
 
-    def mousePressEvent(self, event: QMouseEvent | None) -> None:
-        if event and event.button() == Qt.MouseButton.LeftButton:
-            self.clicked.emit(self._time_at(event.position()))
-        super().mousePressEvent(event)
+    def _adopt(self, state: Live | Reviewing) -> bool:
+        """Returns whether it is to be drawn anew."""
+        drawn_for = state, state.scene, self.context.config.practice.in_tune_cents, self.context.scale
+        if drawn_for == self._drawn_for:
+            return False
+        self._drawn_for, self._state, self.shown = drawn_for, state, state.scene
+        melody, is_take = state.ahead[0] if state.ahead else state.scene, isinstance(state, Reviewing)
+        self._names = {note.target.midi: engraved(note.target.name) for note in melody.notes}
+        self._spelling = self.context.scale.in_key(Key.fitting(self._names) if self._names else None)
+        self._lane_em = LANE_EM * any(note.target.lyric for note in melody.notes)
+        self.strip.set_layers(self._layers(state.scene))
+        self._ahead.setVisible(state.ahead is not None)
+        if state.ahead:
+            self._ahead.set_layers(self._layers(melody))
+            self._ahead.scroll_to(state.ahead[1])
+        if not is_take:
+            self.setLimits(xMin=None, xMax=None, minXRange=None)
+            self._cursor.show()
+        self.setMouseEnabled(is_take, False)
+        self.plotItem.showAxis("bottom", is_take)
+        self._fit_pitches()
+        self.left_axis.rename()
+        return True
 
-    def wheelEvent(self, event: QWheelEvent | None) -> None:
-        if event:
-            zoom, pan = event.angleDelta().y() / 120, event.angleDelta().x() / 120
-            if event.modifiers() & Qt.KeyboardModifier.ShiftModifier:
-                zoom, pan = 0, zoom + pan
-            self.wheeled.emit(self._time_at(event.position()), zoom, -pan)
+    def _layers(self, scene: Scene) -> list[Layer]:
+        band_cents = self.context.config.practice.in_tune_cents
+        layers: list[Layer] = [Band(*scene.band)] if scene.band else []
+        layers += [TickGrid(self._ticks), Marks(scene.marks)]
+        if scene.line is not None:
+            layers.append(Trace(track(scene.line), [Pen("faint", 2)]))
+        layers.append(
+            Bars([Bar(note.start, note.end, note.target.pitch, note.kind) for note in scene.notes], band_cents)
+        )
+        if scene.other is not None:
+            layers.append(Trace(track(scene.other), [Pen(3, 2)]))
+        if scene.trace:
+            layers.append(Trace(self._read, _PENS))
+        layers += [Labels(scene.notes, band_cents), Faults(scene.notes, band_cents)]
+        return [*layers, Lyrics(scene.notes)] if self._lane_em else layers
 
-    @property
-    def _area(self) -> QRect:
-        return self.rect().adjusted(round(_AXIS_EMS * self.text_px), 0, 0, 0)
+    def _read(self, first: int, stop: int) -> tuple[Pitches, NDArray[np.int_]]:
+        """With what surrounds them, by which the centre of a vibrato is found."""
+        pitch, pens = np.full(stop - first, np.nan), np.zeros(stop - first, int)
+        start, until = max(first, 0), min(stop, self._traced)
+        if self.shown.trace and start < until:
+            earlier = max(start - SETTLING_FRAMES, 0)
+            trace = self.shown.trace(earlier, min(until + SETTLING_FRAMES, self._traced))
+            trace, found = trace.cut(slice(start - earlier, until - earlier)), slice(start - first, until - first)
+            sides = sides_of(trace.cents, self.context.config.practice.in_tune_cents)
+            pitch[found], pens[found] = trace.pitch, np.where(np.isnan(sides), 2, sides) + 1
+        return pitch, pens
 
-    def _look(self, span_s: float, *, has_clock: bool) -> Look:
-        context = self._context
-        band_cents, px_per_s = context.config.practice.in_tune_cents, self._area.width() / span_s
-        ratio = self.devicePixelRatioF()
-        return Look(context.theme, context.scale, band_cents, self.height(), ratio, self.text_px, px_per_s, has_clock)
+    def _ticks(self, low: float, high: float, length_em: float) -> list[tuple[float, str]]:
+        """None in the lane of the lyrics."""
+        if self.shown.is_in_hz:
+            every = math.ceil(len(_HZ_TICKS) * 1.5 / max(length_em, 1))
+            ticks = [(hz_to_note(hz), f"{hz} Hz") for hz in _HZ_TICKS[::every]]
+        else:
+            ticks = list(note_ticks(self.context, self._name)(low, high, length_em))
+        return [(pitch, name) for pitch, name in ticks if self.shown.limits[0] < pitch < high]
 
-    def _is_shown(self, *shown: object) -> bool:
-        before, self._shown = self._shown, shown
-        return before == shown
+    def _name(self, note: Target) -> str:
+        return (not note.offset_cents and self._names.get(note.note)) or self._spelling.nearest(note.hz).label
 
-    def _set_strip(self, strip: Strip) -> Strip:
-        self._strip = strip
-        self.update()  # the axis too
-        return strip
-
-    def _snapped(self, x: float) -> float:
-        """On a pixel of the screen, where a picture is copied rather than resampled."""
-        return round(x * self.devicePixelRatioF()) / self.devicePixelRatioF()
-
-    def _time_at(self, point: QPointF) -> float:
-        return self._strip.from_s + (point.x() - self._left) / self._strip.look.px_per_s if self._strip else 0.0
-
-    def _draw_axis(self, painter: QPainter) -> None:
-        if strip := self._strip:
-            theme, size = strip.look.theme, self.text_px
-            for pitch, name, beside in ticks(strip.scene, strip.look):
-                row = QRectF(0, strip.y(pitch) - size / 2, (_AXIS_EMS - 0.5) * size, size)
-                if 0 <= row.top() <= self.height() - size:
-                    write(painter, row, name, theme.text, size, LEFT)
-                    write(painter, row, beside, theme.muted, 0.8 * size, RIGHT)
+    def _fit_pitches(self) -> None:
+        (low, high), lane_px = self.shown.limits, self._lane_em * self.em
+        self.setYRange(low - (high - low) * lane_px / max(self.box.height() - lane_px, lane_px, 1), high, padding=0)

@@ -15,13 +15,13 @@ _Role = Qt.ItemDataRole
 
 class Row(NamedTuple):
     cells: Sequence[str]
-    ink: str | None = None  # of the second cell
+    inks: Sequence[str | None] = ()  # of the first few cells
 
 
 class _Model(QAbstractTableModel):
-    def __init__(self, heads: Sequence[str]) -> None:
+    def __init__(self) -> None:
         super().__init__()
-        self.heads = heads
+        self.heads: Sequence[str] = ()
         self.rows: Sequence[Row] = []
 
     def rowCount(self, parent: QModelIndex | None = None) -> int:
@@ -35,20 +35,18 @@ class _Model(QAbstractTableModel):
 
     def data(self, index: QModelIndex, role: int = _Role.DisplayRole) -> Any:
         row = self.rows[index.row()]
-        if role == _Role.ForegroundRole and row.ink and index.column() == 1:
-            return QColor(row.ink)
+        if role == _Role.ForegroundRole and index.column() < len(row.inks) and (ink := row.inks[index.column()]):
+            return QColor(ink)
         return row.cells[index.column()] if role == _Role.DisplayRole else None
 
 
 class Table(QTableView):
     """`on_choose` is given the row that is clicked, or entered. The `key` gives it the focus."""
 
-    def __init__(
-        self, name: str, tip: str, heads: Sequence[str], on_choose: Callable[[int], object], key: str | None = None
-    ) -> None:
+    def __init__(self, name: str, tip: str, on_choose: Callable[[int], object], key: str | None = None) -> None:
         super().__init__()
         describe(self, name, tip, key)
-        self._model = _Model(heads)
+        self._model = _Model()
         self.setModel(self._model)
         self.setSelectionBehavior(QTableView.SelectionBehavior.SelectRows)
         self.setSelectionMode(QTableView.SelectionMode.SingleSelection)
@@ -56,7 +54,7 @@ class Table(QTableView):
         self.setTabKeyNavigation(False)
         self.setShowGrid(False)
         self.setWordWrap(False)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
         self.setMinimumHeight(72)
         columns, rows = self.horizontalHeader(), self.verticalHeader()
         if columns is not None and rows is not None:
@@ -65,7 +63,6 @@ class Table(QTableView):
             columns.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
             columns.setStretchLastSection(True)
             columns.setHighlightSections(False)
-            rows.setDefaultSectionSize(22)
             rows.hide()
         for signal in (self.clicked, self.activated):
             signal.connect(lambda index: on_choose(index.row()))
@@ -85,8 +82,11 @@ class Table(QTableView):
                     viewport.rect(), Qt.AlignmentFlag.AlignCenter, f"No {self.accessibleName().lower()} yet"
                 )
 
-    def show_rows(self, rows: Sequence[Row]) -> None:
-        if rows != self._model.rows:
+    def show_rows(self, rows: Sequence[Row], heads: Sequence[str]) -> None:
+        if header := self.verticalHeader():
+            header.setMinimumSectionSize(1)
+            header.setDefaultSectionSize(round(1.4 * self.fontMetrics().height()))
+        if (rows, heads) != (self._model.rows, self._model.heads):
             self._model.beginResetModel()
-            self._model.rows = rows
+            self._model.rows, self._model.heads = rows, heads
             self._model.endResetModel()

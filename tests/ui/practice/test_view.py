@@ -1,181 +1,255 @@
+import csv
+import json
+import os
+import shutil
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from PyQt6.QtCore import Qt
-from PyQt6.QtGui import QColor
+from PyQt6.QtWidgets import QAbstractButton, QAbstractSlider, QAbstractSpinBox, QComboBox, QScrollBar
 
-from realtime_masp.practice.records import load_record
+from realtime_masp.practice.workflow.states import Ready
 from realtime_masp.settings.folders import takes_folder
-from realtime_masp.ui.practice.listening import Singing, Waiting
-from realtime_masp.ui.practice.reviewing import Reviewing
-from tests.practice.songs import TUNE, in_time, meta, presses, save_midi, save_sound, sound_of
-from tests.rig import column, read_rows
+from tests.practice.songs import TUNE, in_time, meta, presses, save_midi, save_sound
+from tests.rig import ROOT, Server, needs_linux
 from tests.tones import note_hz
+from tests.ui.practice.pupil import load, pick, reviewed, share_of_ink, typing
 from tests.ui.sounds import Tone
-from tests.ui.user import WAIT_MS, Answers, control, drop, notices, pixels, press
+from tests.ui.user import Answers, control, drop, notices, place_of, press, turn_wheel
 
-
-def pick(window, name, value):
-    choice = control(window, name)
-    choice.show_value(value)
-    choice.activated.emit(choice.currentIndex())
-
-
-def share_of_ink(widget, ink):
-    return np.mean((pixels(widget) == QColor(ink).getRgb()[:3]).all(axis=2))
+ALTO = [60, 62, 63, 65] * 3
 
 
 @pytest.fixture
-def wait(qtbot):
-    return lambda condition: qtbot.waitUntil(lambda: bool(condition()), timeout=WAIT_MS)
+def window(open_window):
+    return open_window("practice")
 
 
-def test_a_scale_is_practised_through_the_microphone_that_also_hears_the_guide(studio):
-    studio.microphone.stop()
-    window = studio.start("practice")
-    view, theme = window.view, window.context.theme
-    pick(window, "Melody", "scale")
-    studio.wait(lambda: view.what == "scale")
-    pick(window, "Speed", 1.1)
-    studio.press("S")
-    attempt = view.activity.attempt
-    # An octave down and 10 dB over the guide. The third note is flat, and the singer rests through three at the top.
-    errors = {2: -0.6, 6: None, 7: None, 8: None}
-    sung = [
-        (target.start, target.end - 0.05, target.pitch - 12 + errors.get(at, 0))
-        for at, target in enumerate(attempt.plan.targets)
-        if errors.get(at, 0) is not None
-    ]
-    sound = np.pad(3.3 * sound_of(sung), (0, 60 * 16000))
-    studio.wait(lambda: attempt.now_s > 2.5)
-    studio.microphone.play(sound[round(attempt.now_s * 16000) :], 16000)
-    studio.wait(lambda: attempt.now_s > attempt.plan.targets[5].end)
-    assert any(share_of_ink(view.plot, ink) for ink in (theme.good, theme.accent, theme.warning))
-
-    studio.wait(lambda: isinstance(view.activity, Reviewing))
-    cents = [each.cents for each in view.activity.review.results.outcomes]
-    expected = np.array([errors.get(at, 0) for at in range(15)], float) * 100
-    np.testing.assert_allclose(np.array(cents, float), expected, atol=12)
-    assert [row.cells[1] for row in view.panel.notes.rows].count("not sung") == 3
-    assert "cents flat" in " ".join(button.accessibleDescription() for button in view.places.buttons)
-    assert "12 of 15" in view.panel.takes.rows[0].cells[2]
-    studio.wait(lambda: share_of_ink(view.plot, theme.good) and share_of_ink(view.plot, theme.accent))
-
-    studio.press("1")
-    place = view.activity.review.results.outcomes[view.activity.chosen]
-    studio.wait(lambda: view.activity.cursor_s > place.start)
-
-    # After a restart, the take brings back its exercise, and is listed among its results.
-    studio.quit()
-    window = studio.start("practice")
-    drop(window, attempt.take.path)
-    studio.wait(lambda: isinstance(window.view.activity, Reviewing))
-    assert (window.view.what, window.view.toolbar.options.speed, len(window.view.panel.takes.rows)) == ("scale", 1.1, 1)
+@pytest.fixture
+def hymn(tmp_path):
+    """In B flat, with three bars of alto over a bass."""
+    words = [meta(0.5 * at, 0x05, text) for at, text in enumerate([b"Be", b"lieve ", b"<b>me ", b"now "] * 3)]
+    signature = meta(0, 0x59, b"\xfe\0")
+    return save_midi(tmp_path / "hymn.mid", [signature, *presses(in_time(ALTO)), *words], presses(in_time([46] * 12)))
 
 
-def test_with_flags_the_program_starts_at_once_and_a_silent_singer_gets_no_notes(program, virtual_mic, tmp_path):
-    save_midi(tmp_path / "tune.mid", presses(in_time(TUNE[:4])))
-    env = virtual_mic.env | {"QT_QPA_PLATFORM": "offscreen"}
-    running = program("--reference", "tune.mid", "--record", "mine.wav", env=env)
-    score = running.wait_for(lambda: (record := load_record(tmp_path / "mine.wav")) and record.score)
-    assert (score.sung, len(load_record(tmp_path / "mine.wav").aims)) == (0, 4)
-    assert not any(column(read_rows(tmp_path / "mine.csv"), "frequency") > 0)
+def activate(window, wait):
+    """After a dialog, as a window manager would."""
+    window.activateWindow()
+    wait(window.isActiveWindow)
 
 
-def test_leaving_ends_an_attempt_and_one_that_ends_in_the_count_in_leaves_no_take(studio):
-    window = studio.start("practice")
-    view = window.view
-    studio.press("S")
-    studio.wait(lambda: view.activity.attempt.now_s > 0.5)
-    studio.press("Space")
-    assert isinstance(view.activity, Waiting)
-    assert list(takes_folder().iterdir()) == []
-
-    studio.press("S")
-    attempt = view.activity.attempt
-    studio.wait(lambda: attempt.now_s > attempt.plan.targets[1].start + 0.4)
-    studio.press("Ctrl+1")
-    assert not isinstance(view.activity, Singing)
-    assert not studio.session.is_recording
-    assert 2 <= len(load_record(attempt.take.path).aims) < len(attempt.plan.targets)
-    studio.wait(lambda: window.view.readout.reading)  # the microphone is heard as it is again
+def choose_in_menu(window, *texts):
+    press(window, "C")
+    menu = window.view.takes.menu
+    menu.hide()
+    for text in texts:
+        [action] = [each for each in menu.actions() if each.text().startswith(text)]
+        menu = action.menu()
+    action.trigger()
 
 
-def test_a_take_of_the_record_button_is_measured_too_and_is_played_back_in_the_view(studio):
-    view = studio.start("practice").view
-    for _ in range(2):
-        studio.press("Ctrl+R")
-        studio.wait(lambda: isinstance(view.activity, Waiting))
-        studio.sing()
-        take = studio.stop()
-        studio.wait(lambda: isinstance(view.activity, Reviewing))
-        assert (view.activity.review.path, view.panel.notes.rows[0].cells[0].strip()) == (take, "F2")
-    studio.press("Ctrl+L")
-    studio.wait(lambda: view.activity.cursor_s is not None)
-    assert studio.session.status.kind == "microphone"
+def controls_in_sight(window):
+    """Of the view, with the window's Pause and Record."""
+    kinds = QAbstractButton, QComboBox, QAbstractSlider, QAbstractSpinBox
+    found = [*window.view.findChildren(kinds), window.top_bar.pause, window.top_bar.record]
+    return [each.accessibleName() for each in found if each.isVisible() and not isinstance(each, QScrollBar)]
 
 
-def test_a_dropped_midi_file_offers_its_parts_and_a_bad_one_changes_nothing(open_window, wait, tmp_path):
-    window = open_window("practice")
-    view = window.view
-    lyric = meta(0, 0x05, b"<b>la")
-    song = save_midi(tmp_path / "song.mid", presses(in_time([40, 47])), [*presses(in_time(TUNE)), lyric])
-    drop(window, song)
-    wait(lambda: view.what == song)
-    pick(window, "Part", 2)
-    wait(lambda: view.reference.part == 2 and not view.job)
-    assert "<b>la" in view.toolbar.phrase.itemText(1)
+def test_a_dropped_score_offers_its_parts_bars_and_balance_and_a_bad_one_changes_nothing(window, wait, hymn, tmp_path):
+    view, workflow = window.view, window.view.workflow
+    assert sorted(controls_in_sight(window)) == ["Melody", "Options", "Pause", "Singer", "Start"]
+    load(window, wait, hymn)
+    assert len(controls_in_sight(window)) == 7
+    assert "Believe <b>me now" in view.toolbar.options.phrase.itemText(1)
+    assert {"B♭3", "E♭4"} <= {name for _, name in view.plot.left_axis.ticks(55, 70, 50)}
     pick(window, "Key", -3)
-    wait(lambda: view.plot.scene.limits == pytest.approx((55, 68)))
+    pick(window, "From bar", 1)
+    pick(window, "To bar", 1)
+    press(window, "]")
+    assert view.toolbar.options.text().startswith("Key −3 · bars 2 to 2")
+    assert {note.target.bar for note in workflow.state.ahead[0].notes} == {"2"}
+    assert workflow.choice.options.balance == 0.6
+    pick(window, "Part", 2)
+    wait(lambda: workflow.choice.reference.part == 2)
 
     drop(window, save_midi(tmp_path / "drums.mid", presses(in_time(TUNE), channel=9)))
     wait(lambda: "has only drums" in notices(window))
-    assert (view.what, view.toolbar.melody.currentText(), view.toolbar.options.key) == (song, "song.mid", -3)
+    options = workflow.choice.options
+    assert (view.toolbar.melody.currentText(), options.key, options.bars) == ("hymn.mid", -3, (1, 1))
 
 
-def test_any_recording_opens_whole_and_another_is_laid_over_it(open_window, wait, qtbot, tmp_path):
-    window = open_window("practice")
+def test_an_options_key_opens_the_sheet_at_its_control(window, wait):
+    press(window, "T")
+    options = window.view.toolbar.options
+    wait(options.speed.isVisible)
+    press(options.sheet, "Down", "Esc")
+    assert (window.view.workflow.choice.options.speed, options.sheet.isVisible()) == (0.9, False)
+
+
+def test_a_pupils_recording_is_measured_against_the_song_and_filed_renamed_sent_and_deleted(
+    window, wait, hymn, tmp_path
+):
+    view, workflow = window.view, window.view.workflow
+    load(window, wait, hymn)
+    with typing(" ", "<i>Ann & Co") as said:
+        pick(window, "Singer", "New singer…")
+    assert "needs a name" in said[1]
+    for name, semitones in (("flat", -1), ("better", 0)):
+        drop(window, save_sound(tmp_path / f"{name}.wav", in_time([key + semitones for key in ALTO], start_s=1)))
+        assert reviewed(window, wait).results.share_in_tune == 1 + semitones
+        activate(window, wait)
+        choose_in_menu(window, "Add to", "<i>Ann")
+        wait(lambda: workflow.state.review.is_filed)
+    assert view.takes.progress.accessibleDescription() == "From 0 to 100 % in 2 takes, best 100 %"
+    assert [row.cells[0] for row in view.notes.rows[:3]] == ["C4 Be-", "D4 lieve", "E♭4 <b>me"]
+
+    with typing("flat", "week 2") as said:
+        press(window, "F2")
+    assert "already exists" in said[1]
+    activate(window, wait)
+    with Answers(page := tmp_path / "page.html"):
+        press(window, "Ctrl+Shift+S")
+    wait(lambda: f"Saved {page}" in notices(window))
+    assert "&lt;i&gt;Ann &amp; Co" in page.read_text()
+
+    with typing("Anna"):
+        pick(window, "Singer", "Rename this singer…")
+    wait(lambda: [row.cells[0].strip() for row in view.takes.takes.rows] == ["week 2", "flat"])
+    pick(window, "Singer", "")
+    assert not view.takes.takes.rows
+    drop(window, takes_folder() / "flat.wav")
+    assert (reviewed(window, wait).singer, view.takes.singer.currentText()) == ("Anna", "Anna")
+    activate(window, wait)
+    with Answers(None, agree=True):
+        press(window, "Del")
+    assert sorted(path.name for path in takes_folder().iterdir()) == ["week 2.practice.json", "week 2.wav"]
+    assert (type(workflow.state), (tmp_path / "flat.wav").exists()) == (Ready, True)
+
+
+def test_rhythm_is_in_the_table_and_the_plot(window, wait, hymn, tmp_path):
+    view, ink = window.view, window.context.theme.series[5]
+    load(window, wait, hymn)
+    sung = in_time(ALTO, start_s=1)
+    sung[4], sung[8] = (sung[4][0] + 0.2, sung[4][1] + 0.05, 60), (sung[8][0], sung[8][0] + 0.15, 60)
+    drop(window, save_sound(tmp_path / "late.wav", sung))
+    reviewed(window, wait)
+    timing = {at: row.cells[2] for at, row in enumerate(view.notes.rows) if row.cells[2]}
+    assert (timing.keys(), timing[4][-6:], timing[8]) == ({4, 8}, "s late", "cut short")
+    assert share_of_ink(view.plot, ink)
+
+
+def test_with_no_melody_a_recording_opens_whole_and_another_is_laid_over_it(window, wait, qtbot, tmp_path):
     view = window.view
+    pick(window, "Melody", "free")
     with Answers(save_sound(tmp_path / "mine.wav", in_time([key - 0.4 * (key == 64) for key in TUNE]))):
-        press(window, "O")
-    wait(lambda: isinstance(view.activity, Reviewing))
-    assert [row.cells[1] for row in view.panel.notes.rows[1:3]] == ["0 in tune", "−40 flat"]
+        press(window, "Ctrl+O")
+    reviewed(window, wait)
+    assert [row.cells[1] for row in view.notes.rows[1:3]] == ["0 in tune", "−40 flat"]
+    activate(window, wait)
     with Answers(save_sound(tmp_path / "theirs.wav", in_time([key + 0.3 for key in TUNE], beat_s=0.45, start_s=1))):
-        pick(window, "Compare", "ask")
-    wait(lambda: view.plot.scene.other is not None)
-    assert np.nanmedian(view.plot.scene.other[110:135]) == pytest.approx(64.3, abs=0.05)
+        choose_in_menu(window, "Compare with", "A file")
+    wait(lambda: view.plot.shown.other is not None)
+    assert np.nanmedian(view.plot.shown.other[110:135]) == pytest.approx(64.3, abs=0.05)
 
-    qtbot.mouseClick(view.plot, Qt.MouseButton.LeftButton, pos=view.plot.rect().center())
-    chosen = view.activity.chosen
-    window.activateWindow()  # after the dialog, as a window manager would
-    wait(window.isActiveWindow)
+    qtbot.mouseClick(view.plot.viewport(), Qt.MouseButton.LeftButton, pos=place_of(view.plot, 2.2, 64))
+    state, whole_s = view.workflow.state, np.ptp(view.plot.span_s)
+    activate(window, wait)
+    turn_wheel(view.plot, place_of(view.plot, 2.2, 64), 1)
     press(window, "+", "Right", "P")
-    assert (view.activity.chosen, view.activity.cursor_s) == (chosen + 1, None)
+    assert (state.chosen, state.cursor_s) == (5, None)
+    assert np.ptp(view.plot.span_s) == pytest.approx(whole_s / 1.2 / 1.4)
+    press(window, "0", "I")
+    assert np.ptp(view.plot.span_s) == pytest.approx(whole_s)
     control(window, "In tune").setValue(45)
-    assert view.panel.notes.rows[2].cells[1] == "−40 in tune"
+    assert view.notes.rows[2].cells[1] == "−40 in tune"
 
 
-def test_the_range_test_moves_the_exercises_to_the_voice(open_window, wait):
+def test_a_recording_is_still_measured_when_the_scala_file_in_use_has_been_moved(open_window, wait, tmp_path):
+    scala = shutil.copy(ROOT / "tests" / "music" / "data" / "slendro.scl", tmp_path)
+    window = open_window("practice", {"tuning.temperament": scala})
+    pick(window, "Melody", "free")
+    (tmp_path / "slendro.scl").unlink()
+    drop(window, save_sound(tmp_path / "mine.wav", in_time([69])))
+    assert reviewed(window, wait).results.share_in_tune == 1
+
+
+def test_a_song_that_is_gone_at_the_next_start_is_named_and_the_exercise_is_there(open_window, wait, hymn):
+    load(open_window("practice"), wait, hymn)
+    hymn.unlink()
+    window = open_window("practice")
+    wait(lambda: "hymn.mid: cannot be read" in notices(window))
+    assert window.view.toolbar.melody.currentText() == "Five notes"
+
+
+@pytest.mark.parametrize("singer", ["", "Bass"])
+def test_the_range_test_moves_the_exercises_to_that_singers_voice(open_window, wait, singer):
     tone = Tone(note_hz(41))
     window = open_window("practice", signal=tone)
-    view, history = window.view, window.context.session.history
+    workflow, history = window.view.workflow, window.context.session.history
+    workflow.singers.choose(singer)
     pick(window, "Melody", "range")
     press(window, "S")
     assert "Hold a low note" in notices(window)
     for note in (41, 58):
         tone.hz, start = note_hz(note), history.count
-        wait(lambda: history.count > start + 80)  # noqa: B023
+        wait(lambda: history.count > start + 60)  # noqa: B023
     press(window, "S")
-    wait(lambda: view.reference)
     assert "F2 to A#3" in notices(window)
-    assert all(41 < note.pitch < 58 for note in view.reference.notes)
+    assert all(41 < note.target.pitch < 58 for note in workflow.state.ahead[0].notes)
+    pick(window, "Singer", "")
+    assert (workflow.state.ahead[0].notes[0].target.pitch > 57) == bool(singer)
 
 
-def test_speaking_pitch_is_in_hz_and_is_held_against_the_band(open_window, wait):
+def test_speaking_pitch_is_in_hz_is_held_against_the_band_and_works_on_a_file(open_window, wait, tmp_path):
     window = open_window("practice", signal=Tone(150))
     view = window.view
     pick(window, "Melody", "speaking")
-    median, _, share = view.speech_panel.figures["Since the start"]
-    wait(lambda: (median.text(), share.text()) == ("150 Hz", "0 %"))
-    assert (view.headline.shown.title, view.headline.shown.verdict_text) == ("150 Hz", "below")
-    control(window, "Low edge").setValue(140)
-    assert (share.text(), view.headline.shown.verdict_text) == ("100 %", "in the band")
+    _, mean, _, deviation, _, share = view.speech_panel.columns[1]
+    wait(lambda: (mean.text(), share.text()) == ("150 Hz", "0 %"))
+    assert (view.headline.shown.title, view.headline.shown.word) == ("150 Hz", "below")
+    window.context.change({"practice.speaking_low_hz": 140})
+    assert (share.text(), view.headline.shown.word) == ("100 %", "in the band")
+
+    drop(window, save_sound(tmp_path / "client.wav", in_time([45, 57, None, None, 45, 57])))
+    reviewed(window, wait)
+    assert (view.headline.shown.title, deviation.text()) == ("50 % in the band", "6.0 semitones")
+    with Answers(table := tmp_path / "figures.csv"):
+        press(window, "Ctrl+Shift+S")
+    assert [row["sentence"] for row in csv.DictReader(table.read_text().splitlines())] == ["1", "2", "all"]
+
+
+@needs_linux
+def test_a_screen_reader_gets_the_result_and_steps_through_its_places_and_notes(program, virtual_mic, hymn, tmp_path):
+    take = save_sound(tmp_path / "mine.wav", in_time([key - 0.4 * (at == 2) for at, key in enumerate(ALTO)]))
+    log, keys = tmp_path / "spoken", {"R": ord("r"), "Down": 0xFF54}
+    prelude = f"""
+from pathlib import Path
+from PyQt6.QtCore import QTimer
+from realtime_masp.ui.window import Window
+Window.showEvent = lambda it, _: (it.activateWindow(), QTimer.singleShot(0, lambda: it.open_file(Path({str(take)!r}))))
+"""
+
+    def spoken():
+        return [json.loads(line)[1] for line in log.read_text().split("\n")[:-1]]
+
+    def answer_to(key):
+        count = len(spoken())
+        os.write(reader.stdin.fileno(), b"%d\n" % keys[key])
+        running.wait_for(lambda: len(spoken()) > count)
+        return spoken()[-1]
+
+    with Server("at-spi", tmp_path) as desktop, log.open("w") as out:
+        command = [sys.executable, ROOT / "tests" / "ui" / "screen_reader.py"]
+        with subprocess.Popen(command, env=os.environ | desktop.env, stdin=subprocess.PIPE, stdout=out) as reader:
+            running = program("--reference", hymn, env=desktop.env | virtual_mic.env, prelude=prelude)
+            running.wait_for(lambda: len(spoken()) > 1)
+            answer_to("R")
+            running.wait_for(lambda: spoken()[-1] == "92 % of the time in tune")
+            details = [answer_to("Down") for _ in range(9)]
+            running.process.terminate()
+    assert details[0] == "11 of 12 notes within 25 cents"
+    assert details[5].startswith("Place 1: E flat 4")
+    assert details[8] == "Note 3: E flat 4, <b>me, flat, minus 40 cents"

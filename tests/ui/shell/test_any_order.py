@@ -180,7 +180,7 @@ class User(RuleBasedStateMachine):
     def start_or_stop_practising(self, seconds):
         self.change_view("practice")
         view = self.window.view
-        self.studio.wait(lambda: not getattr(view, "job", None))
+        self.studio.wait(lambda: not (hasattr(view, "workflow") and view.workflow.job))
         if not self.window.top_bar.tabs["practice"].isChecked():
             return
         self.studio.press("S")
@@ -188,7 +188,8 @@ class User(RuleBasedStateMachine):
             self.will_stop()
         else:
             self.started(of_microphone=True)
-            self.attempts[self.session.take] = view.activity.attempt
+            if view.workflow.attempt:  # or else it is free singing
+                self.attempts[self.session.take] = view.workflow.attempt
             self.studio.sing(seconds)
 
     @rule()

@@ -1,0 +1,147 @@
+"""Beside and under the plot: a take's notes and places, and the figures of a speaking voice."""
+
+from collections.abc import Callable
+from functools import partial
+
+from PyQt6.QtCore import Qt
+from PyQt6.QtGui import QResizeEvent
+from PyQt6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QWidget
+
+from realtime_masp.practice import wording
+from realtime_masp.practice.results import PLACES, Outcome, Results
+from realtime_masp.practice.speech import Figures
+from realtime_masp.ui.practice.table import Row, Table
+from realtime_masp.ui.theme import Theme
+from realtime_masp.ui.widgets.controls import Button, describe, label
+from realtime_masp.ui.wording import signed
+
+_FIGURES: dict[str, Callable[[Figures], str]] = {
+    "Mean": lambda it: f"{it.mean_hz:.0f} Hz",
+    "Median": lambda it: f"{it.median_hz} Hz",
+    "Deviation": lambda it: f"{it.sd_semitones:.1f} semitones",
+    "Range": lambda it: f"{it.low_hz} to {it.high_hz} Hz",
+    "In the band": lambda it: f"{100 * it.share_in_band:.0f} %",
+}
+
+
+class NotesTable(Table):
+    def __init__(self, on_note: Callable[[int], object]) -> None:
+        super().__init__(
+            "Notes", "Each note's error and spread in cents, its timing and its vibrato. A click plays it", on_note, "N"
+        )
+
+    def show_results(self, results: Results, theme: Theme) -> None:
+        rows = [_row(outcome, results, theme) for outcome in results.outcomes]
+        self.show_rows(rows, ("Note", "Cents", "Timing", "Spread", "Vibrato"))
+        self.setColumnHidden(2, not results.has_reference)
+
+
+def _row(outcome: Outcome, results: Results, theme: Theme) -> Row:
+    name = f"{outcome.target.name} {outcome.target.syllable[:10]}"
+    word = wording.verdict_text(outcome, results)
+    if outcome.cents is None:
+        return Row((name, word, "", "", ""), (None, theme.danger if word == "not sung" else theme.muted))
+    measures = wording.timing_text(outcome), f"{outcome.spread_cents:.0f}", wording.vibrato_text(outcome)
+    return Row((name, f"{signed(outcome.cents)} {word}", *measures), (None, theme.ink_of(word), theme.series[5]))
+
+
+def spoken_results(results: Results) -> list[str]:
+    """For a screen reader: the places, and then every note."""
+    places = [wording.fault_text(results.outcomes[at], results.band_cents) for at in results.places]
+    lines = [f"Place {number}: {text}" for number, text in enumerate(places, 1)]
+    for number, outcome in enumerate(results.outcomes, 1):
+        how = wording.verdict_text(outcome, results).replace("?", ", in doubt")
+        how += "" if outcome.cents is None else f", {signed(outcome.cents)} cents"
+        parts = (
+            f"Note {number}: {outcome.target.name}",
+            outcome.target.lyric,
+            how,
+            wording.timing_text(outcome),
+        )
+        lines.append(", ".join(filter(None, parts)))
+    return lines
+
+
+class Places(QWidget):
+    """The places most worth another try, between Play and Loop it."""
+
+    def __init__(
+        self, on_note: Callable[[int], object], on_play: Callable[[], object], on_loop: Callable[[], object]
+    ) -> None:
+        super().__init__()
+        self._places: list[tuple[int, str]] = []
+        self.play = Button("Play", "Play the take from the left of the plot, or stop", on_play, key="P")
+        self.loop = Button("Loop it", "Practise the phrase of the note that was played last", on_loop, key="L")
+        self.buttons = [
+            Button(
+                f"Place {at + 1}",
+                f"Play place {at + 1} of those most worth another try",
+                partial(self._play, on_note, at),
+                key=str(at + 1),
+            )
+            for at in range(PLACES)
+        ]
+        row = QHBoxLayout(self)
+        row.setContentsMargins(0, 0, 0, 0)
+        row.addWidget(self.play)
+        for button in self.buttons:
+            button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
+            row.addWidget(button, 100)
+        row.addStretch(1)
+        row.addWidget(self.loop)
+        self.play.setMinimumWidth(60)
+
+    def show_results(self, results: Results | None) -> None:
+        self._places = (
+            [(at, wording.fault_text(results.outcomes[at], results.band_cents)) for at in results.places]
+            if results
+            else []
+        )
+        for number, button in enumerate(self.buttons):
+            button.setVisible(number < len(self._places))
+        self._name_buttons()
+
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self._name_buttons()
+
+    def _name_buttons(self) -> None:
+        em = self.fontMetrics().height()
+        room_px = (self.width() - 10 * em) // max(len(self._places), 1) - 2 * em
+        for number, (button, (_, text)) in enumerate(zip(self.buttons, self._places, strict=False), 1):
+            short = self.fontMetrics().elidedText(f"{number}  {text}", Qt.TextElideMode.ElideMiddle, room_px)
+            button.setText(short.replace("&", "&&"))
+            button.setAccessibleDescription(text)
+
+    def _play(self, on_note: Callable[[int], object], number: int) -> None:
+        on_note(self._places[number][0])
+
+
+class SpeechPanel(QWidget):
+    """A column for a sentence, and one for them all."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        tip = "The deviation is the standard one. The range leaves out the lowest and the highest 5 % of the time"
+        describe(self, "Figures", tip)
+        self.columns = [[label("", "caption"), *(label() for _ in _FIGURES)] for _ in range(2)]
+        grid = QGridLayout(self)
+        grid.setContentsMargins(4, 4, 0, 10)
+        for column, labels in enumerate([[label(name, "muted") for name in ("", *_FIGURES)], *self.columns]):
+            grid.setColumnStretch(column, 4 if column else 3)
+            for row, each in enumerate(labels):
+                each.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+                grid.addWidget(each, row, column)
+
+    def show_figures(self, figures: dict[str, Figures | None]) -> None:
+        for (head, *cells), (name, its) in zip(self.columns, figures.items(), strict=False):
+            head.setText(name.upper())
+            for cell, text_of in zip(cells, _FIGURES.values(), strict=True):
+                cell.setText(text_of(its) if its else "–")
+
+
+def spoken_figures(figures: dict[str, Figures | None]) -> list[str]:
+    return [
+        f"{name}: {', '.join(f'{caption} {text_of(its)}' for caption, text_of in _FIGURES.items())}"
+        for name, its in figures.items()
+        if its
+    ]
