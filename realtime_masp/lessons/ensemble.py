@@ -1,20 +1,16 @@
 """The tones that pupils hold together, and what the lesson says of them."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Self
 
 import numpy as np
 
-from realtime_masp.dsp.frames import Frames
 from realtime_masp.music.chords import Chord, name_chord, nearest_notes
 from realtime_masp.music.scale import Scale
 
 VOICES = 4
-HELD_FRAMES = 36  # two cycles of a vibrato
-HELD_SHARE = 0.6  # of those frames, in which a voice must have kept its note
-SAME_NOTE_SEMITONES = 1.0
-SURE = 0.8  # the confidence that a frame needs
 LOWEST_AUDIBLE_HZ = 20.0
 
 
@@ -24,19 +20,12 @@ class Ensemble:
     a4_hz: float = 440.0
 
     @classmethod
-    def heard_in(cls, frames: Frames, a4_hz: float) -> Self:
-        """From the last HELD_FRAMES. A tone is the mean of its voice's pitch.
+    def of(cls, heard_hz: Iterable[float], a4_hz: float) -> Self:
+        """Of a doubled note only the lowest is kept, unless that would leave one tone.
 
-        Of a doubled note only the lowest is kept, unless that would leave one tone. The others change neither the chord
-        nor its fundamental, and are the likeliest to be a mere partial.
+        The others change neither the chord nor its fundamental, and are the likeliest to be a mere partial.
         """
-        found = []
-        for voice, sure in zip(np.log2(frames.voice_frequency).T, frames.voice_confidence.T >= SURE, strict=True):
-            sung = voice[-HELD_FRAMES:][sure[-HELD_FRAMES:]]
-            held = sung[12 * np.abs(sung - np.median(sung)) < SAME_NOTE_SEMITONES] if len(sung) else sung
-            if len(held) >= HELD_SHARE * HELD_FRAMES:
-                found.append(float(2 ** held.mean()))
-        found.sort(reverse=True)
+        found = sorted(heard_hz, reverse=True)
         lowest = {note % 12: hz for note, hz in zip(nearest_notes(found, a4_hz), found, strict=True)}
         return cls(tuple(sorted(lowest.values() if len(lowest) > 1 else found[-2:])), a4_hz)
 

@@ -1,28 +1,13 @@
-import numpy as np
 import pytest
 
-from realtime_masp.dsp.frames import VOICE_CONFIDENCES, VOICES, Frames
-from realtime_masp.lessons.ensemble import HELD_FRAMES, Ensemble
-from realtime_masp.live.history import blank_rows
+from realtime_masp.lessons.ensemble import Ensemble
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.config import Config
 from tests.tones import note_hz
 
 
-def heard(*voices_hz):
-    rows = blank_rows(0, HELD_FRAMES, 0)
-    for column, hz in enumerate(voices_hz):
-        rows[:, VOICES + column], rows[:, VOICE_CONFIDENCES + column] = hz, hz / hz
-    return Ensemble.heard_in(Frames(rows, voices=4), 440)
-
-
-def test_a_tone_is_the_centre_of_its_vibrato_and_a_passing_voice_is_none():
-    frame = np.arange(HELD_FRAMES)
-    ensemble = heard(
-        330 * 2 ** (np.sin(2 * np.pi * 5.5 * frame / 100 + 1) / 24), np.where(frame > 25, 500, np.nan), 220
-    )
-    assert ensemble.tones_hz == pytest.approx((220, 330), abs=0.3)
-    assert ensemble.fundamental_hz == pytest.approx(110, abs=0.1)
+def heard(*hz):
+    return Ensemble.of(hz, 440)
 
 
 def test_a_chord_between_two_keys_and_its_fundamental_are_named_alike():

@@ -13,7 +13,7 @@ from realtime_masp.ui.widgets.controls import ShortenedLabel, label
 
 INVITATION = "Sing or play two to four notes together, and hold them."
 QUESTION = "Is there a lower note of which all these are harmonics? Do they sound pure?"
-PURE_CENTS = 5  # about what a mean over two cycles of vibrato can tell
+PURE_CENTS = 5  # about as close as a singer holds a note
 
 
 def headline(ensemble: Ensemble, scale: Scale) -> str:

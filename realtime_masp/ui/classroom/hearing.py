@@ -1,16 +1,18 @@
 """What the session heard in the last moment. All figures show the same one, so a screen has one value for one thing."""
 
+import math
 from dataclasses import dataclass, field, replace
 from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
-from realtime_masp.dsp.frames import Frames
-from realtime_masp.lessons.ensemble import HELD_FRAMES, Ensemble
+from realtime_masp.dsp.frames import FRAME_RATE, Frames
+from realtime_masp.lessons.ensemble import Ensemble
 from realtime_masp.lessons.masp_pitch import SAME_PITCH_OCTAVES, pitches_hz
 from realtime_masp.lessons.spectrum import WINDOW_S, Peaks, measure_partials
 from realtime_masp.live.session import Session
+from realtime_masp.tuner.voices import Voices
 from realtime_masp.ui.classroom.figure import Figure
 
 READING_FRAMES = 10  # digits that change faster cannot be read, and a mean of so many steadies beating partials
@@ -62,6 +64,7 @@ class Listener:
         self.hearing = Hearing()
         self._session = session
         self._last = self.hearing
+        self._voices = Voices()
         self._read_at = self._taken_at = -HOLD_FRAMES
 
     def listen(self) -> bool:
@@ -69,7 +72,7 @@ class Listener:
         count = self._session.history.count
         if count - self._read_at < READING_FRAMES:
             return False
-        before, now = self._last, _hear(self._session, count)
+        before, now = self._last, _hear(self._session, count, self._ensemble(count))
         self._read_at, self._last = count, now
         pairs = zip(before.pitches_hz[:1], now.pitches_hz[:1], strict=False)
         lasts = any(abs(np.log2(one / other)) < SAME_PITCH_OCTAVES for one, other in pairs)
@@ -78,9 +81,22 @@ class Listener:
             self._taken_at = count if lasts else self._taken_at
         return self.hearing is now
 
+    def _ensemble(self, count: int) -> Ensemble | None:
+        config = self._session.config
+        if config.analysis.voices == 1:
+            return None
+        frames = self._session.history.read(max(self._read_at, count - FRAME_RATE), count)
+        for frame in zip(
+            *(each.tolist() for each in (frames.voice_frequency, frames.voice_confidence, frames.voice_level_db)),
+            strict=True,
+        ):
+            self._voices.add(*frame)
+        tones = self._voices.tones(may_ring_on=False)
+        return Ensemble.of((tone.hz for tone in tones if math.isfinite(tone.doubt_cents)), config.tuning.a4_hz)
 
-def _hear(session: Session, count: int) -> Hearing:
-    history, config = session.history, session.config
+
+def _hear(session: Session, count: int, ensemble: Ensemble | None) -> Hearing:
+    history = session.history
     frequencies, redrawn = history.frequencies, session.partial_spectrum
     frames = history.read(count - READING_FRAMES, count, spectra=True)
     samples, rate = session.recent_samples(round(WINDOW_S * session.status.rate))
@@ -89,7 +105,6 @@ def _hear(session: Session, count: int) -> Hearing:
         return Hearing()
     masp, peaks = frames.masp.mean(axis=0), measure_partials(samples, rate)
     has_pitch = len(peaks.hz) and np.mean(is_pitched(session, frames)) > 0.5
-    ensemble = Ensemble.heard_in(history.read(count - HELD_FRAMES, count), config.tuning.a4_hz)
     return Hearing(
         pitches_hz(frequencies, masp) if has_pitch else (),
         frequencies,
@@ -99,7 +114,7 @@ def _hear(session: Session, count: int) -> Hearing:
         peaks,
         samples,
         rate,
-        ensemble if config.analysis.voices > 1 else None,
+        ensemble,
     )
 
 
