@@ -7,7 +7,7 @@ from realtime_masp.settings.display import Listening
 from realtime_masp.settings.store import SettingsStore, without_instrument
 
 SETTING = "display.listen_to"
-CHOICES = (("Any sound", "any"), ("A singer over accompaniment", "singer"), ("Several voices", "voices"))
+CHOICES = (("Any sound", "any"), ("Singer over backing", "singer"), ("Several voices", "voices"))
 
 
 def listening(store: SettingsStore) -> Listening:

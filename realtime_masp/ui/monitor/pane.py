@@ -16,7 +16,7 @@ from realtime_masp.ui.widgets.saving import PNG_NAME
 
 TIP = "Wheel: zoom in pitch. Ctrl and wheel: zoom in time. Drag: look around. Drag a caption: resize the plots"
 PROFILE_EM = 4.7
-RIGHT_EM = PROFILE_EM + AXIS_EM - 0.6  # from the plot to the pane's edge
+RIGHT_EM = PROFILE_EM + AXIS_EM - 0.25  # from the plot to the pane's edge
 _PROFILE_EVERY_FRAMES = 8
 _FIRST_BAR_LEVEL = 70
 

@@ -100,7 +100,7 @@ class Plot(pg.PlotWidget):
             axis.setTickPen(theme.faint)
             axis.setTextPen(theme.muted)
             axis.setStyle(tickFont=face, tickLength=em // 3, tickTextOffset=em // 3, maxTickLevel=1)
-            axis.setStyle(hideOverlappingLabels=em // 2 if is_upright else 2 * em)
+            axis.setStyle(hideOverlappingLabels=em if is_upright else 2 * em)
             axis.label.setFont(face)
             axis.enableAutoSIPrefix(False)
             if isinstance(axis, Axis) and axis.width_em:

@@ -176,7 +176,7 @@ def choose(window, text):
     [
         ({}, "Any sound"),
         ({"analysis.voices": 3}, "Several voices"),
-        ({"tuning.instrument": "voice"}, "A singer over accompaniment"),
+        ({"tuning.instrument": "voice"}, "Singer over backing"),
     ],
 )
 def test_one_control_says_what_it_listens_to_and_leaves_the_other_views_alone(open_window, flags, start):
@@ -184,7 +184,7 @@ def test_one_control_says_what_it_listens_to_and_leaves_the_other_views_alone(op
     session, shared = window.context.session, window.context.store.shared
     assert control(window, "Listen to").currentText() == start
     for text, voices, instrument in (
-        ("A singer over accompaniment", 1, "voice"),
+        ("Singer over backing", 1, "voice"),
         ("Any sound", 1, "chromatic"),
         ("Several voices", flags.get("analysis.voices", 6), shared.tuning.instrument),
     ):
