@@ -20,6 +20,7 @@ TAPER = np.hanning(53)[1:-1]  # over two cycles of a slow vibrato
 NOW_FRAMES = 18  # about one cycle, which is all there is to go by until a vibrato has been recognised
 LOOK_BACK_FRAMES = 100  # enough to recognise the slowest
 FEWEST_NOW_FRAMES = 6  # a shorter blip is not worth showing
+HELD_SHARE = 0.2  # of a swing. No half of a cycle of vibrato lies within so little of it
 SAME_NOTE_SEMITONES = 1.5  # wider than any vibrato
 
 Track = NDArray[np.float64]
@@ -44,6 +45,12 @@ def centre_now(hz: Track) -> float | None:
     newest = sorted(without_vibrato(12 * np.log2(hz[is_voiced]))[0][-count:].tolist())
     # An average over a leap would be a note that nobody sang.
     near = [pitch for pitch in newest if abs(pitch - newest[count // 2]) < SAME_NOTE_SEMITONES]
+    # So would one over a step, which shows as half of the frames lying close together.
+    half = min(
+        (near[at : at + len(near) // 2 + 1] for at in range((len(near) + 1) // 2)), key=lambda run: run[-1] - run[0]
+    )
+    if near[-1] - near[0] > max(SLIGHT_SEMITONES, (half[-1] - half[0]) / HELD_SHARE):
+        near = half
     return float(2 ** (sum(near) / len(near) / 12))
 
 

@@ -56,4 +56,6 @@ def test_the_centre_keeps_steps_sharp_and_rests_empty():
 
 def test_the_centre_now_is_no_average_over_a_leap_and_no_blip():
     assert centre_now(np.repeat([220.0, 330.0], [88, 12])) == pytest.approx(330)
+    for new_frames, expected in ((6, 246.9), (12, 261.6)):
+        assert centre_now(np.repeat([246.9, 261.6], [88, new_frames])) == pytest.approx(expected)
     assert centre_now(np.repeat([np.nan, 330.0], [97, 3])) is None

@@ -32,6 +32,7 @@ _DIGITS_FRAMES = FRAME_RATE // 5  # digits that change more than five times a se
 _READING_FRAMES = 8  # between two looks for a new note
 _HOLD_FRAMES = 2 * FRAME_RATE  # a note stays, dimmed, for a glance after it has ended
 _LEAP_CENTS = 70  # another note is shown at once. Any less could be a waver about the border between two
+_ENDED_FRAMES = 4  # a voice that has been silent so long is no part of the next chord
 _SURE = 0.8  # a voice that is less likely to be there is greyed, and has a question mark
 
 
@@ -128,7 +129,7 @@ class Readout(QFrame):
         frames, scale = history.read(end - LOOK_BACK_FRAMES, end), self._context.scale
         voices, confidences = [], []
         for column, track in enumerate(frames.voice_frequency.T):
-            if (hz := centre_now(track)) is not None:
+            if np.isfinite(track[-_ENDED_FRAMES:]).any() and (hz := centre_now(track)) is not None:
                 target = scale.nearest(hz)
                 confidences.append(float(np.nanmean(frames.voice_confidence[-NOW_FRAMES:, column])))
                 voices.append(

@@ -214,3 +214,20 @@ def test_every_voice_is_drawn_and_listed_and_h_is_the_chords(rehearsal):
     for hz, ink in zip(chord_hz, VOICE_INKS, strict=False):
         place, expected = place_of(pane, -1, hz_to_note(hz)), QColor(rehearsal.context.theme.named(ink)).getRgb()[:3]
         assert np.abs(picture[place.y() - 1 : place.y() + 1, place.x()] - expected).max(axis=1).min() < 10
+
+
+def test_a_real_triad_is_heard_as_three_voices_once_they_are_chosen(qtbot, open_window):
+    class Triad:
+        rate, tones = Tone.rate, [Tone(hz, amplitude=0.1) for hz in (261.63, 329.63, 392.0)]
+
+        def read(self, count):
+            return sum(tone.read(count) for tone in self.tones)
+
+    window = open_window(signal=Triad())
+    choose(window, "Several voices")
+    readout = window.view.readout
+    qtbot.waitUntil(
+        lambda: [(v.name, round(v.cents / 6)) for v in readout.voices.shown] == [("G4", 0), ("E4", 0), ("C4", 0)],
+        timeout=WAIT_MS,
+    )
+    assert 0 < readout.shares.shown.harmonicity < 1
