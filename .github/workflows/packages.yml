@@ -21,8 +21,8 @@ jobs:
       run:
         shell: bash
     steps:
-      - uses: actions/checkout@v4
-      - uses: actions/setup-python@v5
+      - uses: actions/checkout@v5
+      - uses: actions/setup-python@v6
         with:
           python-version: "3.13"
       - run: python -m pip install uv==0.13.15
@@ -31,7 +31,7 @@ jobs:
       - if: runner.os == 'Linux'
         run: sudo apt-get update && scripts/set-up --tests && scripts/check-wheels
       - run: python scripts/package
-      - uses: actions/upload-artifact@v4
+      - uses: actions/upload-artifact@v6
         with:
           name: realtime-masp-${{ matrix.system }}
           path: dist/realtime-masp-*

@@ -16,6 +16,7 @@ from realtime_masp.settings.input import MAX_CHANNELS
 NO_MICROPHONE = "No microphone was found. Plug one in, and check the system's sound settings."
 WASAPI, JACK = "Windows WASAPI", "JACK Audio Connection Kit"
 _MME, _DIRECT_SOUND, _KERNEL_STREAMING = "MME", "Windows DirectSound", "Windows WDM-KS"
+_PULSE, _PULSE_DEFAULT = "PulseAudio", "Default Source"  # a host API of newer builds. Its default cannot be opened
 _MME_NAME_LENGTH = 31
 _WINDOWS_MAPPERS = ("Microsoft Sound Mapper - Input", "Primary Sound Capture Driver")
 
@@ -80,11 +81,15 @@ def list_inputs(sd: Any, server: Server | None = None) -> Inputs:
         return _on_windows(found, next(api["default_input_device"] for api in apis if api["name"] == WASAPI))
     if any(device.api == _MME for device in found):
         return _without_wasapi(found)
+    found = [device for device in found if (device.api, device.name) != (_PULSE, _PULSE_DEFAULT)]
     claims = {info["name"]: info["max_input_channels"] for info in infos}
     doors = [d for name in _SERVER_NAMES for d in found if d.name == name and claims[name] >= _SERVER_CLAIMS_CHANNELS]
     if server and doors:
         return _behind_server(server, doors[0], [device for device in found if device not in doors])
     found = _numbered(replace(d, rate=_GUESSED_RATE, channels=_GUESSED_CHANNELS) if d in doors else d for d in found)
+    if server and any(d.api == _PULSE for d in found):  # the only way to the server
+        default = [source.description for source in server.sources if source.name == server.default]
+        found = [replace(d, is_default=d.api == _PULSE and d.name in default) for d in found]
     return _parted(found, [d for d in found if _ALSA_PLUG_INS.fullmatch(d.name) and not d.is_default])
 
 
@@ -115,7 +120,7 @@ def find_input(devices: Sequence[Device], name: str | None) -> Device:
 
 def means_default(name: str | None) -> bool:
     """Whether this name follows the system's choice, whichever input that is at the moment."""
-    return not name or name in (*_SERVER_NAMES, *_WINDOWS_MAPPERS)
+    return not name or name in (*_SERVER_NAMES, _PULSE_DEFAULT, *_WINDOWS_MAPPERS)
 
 
 def _on_windows(found: list[Device], default_index: int) -> Inputs:
@@ -165,7 +170,7 @@ def _behind_server(server: Server, door: Device, others: list[Device]) -> Inputs
             rate=source.rate,
             channels=min(source.channels, MAX_CHANNELS),
             is_default=source is default,
-            aliases=(source.name, *(_SERVER_NAMES if source is default else ())),
+            aliases=(source.name, *((*_SERVER_NAMES, _PULSE_DEFAULT) if source is default else ())),
             source=source,
         )
         for source in sources
@@ -173,6 +178,8 @@ def _behind_server(server: Server, door: Device, others: list[Device]) -> Inputs
 
     def is_served(device: Device) -> bool:
         """A card is offered by itself only if it has more inputs than the server shows."""
+        if device.api == _PULSE:
+            return True
         if card := _CARD_NUMBER.search(device.name):
             return device.channels <= sum(source.channels for source in sources if source.card == card[1])
         return server.is_pipewire if device.api == JACK else bool(_ALSA_PLUG_INS.fullmatch(device.name))

@@ -27,6 +27,10 @@ STALLED_S = 3.0  # a Bluetooth headset can take two seconds to start
 RESCAN_WHILE_PLAYING_S = 1.5
 EXIT_PATIENCE_S = 0.5
 
+NO_SERVER = (
+    "No sound server is running, and this system's PortAudio needs one. "
+    "Start PipeWire or PulseAudio, as with: systemctl --user start pipewire-pulse"
+)
 NO_PORTAUDIO = (
     "PortAudio is not installed, so no sound can go in or out. On Debian or Ubuntu: sudo apt install libportaudio2"
 )
@@ -217,9 +221,7 @@ class Host:
             self._portaudio.restart()
             self.devices, self.problem = list_inputs(self._portaudio.sd, self._system.server), None
         except Exception as error:  # PortAudio's own error class is out of reach if the import fails
-            missing = self._portaudio.sd is None and isinstance(error, OSError)
-            self.devices = Inputs()
-            self.problem = NO_PORTAUDIO if missing else f"The sound system cannot be started: {error}."
+            self.devices, self.problem = Inputs(), _why_not_started(error, is_loaded=self._portaudio.sd is not None)
         self._scanned_at_s = time.monotonic()
 
     def _open(self, endpoint: Endpoint, link: _Link) -> None:
@@ -240,6 +242,12 @@ class Host:
         stream, link.stream = link.stream, None
         if stream is not None:
             self._portaudio.close(stream)
+
+
+def _why_not_started(error: Exception, *, is_loaded: bool) -> str:
+    if isinstance(error, OSError) and not is_loaded:
+        return NO_PORTAUDIO
+    return NO_SERVER if "PulseAudio" in str(error) else f"The sound system cannot be started: {error}."
 
 
 def _cause(error: Exception) -> str:

@@ -9,6 +9,7 @@ import argparse
 import json
 import math
 import os
+import platform
 import shutil
 import struct
 import subprocess
@@ -23,12 +24,19 @@ from set_up import ROOT, find_uv, install_uv, say
 
 HERE = Path(__file__).resolve().parent
 NAME = "realtime-masp"
+OLDEST_MACOS = "13.0"
+
+
+def wheel_options(system: str, machine: str) -> list[str]:
+    """Left alone, uv picks the wheels for the Mac that builds, which may not load on the oldest that is promised."""
+    return ["--python-platform", f"{machine.replace('arm64', 'aarch64')}-apple-darwin"] if system == "darwin" else []
 
 
 def locked_python(work: Path) -> Path:
     """An environment of its own, so that no tool of the tests finds its way into the package."""
     venv = work / "venv"
     sync = ["sync", "--project", ROOT, "--frozen", "--no-dev", "--group", "package", "--no-install-project", "--quiet"]
+    sync += wheel_options(sys.platform, platform.machine())
     environment = os.environ | {"UV_PROJECT_ENVIRONMENT": str(venv), "VIRTUAL_ENV": str(venv)}
     subprocess.run([find_uv() or install_uv(), *sync, "--python", sys.executable], env=environment, check=True)
     return venv / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
@@ -94,6 +102,7 @@ def main() -> None:
     )
     parser.add_argument("--out", type=Path, default=ROOT / "dist", help="the folder for the packages, and for the work")
     options = parser.parse_args()
+    os.environ["MACOSX_DEPLOYMENT_TARGET"] = OLDEST_MACOS  # for uv, and for the app's own promise
     out = options.out.resolve()
     work = out / ("work-test" if options.python else "work")
     work.mkdir(parents=True, exist_ok=True)
@@ -104,6 +113,7 @@ def main() -> None:
     built = json.loads((work / "built.json").read_text())
     system, version, folder = built["system"], built["version"], work / "frozen" / NAME
     if system == "linux":
+        linux.strip(folder)
         linux.add_spare_libraries(folder)
     program = {"windows": folder / f"{NAME}.exe", "macos": Path(f"{folder}.app", "Contents", "MacOS", NAME)}
     try_out(python, work, program.get(system, folder / NAME), brings_kernels=built["brings_kernels"])

@@ -4,20 +4,16 @@ import ctypes
 import json
 import os
 import platform
-import re
 import shutil
 import sys
 import sysconfig
 import tomllib
-from collections.abc import Iterable
-from importlib import metadata
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 ROOT = HERE.parent.parent
 PROJECT = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
 EXTRAS = Path("extras")  # copied into the package as it is
-_LICENCE = re.compile(r"licen[cs]e|copying|copyright|notice|authors", re.IGNORECASE)
 
 
 def bring_kernels() -> None:
@@ -45,38 +41,10 @@ def draw_icons() -> None:
         picture.save("icon.icns" if sys.platform == "darwin" else "icon.ico")
 
 
-def needed(requirements: Iterable[str], found: dict[str, metadata.Distribution]) -> dict[str, metadata.Distribution]:
-    from packaging.requirements import Requirement
-
-    for requirement in map(Requirement, requirements):
-        if requirement.marker is None or requirement.marker.evaluate({"extra": ""}):
-            package = metadata.distribution(requirement.name)
-            if package.name not in found:
-                found[package.name] = package
-                needed(package.requires or (), found)
-    return found
-
-
-def gather_licences() -> None:
-    """Each package's own files, and its description, which names its licence and where its source is."""
-    folder = EXTRAS / "licences"
-    shutil.copytree(HERE / "licences", folder)
-    packages = needed(PROJECT["dependencies"], {"pyinstaller": metadata.distribution("pyinstaller")})
-    for name, package in packages.items():
-        for file in package.files or ():
-            is_text = file.suffix not in (".py", ".pyc") and _LICENCE.search(str(file))
-            if is_text or file.name == "METADATA":
-                inside = [part for part in file.parts if not part.endswith(".dist-info") and part != "licenses"]
-                copy = folder.joinpath(f"{name}-{package.version}", *inside[-3:])  # Windows limits a path's length
-                copy.parent.mkdir(parents=True, exist_ok=True)
-                shutil.copyfile(file.locate(), copy)
-    homes = (sysconfig.get_path("stdlib"), sys.base_prefix)
-    python = next(path for home in homes if (path := Path(home, "LICENSE.txt")).exists())
-    shutil.copyfile(python, folder / f"Python-{platform.python_version()}.txt")
-
-
 def main() -> None:
-    sys.path.insert(0, str(ROOT))
+    sys.path[:0] = str(ROOT), str(HERE)
+    import notices
+
     if sys.platform == "win32" and hasattr(ctypes.WinDLL("ntdll"), "wine_get_version"):
         vars(sys.modules["_winapi"]).pop("CopyFile2", None)  # Wine 8 lacks it, and shutil can do without
     shutil.rmtree(EXTRAS, ignore_errors=True)
@@ -84,7 +52,7 @@ def main() -> None:
     if is_x86:
         bring_kernels()
     draw_icons()
-    gather_licences()
+    notices.gather(EXTRAS / "licences", PROJECT["dependencies"])
     own = EXTRAS / f"realtime_masp-{PROJECT['version']}.dist-info" / "METADATA"  # for --version
     own.parent.mkdir()
     own.write_text(f"Metadata-Version: 2.1\nName: {PROJECT['name']}\nVersion: {PROJECT['version']}\n")

@@ -21,8 +21,8 @@ OutFile "${INSTALLER}"
 InstallDir "$LOCALAPPDATA\Programs\${NAME}"
 BrandingText "${NAME} ${VERSION}"
 
-!define MUI_ICON "${WORK}/icon.ico"
-!define MUI_UNICON "${WORK}/icon.ico"
+!define MUI_ICON "${WORK}\icon.ico"
+!define MUI_UNICON "${WORK}\icon.ico"
 !define MUI_WELCOMEPAGE_TEXT "A live pitch tracker, tuner and classroom.$\n$\nIt is installed for you alone, with an entry in the Start menu."
 !define MUI_FINISHPAGE_RUN "${WINDOW}"
 !define MUI_UNCONFIRMPAGE_TEXT_TOP "The program will be removed. Your takes and settings stay."
@@ -57,7 +57,7 @@ Section
     !insertmacro WaitUntilClosed "${COMMAND}"
     RMDir /r "$INSTDIR\_internal" ; of an older version
     SetOutPath "$INSTDIR"
-    File /r "${WORK}/frozen/${NAME}/*"
+    File /r "${WORK}\frozen\${NAME}\*" ; Windows' makensis splits a path only at backslashes
     WriteUninstaller "$INSTDIR\uninstall.exe"
     SetOutPath "$PROFILE" ; where the shortcut starts
     CreateShortcut "$SMPROGRAMS\${NAME}.lnk" "${WINDOW}" "" "${WINDOW}" 0 SW_SHOWNORMAL "" "Pitch tracker and tuner"

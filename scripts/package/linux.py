@@ -1,5 +1,6 @@
 """Makes the frozen folder stand alone, and packs it twice: for Debian and its kin, and for any distribution."""
 
+import gzip
 import os
 import platform
 import re
@@ -14,7 +15,7 @@ _CONTROL = """\
 Package: {name}
 Version: {version}
 Architecture: {architecture}
-Maintainer: The {name} project
+Maintainer: {maintainer}
 Installed-Size: {size_kb}
 Depends: libc6 (>= {glibc}), libasound2, libasound2-plugins, libpulse0, libfontconfig1, libxkbcommon-x11-0
 Section: sound
@@ -22,6 +23,27 @@ Priority: optional
 Description: Live pitch tracker, strobe tuner and classroom
  Shows the pitch of a voice or an instrument as it sounds.
 """
+_COPYRIGHT = """\
+{name} is copyright its authors, who have stated no licence for it.
+
+It comes with the work of others, whose copyright notices and licences are in /opt/{name}/_internal/licences.
+PyQt6 and FFmpeg are under the GNU General Public License, version 3: see /usr/share/common-licenses/GPL-3.
+"""
+_CHANGELOG = """\
+{name} ({version}) unstable; urgency=medium
+
+  * Built from commit {commit}.
+
+ -- {maintainer}  {date}
+"""
+
+
+def strip(folder: Path) -> None:
+    """Drop symbols and debugging sections."""
+    libraries = [
+        path for path in folder.rglob("*.so*") if not path.is_symlink() and path.read_bytes()[:4] == b"\x7fELF"
+    ]
+    subprocess.run(["strip", "--strip-unneeded", *libraries], check=True)
 
 
 def add_spare_libraries(folder: Path) -> None:
@@ -34,6 +56,10 @@ def add_spare_libraries(folder: Path) -> None:
     portaudio = re.search(r"libportaudio\.so\.2 .*=> (.*)", known)
     if portaudio is None:
         raise SystemExit("The package needs PortAudio: sudo apt install libportaudio2")
+    # The MIDI module asks for its wheel's JACK by name. It gets ours, and the system's has precedence over both.
+    for module in inside.glob("supriya_midi/*.so"):
+        for name in set(re.findall(rb"libjack-\w+\.so[.\d]*", module.read_bytes())):
+            (inside / name.decode()).symlink_to("spare/libjack.so.0")
     binaries = [portaudio[1], *(path for path in inside.rglob("*.so*") if not path.is_symlink())]
     needs = subprocess.run(
         ["ldd", *binaries], env=os.environ | {"LD_LIBRARY_PATH": str(inside)}, capture_output=True, text=True
@@ -46,25 +72,40 @@ def add_spare_libraries(folder: Path) -> None:
     _add_licences([*spare.iterdir(), *inside.glob("libffi*")], inside / "licences")
 
 
+def describe(root: Path, version: str, *, size_kb: int) -> None:
+    """What Debian's policy asks of a package. Its maintainer is DEBFULLNAME and DEBEMAIL, or the last committer."""
+    last = subprocess.check_output(["git", "-C", HERE, "log", "-1", "--format=%h%n%cD%n%cn%n%ce"], text=True)
+    commit, date, committer, address = last.splitlines()
+    values = {
+        "name": NAME,
+        "version": version,
+        "commit": commit,
+        "date": date,
+        "maintainer": f"{os.environ.get('DEBFULLNAME', committer)} <{os.environ.get('DEBEMAIL', address)}>",
+        "architecture": subprocess.check_output(["dpkg", "--print-architecture"], text=True).strip(),
+        "size_kb": size_kb,
+        "glibc": platform.libc_ver()[1],
+    }
+    control, documents = root / "DEBIAN", root / "usr/share/doc" / NAME
+    for folder in (control, documents):
+        folder.mkdir(parents=True)
+    (control / "control").write_text(_CONTROL.format_map(values))
+    (documents / "copyright").write_text(_COPYRIGHT.format_map(values))
+    (documents / "changelog.gz").write_bytes(gzip.compress(_CHANGELOG.format_map(values).encode(), mtime=0))
+
+
 def packages(work: Path, stem: Path, version: str) -> list[Path]:
     folder, root = work / "frozen" / NAME, work / "deb"
     deb, archive = Path(f"{stem}.deb"), Path(f"{stem}.tar.gz")
     icon, entry = folder / "_internal/realtime_masp/ui/assets/icon.svg", HERE / f"{NAME}.desktop"
     shutil.rmtree(root, ignore_errors=True)
     shutil.copytree(folder, root / "opt" / NAME, symlinks=True, copy_function=os.link)
-    for name in ("DEBIAN", "usr/bin", "usr/share/applications", "usr/share/icons/hicolor/scalable/apps"):
+    for name in ("usr/bin", "usr/share/applications", "usr/share/icons/hicolor/scalable/apps"):
         (root / name).mkdir(parents=True)
     (root / "usr/bin" / NAME).symlink_to(f"/opt/{NAME}/{NAME}")
     shutil.copyfile(entry, root / "usr/share/applications" / entry.name)
     shutil.copyfile(icon, root / f"usr/share/icons/hicolor/scalable/apps/{NAME}.svg")
-    control = _CONTROL.format(
-        name=NAME,
-        version=version,
-        architecture=subprocess.check_output(["dpkg", "--print-architecture"], text=True).strip(),
-        size_kb=sum(file.lstat().st_size for file in folder.rglob("*")) // 1024,
-        glibc=platform.libc_ver()[1],
-    )
-    (root / "DEBIAN/control").write_text(control)
+    describe(root, version, size_kb=sum(file.lstat().st_size for file in folder.rglob("*")) // 1024)
     build = ["dpkg-deb", "--root-owner-group", "-Zzstd", "-z9", "--build", root, deb]
     subprocess.run(build, check=True, stdout=subprocess.DEVNULL)
 

@@ -21,6 +21,7 @@ UNUSED_MODULES = [
 UNUSED_FILES = re.compile(
     r"opengl32sw|d3dcompiler|Qt6/translations|mpl-data/(sample_data|images|fonts/(afm|pdfcorefonts))"
     r"|libportaudio.*(-asio|32bit|arm64)\.dll|^av/.*\.(pxd|pyx|pyi|h)$"
+    r"|(^|supriya_midi\./)lib(jack|db-5|crypto)-|supriya_midi\./"  # its JACK is too old for today's servers: see linux.py
 )
 
 own = [path.relative_to(ROOT) for path in (ROOT / "realtime_masp").rglob("*.*") if "__pycache__" not in path.parts]
@@ -85,7 +86,7 @@ if sys.platform == "darwin":
             # Without this sentence macOS does not ask, and ends the program when it opens the microphone.
             "NSMicrophoneUsageDescription": "It listens to show the pitch of your voice or instrument.",
             "NSHighResolutionCapable": True,
-            "LSMinimumSystemVersion": "13.0",
+            "LSMinimumSystemVersion": os.environ["MACOSX_DEPLOYMENT_TARGET"],
             "LSApplicationCategoryType": "public.app-category.music",
             "LSEnvironment": {"REALTIME_MASP_DESKTOP": "1"},
         },
