@@ -3,6 +3,8 @@
 from collections.abc import Sequence
 from typing import Literal, NamedTuple, Protocol, runtime_checkable
 
+import numpy as np
+
 from realtime_masp.dsp.frames import Frames
 from realtime_masp.music.scale import Scale
 from realtime_masp.notes.finder import lines_of
@@ -40,11 +42,11 @@ class NoteEvents:
         self._sounding: dict[int, NoteEvent] = {}  # by voice
 
     def add(self, frames: Frames, scale: Scale) -> list[NoteEvent]:
-        lines = [zip(hz.tolist(), level_db.tolist(), strict=True) for hz, level_db in lines_of(frames, self.voices)]
+        lines = [np.column_stack(line).tolist() for line in lines_of(frames, self.voices)]
         events = []
         for frame in zip(*lines, strict=True):
-            for voice, (hz, level_db) in enumerate(frame, 1):
-                events += self._follow(voice, hz, level_db, scale)
+            for voice, values in enumerate(frame, 1):
+                events += self._follow(voice, values, scale)
         return events
 
     def end(self) -> list[NoteEvent]:
@@ -52,9 +54,9 @@ class NoteEvents:
         self._followers = [NoteFollower() for _ in self._followers]
         return [self._off(voice) for voice in list(self._sounding)]
 
-    def _follow(self, voice: int, hz: float, level_db: float, scale: Scale) -> list[NoteEvent]:
+    def _follow(self, voice: int, values: list[float], scale: Scale) -> list[NoteEvent]:
         follower = self._followers[voice - 1]
-        before, note = follower.note, follower.add(hz, level_db)
+        before, note = follower.note, follower.add(*values)
         if note is before:
             return [self._sounding[voice]._replace(kind="bend", hz=note.hz)] if note else []
         events = [self._off(voice)] if before else []

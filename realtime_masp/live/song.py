@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike, NDArray
 from realtime_masp.audio.arrays import open_samples
 from realtime_masp.audio.files import open_audio
 from realtime_masp.audio.tracking import track
-from realtime_masp.dsp.frames import FRAME_RATE, Frames
+from realtime_masp.dsp.frames import FRAME_RATE, VOICE_LEVELS, Frames
 from realtime_masp.errors import UserError
 from realtime_masp.export.csv import column_names
 from realtime_masp.music.scale import Scale
@@ -106,7 +106,12 @@ class _KeptFrames:
         self._bytes = bytearray()
 
     def add(self, frames: Frames) -> None:
-        self._last = frames if self._spectra else frames.without_spectra()
+        if self._spectra:
+            self._last = frames
+        elif frames.voices:  # their notes need each voice's confidence and level too
+            self._last = frames.with_rows(frames.rows[:, : VOICE_LEVELS + frames.voices])
+        else:
+            self._last = frames.without_spectra()
         self._bytes += self._last.rows.tobytes()
 
     def frames(self) -> Frames:

@@ -39,6 +39,11 @@ EVIDENCE = 5.5  # weight times squared semitones, for two notes rather than one
 LOPSIDED = 0.3  # beside a long note, a short one is more likely a scoop or an overshoot than it is in a run
 ARRIVAL = 0.8  # a note begins when the pitch has come this share of the way to it
 
+# And these on every other recording of ensembles.
+MIX_RISE_SHARE = 2 / 3  # of a voice's rise, in the whole sound, for all of it to count
+LONE_RISE_SHARE = 1 / 3  # what counts of it in any case
+LEAST_CONFIDENCE = 0.7  # a voice that is less sure, over its note, is most often another's partial
+
 
 @dataclass(frozen=True)
 class Note:
@@ -53,6 +58,15 @@ class Note:
     level_db: float
     spread_cents: float  # standard deviation of the centre, without the note's ends
     voice: int = 1  # its column of `voice_frequency`, counted from 1
+
+
+class Line(NamedTuple):
+    """One voice, frame by frame."""
+
+    hz: Track
+    level_db: Track
+    mix_db: Track  # of the whole sound
+    confidence: Track
 
 
 class _Span(NamedTuple):
@@ -72,11 +86,17 @@ def in_order(notes: list[Note]) -> list[Note]:
     return sorted(notes, key=lambda note: (note.start, note.frequency))
 
 
-def lines_of(frames: Frames, voices: int) -> list[tuple[Track, Track]]:
-    """The Hz and the level of each voice. One voice is the pitch in front."""
+def lines_of(frames: Frames, voices: int) -> list[Line]:
+    """One voice is the pitch in front, which the tracker gives only when it is sure."""
     if voices <= 1:
-        return [(frames.frequency, frames.level_db)]
-    return list(zip(frames.voice_frequency.T[:voices], frames.voice_level_db.T, strict=False))
+        return [Line(frames.frequency, frames.level_db, frames.level_db, np.ones_like(frames.frequency))]
+    columns = zip(frames.voice_frequency.T, frames.voice_level_db.T, frames.voice_confidence.T, strict=True)
+    return [Line(hz, level_db, frames.level_db, confidence) for hz, level_db, confidence in columns][:voices]
+
+
+def stroke_db(rise_db: float, mix_rise_db: float) -> float:
+    """How much of a rise counts. Voices that share partials beat, so one that rises alone must rise further."""
+    return max(min(rise_db, mix_rise_db / MIX_RISE_SHARE), rise_db * LONE_RISE_SHARE)
 
 
 class NoteFinder:
@@ -94,8 +114,8 @@ class NoteFinder:
         """The notes that these frames complete. Frames outside `only` count as rests."""
         steady_hz = frames.steady_frequency if self._by_needle else np.full_like(frames.frequency, np.nan)
         notes = []
-        for voice, (hz, level_db) in zip(self._voices, lines_of(frames, len(self._voices)), strict=True):
-            notes += voice.add(np.where(only, hz, np.nan), level_db, steady_hz)
+        for voice, line in zip(self._voices, lines_of(frames, len(self._voices)), strict=True):
+            notes += voice.add(line._replace(hz=np.where(only, line.hz, np.nan)), steady_hz)
         return notes
 
     def finish(self) -> list[Note]:
@@ -106,16 +126,16 @@ class NoteFinder:
 class _VoiceFinder:
     def __init__(self, scale: Scale, voice: int) -> None:
         self._scale, self._voice = scale, voice
-        self._phrase: list[tuple[int, float, float, float]] = []  # each frame's index, Hz, level and steady Hz
+        self._phrase: list[tuple[float, ...]] = []  # each frame's index, its values of a Line, and its steady Hz
         self._index = self._last_voiced = 0
         self._batch = BATCH_FRAMES
 
-    def add(self, frequency: Track, levels_db: Track, steady: Track) -> list[Note]:
+    def add(self, line: Line, steady_hz: Track) -> list[Note]:
         notes = []
-        for hz, level_db, steady_hz in zip(frequency, levels_db, steady, strict=True):
+        for hz, *rest in zip(*line, steady_hz, strict=True):
             if hz > 0:
                 self._last_voiced = self._index
-                self._phrase.append((self._index, hz, level_db, steady_hz))
+                self._phrase.append((self._index, hz, *rest))
                 if len(self._phrase) >= self._batch:
                     notes += self._hand_out(keep=OPEN_NOTES)
             elif self._phrase and self._index - self._last_voiced >= REST_FRAMES:
@@ -128,22 +148,23 @@ class _VoiceFinder:
         return self._hand_out(keep=0) if self._phrase else []
 
     def _hand_out(self, keep: int) -> list[Note]:
-        voiced, hz, voiced_db, steady_hz = np.array(self._phrase).T
+        voiced, hz, *measures, steady_hz = np.array(self._phrase).T
         first = int(voiced[0])
         index = np.arange(first, voiced[-1] + 1)
-        pitch, level_db = np.interp(index, voiced, 12 * np.log2(hz)), np.interp(index, voiced, voiced_db)
-        spans = _spans(pitch, level_db)
+        columns = 12 * np.log2(hz), *measures, 12 * np.log2(steady_hz)
+        pitch, level_db, mix_db, confidence, needle = (np.interp(index, voiced, column) for column in columns)
+        spans = _spans(pitch, level_db, mix_db)
         if not keep:
             self._phrase = []
         elif len(spans) > keep:
             del self._phrase[: int(np.searchsorted(voiced, first + spans[-keep].start))]
         # In proportion, so that a drone of an hour is not gone through a thousand times.
         self._batch = max(BATCH_FRAMES, len(self._phrase) * 3 // 2)
-        needle = np.interp(index, voiced, 12 * np.log2(steady_hz))
         done = [_from_its_attack(span, pitch, level_db) for span in spans[: max(len(spans) - keep, 0)]]
         return [
             self._note(first + start, *(row[start:stop] for row in (pitch, level_db, needle)))
             for start, stop, _ in done
+            if confidence[start:stop].mean() >= LEAST_CONFIDENCE
         ]
 
     def _note(self, start: int, pitch: Track, level_db: Track, needle: Track) -> Note:
@@ -164,14 +185,14 @@ class _VoiceFinder:
         )
 
 
-def _spans(pitch: Track, level_db: Track) -> list[_Span]:
+def _spans(pitch: Track, level_db: Track, mix_db: Track) -> list[_Span]:
     """The notes of one phrase."""
     if len(pitch) < SHORTEST_FRAMES:
         return []
     centre, has_vibrato = without_vibrato(pitch)
     speed = speed_of(centre)
     spans = []
-    for begin, end in itertools.pairwise([0, *_strokes(level_db, has_vibrato), len(pitch)]):
+    for begin, end in itertools.pairwise([0, *_strokes(level_db, mix_db, has_vibrato), len(pitch)]):
         line = centre[begin:end]
         below_db = level_db[max(begin - NEAR_FRAMES, 0) : end + NEAR_FRAMES].max() - level_db[begin:end]
         weight = weights(speed[begin:end], below_db)
@@ -204,18 +225,25 @@ def _without_swells(spans: list[_Span], level_db: Track) -> list[_Span]:
     return kept
 
 
-def _strokes(level_db: Track, has_vibrato: NDArray[np.bool_]) -> list[int]:
+def _strokes(level_db: Track, mix_db: Track, has_vibrato: NDArray[np.bool_]) -> list[int]:
     """Where the level rises out of a dip."""
     starts = [0]
     middle = level_db[1:-1]
     for dip in (np.flatnonzero((middle <= level_db[:-2]) & (middle < level_db[2:])) + 1).tolist():
-        around = level_db[max(dip - STROKE_FRAMES, 0) : dip + STROKE_FRAMES + 1].tolist()
-        at = min(dip, STROKE_FRAMES)
-        rise, fall = max(around[at:]) - around[at], max(around[: at + 1]) - around[at]
-        is_deep = rise + min(fall, rise) / 2 >= (VIBRATO_STROKE_DB if has_vibrato[dip] else STROKE_DB)
+        near, at = slice(max(dip - STROKE_FRAMES, 0), dip + STROKE_FRAMES + 1), min(dip, STROKE_FRAMES)
+        around, mix = level_db[near].tolist(), mix_db[near].tolist()
+        # The whole sound's level has a shorter window, and so turns at another moment.
+        mix_depth_db = max(_depth_db(mix, place) for place in {at, mix.index(min(mix))})
+        depth_db = stroke_db(_depth_db(around, at), mix_depth_db)
+        is_deep = depth_db >= (VIBRATO_STROKE_DB if has_vibrato[dip] else STROKE_DB)
         if is_deep and around[at] == min(around[at:]) and dip - starts[-1] >= SHORTEST_FRAMES:
             starts.append(dip)
     return starts[1:]
+
+
+def _depth_db(around: list[float], at: int) -> float:
+    rise, fall = max(around[at:]) - around[at], max(around[: at + 1]) - around[at]
+    return rise + min(fall, rise) / 2
 
 
 def _changes(line: Track, weight: Track, speed: Track) -> list[int]:

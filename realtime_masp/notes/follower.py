@@ -12,6 +12,7 @@ from realtime_masp.notes.centre import stillness
 from realtime_masp.notes.finder import (
     EVIDENCE,
     FAR_SEMITONES,
+    LEAST_CONFIDENCE,
     REST_FRAMES,
     SAME_SEMITONES,
     SHORTEST_UNSETTLED_FRAMES,
@@ -19,6 +20,7 @@ from realtime_masp.notes.finder import (
     STROKE_FRAMES,
     SWELL_DB,
     VIBRATO_STROKE_DB,
+    stroke_db,
 )
 
 # Tuned on every other recording of those that benchmarks/melodies.py reads.
@@ -57,6 +59,7 @@ class NoteFollower:
     def __init__(self) -> None:
         self.note: LiveNote | None = None
         self._levels_db: deque[float] = deque(maxlen=STROKE_FRAMES + 1)
+        self._mix_db: deque[float] = deque(maxlen=STROKE_FRAMES + 1)
         self._pitch = math.nan
         self._silent = 0
         self._waited = 0  # frames of a note that has yet to be named
@@ -64,8 +67,9 @@ class NoteFollower:
         self._evidence = 0.0  # for the next note
         self._needed = EVIDENCE
 
-    def add(self, hz: float, level_db: float) -> LiveNote | None:
-        """Take the next frame, and return `note`."""
+    def add(self, hz: float, level_db: float, mix_db: float | None = None, confidence: float = 1.0) -> LiveNote | None:
+        """Take the next frame of a `Line`, and return `note`."""
+        self._mix_db.append(level_db if mix_db is None else mix_db)
         if not hz > 0:
             self._silent += 1
             if self._silent >= REST_FRAMES:
@@ -87,7 +91,7 @@ class NoteFollower:
             is_onset = is_plucked or self._evidence >= ONSET_WEIGHT or self._waited >= SHORTEST_UNSETTLED_FRAMES
         else:
             is_onset = self._has_left(self.note, weight)
-        if is_onset:
+        if is_onset and confidence >= LEAST_CONFIDENCE:
             self.note, self._waited, self._evidence = LiveNote(pitch, pitch, level_db), 0, 0.0
             self._levels_db.clear()
             self._away = 0
@@ -95,9 +99,9 @@ class NoteFollower:
 
     def _is_struck(self, note: LiveNote) -> bool:
         level_db = self._levels_db[-1]
-        rise_db = VIBRATO_STROKE_DB if note.swing > VIBRATO_SWING else STROKE_DB
-        is_past_attack = note.frames > 2 * STROKE_FRAMES
-        return is_past_attack and level_db - min(self._levels_db) >= rise_db and level_db > note.level_db - SWELL_DB
+        rise_db = stroke_db(level_db - min(self._levels_db), self._mix_db[-1] - min(self._mix_db))
+        is_steep = rise_db >= (VIBRATO_STROKE_DB if note.swing > VIBRATO_SWING else STROKE_DB)
+        return is_steep and note.frames > 2 * STROKE_FRAMES and level_db > note.level_db - SWELL_DB
 
     def _has_left(self, note: LiveNote, weight: float) -> bool:
         """Count this frame to the note, or as evidence of another."""

@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from realtime_masp.audio.midi.ports import find_port
-from realtime_masp.dsp.frames import FREQUENCY, LEVEL, VOICE_LEVELS, VOICES, Frames
+from realtime_masp.dsp.frames import FREQUENCY, LEVEL, VOICE_CONFIDENCES, VOICE_LEVELS, VOICES, Frames
 from realtime_masp.errors import UserError
 from realtime_masp.export.mpe import MpeEncoder, greeting
 from realtime_masp.export.note_events import NoteEvents
@@ -24,6 +24,7 @@ def frames_of(hz, level_db=-20):
     rows, voices = blank_rows(0, len(hz), 0), np.shape(hz)[1]
     rows[:, VOICES : VOICES + voices], rows[:, VOICE_LEVELS : VOICE_LEVELS + voices] = hz, level_db
     rows[:, FREQUENCY], rows[:, LEVEL] = rows[:, VOICES], level_db
+    rows[:, VOICE_CONFIDENCES : VOICE_CONFIDENCES + voices] = 1
     return Frames(rows, voices=voices if voices > 1 else 0)
 
 
