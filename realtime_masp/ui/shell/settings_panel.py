@@ -74,7 +74,6 @@ def _groups(context: Context) -> dict[str, list[QWidget]]:
             number("tuning.transpose", "Transposition"),
         ],
         "LISTENING": [
-            number("analysis.voices", "Voices"),
             number("analysis.min_hz", "Lowest pitch", step=10, unit="Hz"),
             number("analysis.max_hz", "Highest pitch", step=100, unit="Hz"),
             number("analysis.gate_db", "Silence below", step=5, unit="dB"),

@@ -8,7 +8,7 @@ import pyqtgraph as pg
 from PyQt6.QtCore import QPointF, Qt, pyqtSignal
 from PyQt6.QtWidgets import QGraphicsSceneWheelEvent
 
-from realtime_masp.music.notes import hz_to_note, note_to_hz
+from realtime_masp.music.notes import hz_to_note
 from realtime_masp.music.scale import Target
 from realtime_masp.ui.theme import SMALL_PX
 from realtime_masp.ui.view import Context
@@ -30,8 +30,9 @@ def note_ticks(context: Context, name: Callable[[Target], str] = lambda note: no
     """The notes that have room for a name."""
 
     def ticks(low: float, high: float, length_em: float) -> list[tuple[float, str]]:
-        ends = math.log2(note_to_hz(low)), math.log2(note_to_hz(high))
-        return [(hz_to_note(note.hz), name(note)) for note in spaced_notes(context.scale, *ends, length_em, _LINE_EM)]
+        return [
+            (hz_to_note(note.hz), name(note)) for note in spaced_notes(context.scale, low, high, length_em, _LINE_EM)
+        ]
 
     return ticks
 

@@ -10,8 +10,8 @@ SCALES = [Scale.from_config(Config(tuning={"temperament": name})) for name in ("
 
 
 @settings(derandomize=True, deadline=None, max_examples=60)
-@given(st.sampled_from(SCALES), st.floats(4.7, 9), st.floats(0.5, 4), st.integers(100, 1500))
+@given(st.sampled_from(SCALES), st.floats(20, 72), st.floats(0.5, 4), st.integers(100, 1500))
 def test_names_never_overlap_and_no_zoom_is_left_without_one(scale, low, octaves, length_px):
-    notes = spaced_notes(scale, low, low + octaves, length_px, 12)
+    notes = spaced_notes(scale, low, low + 12 * octaves, length_px, 12)
     assert notes
     assert (np.diff(np.log2([note.hz for note in notes])) * length_px / octaves >= 12).all()
