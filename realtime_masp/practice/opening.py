@@ -19,8 +19,8 @@ from realtime_masp.practice.voice import Progress
 from realtime_masp.settings.config import Config
 from realtime_masp.storage.text import reason
 
-_MIDI, _MUSICXML = (".mid", ".midi", ".kar", ".rmi"), (".musicxml", ".mxl", ".xml")
-SCORE_SUFFIXES = (*_MIDI, *_MUSICXML, ".txt")
+_MIDI = (".mid", ".midi", ".kar", ".rmi")
+SCORE_SUFFIXES = (*_MIDI, ".musicxml", ".mxl", ".xml", ".txt")
 OPENING_BYTES = 4096  # tell a file's kind
 
 
@@ -80,16 +80,18 @@ def _kind(opening: bytes) -> str | None:
 
 def _read_score(path: Path, verse: int) -> Score | None:
     """None for what may be a recording."""
-    if kind := _kind(_read(path, OPENING_BYTES)):
+    if kind := _kind(opening := _read(path, OPENING_BYTES)):
         data = _read(path, xml_file.MAX_BYTES + 1)
         if kind == "musicxml":
             return read_musicxml(data, verse)
         return read_midi(data) if kind == "midi" else read_ultrastar(data, path.parent)
-    if (suffix := path.suffix.lower()) in SCORE_SUFFIXES:
+    if opening.startswith(b"%PDF"):
+        raise UnreadableError("is a PDF, which has only a picture of the notes. Ask for the score as MusicXML or MIDI.")
+    if (suffix := path.suffix.lower()) in SCORE_SUFFIXES or (opening and b"\0" not in opening):
         with suppress(UserError):  # a recording under a score's name
             check_recording(path, None)
             return None
-        kind = "a MIDI file" if suffix in _MIDI else "MusicXML" if suffix in _MUSICXML else "an UltraStar song"
+        kind = "a MIDI file" if suffix in _MIDI else "MusicXML, MIDI, an UltraStar song or a recording"
         raise UnreadableError(f"is not {kind}. Export it again, as MusicXML or a standard MIDI file.")
     return None
 

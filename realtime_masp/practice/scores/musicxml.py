@@ -128,6 +128,7 @@ def _staff_parts(name: str, voices: list[_Voice], fullest: list[Syllable]) -> tu
         top_part(voice_name(name, number) if number > 1 else name, voice.notes, voice.syllables or words)
         for number, voice in enumerate(voices, 1)
     ]
+    written = [part._replace(borrows_words=not voice.syllables) for part, voice in zip(written, voices, strict=True)]
     rests = [rest for voice in voices[1:] for rest in voice.rests]
     below = lower_parts(written[0], [note for voice in voices for note in voice.notes], rests)
     if written[1:] or below:

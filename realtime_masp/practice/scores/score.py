@@ -46,6 +46,7 @@ class Part(NamedTuple):
     own: list[ReferenceNote]  # those of the score's notes that fall silent without this part
     syllables: Sequence[Syllable] = ()
     is_lower: bool = False  # made of what sounds under another part
+    borrows_words: bool = False  # as a piano does that doubles the tune
 
 
 class Score(NamedTuple):
@@ -105,7 +106,11 @@ def find_part(path: Path, wanted: int | str, names: Sequence[str], labels: Seque
 
 def _likeness_to_a_song(part: Part) -> float:
     is_named = bool(_SUNG.search(part.name.split(", voice ")[0]))
-    return -1 if part.is_lower else share_in_step(part.notes, part.syllables) + 0.3 * is_named
+    return (
+        -1
+        if part.is_lower
+        else share_in_step(part.notes, part.syllables) / (1 + 2 * part.borrows_words) + 0.3 * is_named
+    )
 
 
 def _described(part: Part) -> str:

@@ -94,6 +94,10 @@ def test_the_part_with_words_is_chosen_and_the_others_play(read):
     ]
 
 
+def test_a_piano_that_is_more_in_step_with_the_words_is_not_taken_for_the_singer(read):
+    assert read(score(Piano=[note("C4", 2)], Tenor=[note("C4", 1, lyric("Ah")) + note("D4")])).part == 2
+
+
 def test_an_alto_runs_through_chords_unisons_and_a_second_voice_with_the_soprano_s_words(read):
     alto = read(HYMN, 4)
     assert (keys(alto), words(alto.notes), keys(read(HYMN, "women, voice 2"))) == ((64, 69, 67), "Believe me", (67,))
@@ -205,6 +209,8 @@ def test_no_other_file_is_read(read):
     [
         ("no notes with a pitch", lambda: score(Voice=[note(None)])),
         ("not a MusicXML score", lambda: "<html/>"),
+        ("is a PDF", lambda: "%PDF-1.7"),
+        ("not MusicXML, MIDI", lambda: "X:1\nK:C\nCDEF|"),
         ("cut off at line 1", lambda: HYMN[:-30]),
         ("damaged or locked archive", lambda: packed({"song.xml": HYMN})[:-30]),
         ("limit of 30 MB", lambda: HYMN + " " * 30_000_000),
