@@ -23,15 +23,14 @@ NEAR_SEMITONES = 1.2  # an error that costs log 2; a larger one costs its logari
 DRIFTED = 0.3  # for a pitch that is right only as an interval
 WRONG_NOTE = 2.0  # the most that pitch costs: a wrong note at the right time is still that note
 SLACK_S, SLACK_SHARE = 0.08, 0.15  # of the time between two onsets
-OUT_OF_TIME = 2.2  # the most that timing costs
+OUT_OF_TIME = 2.2  # the most that timing costs: the singer stopped, or went on elsewhere
 UNEXPLAINED, WHOLE_NOTE_S = 1.5, 0.3  # for so much singing between two pairs
 FRINGE_S = 0.5  # singing so near a chain's ends is unexplained too
 SCRAP = 1.5  # for a sound of no length; nothing from a third of its target's
-BREAK = 4.0  # the singer stopped, or went on elsewhere
 LATENESS = 0.25  # so that of several like verses, one that is sung alone counts as the one at its time
 BY_CHANCE = 0.5  # of the reward, which a chain can earn for each sung note where the singer has left out a verse
 
-TARGETS_BACK, SUNG_BACK = 3, 10  # to the last pair; any further is a break
+TARGETS_BACK, SUNG_BACK = 3, 10  # to the last pair; from further back, only the best chain goes on
 BAND = 300  # sung notes either side of the best chain
 
 
@@ -50,20 +49,9 @@ class _Sung:
         self.earlier = np.searchsorted(self.end_s, self.start_s + 1e-6, "right")  # how many end before it
         self.earlier = np.minimum(self.earlier, np.arange(len(spans)))
         self.before = np.maximum(self.earlier - np.arange(1, SUNG_BACK + 1)[:, None], -1)
-        self.since_s = self.start_s - self.start_s[self.before]
-        self.interval = self.pitch - self.pitch[self.before]
-        first_s = np.minimum.accumulate(self.start_s[::-1])[::-1]
-        silent_s = np.cumsum(np.maximum(first_s - np.append(0, self.end_s[:-1]), 0))
-        edges_s = np.column_stack([np.maximum(first_s, np.append(0, self.end_s[:-1])), self.end_s])
-        sung_s = (edges_s - silent_s[:, None]).ravel()
-
-        def unexplained(from_s: Scores, to_s: Scores) -> Scores:
-            between_s = np.interp(to_s, edges_s.ravel(), sung_s) - np.interp(from_s, edges_s.ravel(), sung_s)
-            return UNEXPLAINED * np.clip(between_s / WHOLE_NOTE_S, 0, 1)
-
-        self.passed_over = unexplained(self.end_s[self.before], self.start_s)
-        self.to_begin = unexplained(self.start_s - FRINGE_S, self.start_s)
-        self.to_end = unexplained(self.end_s, self.end_s + FRINGE_S)
+        self.clock_s = _singing_clock(spans, spans[:, :2])
+        fringes_s = np.abs(_singing_clock(spans, spans[:, :2] + [-FRINGE_S, FRINGE_S]) - self.clock_s)
+        self.to_begin, self.to_end = _unexplained(fringes_s).T
         self.count = np.cumsum(costs == 0)  # of the notes so far, rival readings aside
 
 
@@ -84,6 +72,18 @@ def align(targets: Spans, sung: Spans, costs: Scores | None = None) -> Alignment
     return _chain(targets, heard, shift, pace)
 
 
+def _singing_clock(sung: Spans, times_s: Scores) -> Scores:
+    """The times by a clock that stands still in silence."""
+    ended_s = np.append(0, sung[:-1, 1])
+    anew_s = np.maximum(np.minimum.accumulate(sung[::-1, 0])[::-1], ended_s)
+    edges_s = np.column_stack([anew_s, sung[:, 1]])
+    return np.interp(times_s, edges_s.ravel(), (edges_s - np.cumsum(anew_s - ended_s)[:, None]).ravel())
+
+
+def _unexplained(singing_s: Scores) -> Scores:
+    return UNEXPLAINED * np.clip(singing_s / WHOLE_NOTE_S, 0, 1)
+
+
 def _pitch_cost(semitones: Scores) -> Scores:
     return np.minimum(np.log1p((folded(semitones) / NEAR_SEMITONES) ** 2), WRONG_NOTE)
 
@@ -99,22 +99,26 @@ def _chain(targets: Spans, sung: _Sung, shift: float, pace: float) -> Alignment:
         band, lows[at] = slice(low, low + width), low
         wrong = _pitch_cost(sung.pitch[band] - pitch - shift)
         fresh = -sung.to_begin[band] - LATENESS * np.log1p(np.abs(sung.start_s[band] - start_s))
-        resumed = best[sung.earlier[band]] - BREAK
-        score, links[at] = (
-            np.maximum(fresh, resumed) - wrong,
-            np.where(fresh > resumed, -1, best_pair[sung.earlier[band]]),
-        )
+        score, links[at] = fresh - wrong, -1
 
-        # A step costs something, so only those from a pair that is above the score so far are worked out.
-        back, row, column = np.nonzero(recent[:, sung.before[:, band]] > score)
-        note, last_at = low + column, at - 1 - (at - 1 - back) % TARGETS_BACK
-        last, due_s = sung.before[row, note], pace * (start_s - targets[last_at, 0])
-        off = (sung.since_s[row, note] - due_s) / (SLACK_S + SLACK_SHARE * due_s)
+        # Steps from the last few targets, of which only those can win that begin above the score so far; and from the
+        # best chain that ends before each note, however far back.
+        leaders, leading = best_pair[sung.earlier[band]], best[sung.earlier[band]]
+        back, row, column = np.nonzero(
+            recent[:, sung.before[:, band]] > np.maximum(fresh, leading - OUT_OF_TIME - UNEXPLAINED) - wrong
+        )
+        last = np.append(sung.before[row, low + column], leaders % count)
+        last_at = np.append(at - 1 - (at - 1 - back) % TARGETS_BACK, leaders // count)
+        so_far, column = np.append(recent[back, last[: len(back)]], leading), np.append(column, np.arange(width))
+        note, due_s = low + column, pace * np.abs(start_s - targets[last_at, 0])
+        off = (sung.start_s[note] - sung.start_s[last] - due_s) / (SLACK_S + SLACK_SHARE * due_s)
+        passed_over = _unexplained(sung.clock_s[note, 0] - sung.clock_s[last, 1])
+        interval = sung.pitch[note] - sung.pitch[last] - (pitch - targets[last_at, 2])
         stepped = (
-            recent[back, last]
-            - np.minimum(wrong[column], DRIFTED + _pitch_cost(sung.interval[row, note] - pitch + targets[last_at, 2]))
+            so_far
+            - np.minimum(wrong[column], DRIFTED + _pitch_cost(interval))
             - np.minimum(np.log1p(off**2) / 2, OUT_OF_TIME)
-            - sung.passed_over[row, note]
+            - passed_over
         )
         np.maximum.at(score, column, stepped)
         won = stepped == score[column]

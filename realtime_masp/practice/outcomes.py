@@ -11,7 +11,7 @@ from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.notes.measure import Measure, measure
 from realtime_masp.notes.vibrato import Vibrato
 from realtime_masp.practice.alignment import Alignment, Spans, align
-from realtime_masp.practice.readings import readings
+from realtime_masp.practice.readings import ARRIVED_SEMITONES, SHORTEST, readings
 from realtime_masp.practice.reference import TargetNote
 from realtime_masp.practice.rhythm import timing
 from realtime_masp.practice.voice import Voice, folded, to_pitch
@@ -136,9 +136,15 @@ def _sung(voice: Voice, target: TargetNote, start_s: float, end_s: float) -> Out
 
 
 def _measure(voice: Voice, start_s: float, end_s: float) -> Measure:
+    """Without a slide from the last note, or to the next."""
     frames = _frames(start_s, end_s)
     is_voiced = np.isfinite(voice.pitch[frames])
-    return measure(*(each(frames.start, frames.stop)[is_voiced] for each in (voice.unbroken, voice.levels_db)))
+    pitch, level_db = (each(frames.start, frames.stop)[is_voiced] for each in (voice.unbroken, voice.levels_db))
+    whole = measure(pitch, level_db)
+    near = np.flatnonzero(np.abs(pitch - whole.centre) < ARRIVED_SEMITONES)
+    if whole.is_steady or len(near) < SHORTEST:
+        return whole
+    return measure(pitch[near[0] : near[-1] + 1], level_db[near[0] : near[-1] + 1])
 
 
 def _with_doubts(voice: Voice, outcomes: list[Outcome], is_plain: list[bool], pace: float) -> list[Outcome]:

@@ -13,12 +13,12 @@ from realtime_masp.export.drawing import DARK, Palette, draw_notes, draw_pitch, 
 from realtime_masp.export.fonts import legible
 from realtime_masp.music.keys import Key
 from realtime_masp.music.scale import Scale
-from realtime_masp.notes.verdict import verdict_on
+from realtime_masp.notes.verdict import sides_of, verdict_on
 from realtime_masp.practice import wording
 from realtime_masp.practice.outcomes import Outcome
 from realtime_masp.practice.results import Results
 from realtime_masp.practice.review import Review
-from realtime_masp.practice.trace import FLAT, IN_TUNE, SHARP, take_trace
+from realtime_masp.practice.trace import take_trace
 from realtime_masp.storage.text import printable
 
 SIZE_INCHES = (16, 8)
@@ -26,7 +26,7 @@ MARGIN_SEMITONES, MARGIN_S = 2, 0.6
 MOST_LABELS = 70  # with more notes than this, their cents and words would run into each other
 LONGEST_SYLLABLE, LETTERS_PER_INCH = 12, 14
 MARKS = "An arrow runs from where a note was due to where it began, and dots to where it should have ended."
-_WORDS = {IN_TUNE: "in tune", FLAT: "flat", SHARP: "sharp"}
+_WORDS = {0: "in tune", -1: "flat", 1: "sharp"}  # by the side of the band
 
 
 def save_picture(path: Path, review: Review, scale: Scale) -> None:
@@ -87,10 +87,10 @@ class Picture:
         trace = self._trace.cut(frames)
         times_s, octaves = (frames.start + np.arange(len(trace.pitch))) / FRAME_RATE, _octaves(trace.pitch)
         draw_pitch(axes, times_s, octaves, "#8892a2", width=0.8)
-        kinds = trace.kinds(self._results.band_cents)
-        for kind, word in _WORDS.items():
-            ink, width = self._palette.verdicts[word], 2.4 if kind == IN_TUNE else 1.5
-            draw_pitch(axes, times_s, np.where(kinds == kind, octaves, np.nan), ink, width=width, label=word)
+        sides = sides_of(trace.cents, self._results.band_cents)
+        for side, word in _WORDS.items():
+            ink, width = self._palette.verdicts[word], 1.5 if side else 2.4
+            draw_pitch(axes, times_s, np.where(sides == side, octaves, np.nan), ink, width=width, label=word)
 
     def _label(self, axes: Axes, outcomes: list[Outcome]) -> None:
         """Cents stand above the notes, and the words along the foot, in two lines if they are crowded."""

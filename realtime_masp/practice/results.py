@@ -12,11 +12,9 @@ from realtime_masp.notes.finder import Note
 from realtime_masp.notes.measure import UNSTEADY_CENTS, share_in_tune
 from realtime_masp.notes.verdict import verdict_on
 from realtime_masp.practice.alignment import Spans
-from realtime_masp.practice.outcomes import Outcome, against_nearest, against_targets, warp
+from realtime_masp.practice.outcomes import Outcome, against_nearest, against_targets
 from realtime_masp.practice.reference import TargetNote
 from realtime_masp.practice.voice import Voice, to_pitch
-
-__all__ = ["Outcome", "Results", "judge", "spans_of", "warp"]
 
 RANGE_NOTE_S = 0.15  # shorter notes do not count towards the range
 HELD_S = 0.5  # a note so long was meant, whatever else is odd about it

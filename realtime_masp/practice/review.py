@@ -8,8 +8,10 @@ import numpy as np
 
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.errors import UserError
+from realtime_masp.music.keys import Key
 from realtime_masp.music.scale import Scale
 from realtime_masp.practice.alignment import align
+from realtime_masp.practice.outcomes import warp
 from realtime_masp.practice.records import (
     FREE,
     SPEAKING,
@@ -22,7 +24,7 @@ from realtime_masp.practice.records import (
     save_record,
 )
 from realtime_masp.practice.reference import Reference
-from realtime_masp.practice.results import Results, judge, spans_of, warp
+from realtime_masp.practice.results import Results, judge, spans_of
 from realtime_masp.practice.speech import speech_in
 from realtime_masp.practice.takes import copy_to_takes, is_listed, takes_of
 from realtime_masp.practice.voice import Pitches, Progress, Voice, hear
@@ -72,7 +74,13 @@ def review_take(
     moved = (
         [each._replace(start=each.start + shift_s, end=each.end + shift_s) for each in record.aims] if record else []
     )
-    targets = reference.targets(Scale.from_config(config)) if reference else moved or None
+    scale = Scale.from_config(config)
+    targets = reference.targets(scale) if reference else moved or None
+    if targets:
+        spelling = scale.in_key(Key.fitting(target.midi for target in targets))
+        voice = replace(
+            voice, notes=[replace(each, name=spelling.nearest(each.frequency).name) for each in voice.notes]
+        )
     results = judge(voice, targets, config.practice.in_tune_cents)
     if own and own.is_too_soft and results.unheard:
         results = replace(results, is_masked=True)

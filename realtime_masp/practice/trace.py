@@ -4,20 +4,16 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.music.notes import note_to_hz
 from realtime_masp.music.scale import Scale
 from realtime_masp.notes.centre import centre_line
-from realtime_masp.notes.verdict import sides_of
 from realtime_masp.practice.reference import TargetNote
 from realtime_masp.practice.results import Results
 from realtime_masp.practice.voice import Pitches, folded, to_pitch
 
 LAGS = np.array([0, *range(-10, 32, 2)])  # frames by which a singer may be behind a target: timing is not pitch
-LEAP_SEMITONES = 2.5  # the trace is not drawn across a larger step
-UNJUDGED, IN_TUNE, FLAT, SHARP = range(4)
 
 
 class Trace(NamedTuple):
@@ -27,10 +23,6 @@ class Trace(NamedTuple):
 
     def cut(self, frames: slice) -> "Trace":
         return Trace(self.pitch[frames], self.target[frames], self.cents[frames])
-
-    def kinds(self, band_cents: float) -> NDArray[np.int_]:
-        side = sides_of(self.cents, band_cents)
-        return IN_TUNE * (side == 0) + FLAT * (side < 0) + SHARP * (side > 0)
 
 
 class Targets:

@@ -147,3 +147,10 @@ def test_the_page_has_the_plot_and_every_note_and_its_words_stay_text(command, f
     assert ([tag for tag, _ in tags].count("tr"), "<script" in page, str(tmp_path) in page) == (13, False, False)
     [source] = [attributes["src"] for _, attributes in tags if "src" in attributes]
     assert imread(io.BytesIO(base64.b64decode(source.removeprefix("data:image/png;base64,")))).std() > 0.03
+
+
+def test_the_range_is_spelt_as_the_song_is(command, tmp_path):
+    in_b_flat = in_time([58, 62, 63, 65, 70])
+    save_sound(tmp_path / "take.wav", in_b_flat)
+    save_midi(tmp_path / "tune.mid", presses(in_b_flat))
+    assert "Range Bb3 to Bb4" in command("report", "take.wav", "--reference", "tune.mid").out

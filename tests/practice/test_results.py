@@ -6,11 +6,13 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from realtime_masp.notes.verdict import sides_of
 from realtime_masp.practice import wording
+from realtime_masp.practice.exercises import exercise
 from realtime_masp.practice.results import judge
 from realtime_masp.practice.review import laid_over
-from realtime_masp.practice.speech import Speech
-from realtime_masp.practice.trace import FLAT, IN_TUNE, SHARP, UNJUDGED, Targets, take_trace
+from realtime_masp.practice.trace import Targets, take_trace
+from realtime_masp.settings.config import Config
 from tests.practice.songs import SCALE, TUNE, in_time, pitch_track, reference_of, voice_of
 
 TARGETS = reference_of(in_time(TUNE)).targets(SCALE)
@@ -104,17 +106,8 @@ def test_the_live_trace_forgives_octave_and_lateness_but_not_pitch():
     sung = pitch_track([(0.2, 0.6, 48), (0.7, 1.1, 49.6), (1.2, 1.6, 52.4), (8, 8.5, 60)])
     trace = Targets(TARGETS, 600).trace(sung, 0)
     at = [55, 105, 155, 820]
-    assert trace.kinds(25)[at].tolist() == [IN_TUNE, FLAT, SHARP, UNJUDGED]
+    np.testing.assert_equal(sides_of(trace.cents[at], 25), [0, -1, 1, np.nan])
     np.testing.assert_allclose(trace.pitch[at], [60, 61.6, 64.4, 60])
-
-
-def test_speech_has_figures_for_the_last_sentence_and_since_the_start():
-    speech, pause, band = Speech(), np.full(80, np.nan), (165, 220)
-    assert (speech.sentence(band), speech.whole(band)) == (None, None)
-    for hz in (np.full(300, 120.0), pause, np.linspace(150, 250, 101), pause, np.full(5, 400.0), pause):
-        speech.add(hz)
-    assert speech.sentence(band) == pytest.approx((155, 200, 245, 56 / 101))
-    assert speech.whole(band) == pytest.approx((120, 120, 230, 56 / 401))
 
 
 def with_vibrato(cents, extent_cents):
@@ -128,7 +121,7 @@ def with_vibrato(cents, extent_cents):
 def test_the_headline_the_count_and_the_colours_give_one_verdict(cents, extent_cents, share):
     results = with_vibrato(cents, extent_cents)
     assert (results.share_in_tune, results.notes_in_tune, len(results.places)) == (share, share, 1 - share)
-    assert set(take_trace(results).kinds(25)[10:-10]) == {IN_TUNE if share else SHARP}
+    assert set(sides_of(take_trace(results).cents[10:-40], 25)) == {1 - share}
 
 
 def test_a_slurred_leap_is_two_notes():
@@ -206,3 +199,15 @@ def test_notes_that_are_cut_short_are_told():
     starts_s = np.cumsum(np.random.default_rng(0).uniform(0.25, 0.8, 12))
     ragged = timed([(start, start + 0.13, key) for start, key in zip(starts_s, TUNE, strict=True)])
     assert re.fullmatch(r"\d early, \d late, ([89]|1\d) cut short", wording.facts(ragged)[1])
+
+
+@pytest.mark.parametrize("first", [1, 4, 7])
+def test_singing_on_in_time_after_several_notes_left_out_shifts_nothing(first):
+    errors = [None if first <= at < first + 4 else 90 for at in range(12)]
+    assert cents_of(judged(errors)) == errors
+
+
+def test_the_slides_of_a_siren_do_not_make_its_notes_unsteady():
+    siren = exercise("siren", Config().practice)
+    results = judge(voice_of(siren.contour - 0.1), siren.targets(SCALE), 25)
+    assert (cents_of(results), results.share_in_tune, results.places) == ([-10] * 6, 1, [])

@@ -6,9 +6,10 @@ from typing import Literal, NamedTuple
 
 from realtime_masp.music.notes import Spelling
 from realtime_masp.notes.verdict import Verdict
+from realtime_masp.practice.outcomes import Outcome
 from realtime_masp.practice.plan import Plan
 from realtime_masp.practice.reference import TargetNote
-from realtime_masp.practice.results import Outcome, Results
+from realtime_masp.practice.results import Results
 from realtime_masp.practice.trace import Trace, take_trace
 from realtime_masp.practice.voice import Pitches
 

@@ -8,7 +8,8 @@ from PyQt6.QtGui import QResizeEvent
 from PyQt6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QWidget
 
 from realtime_masp.practice import wording
-from realtime_masp.practice.results import PLACES, Outcome, Results
+from realtime_masp.practice.outcomes import Outcome
+from realtime_masp.practice.results import PLACES, Results
 from realtime_masp.practice.speech import Figures
 from realtime_masp.ui.practice.table import Row, Table
 from realtime_masp.ui.theme import Theme
