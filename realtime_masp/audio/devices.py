@@ -97,7 +97,7 @@ def find_input(devices: Sequence[Device], name: str | None) -> Device:
     """The device with this name, or the only one whose name contains it. No name means the system's default."""
     if not devices:
         raise UserError(NO_MICROPHONE)
-    if not name:
+    if not name or name == _PULSE_DEFAULT:
         return next((device for device in devices if device.is_default), devices[0])
     wanted, unlisted = _comparable(name), devices.unlisted if isinstance(devices, Inputs) else ()
     known = (*devices, *unlisted)
@@ -170,7 +170,7 @@ def _behind_server(server: Server, door: Device, others: list[Device]) -> Inputs
             rate=source.rate,
             channels=min(source.channels, MAX_CHANNELS),
             is_default=source is default,
-            aliases=(source.name, *((*_SERVER_NAMES, _PULSE_DEFAULT) if source is default else ())),
+            aliases=(source.name, *(_SERVER_NAMES if source is default else ())),
             source=source,
         )
         for source in sources

@@ -11,6 +11,7 @@ from pathlib import Path
 HERE = Path(__file__).resolve().parent
 NAME = "realtime-masp"
 _OF_GLIBC = re.compile(r"lib(c|m|mvec|dl|rt|pthread|util|resolv|anl)\.so")
+_LIBRARY = re.compile(r"\.so[.\d]*$")
 _CONTROL = """\
 Package: {name}
 Version: {version}
@@ -40,9 +41,7 @@ _CHANGELOG = """\
 
 def strip(folder: Path) -> None:
     """Drop symbols and debugging sections."""
-    libraries = [
-        path for path in folder.rglob("*.so*") if not path.is_symlink() and path.read_bytes()[:4] == b"\x7fELF"
-    ]
+    libraries = [path for path in folder.rglob("*.so*") if _LIBRARY.search(path.name) and not path.is_symlink()]
     subprocess.run(["strip", "--strip-unneeded", *libraries], check=True)
 
 

@@ -39,9 +39,7 @@ def data_credits() -> str:
     pages = (path.read_text(encoding="utf-8") for path in sorted((HERE.parents[1] / "docs").glob("*.md")))
     rows = (row for page in pages for table in _CREDITS.findall(page) for row in table.splitlines())
     lines = (row.strip("| ").replace(" | ", ": ") for row in rows)
-    return (
-        "\n\n".join(["The networks were fitted on these recordings, of which none is in this package.", *lines]) + "\n"
-    )
+    return "\n\n".join(["The networks were fitted on these recordings. None is in this package.", *lines]) + "\n"
 
 
 def gather(folder: Path, requirements: Iterable[str]) -> None:

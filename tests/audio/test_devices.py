@@ -7,7 +7,9 @@ import pytest
 
 from realtime_masp.audio import microphone as microphone_module
 from realtime_masp.audio.devices import WASAPI, Device, find_input, list_inputs
+from realtime_masp.audio.host import Host
 from realtime_masp.audio.microphone import Microphone
+from realtime_masp.audio.portaudio import PortAudio
 from realtime_masp.audio.sound_server import Server, Source
 from realtime_masp.errors import UserError
 
@@ -100,6 +102,27 @@ def test_behind_a_sound_server_a_card_is_listed_once_and_never_mistaken_for_its_
     assert found == [line, line, line, None, monitor]
     with pytest.raises(UserError, match="no input named"):
         find_input(list_inputs(sd, Server(True, (monitor,), "out.monitor", {})), line.description)
+
+
+USB = Source("in", "USB Microphone Mono", 48000, 1)
+WITH_PULSE_API = [("PulseAudio", "Default Source", 32), ("PulseAudio", USB.description, 1)]
+
+
+@pytest.mark.parametrize("alsa", [[("ALSA", "pipewire", 64), ("ALSA", "default", 64)], []], ids=["and ALSA", "alone"])
+def test_a_portaudio_that_also_speaks_to_the_server_itself_lists_each_source_once(alsa):
+    devices = list_inputs(table([*alsa, *WITH_PULSE_API], 0), Server(True, (USB,), "in", {}))
+    assert [(device.name, device.is_default) for device in devices] == [(USB.description, True)]
+    assert find_input(devices, "usb") == find_input(devices, "Default Source") == devices[0]
+
+
+def test_a_portaudio_that_will_not_start_without_a_server_says_what_to_start(monkeypatch):
+    def restart(_):
+        raise PortAudioError("Error initializing PortAudio: 'PulseAudio_Initialize: Can't connect to server'", -9999)
+
+    monkeypatch.setattr(PortAudio, "restart", restart)
+    host = Host()
+    host._scan([])
+    assert "Start PipeWire or PulseAudio" in host.problem
 
 
 class PortAudioError(Exception):
