@@ -106,3 +106,14 @@ def test_none_of_the_other_parts_scores(room):
 def test_a_singer_no_louder_than_the_loudspeakers_is_known_to_be_too_soft(softer_db, is_masked):
     heard = echo(*ROOMS[1], CHOIR) + singer(-12.4, ROOMS[1][0]) * 10 ** (-softer_db / 20)
     assert filtered(heard, plan=CHOIR)[1].is_voice_masked is is_masked
+
+
+@pytest.mark.parametrize("room", ROOMS[:2])
+def test_a_chord_that_begins_as_the_singer_stops_is_not_added_to_their_note(room):
+    notes = [(each.start + room[0], each.start + room[0] + 0.5, each.pitch - 12.4) for each in CHOIR.targets[1::2]]
+    voice = sound_of(notes)
+    voice = np.pad(voice, (0, COUNT - len(voice))) * 3 * GUIDE_RMS / voice[voice != 0].std()
+    sound, guide_filter, _ = filtered(echo(*room, CHOIR) + voice, plan=CHOIR)
+    voiced_s = np.flatnonzero(track(sound, RATE).frequency > 0) / 100 - guide_filter.lag_s
+    assert len(voiced_s) > 190
+    assert all(any(start - 0.05 < time_s < end + 0.05 for start, end, _ in notes) for time_s in voiced_s)

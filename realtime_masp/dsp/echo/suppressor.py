@@ -37,7 +37,8 @@ LEAST_VOICE = _ratio(-28)  # of what exceeds all that, against the guide at its 
 POWER_FLOOR = 1e-16  # a power that decayed any further would be a subnormal number, which is slow
 VOICE_HZ = (70, 5000)
 ATTACK_S = 0.06  # longer than a knock, or a gap in the playing
-HOLD_S = 0.15
+HOLD_S = 0.15  # for which a voice that has dipped is still expected
+RELEASE_S = 0.04  # of that; later, a note of the guide that is not yet learnt would pass for the end of the singer's
 RESIDUAL_SHARE = _ratio(-6)  # how much of the echo that may be left is taken from a voice
 MAX_LINES = 4609  # at 192 kHz
 
@@ -124,6 +125,8 @@ def suppress(state: Records, lines: Records, heard: Spectra, played: Spectra, po
         _detect_voice(s)
         for i in range(heard.shape[1]):
             echo = s.echo[i] * MARGIN if s.heard_s else np.inf
-            if s.held_s > 0:
+            if s.held_s > HOLD_S - RELEASE_S:
                 echo = (lines[i].residual_echo if i < len(lines) else s.echo[i]) * RESIDUAL_SHARE
+            elif s.held_s > 0:
+                echo = s.echo[i] * SINGING_MARGIN
             heard[window, i] *= max(1 - echo / (_power(heard[window, i]) + POWER_FLOOR), 0.0)

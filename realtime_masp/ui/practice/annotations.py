@@ -19,7 +19,7 @@ from realtime_masp.ui.widgets.painted import CENTRE, LEFT, fill_round, text_widt
 from realtime_masp.ui.wording import signed
 
 LANE_EM = 2.2  # for the lyrics, along the foot of the plot
-_LYRIC_EM = 1.15
+_LYRIC_EM, _CROWDED_LYRIC_EM = 1.25, 0.95
 _MARK_EM = 5  # marks that are closer have no room for their words
 
 
@@ -84,15 +84,14 @@ class Labels(_Writing):
 class Lyrics(_Writing):
     """A syllable stands under its note, with a hyphen to the next. Where that has no room, the word closes up."""
 
-    size_em = _LYRIC_EM
-
     def __call__(self, sheet: Sheet) -> None:
         lane = sheet.rect.adjusted(0, sheet.rect.height() - LANE_EM * sheet.em, 0, 0)
         sheet.painter.fillRect(lane, QColor(sheet.theme.panel))
         super().__call__(sheet)
 
     def lay_out(self, sheet: Sheet) -> Iterator[_Text]:
-        size, lane_px = _LYRIC_EM * sheet.em, LANE_EM * sheet.em
+        self.size_em = _LYRIC_EM if sheet.px_per_s > 7 * sheet.em else _CROWDED_LYRIC_EM
+        size, lane_px = self.size_em * sheet.em, LANE_EM * sheet.em
         hyphen_px, top = text_width(" - ", size), sheet.rect.height() - lane_px
         free_x, is_in_word, is_left_out = -math.inf, False, False
         for note in self._notes if sheet.px_per_s > 1.5 * size else ():
