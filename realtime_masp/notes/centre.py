@@ -54,13 +54,18 @@ def centre_now(hz: Track) -> float | None:
     return float(2 ** (sum(near) / len(near) / 12))
 
 
-def without_vibrato(pitch: Track) -> tuple[Track, NDArray[np.bool_]]:
+def without_vibrato(pitch: Track, fewest_half_cycles: int = FEWEST_HALF_CYCLES) -> tuple[Track, NDArray[np.bool_]]:
     """The pitch with every vibrato that has turning points replaced by its centre, and where that was done."""
     centre, has_vibrato, values = pitch.copy(), np.zeros(len(pitch), bool), pitch.tolist()  # single ones, read quickly
     halves = itertools.pairwise(_turning_points(values))
     for could_be, group in itertools.groupby(halves, lambda half: _could_be_vibrato(values, *half)):
         chain = list(group)
-        if not could_be or len(chain) < FEWEST_HALF_CYCLES or _gliding_share(values, chain) < GLIDING_SHARE:
+        if (
+            not could_be
+            or len(chain) < fewest_half_cycles
+            or not chain[-1][0]
+            or _gliding_share(values, chain) < GLIDING_SHARE
+        ):
             continue
         first, last = _end_of_swing(values, *chain[0]), _end_of_swing(values, *chain[-1][::-1])
         # The track's first frame is no true turning point, and may lie anywhere in a swing.

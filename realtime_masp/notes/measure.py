@@ -12,6 +12,7 @@ from realtime_masp.notes.vibrato import Vibrato, find_vibrato
 FAINT_DB = 10.0  # a frame that is so far below the loudest counts half
 EDGE_FRAMES = 8  # at each end of a note, where the pitch is on its way in or out
 UNSTEADY_CENTS = 30
+FILLING_SHARE = 0.8
 
 
 class Measure(NamedTuple):
@@ -30,7 +31,10 @@ class Measure(NamedTuple):
 
 def measure(pitch: Track, level_db: Track | None = None) -> Measure:
     """Of the frames of one note, each of which has a pitch."""
-    rough = without_vibrato(pitch)[0]
+    # A swing that fills its note is no scoop, though the note be too short for it to pass for vibrato otherwise.
+    rough, is_swinging = without_vibrato(pitch, fewest_half_cycles=1)
+    if is_swinging.mean() < FILLING_SHARE:
+        rough = without_vibrato(pitch)[0]
     line = smoothed(rough)
     weight = weights(speed_of(rough), 0.0 if level_db is None else level_db.max() - level_db)
     edge = min(EDGE_FRAMES, len(pitch) // 4)

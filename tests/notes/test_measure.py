@@ -59,3 +59,9 @@ def test_the_centre_now_is_no_average_over_a_leap_and_no_blip():
     for new_frames, expected in ((6, 246.9), (12, 261.6)):
         assert centre_now(np.repeat([246.9, 261.6], [88, new_frames])) == pytest.approx(expected)
     assert centre_now(np.repeat([np.nan, 330.0], [97, 3])) is None
+
+
+@settings(max_examples=60)
+@given(st.integers(35, 60), *VIBRATOS)
+def test_a_short_note_is_judged_at_the_centre_of_its_vibrato_too(frames, rate_hz, semitones, phase):
+    assert measure(60 + vibrato(frames, rate_hz, semitones, phase)).cents_from(60) == pytest.approx(0, abs=15)
