@@ -5,6 +5,7 @@ from realtime_masp.audio.host import HOST
 from realtime_masp.audio.midi.output import list_ports
 from realtime_masp.audio.midi.ports import VIRTUAL
 from realtime_masp.cli.messages import say
+from realtime_masp.cli.quiet import libraries_kept_quiet
 from realtime_masp.errors import UserError
 from realtime_masp.storage.text import printable
 
@@ -13,7 +14,8 @@ PATIENCE_S = 5.0
 
 def devices() -> None:
     """List the inputs and the MIDI ports. --device and --midi-out take a name, or any part of one."""
-    found = HOST.wait_for_devices(PATIENCE_S)
+    with libraries_kept_quiet():  # which also takes standard error back from a PortAudio that is stuck
+        found = HOST.wait_for_devices(PATIENCE_S)
     if not found:
         say(NO_MICROPHONE)
     width = max((len(printable(device.name)) for device in found), default=0)
