@@ -51,6 +51,11 @@ class Hearing:
         named_hz = self.named_hz
         return len(named_hz) == 1 and not np.any(np.abs(np.log2(self.peaks.hz / named_hz[0])) < PRESENT_OCTAVES)
 
+    def bears_out(self, before: "Hearing") -> bool:
+        """Whether both have something to name, and it is the same."""
+        then, now = (each.ensemble.tones_hz if each.ensemble else each.pitches_hz[:1] for each in (before, self))
+        return len(then) == len(now) > 0 and np.abs(np.log2(then) - np.log2(now)).max() < SAME_PITCH_OCTAVES
+
     def with_masp(self, masp: NDArray[np.floating]) -> Self:
         """As another product would have it."""
         found = pitches_hz(self.frequencies, masp) if self.pitches_hz else ()
@@ -74,9 +79,8 @@ class Listener:
             return False
         before, now = self._last, _hear(self._session, count, self._ensemble(count))
         self._read_at, self._last = count, now
-        pairs = zip(before.pitches_hz[:1], now.pitches_hz[:1], strict=False)
-        lasts = any(abs(np.log2(one / other)) < SAME_PITCH_OCTAVES for one, other in pairs)
-        if lasts or now.ensemble or count - self._taken_at >= HOLD_FRAMES:
+        lasts = now.bears_out(before)
+        if lasts or count - self._taken_at >= HOLD_FRAMES:
             self.hearing = now
             self._taken_at = count if lasts else self._taken_at
         return self.hearing is now

@@ -194,7 +194,7 @@ class VoteChart(Figure):
                 continue
             ratings = [self._ratings.get(waveform, {}) for waveform in compared]
             self._draw_column(pane, [{chord: both[index] for chord, both in each.items()} for each in ratings], 3, ink)
-            found = [self.agreements(waveform)[index] for waveform in compared]
+            found = [self.agreements(waveform)[index] for waveform in compared if rows]
             texts = ["Agreement " + ("–" if each is None else f"{each:.2f}".replace("-", "−")) for each in found]
             self._write_below(pane, texts, ink)
 
