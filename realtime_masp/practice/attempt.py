@@ -7,6 +7,7 @@ take. So the room is measured afresh, whatever was changed in the pause.
 import statistics
 from collections import deque
 from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 
 import numpy as np
@@ -218,6 +219,7 @@ class Attempt:
         outcome = {
             "aims": self._sung or plan.targets[:1],
             "is_whole": len(self._sung) >= needed and not has_failed,
+            "options": replace(plan.options, balance=run.balance),
             "is_too_soft": self.is_too_soft,
             "lost_s": (self._session.status.dropped - self._dropped_before) / rate if rate else 0,
         }

@@ -82,8 +82,8 @@ def review_take(
             voice, notes=[replace(each, name=spelling.nearest(each.frequency).name) for each in voice.notes]
         )
     results = judge(voice, targets, config.practice.in_tune_cents)
-    if own and own.is_too_soft and results.unheard:
-        results = replace(results, is_masked=True)
+    if own and own.is_too_soft:
+        results = replace(results, is_masked=bool(results.unheard))
         warnings.append(TOO_SOFT)
     if own and own.lost_s:
         warnings.append(

@@ -75,13 +75,14 @@ class Choice:
 
     def for_take(self, record: Record, config: Config, progress: Progress) -> Self:
         """The melody and options of a take. This one, if that melody is gone or is now another."""
+        options = replace(record.options, balance=self.options.balance) if record.aims else self.options
         if self._is_of(record):
-            return self.with_options(record.options) if self.reference else self
+            return self.with_options(options)
         for part in (record.part, None):  # a recording whose sides are alike has no parts
             with suppress(UserError):
                 what = record.file or (find_exercise(record.name) if record.aims else record.identity)
                 if (other := self.opened(what, config, part, record.verse, progress))._is_of(record):
-                    return other.with_options(record.options if record.aims else self.options)
+                    return other.with_options(options)
         return self
 
     def loop_around(self, note: int, record: Record) -> Options | None:

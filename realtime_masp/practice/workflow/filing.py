@@ -1,12 +1,14 @@
 """What is done with singers, and with the take on show. What is refused raises UserError."""
 
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 from realtime_masp.errors import UserError
 from realtime_masp.practice import takes
 from realtime_masp.practice.records import save_record
 from realtime_masp.practice.review import Review, file_take
+from realtime_masp.practice.workflow.host import Offer
 from realtime_masp.practice.workflow.machine import Workflow
 from realtime_masp.practice.workflow.reviewing import Reviewing, ReviewingSpeech
 from realtime_masp.practice.workflow.states import Speaking
@@ -42,6 +44,21 @@ def remove_singer(workflow: Workflow) -> None:
     """Their takes stay, and are listed again under the same name."""
     workflow.singers.remove()
     choose_singer(workflow, "")
+
+
+def offer_uses(workflow: Workflow, shown: Reviewing) -> None:
+    """Of a recording that has just been opened, and was measured against the melody."""
+
+    def add() -> None:
+        if isinstance(now := workflow.state, Reviewing) and not now.review.is_filed:
+            give_take(workflow, now.review, workflow.singers.name)
+
+    if shown.review.reference_name and not shown.review.is_filed:
+        offers: list[Offer] = [
+            ("Add to the list", "Copy it to the singer's takes", add),
+            ("Sing along with it", "Make it the melody instead", partial(workflow.choose, shown.review.path)),
+        ]
+        workflow.host.notify("The recording is measured against the melody.", offers=offers)
 
 
 def give_take(workflow: Workflow, review: Review, singer: str) -> None:

@@ -29,6 +29,7 @@ from realtime_masp.practice.plan import Options, Plan
 from realtime_masp.practice.records import FREE, SPEAKING, Record, Takes, record_path
 from realtime_masp.practice.review import Review, file_take, laid_over, review_take
 from realtime_masp.practice.singers import Singers
+from realtime_masp.practice.takes import is_listed
 from realtime_masp.practice.voice import hear
 from realtime_masp.practice.workflow.choice import FIRST_EXERCISE, RANGE, Choice
 from realtime_masp.practice.workflow.host import Host
@@ -36,7 +37,6 @@ from realtime_masp.practice.workflow.reviewing import Reviewing, ReviewingSpeech
 from realtime_masp.practice.workflow.scene import Headline
 from realtime_masp.practice.workflow.states import Paused, RangeTest, Ready, Recording, Singing, Speaking, State
 from realtime_masp.settings.config import Config
-from realtime_masp.storage.text import printable
 
 OPENING = "Opening the melody"
 
@@ -174,12 +174,12 @@ class Workflow:
             self.host.attempt(self.host.transport.leave_ended_file)
             adopt(Choice.opened(what, config))
 
-    def open_file(self, path: Path) -> None:
+    def open_file(self, path: Path, then: Callable[[Reviewing], object]) -> None:
         """A score is something to sing. A recording is measured against what is chosen, once something has been."""
         if self.job and self.job.title == OPENING and not is_score(path):
-            self._queued = partial(self.open_file, path)
+            self._queued = partial(self.open_file, path, then)
         elif take_version(path) or record_path(path).exists() or (self._has_chosen and not is_score(path)):
-            self.open_take(path)
+            self.open_take(path, then)
         else:
             self.choose(path)
 
@@ -231,13 +231,11 @@ class Workflow:
             review, choice = opened
             if review.is_filed:
                 self._adopt(choice)
-            self.singers.choose(review.singer)
+            if review.singer or is_listed(path):  # one that was sent may be anyone's
+                self.singers.choose(review.singer)
             then(self.show(review))
             for warning in review.warnings:
                 self.host.notify(warning, problem=True)
-            if review.reference_name and not (review.is_filed or take_version(path)):
-                sing = ("Sing along with it instead", "Make it the melody", partial(self.choose, path))
-                self.host.notify(f"{printable(path.name)} is measured against the melody in the list.", offers=[sing])
 
         self.run("Measuring the take", work, show)
 

@@ -10,7 +10,7 @@ from realtime_masp.dsp.frames import FRAME_RATE, Frames
 from realtime_masp.live.desired_state import Filter
 from realtime_masp.live.reading import reading_at
 from realtime_masp.music.notes import hz_to_note, note_to_hz
-from realtime_masp.notes.centre import FEWEST_NOW_FRAMES, LOOK_BACK_FRAMES, NOW_FRAMES
+from realtime_masp.notes.centre import LOOK_BACK_FRAMES, NOW_FRAMES, centre_now
 from realtime_masp.notes.finder import NoteFinder
 from realtime_masp.notes.verdict import verdict_on
 from realtime_masp.practice.attempt import Attempt
@@ -18,7 +18,7 @@ from realtime_masp.practice.exercises import sung_range
 from realtime_masp.practice.plan import STARTING_NOTE_S, Plan
 from realtime_masp.practice.speech import Band, Figures, Speech
 from realtime_masp.practice.trace import Trace, band_trace, nearest_trace
-from realtime_masp.practice.voice import Pitches, to_pitch
+from realtime_masp.practice.voice import Pitches, folded, to_pitch
 from realtime_masp.practice.workflow.host import Host
 from realtime_masp.practice.workflow.scene import Headline, Scene, engraved, plan_scene
 
@@ -244,11 +244,11 @@ class Singing(Live):
         elif self._run.filter and self._run.filter.is_voice_masked:
             detail = "The loudspeakers are too loud beside your voice. Turn them down."
         name, cents = note.target.name, None
-        trace = self._run.trace(frames - LOOK_BACK_FRAMES, frames).cut(slice(-NOW_FRAMES, None))
-        judged = np.flatnonzero(np.isfinite(trace.cents))
-        if len(judged) >= FEWEST_NOW_FRAMES:
-            pitch = float(trace.target[judged[-1]])  # for a singer who is late, still the one before
-            cents = float(trace.cents[judged][np.abs(trace.target[judged] - pitch) < 0.5].mean())
+        trace = self._run.trace(frames - LOOK_BACK_FRAMES, frames)
+        due = trace.target[-NOW_FRAMES:]  # for a singer who is late, still the note before
+        if np.isfinite(due).any() and (hz := centre_now(note_to_hz(0) * 2 ** (trace.pitch / 12))):
+            errors = folded(hz_to_note(hz) - due)
+            pitch, cents = float(due[at := np.nanargmin(np.abs(errors))]), 100 * float(errors[at])
             name = note.target.name if pitch == note.target.pitch else self._name_of(pitch)
         return self._judged(engraved(name), cents, detail)
 

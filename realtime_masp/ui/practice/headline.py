@@ -13,6 +13,7 @@ from realtime_masp.ui.widgets.painted import LEFT, Painted, text_width, write
 from realtime_masp.ui.wording import signed
 
 _TITLE_EMS, _VERDICT_EMS = 2.9, 8.8  # room that is kept, so that nothing moves as the reading changes
+_DETAIL_PX = 14
 
 
 def verdict_text(headline: Headline) -> str:
@@ -39,7 +40,8 @@ class HeadlineDisplay(Painted[Headline]):
         room.setLeft(room.left() + _VERDICT_EMS * 0.6 * size * words.is_live)
         painter.setPen(QColor(theme.muted))
         flags = LEFT | Qt.TextFlag.TextWordWrap
-        for detail_px in range(max(round(self.height() / 4.2), 10), 9, -1):  # the largest type that fits
+        largest_px = round(_DETAIL_PX * self.context.zoom)
+        for detail_px in range(largest_px, round(0.65 * largest_px) - 1, -1):  # the largest type that fits
             painter.setFont(font(detail_px))
             if painter.boundingRect(room, flags, words.detail).height() <= room.height():
                 break

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.music.keys import Key
-from realtime_masp.music.notes import hz_to_note
+from realtime_masp.music.notes import hz_to_note, note_to_hz
 from realtime_masp.music.scale import Target
 from realtime_masp.notes.verdict import sides_of
 from realtime_masp.practice.voice import Pitches
@@ -18,7 +18,7 @@ from realtime_masp.practice.workflow.states import Live
 from realtime_masp.ui.practice.annotations import LANE_EM, Faults, Labels, Lyrics, Marks
 from realtime_masp.ui.theme import TEXT_PX
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.layers import Band, Bar, Bars, Layer, Pen, TickGrid, Trace, track
+from realtime_masp.ui.widgets.layers import Band, Bar, Bars, Layer, Pen, Sheet, TickGrid, Trace, track
 from realtime_masp.ui.widgets.pitch_plot import TIME, PitchPlot, clock_ticks, note_ticks
 from realtime_masp.ui.widgets.strip import Strip
 
@@ -28,6 +28,7 @@ SETTLING_FRAMES = 50  # a vibrato is known as one only so much later, and its co
 JUDGED_EVERY_FRAMES = 4  # at every other paint
 NEAREST_SPAN_S, READABLE_SPAN_S = 1.0, 30.0
 ZOOM_STEP = 1.4
+NEAR_PX_PER_S, FAR_LEAP = 40, 0.3  # from further out, lines that joined the notes would hide them
 _HZ_TICKS = (50, 60, 70, 80, 100, 120, 140, 160, 180, 200, 225, 250, 300, 350, 400, 500, 600)
 _PENS = (Pen("flat", 2.2), Pen("good", 3.4), Pen("sharp", 2.2), Pen("muted", 1.6))  # the last where nothing is due
 
@@ -38,7 +39,11 @@ class Plot(PitchPlot):
         self.shown = Scene((55, 69))
         self._names: dict[int, str] = {}
         self._spelling = context.scale
-        super().__init__(context, "Practice", tip, left=self._ticks, bottom=clock_ticks, text_px=TEXT_PX)
+        super().__init__(
+            context, "Practice", tip, left=self._ticks, right=self._hz_ticks, bottom=clock_ticks, text_px=TEXT_PX
+        )
+        self._near = Trace(self._read, _PENS)
+        self._far = Trace(self._read, [pen._replace(width_px=0.6 * pen.width_px) for pen in _PENS], leap=FAR_LEAP)
         self._ahead = Strip(self, from_x=0)
         self._cursor = pg.InfiniteLine(0)
         self.addItem(self._cursor, ignoreBounds=True)
@@ -116,8 +121,10 @@ class Plot(PitchPlot):
             self._cursor.show()
         self.setMouseEnabled(is_take, False)
         self.plotItem.showAxis("bottom", is_take)
+        self.plotItem.showAxis("right", not state.scene.is_in_hz)
         self._fit_pitches()
-        self.left_axis.rename()
+        for side in ("left", "right"):
+            self.plotItem.getAxis(side).rename()
         return True
 
     def _layers(self, scene: Scene) -> list[Layer]:
@@ -132,9 +139,12 @@ class Plot(PitchPlot):
         if scene.other is not None:
             layers.append(Trace(track(scene.other), [Pen(3, 2)]))
         if scene.trace:
-            layers.append(Trace(self._read, _PENS))
+            layers.append(self._draw_trace)
         layers += [Labels(scene.notes, band_cents), Faults(scene.notes, band_cents)]
         return [*layers, Lyrics(scene.notes)] if self._lane_em else layers
+
+    def _draw_trace(self, sheet: Sheet) -> None:
+        (self._near if sheet.px_per_s > NEAR_PX_PER_S * sheet.zoom else self._far)(sheet)
 
     def _read(self, first: int, stop: int) -> tuple[Pitches, NDArray[np.int_]]:
         """With what surrounds them, by which the centre of a vibrato is found."""
@@ -156,6 +166,9 @@ class Plot(PitchPlot):
         else:
             ticks = list(note_ticks(self.context, self._name)(low, high, length_em))
         return [(pitch, name) for pitch, name in ticks if self.shown.limits[0] < pitch < high]
+
+    def _hz_ticks(self, low: float, high: float, length_em: float) -> list[tuple[float, str]]:
+        return [(pitch, f"{note_to_hz(pitch):.0f}") for pitch, _ in self._ticks(low, high, length_em)]
 
     def _name(self, note: Target) -> str:
         return (not note.offset_cents and self._names.get(note.note)) or self._spelling.nearest(note.hz).label

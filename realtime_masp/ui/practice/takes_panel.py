@@ -24,6 +24,7 @@ from realtime_masp.ui.widgets.plot import Axis, Plot
 from realtime_masp.ui.widgets.saving import ask_save_path
 
 UNNAMED = "My takes"
+ROOMY_PX = 560
 
 
 class Progress(Plot):
@@ -51,7 +52,7 @@ class TakesPanel(QWidget):
         super().__init__()
         self._context, self._workflow = context, workflow
         self.singer = Choice("Singer", "Choose whose takes and range these are", [], self._choose_singer, key="U")
-        self.progress = Progress(context)
+        self.progress, self._has_progress = Progress(context), False
         tip = "The singer's takes of this melody. A click opens one"
         self.takes = Table("Takes", tip, lambda row: workflow.open_take(workflow.takes[row][0]), "E")
         self.save = Button(
@@ -91,12 +92,20 @@ class TakesPanel(QWidget):
         for row in (row for row, (path, _) in enumerate(workflow.takes) if review and path == review.path):
             self.takes.selectRow(row)
         shares = progress_of(workflow.takes)
-        self.progress.setVisible(len(shares) > 1)
-        if len(shares) > 1:
+        self._has_progress = len(shares) > 1
+        self.fit_progress()
+        if self._has_progress:
             self.progress.show_shares(shares)
         self.more.setVisible(review is not None)
         self.save.setVisible(review is not None or is_speech)
         self.save.setText("Save CSV…" if self._is_speech else "Send…")
+
+    def fit_progress(self) -> None:
+        """In a low window the room is the tables'."""
+        window = self.window()
+        self.progress.setVisible(
+            self._has_progress and bool(window and window.height() > ROOMY_PX * self._context.zoom)
+        )
 
     @property
     def _review(self) -> Review | None:

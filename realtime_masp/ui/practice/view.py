@@ -5,9 +5,11 @@ from functools import partial
 from pathlib import Path
 
 from PyQt6.QtCore import QTimer
+from PyQt6.QtGui import QResizeEvent
 from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from realtime_masp.practice.opening import SCORE_SUFFIXES
+from realtime_masp.practice.workflow.filing import offer_uses
 from realtime_masp.practice.workflow.machine import Workflow
 from realtime_masp.practice.workflow.reviewing import Reviewing, ReviewingSpeech
 from realtime_masp.practice.workflow.states import Live, RangeTest, Recording, Singing
@@ -21,7 +23,7 @@ from realtime_masp.ui.widgets.keys import bind_key
 
 POLL_MS = 100
 WORDS_EVERY = 2  # polls: digits that change more than five times a second cannot be read
-SIDE_PX = 380
+SIDE_PX = 360
 
 
 class PracticeView(View):
@@ -76,6 +78,9 @@ class PracticeView(View):
         column.addLayout(body, 7)
         column.addWidget(self.places)
 
+    def resizeEvent(self, event: QResizeEvent | None) -> None:
+        self.takes.fit_progress()
+
     # What the window calls
 
     def entered(self) -> None:
@@ -94,7 +99,7 @@ class PracticeView(View):
             self.plot.follow(state)
 
     def open_file(self, path: Path) -> bool:
-        self.workflow.open_file(path)
+        self.workflow.open_file(path, partial(offer_uses, self.workflow))
         return True
 
     def play_take(self, path: Path) -> bool:

@@ -114,6 +114,7 @@ class Strip(QGraphicsWidget):
         self._grid = _Grid(columns, rows, ratio, per_s, overlap)
         self._hidden_px = (self._from_x - left) * per_s / ratio
         self.setGeometry(rect)
+        self.update()
 
     def _bring_up_to_date(self) -> None:
         plot, context, grid = self._plot, self._plot.context, self._grid

@@ -17,7 +17,7 @@ from tests.rig import ROOT, Server, needs_linux
 from tests.tones import note_hz
 from tests.ui.practice.pupil import load, pick, reviewed, share_of_ink, typing
 from tests.ui.sounds import Tone
-from tests.ui.user import Answers, control, drop, notices, place_of, press, turn_wheel
+from tests.ui.user import Answers, control, drop, notices, pixels, place_of, press, turn_wheel
 
 ALTO = [60, 62, 63, 65] * 3
 
@@ -101,7 +101,7 @@ def test_a_pupils_recording_is_measured_against_the_song_and_filed_renamed_sent_
         drop(window, save_sound(tmp_path / f"{name}.wav", in_time([key + semitones for key in ALTO], start_s=1)))
         assert reviewed(window, wait).results.share_in_tune == 1 + semitones
         activate(window, wait)
-        choose_in_menu(window, "Add to", "<i>Ann")
+        choose_in_menu(window, "Add to", "<i>Ann") if semitones else control(window, "Add to the list").click()
         wait(lambda: workflow.state.review.is_filed)
     assert view.takes.progress.accessibleDescription() == "From 0 to 100 % in 2 takes, best 100 %"
     assert [row.cells[0] for row in view.notes.rows[:3]] == ["C4 Be-", "D4 lieve", "E♭4 <b>me"]
@@ -161,6 +161,10 @@ def test_with_no_melody_a_recording_opens_whole_and_another_is_laid_over_it(wind
     press(window, "+", "Right", "P")
     assert (state.chosen, state.cursor_s) == (5, None)
     assert np.ptp(view.plot.span_s) == pytest.approx(whole_s / 1.2 / 1.4)
+    qtbot.wait(100)
+    press(window, "+")
+    qtbot.wait(100)
+    assert np.array_equal(pixels(view.plot, on_screen=True), pixels(view.plot))
     press(window, "0", "I")
     assert np.ptp(view.plot.span_s) == pytest.approx(whole_s)
     control(window, "In tune").setValue(45)
