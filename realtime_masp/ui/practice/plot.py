@@ -122,6 +122,7 @@ class Plot(PitchPlot):
         self.setMouseEnabled(is_take, False)
         self.plotItem.showAxis("bottom", is_take)
         self.plotItem.showAxis("right", not state.scene.is_in_hz)
+        self.plotItem.layout.activate()  # now, or an axis is painted once where it was, and leaves its ticks there
         self._fit_pitches()
         for side in ("left", "right"):
             self.plotItem.getAxis(side).rename()
