@@ -124,8 +124,8 @@ def name_chord(notes: Iterable[int]) -> Chord:
     bass = rising[0]
     root, quality, ratios = bass, "", _INTERVAL_RATIOS
     if len({note % 12 for note in rising}) <= 2:
-        other = next((note for note in rising if (note - bass) % 12), rising[-1])
-        quality = _interval_name(other - bass)
+        step = max((note - bass) % 12 for note in rising)
+        quality = _interval_name(step if step and len(rising) > 2 else rising[-1] - bass)
     else:
         names = [
             (note != bass, order, note)

@@ -1,6 +1,5 @@
 """A chord that is being tuned: when one is shown, and who should move."""
 
-import math
 import statistics
 
 from realtime_masp.music.chords import Chord, name_chord, nearest_notes
@@ -11,10 +10,12 @@ from realtime_masp.tuner.reading import Ensemble, Interval, Part, has_ended, jud
 from realtime_masp.tuner.voices import Tone
 
 LOOK_EVERY_S = 0.1
-# For so many looks running, the same notes make a chord. Fewer notes must last longer: no two players stop together.
+# For so many looks running, the same notes make a chord. Fewer notes must last longer: no two players move together.
 LOOKS_TO_SHOW, LOOKS_TO_SHRINK = 2, 6
 KEPT_CENTS = 60.0  # so far from pure, a note keeps the name that it had
 UNISON_CENTS = 50.0  # so near the drone, a tone is the drone or is being tuned to it
+PARTIAL_CENTS = 4.0  # so near a multiple of a lower tone, a tone may be only its strong partial
+DRONE_PARTIAL_CENTS = 1.5  # no player stays so near
 DECIMALS = 0
 
 
@@ -38,15 +39,19 @@ class ChordListener:
 
     def look(self, tones: list[Tone], a4_hz: float, drone_hz: float | None) -> None:
         """The drone counts as a note whether the microphone hears it or not."""
+        tones = [tone for tone in tones if tone.is_sure or not any(_may_be_partial(tone, other) for other in tones)]
         drone = Tone(drone_hz, 0.0) if drone_hz else None
         if drone and tones:
-            tones = sorted([drone, *(tone for tone in tones if abs(ratio_to_cents(tone.hz / drone.hz)) > UNISON_CENTS)])
-        if sum(math.isfinite(tone.doubt_cents) for tone in tones) < 2 and not self.is_sounding:
-            tones = tones[:1]  # one note and a doubtful one begin no chord
+            played = [tone for tone in tones if abs(ratio_to_cents(tone.hz / drone.hz)) > UNISON_CENTS]
+            if played != tones:  # the microphone hears the drone, and so its partials
+                played = [tone for tone in played if not _may_be_partial(tone, drone, DRONE_PARTIAL_CENTS)]
+            tones = sorted([drone, *played])
+        if not (self.is_sounding or _are_several(tones)):
+            tones = tones[:1]
         notes = self._named([tone.hz for tone in tones], a4_hz)
         self._looks, self._notes = self._looks + 1 if notes == self._notes else 1, notes
         shown = self._chord.notes if self._chord else ()
-        is_remnant = set(notes) < set(shown) and self._stale_looks <= 2 * LOOKS_TO_SHRINK
+        is_remnant = len(notes) < len(shown) and self._stale_looks <= 2 * LOOKS_TO_SHRINK
         self._stale_looks += 1
         if notes and (notes == shown or self._looks >= (LOOKS_TO_SHRINK if is_remnant else LOOKS_TO_SHOW)):
             self._chord = name_chord(notes) if len(notes) > 1 else None
@@ -60,7 +65,7 @@ class ChordListener:
         hz, pure = [tone.hz for tone in tones], pure and bool(chord.quality)
         root, from_pure = chord.notes.index(chord.root), chord.cents_from_pure(hz)
         if pure:
-            anchor = tones.index(self._drone) if self._drone in tones else _anchor(from_pure, root, band_cents)
+            anchor = tones.index(self._drone) if self._drone in tones else _anchor(tones, from_pure, root, band_cents)
             cents = [each - from_pure[anchor] for each in from_pure]
             doubts = [max(tone.doubt_cents, tones[anchor].doubt_cents) for tone in tones]
             root_hz = hz[anchor] / chord.ratios[anchor]
@@ -78,6 +83,7 @@ class ChordListener:
                 cents[place],
                 "drone" if tone == self._drone else "root" if place == root and chord.quality else "",
                 has_ended(self._silent_frames),
+                doubts[place],
             )
             for place, tone in enumerate(tones)
         )
@@ -95,9 +101,22 @@ class ChordListener:
         return tuple(nearest_notes(hz, a4_hz))
 
 
-def _anchor(from_pure: list[float], root: int, band_cents: float) -> int:
-    """The place of the note that stays where it is: the root, unless all the others agree and it alone is well out."""
-    others = sorted((cents, place) for place, cents in enumerate(from_pure) if place != root)
+def _are_several(tones: list[Tone]) -> bool:
+    """Whether these cannot be one note. Only such tones take the needle's place."""
+    sure = [tone for tone in tones if tone.is_sure]
+    return not all(_may_be_partial(tone, sure[0]) for tone in sure[1:])
+
+
+def _may_be_partial(tone: Tone, other: Tone, within_cents: float = PARTIAL_CENTS) -> bool:
+    multiple = tone.hz / other.hz
+    return multiple > 1.5 and abs(ratio_to_cents(multiple / round(multiple))) <= within_cents
+
+
+def _anchor(tones: list[Tone], from_pure: list[float], root: int, band_cents: float) -> int:
+    """The place of the note that stays where it is: the root, unless it is in doubt, or it alone is well out."""
+    others = sorted((cents, place) for place, cents in enumerate(from_pure) if place != root and tones[place].is_sure)
+    if not others:
+        return root
     middle_cents, middle = others[len(others) // 2]
     agree = len(others) > 1 and others[-1][0] - others[0][0] <= band_cents
-    return middle if agree and abs(middle_cents) > 2 * band_cents else root
+    return middle if not tones[root].is_sure or (agree and abs(middle_cents) > 2 * band_cents) else root

@@ -57,6 +57,7 @@ class Controls:
 
     def choose_instrument(self, name: str) -> Changes:
         self._model.piano.set_measuring(False)
+        self._model.marks.in_tune.clear()  # it may be another guitar
         panel = "piano" if name == "piano" else self._model.config.tuner.panel
         return {"tuning.instrument": name, "tuning.shift": 0, "tuner.lock": "", "tuner.panel": panel}
 

@@ -19,10 +19,10 @@ class Marks:
         self.in_tune: set[int] = set()  # the targets' indices
         self._runs: dict[int, tuple[bool, int]] = {}  # whether each is right, and for how many frames
 
-    def add(self, target: Target, verdict: Judgement, bands: float, *, is_early: bool = False) -> bool | None:
+    def add(self, target: Target, verdict: Judgement, bands: float, *, may_beat: bool = False) -> bool | None:
         """One frame of a note that is so many `bands` from its target. Once it has lasted, says if it is in tune.
 
-        While it `is_early` a beat may yet show, and it earns no tick.
+        While it `may_beat` it earns no tick.
         """
         if verdict == "unsure":
             return None
@@ -32,7 +32,7 @@ class Marks:
         frames = frames + 1 if is_right == before else 1
         self._runs[target.index] = is_right, frames
         has_lasted = frames >= frames_in(min(MARK_S, MARK_CYCLES / target.hz))
-        if verdict != "beating" and (not has_lasted or (is_right and is_early)):
+        if verdict != "beating" and (not has_lasted or (is_right and may_beat)):
             return None
         (self.in_tune.add if is_right else self.in_tune.discard)(target.index)
         return is_right

@@ -99,10 +99,10 @@ class TunerModel:
         for index, frame in enumerate(each_frame(frames)):
             self.frames += 1
             self._strums.add(frame)
-            if shows_chords:
+            if self.can_show_chords:
                 self._voices.add(frame.voice_frequency, confidences[index], levels_db[index])
                 if self.frames % frames_in(LOOK_EVERY_S) == 0:
-                    tones = self._voices.tones(may_ring_on=self._kind == "plain")
+                    tones = self._voices.tones(may_ring_on=self._kind == "plain") if shows_chords else []
                     self._chords.look(tones, self.config.tuning.a4_hz, self.drone_hz)
             if frame.is_chord:
                 self._mark_strum(frame)
@@ -153,8 +153,8 @@ class TunerModel:
         if self._is_left_over and abs(cents) > OPEN_CENTS:
             return  # the last note, still ringing as the lock moves on
         wait_s = min(beat_shows_s(hz), PIANO_WAIT_S if aim.is_piano else STRING_WAIT_S)
-        verdict, is_early = needle.judge(cents, frame.doubt_cents), frame.since_stroke_s < wait_s
-        in_tune = self.marks.add(target, verdict, cents / needle.band_cents, is_early=is_early)
+        verdict, may_beat = needle.judge(cents, frame.doubt_cents), needle.has_beaten or frame.since_stroke_s < wait_s
+        in_tune = self.marks.add(target, verdict, cents / needle.band_cents, may_beat=may_beat)
         if aim.is_piano and aim.heard and needle.frames >= frames_in(KEY_HEARD_S):
             self.piano.pitch.hear(aim.heard, hz)
         if aim.is_piano and in_tune is not None:

@@ -19,6 +19,7 @@ from realtime_masp.tuner.strobe import Strobe
 SETTLED_S = 0.35  # also keeps a note on the edge of the band from flashing the screen more than twice a second
 
 DAMPED_S = 0.15  # damping may spoil so much of a note's end, which is then not the reading to hold
+BEAT_S = 0.5  # for which a beat is shown after it was last found
 
 
 class NeedleListener:
@@ -30,7 +31,8 @@ class NeedleListener:
     def interrupt(self) -> None:
         self.note, self.stiffness = HeldNote(), Stiffness(self._recent_samples)
         self.frames = 0  # that the note has been read for since its onset
-        self.beat_hz: float | None = None  # once heard, it stands until the next onset
+        self.has_beaten = False  # since its onset
+        self._beat_hz, self._beat_until = 0.0, 0
         self._frames_in_tune = 0
         self._newest: deque[tuple[float, float]] = deque(maxlen=frames_in(DAMPED_S))  # doubt in cents, and Hz
         self.strobe.rest()
@@ -50,12 +52,13 @@ class NeedleListener:
             self.strobe.rest()
             return None
         if is_onset:
-            self.stiffness, self.frames, self.beat_hz = Stiffness(self._recent_samples), 0, None
+            self.stiffness, self.has_beaten = Stiffness(self._recent_samples), False
+            self.frames = self._beat_until = 0
             self._newest.clear()
         self.frames += 1
         self._newest.append((self.note.doubt_cents, hz))
         if frame.beat_hz > 0:
-            self.beat_hz = frame.beat_hz
+            self.has_beaten, self._beat_hz, self._beat_until = True, frame.beat_hz, self.frames + frames_in(BEAT_S)
         target = self._aim.take(hz, is_onset=is_onset)
         if before is None or target.index != before.index:
             self.strobe.begin()
@@ -70,6 +73,10 @@ class NeedleListener:
             self._frames_in_tune + 1 if self._verdict(cents, self.note.doubt_cents) == "in tune" else 0
         )
         return cents
+
+    @property
+    def beat_hz(self) -> float | None:
+        return self._beat_hz if self.frames < self._beat_until else None
 
     def catch_up(self) -> None:
         """The frames have reached the newest samples."""
@@ -99,10 +106,15 @@ class NeedleListener:
             is_drone=is_drone,
             doubt_cents=doubt_cents if is_in_doubt(doubt_cents, self.band_cents) else 0.0,
             beat_hz=self.beat_hz,
-            inharmonicity=self.stiffness.b if self._has_stiffness and not note.vibrato else None,
+            inharmonicity=self.stiffness.b if self._is_string and not note.vibrato else None,
             vibrato=note.vibrato,
             fret=aim.fret,
         )
+
+    @property
+    def _is_string(self) -> bool:
+        """Of an instrument that is not named, only the waveform can tell."""
+        return self._has_stiffness and (self.stiffness.is_sure or self._aim.is_piano or bool(self._aim.strings))
 
     def _verdict(self, cents: float, doubt_cents: float) -> Judgement:
         """A fret is judged by its open string, and so not before that has been heard."""

@@ -21,6 +21,7 @@ from realtime_masp.settings.section import Section
 from realtime_masp.storage.store import Store
 from realtime_masp.storage.text import write_atomically
 from realtime_masp.storage.versioned import JsonFormat
+from realtime_masp.tuner.voices import SURE
 
 CHORD_SHARE = 0.4  # of a note's frames. With a second voice in more of them, it was not played alone
 KEPT_S = 30.0  # of frames, for the notes that the finder has yet to hand out
@@ -73,7 +74,7 @@ class NoteTable:
         self._instrument, self._scale = instrument, scale
 
     def add(self, frames: Frames, is_played: NDArray[np.bool_]) -> None:
-        self._is_chord.extend((frames.is_chord | (np.sum(frames.voice_frequency > 0, axis=1) > 1)).tolist())
+        self._is_chord.extend((frames.is_chord | (np.sum(frames.voice_confidence >= SURE, axis=1) > 1)).tolist())
         self._frames += len(frames)
         self._enter(self._finder.add(frames, only=is_played & ~frames.is_chord))
         if self._frames - self._saved_at >= frames_in(SAVED_EVERY_S):

@@ -69,6 +69,7 @@ class Part(NamedTuple):
     cents: float = 0.0
     role: Literal["", "root", "drone"] = ""
     is_held: bool = False
+    doubt_cents: float = 0.0  # infinite if the note may not be there at all
 
 
 class Interval(NamedTuple):

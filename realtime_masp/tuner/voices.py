@@ -8,13 +8,16 @@ import numpy as np
 
 from realtime_masp.notes.centre import LOOK_BACK_FRAMES, centre_line
 from realtime_masp.notes.finder import SAME_SEMITONES
-from realtime_masp.notes.follower import NoteFollower
+from realtime_masp.notes.follower import LiveNote, NoteFollower
 from realtime_masp.notes.frame import frames_in
 from realtime_masp.settings.analysis import MAX_VOICES
 
 HELD_S = 0.25  # a shorter note is passing, or is the room's echo of the last
+GAP_S = 0.15  # for so long, another's attack or consonant may hide a note
 CENTRE_S = 0.5  # a tone is its centre over so long
-SURE = 0.75  # mean confidence, below which a voice may be another's partial
+SURE = 0.8  # mean confidence, below which a voice may be another's partial
+# Nearer than either, two voices are one note: a unison, or the side bands of a low vibrato.
+RESOLVED_HZ, UNISON_SHARE = 10.0, 0.03
 # A plucked string is left ringing, and is no part of a chord, if it is dying away when the next note begins.
 RINGING_DB, FALLING_DB, TOGETHER_S = 5.0, 0.5, 0.3
 
@@ -23,23 +26,31 @@ class Tone(NamedTuple):
     hz: float
     doubt_cents: float  # infinite if it may not be there at all
 
+    @property
+    def is_sure(self) -> bool:
+        return math.isfinite(self.doubt_cents)
+
 
 class _Voice:
     def __init__(self) -> None:
         self._follower = NoteFollower()
         self._frames: deque[tuple[float, float, float]] = deque(maxlen=LOOK_BACK_FRAMES)  # pitch, confidence, level
         self.age = 0  # in frames
-        self._peak_db = -math.inf
+        self._note: LiveNote | None = None
+        self._peak_db, self._hidden = -math.inf, 0
 
     def add(self, hz: float, confidence: float, level_db: float) -> None:
-        before, note = self._follower.note, self._follower.add(hz, level_db)
-        # The beats of a chord can pass for new strokes, which change no pitch.
-        if note is None or before is None or abs(note.centre - before.centre) > SAME_SEMITONES + before.swing:
-            self._frames.clear()
-            self.age, self._peak_db = 0, -math.inf
-        if note:
-            self._frames.append((note.pitch, confidence, level_db) if hz > 0 else self._frames[-1])
-            self.age, self._peak_db = self.age + 1, max(self._peak_db, note.level_db)
+        before, note = self._note, self._follower.add(hz, level_db)
+        self._hidden = 0 if hz > 0 else self._hidden + 1
+        if self._hidden > frames_in(GAP_S):
+            self._note, self.age = None, 0
+        elif note and hz > 0:
+            # The beats of a chord can pass for new strokes, which change no pitch.
+            if before is None or abs(note.centre - before.centre) > SAME_SEMITONES + before.swing:
+                self._frames.clear()
+                self.age, self._peak_db = 0, -math.inf
+            self._frames.append((note.pitch, confidence, level_db))
+            self._note, self.age, self._peak_db = note, self.age + 1, max(self._peak_db, level_db)
 
     @property
     def is_dying(self) -> bool:
@@ -68,4 +79,8 @@ class Voices:
         if may_ring_on and held:
             latest = min(voice.age for voice in held) + frames_in(TOGETHER_S)
             held = [voice for voice in held if voice.age <= latest or not voice.is_dying]
-        return sorted(voice.tone() for voice in held)
+        tones: list[Tone] = []
+        for tone in (voice.tone() for voice in sorted(held, key=lambda voice: -voice.age)):
+            if all(abs(tone.hz - older.hz) > max(RESOLVED_HZ, UNISON_SHARE * tone.hz) for older in tones):
+                tones.append(tone)
+        return sorted(tones)

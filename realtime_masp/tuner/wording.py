@@ -1,5 +1,6 @@
 """The Tuner's readings in words, for the eye and for a screen reader."""
 
+import math
 from typing import NamedTuple
 
 from realtime_masp.music.instruments import chosen_instrument
@@ -8,7 +9,7 @@ from realtime_masp.music.pianos import MIN_B
 from realtime_masp.music.scale import Scale, Target
 from realtime_masp.music.temperaments import equal_division
 from realtime_masp.settings.config import Config
-from realtime_masp.tuner.reading import Ensemble, Interval, Part, Reading
+from realtime_masp.tuner.reading import Ensemble, Part, Reading
 
 ANOTHER_NOTE_CENTS = 350  # further off, it is likelier the wrong string, and "tune up" could break it
 PURE_CENTS = 0.5
@@ -49,10 +50,10 @@ def _remark(reading: Reading) -> str:
     if reading.is_drone:
         return "hearing the drone"
     if reading.fret:
-        if not reading.fret.open_hz:
-            return f"12th fret? Play {reading.fret.string.label} open first"
-        advice = {"sharp": ": lengthen the string", "flat": ": shorten the string"}
-        return f"12th fret{advice.get(reading.verdict, '')}"
+        advice = {"sharp": "lengthen the string", "flat": "shorten the string"}
+        return (
+            advice.get(reading.verdict, "") if reading.fret.open_hz else f"first play {reading.fret.string.label} open"
+        )
     if reading.beat_hz:
         return _beats(reading.beat_hz)
     if reading.is_held:
@@ -97,11 +98,12 @@ def _temperament(scale: Scale) -> str:
 
 
 def describe_note(reading: Reading | None) -> str:
+    if reading and reading.fret:
+        return f"Twelfth fret of the {reading.fret.string.label} string"
     if reading and reading.vibrato:
         return f"Vibrato {reading.vibrato.rate_hz:.1f} Hz, ±{reading.vibrato.extent_cents:.0f} cents"
-    if reading and reading.inharmonicity is not None:
-        b = reading.inharmonicity
-        return f"Inharmonicity B = {b:.6f}" if b >= MIN_B else f"Inharmonicity B < {MIN_B:.6f}"
+    if reading and reading.inharmonicity and reading.inharmonicity >= MIN_B:
+        return f"Inharmonicity B = {reading.inharmonicity:.6f}"
     return ""
 
 
@@ -123,8 +125,7 @@ def describe_offset(chord: Ensemble) -> str:
 
 def describe_interval(ensemble: Ensemble) -> str:
     """A chord has its name above it, and a needle for its cents."""
-    interval: Interval | None = ensemble.interval
-    if interval is None:
+    if (interval := ensemble.interval) is None:
         return ""
     if ensemble.title:
         return _beats(interval.beats_hz) if interval.beats_hz <= FASTEST_BEATS_HZ else ""
@@ -138,7 +139,9 @@ def advice_to(part: Part, decimals: int) -> str:
     """Which way and how far, such as "down 14"."""
     if part.verdict in _WAYS:
         return f"{_WAYS[part.verdict]} {abs(part.cents):.{decimals}f}"
-    return signed(part.cents, decimals) if part.verdict in ("in tune", "beating") else ""
+    if part.verdict != "unsure":
+        return signed(part.cents, decimals)
+    return f"{signed(part.cents, decimals)} ± {part.doubt_cents:.0f}" if math.isfinite(part.doubt_cents) else ""
 
 
 def say_reading(reading: Reading) -> str:

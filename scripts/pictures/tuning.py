@@ -20,8 +20,8 @@ class Instrument:
             rows = [row for row in csv.DictReader(file) if row["path"].startswith(folder)]
         self._paths = {int(row["midi"]): corpus / "notes" / row["path"] for row in rows}
 
-    def note(self, name: str, cents: float, *, recorded: str = "") -> Sound:
-        key = parse_note(recorded or name)
+    def note(self, name: str, cents: float) -> Sound:
+        key = parse_note(name)
         samples, rate = soundfile.read(self._paths[min(self._paths, key=lambda other: abs(other - key))])
         hz = np.nanmedian(analyze(samples, rate).steady_frequency)
         samples = soxr.resample(samples, rate * note_to_hz(parse_note(name)) * 2 ** (cents / 1200) / hz, RATE)
@@ -41,18 +41,18 @@ def retake(camera: Camera) -> None:
     if camera.corpus is None:
         print("The Tuner's pictures are of real instruments, and need --corpus.")
         return
-    folders = ("learman/guitar-steel", "tonejs/violin", "freepats/piano-upright")
-    guitar, violin, piano = (Instrument(camera.corpus, folder) for folder in folders)
+    guitar, piano = (Instrument(camera.corpus, folder) for folder in ("learman/guitar-steel", "freepats/piano-upright"))
     plucks = [guitar.note(*each) for each in (("E2", 0), ("A2", 0), ("D3", -21), ("D3", -6))]
     strum = [guitar.note(*each) for each in (("E2", 0), ("A2", -12), ("D3", 0), ("G3", 7), ("B3", -18), ("E4", 0.5))]
-    bowed = [violin.note(*each, recorded="G3") for each in (("G3", -4), ("D4", -8))]  # an open string has no vibrato
+    winds = (("bassoon", "Bb2", 3), ("french-horn", "F3", -7), ("clarinet", "D4", 5), ("flute", "Bb4", 4))
+    chord = [Instrument(camera.corpus, f"tonejs/{folder}").note(*note) for folder, *note in winds]
     for name, instrument, theme, keys, sound in (
         ("guitar", "guitar", "dark", "", played(plucks, 1.7, 1.5)),
         ("strum", "guitar", "dark", "", played(strum, 0.015, 1.6)),
-        ("violin", "violin", "light", "", played(bowed, 0, 1.55)),
+        ("chord", "chromatic", "light", "", played(chord, 0, 1.55)),
         ("piano", "piano", "dark", "P M", played([piano.note(f"A{octave}", 0) for octave in range(1, 6)], 2.1, 1.5)),
     ):
         with camera.opened("tuner", {"tuning.instrument": instrument}, theme=theme):
             camera.press(keys)
-            camera.play(sound, f"A recorded {instrument}")
+            camera.play(sound, "Recorded winds" if name == "chord" else f"A recorded {instrument}")
             camera.save(f"tuning-{name}")

@@ -150,7 +150,7 @@ def test_winds_and_stopped_notes_have_a_wider_band_than_a_peg(instrument, follow
 
 @pytest.mark.parametrize(
     ("cents", "verdict", "remark"),
-    [(7, "sharp", "12th fret: lengthen the string"), (0, "in tune", "12th fret")],
+    [(7, "sharp", "lengthen the string"), (0, "in tune", "")],
 )
 def test_low_e_at_the_twelfth_fret_is_judged_by_its_open_string(cents, verdict, remark):
     bench, open_hz = guitar(), detuned(82.407, -9)
@@ -162,7 +162,7 @@ def test_low_e_at_the_twelfth_fret_is_judged_by_its_open_string(cents, verdict, 
 def test_a_twelfth_fret_is_not_judged_before_its_open_string_is_heard():
     reading = guitar().play(silence(0.2), pluck(detuned(164.81, -9)))[-1]
     assert (reading.target.name, reading.verdict) == ("E3", "unsure")
-    assert "Play E2 open" in words_for(reading, None, 1).remark
+    assert "play E2 open" in words_for(reading, None, 1).remark
 
 
 def test_a_slack_string_on_its_way_up_is_taken_for_no_fret():

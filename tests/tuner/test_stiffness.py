@@ -33,7 +33,7 @@ def test_too_few_partials_give_no_b(sound):
 
 
 def test_a_string_is_not_measured_for_a_stretch_curve_while_its_pin_turns():
-    t, bench = times(2), Bench()
+    t, bench = times(2), Bench(tuning={"instrument": "piano"})
     bench.model.piano.is_measuring = True
     cycles = np.cumsum(detuned(110, 15 * t)) / RATE
     bench.play(sum(size * np.sin(2 * np.pi * hz * cycles) / 10 for hz, size in sawtooth(1, stiffness=0.0002)))

@@ -156,7 +156,4 @@ class PianoLog:
             step = f"A curve needs at least {MIN_NOTES} notes. Press Measure to go on."
         else:
             step = "Name the piano and save it, or measure more notes."
-        if not measured:
-            return step
-        last, b = list(measured.items())[-1]
-        return f"{len(measured)} measured. {self.label(last)}: B = {b:.6f}.\n{step}"
+        return f"{len(measured)} measured, {self.label(list(measured)[-1])} last. {step}" if measured else step

@@ -9,7 +9,7 @@ from PyQt6.QtWidgets import QWidget
 from realtime_masp.music.instruments import in_tune_cents
 from realtime_masp.music.notes import signed
 from realtime_masp.tuner.reading import Reading
-from realtime_masp.ui.theme import SMALL_PX, TEXT_PX, Theme, font
+from realtime_masp.ui.theme import TEXT_PX, Theme, font
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import describe
 from realtime_masp.ui.widgets.painted import CENTRE, text_width
@@ -123,7 +123,7 @@ class Dial(QWidget):
 
     def caption_px(self) -> float:
         """Small print grows with the window."""
-        return max(SMALL_PX, TEXT_PX * self.context.zoom)
+        return TEXT_PX * self.context.zoom
 
     def draw_background(self, painter: QPainter) -> None:
         """May depend on the size, the theme and the in-tune band."""

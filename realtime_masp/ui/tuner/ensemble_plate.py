@@ -11,7 +11,7 @@ from realtime_masp.ui.widgets.painted import LEFT, RIGHT, fill_round
 
 _GAP_PX = 6
 _HEAD_SHARE, _FOOT_SHARE = 0.16, 0.11  # of the height
-_MARKS_CENTS = (-50, -20, -10, 0, 10, 20, 50)
+_MARKS_CENTS = (-50, -20, -10, 10, 20, 50)
 
 
 class EnsemblePlate(Dial):
@@ -47,9 +47,8 @@ class EnsemblePlate(Dial):
         gap = _GAP_PX * self.context.zoom
         step = (width + gap) / len(ensemble.parts)
         for place, part in enumerate(ensemble.parts):
-            self._draw_part(
-                painter, QRectF(place * step + 0.5, top + 0.5, step - gap - 1, bottom - top - 1), ensemble, part
-            )
+            box = QRectF(place * step + 0.5, top + 0.5, step - gap - 1, bottom - top - 1)
+            self._draw_part(painter, box, ensemble, part)
 
     def _draw_part(self, painter: QPainter, box: QRectF, ensemble: Ensemble, part: Part) -> None:
         theme, unit = self.theme, min(box.height(), box.width() * 1.7)
@@ -69,36 +68,33 @@ class EnsemblePlate(Dial):
         draw_text(painter, row(box.top() + 0.27 * unit), part.role, unit * 0.055, mixed(face, theme.muted, strength))
         if part.verdict is None:
             return
-        is_fixed = part.role == "drone"
-        verdict_ink = mixed(face, theme.ink_of(None if is_fixed else part.verdict), strength)
-        gauge = QRectF(inner.left(), box.top() + 0.36 * unit, inner.width(), box.height() - 0.7 * unit)
-        self._draw_scale(painter, gauge, ensemble.band_cents, face, strength)
-        y = _height_of(0 if part.verdict == "unsure" else part.cents, ensemble.band_cents, gauge)
-        if part.verdict != "unsure":
-            fill_round(painter, QRectF(gauge.left(), y - unit / 80, gauge.width(), unit / 40), verdict_ink, unit / 80)
-        if not is_fixed:
-            fill_round(
-                painter, QRectF(box.center().x() - unit * 0.11, y - unit * 0.02, unit * 0.22, unit * 0.04), face, 0
-            )
-            draw_sign(painter, QPointF(box.center().x(), y), unit * 0.16, part.verdict, verdict_ink)
-            draw_text(
-                painter, row(box.bottom() - 0.225 * unit), part.verdict.upper(), unit * 0.085, verdict_ink, bold=True
-            )
-            advice = wording.advice_to(part, ensemble.decimals)
-            draw_text(painter, row(box.bottom() - 0.1 * unit), advice, unit * 0.135, ink, bold=True)
+        gauge = QRectF(inner.left(), box.top() + 0.36 * unit, inner.width(), box.height() - 0.68 * unit)
+        verdict_ink = mixed(face, theme.ink_of(None if part.role == "drone" else part.verdict), strength)
 
-    def _draw_scale(self, painter: QPainter, gauge: QRectF, band_cents: float, face: QColor, strength: float) -> None:
-        top, bottom = (_height_of(cents, band_cents, gauge) for cents in (band_cents, -band_cents))
+        def height_of(cents: float) -> float:
+            return gauge.center().y() - deflection(cents, ensemble.band_cents) * gauge.height() / 2
+
+        def draw_pair(y: float, length: float, thickness: float, ink: QColor) -> None:
+            for left in (gauge.left(), gauge.right() - length):
+                fill_round(painter, QRectF(left, y - thickness / 2, length, thickness), ink, thickness / 2)
+
+        top, bottom = height_of(ensemble.band_cents), height_of(-ensemble.band_cents)
         painter.fillRect(
-            QRectF(gauge.left(), top, gauge.width(), bottom - top), mixed(face, self.theme.good, 0.2 * strength)
+            QRectF(gauge.left(), top, gauge.width(), bottom - top), mixed(face, theme.good, 0.2 * strength)
         )
         for cents in _MARKS_CENTS:
-            mark = QRectF(gauge.left(), round(_height_of(cents, band_cents, gauge)), gauge.width(), 1)
-            painter.fillRect(mark, mixed(face, self.theme.faint, 0.6 * strength))
-
-
-def _height_of(cents: float, band_cents: float, gauge: QRectF) -> float:
-    return gauge.center().y() - deflection(cents, band_cents) * gauge.height() / 2
+            draw_pair(height_of(cents), gauge.width() * 0.08, max(1, unit / 200), mixed(face, theme.faint, strength))
+        advice = wording.advice_to(part, ensemble.decimals)
+        y = height_of(part.cents if advice else 0)
+        if part.role == "drone":
+            draw_pair(y, gauge.width(), unit / 40, verdict_ink)
+            return
+        if advice:
+            draw_pair(y, gauge.width() / 2 - unit * 0.11, unit / 40, verdict_ink)
+        draw_sign(painter, QPointF(box.center().x(), y), unit * 0.15, part.verdict, verdict_ink)
+        word = part.verdict.upper()
+        draw_text(painter, row(box.bottom() - 0.205 * unit), word, unit * 0.08, verdict_ink, bold=True)
+        draw_text(painter, row(box.bottom() - 0.09 * unit), advice, unit * 0.125, ink, bold=True)
 
 
 def _left(box: QRectF, share: float) -> QRectF:

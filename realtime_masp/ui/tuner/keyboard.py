@@ -1,9 +1,12 @@
 """A piano's 88 keys, showing which are in tune and which were measured."""
 
+from collections.abc import Callable
+
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QMouseEvent, QPainter, QPen
 
 from realtime_masp.music.notes import is_natural, spell
+from realtime_masp.music.scale import Target
 from realtime_masp.music.stretch import KEYS
 from realtime_masp.ui.tuner.dial import Dial, draw_tick, mixed
 from realtime_masp.ui.view import Context
@@ -13,9 +16,10 @@ _BLACK = [note for note in KEYS.tolist() if not is_natural(note)]
 
 
 class Keyboard(Dial):
-    def __init__(self, context: Context) -> None:
+    def __init__(self, context: Context, on_choose: Callable[[Target], object]) -> None:
         tip = "A ticked key was in tune when last heard; one with a dot was measured. Click a key to lock it."
         super().__init__(context, "Keyboard", tip)
+        self._on_choose = on_choose
         self.tuned: set[int] = set()
         self.measured: set[int] = set()
         self.current: int | None = None
@@ -35,8 +39,7 @@ class Keyboard(Dial):
     def mousePressEvent(self, event: QMouseEvent | None) -> None:
         if event and event.button() == Qt.MouseButton.LeftButton:
             for note in (note for note in _BLACK + _WHITE if self.key_box(note).contains(event.position())):
-                setting = self.context.tuner_scale.find(str(spell(note))).setting
-                self.context.change({"tuner.lock": "" if setting == self.context.config.tuner.lock else setting})
+                self._on_choose(self.context.tuner_scale.find(str(spell(note))))
                 return
 
     def draw(self, painter: QPainter) -> None:

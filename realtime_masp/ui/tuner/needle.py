@@ -26,11 +26,11 @@ class Needle(Dial):
             wanted = deflection(reading.cents, self.band_cents)
             if abs(wanted - self.place) * self.width() > 0.5:
                 self.place += (wanted - self.place) * (_EASING if self._brightness else 1)
-            # It glides only within the stretch of the scale that the word names.
+            # It glides only within the stretch of the scale that the word and the sign name.
             edge = deflection(self.band_cents, self.band_cents)
-            stretches = {"flat": (-1.0, -edge), "in tune": (-edge, edge), "sharp": (edge, 1.0)}
-            low, high = stretches.get(reading.verdict, (-1.0, 1.0))
-            self.place, self.verdict = min(max(self.place, low), high), reading.verdict
+            inner, outer = {"in tune": (0, edge), "flat": (edge, 1), "sharp": (edge, 1)}.get(reading.verdict, (0, 1))
+            side = -1 if wanted < 0 else 1
+            self.place, self.verdict = side * min(max(side * self.place, inner), outer), reading.verdict
         self._brightness = brightness(reading)
         if before != (self.place, self._brightness, self.verdict):
             for place in (before[0], self.place):

@@ -2,7 +2,7 @@
 
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QHBoxLayout, QInputDialog, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QHBoxLayout, QInputDialog, QSizePolicy, QVBoxLayout, QWidget
 
 from realtime_masp.music.notes import signed
 from realtime_masp.music.pianos import MAX_NAME_LENGTH, piano_is_saved, saved_pianos
@@ -20,6 +20,7 @@ class CurvePlot(Plot):
         notes = Axis("bottom", lambda *_: [(note, log.label(note)) for note in range(24, 109, 24)])
         super().__init__(context, "Stretch curve", tip, axes={"bottom": notes, "left": Axis("left", _cents_ticks)})
         self.setMinimumHeight(80)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.setXRange(KEYS[0] - 1, KEYS[-1] + 5, padding=0)
         self.curve = pg.PlotCurveItem(antialias=True)
         self.keys = pg.ScatterPlotItem(symbol="x", pen=None)
@@ -41,7 +42,9 @@ class CurvePlot(Plot):
         shown = [-20, 30, *cents.values(), *present.values()]
         self.setYRange(min(shown), max(shown), padding=0.06)
         self._notes.rename()
-        self.set_title("Cents: stretch" + ", not yet saved" * sheet.is_unsaved + ", and × keys now" * bool(present))
+        self.set_title(
+            ("Unsaved stretch" if sheet.is_unsaved else "Stretch") + " and × keys" * bool(present) + ", cents"
+        )
 
 
 def _cents_ticks(low: float, high: float, length_em: float) -> list[tuple[float, str]]:

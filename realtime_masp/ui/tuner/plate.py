@@ -54,7 +54,7 @@ class Plate(Dial):
         def row(left: float, down: float) -> QRectF:
             return QRectF(left + side * 0.07, height / 2 + down * unit - 1, side * 0.86, 2)
 
-        small_px = max(12, min(unit * 0.075, side * 0.08))
+        small_px = max(0.9 * self.caption_px(), min(unit * 0.075, side * 0.08))
         if shown.note is None:
             draw_text(painter, QRectF(self.rect()).adjusted(16, 0, -16, 0), shown.remark, unit * 0.16, theme.faint)
             return

@@ -45,14 +45,14 @@ class StringButton(Button):
             box.adjust(4, 0, -4, 0)
             if box.width() > 1.3 * height:
                 corner = QRectF(height * 0.16, height * 0.1, height, height * 0.3)
-                draw_text(painter, corner, str(self._number), max(10, height * 0.2), theme.muted, LEFT)
+                draw_text(painter, corner, str(self._number), height * 0.22, theme.muted, LEFT)
             if self.is_in_tune:
                 size = min(height * 0.36, box.width() * 0.22)
                 draw_tick(painter, QPointF(box.right() - size * 0.85, box.center().y()), size, theme.good)
                 box.adjust(0, 0, -size * 1.2, 0)
             if self.is_locked:
                 below = box.adjusted(0, height * 0.6, 0, -height * 0.08)
-                draw_text(painter, below, "locked", max(10, height * 0.2), ink, Qt.AlignmentFlag.AlignCenter)
+                draw_text(painter, below, "locked", height * 0.22, ink, Qt.AlignmentFlag.AlignCenter)
                 box.adjust(0, 0, 0, -height * 0.26)
             draw_text(painter, box, self.target.label, height * 0.44, ink, bold=True)
 

@@ -33,7 +33,7 @@ class StrobeBands(Dial):
         self._digits = [""] * BANDS
         self._turns = strobe.turns
         self._calls = 0
-        self.setMinimumHeight(BANDS * 11 + 22)
+        self.setMinimumHeight(BANDS * 8 + 32)
 
     def show_reading(self, reading: Reading | None) -> None:
         strobe, bright = self._strobe, brightness(reading)
@@ -51,7 +51,7 @@ class StrobeBands(Dial):
 
     def _area(self) -> QRect:
         text_px = self.caption_px()
-        top = round(1.8 * text_px)
+        top = round(2.5 * text_px)  # level with the trace
         return QRect(round(1.5 * text_px), top, self.width() - round(5.3 * text_px), self.height() - top)
 
     def _rows(self) -> list[QRectF]:
@@ -61,14 +61,18 @@ class StrobeBands(Dial):
         return [QRectF(area.left(), top, area.width(), bottom - top - 2) for bottom, top in pairwise(edges)]
 
     def _digit_px(self) -> float:
-        return min(self.caption_px(), self._area().height() / BANDS - 1)
+        return min(self.caption_px(), self._named_every() * self._area().height() / BANDS - 1)
+
+    def _named_every(self) -> int:
+        """Thin bands have room for digits beside every other."""
+        return 1 if self._area().height() / BANDS > 0.85 * self.caption_px() else 2
 
     def draw_background(self, painter: QPainter) -> None:
         text_px, muted = self.caption_px(), self.theme.muted
-        heading = QRectF(0, 0, self.width(), 1.5 * text_px)
+        heading = QRectF(0, text_px / 2, self.width(), 2 * text_px)
         draw_text(painter, heading, "Strobe, by partial", text_px, muted, LEFT, bold=True)
         draw_text(painter, heading, "cents", text_px, muted, RIGHT)
-        for band, row in enumerate(self._rows()):
+        for band, row in list(enumerate(self._rows()))[:: self._named_every()]:
             draw_text(
                 painter, QRectF(0, row.top(), row.left(), row.height()), f"{band + 1}", self._digit_px(), muted, LEFT
             )
@@ -88,7 +92,7 @@ class StrobeBands(Dial):
             painter.drawImage(row, image, QRectF(0, band, columns, 1))
         painter.setFont(font(self._digit_px()))
         painter.setPen(QColor(theme.muted))
-        for row, text in zip(rows, self._digits, strict=True):
+        for row, text in list(zip(rows, self._digits, strict=True))[:: self._named_every()]:
             painter.drawText(row.adjusted(0, -4, self.width() - area.right() - 1, 4), RIGHT, text)
 
 

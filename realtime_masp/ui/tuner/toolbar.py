@@ -57,7 +57,7 @@ class Toolbar(QWidget):
         for choice, most_px in ((self.instrument, 200), (self.follow, 140), (self.chords, 160)):
             choice.setMinimumWidth(70)  # they give way in a narrow window
             choice.setMaximumWidth(most_px)
-            row.addWidget(choice, most_px)
+            row.addWidget(choice, 100)
         for group in ((steps[0], self.lock, steps[1], self.drone, self.metronome, self.tempo), self.panels.values()):
             row.addStretch(1)
             for control in group:

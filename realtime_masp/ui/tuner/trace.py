@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.tuner.model import HISTORY_S, TunerModel
+from realtime_masp.ui.theme import TEXT_PX
 from realtime_masp.ui.tuner.dial import deflection, mark_name, scale_marks
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.layers import Band, Pen, TickGrid, Trace, track
@@ -22,7 +23,7 @@ class CentsTrace(PitchPlot):
     def __init__(self, context: Context, model: TunerModel) -> None:
         self._model, self._band_cents = model, math.nan
         tip = f"Cents from the target over the last {HISTORY_S:g} seconds."
-        super().__init__(context, "Cents history", tip, left=self._ticks, bottom=None, titled=True)
+        super().__init__(context, "Cents history", tip, left=self._ticks, bottom=None, titled=True, text_px=TEXT_PX)
         self.set_title(f"Cents, last {HISTORY_S:g} s")
         self.setRange(xRange=(-HISTORY_S, 0), yRange=(-_REACH, _REACH))
         self.setMinimumHeight(60)

@@ -6,6 +6,7 @@ from PyQt6.QtCore import Qt, pyqtSlot
 from PyQt6.QtWidgets import QHBoxLayout, QScrollArea, QStackedLayout, QVBoxLayout, QWidget
 
 from realtime_masp.errors import UserError
+from realtime_masp.music.scale import Target
 from realtime_masp.settings.config import Config
 from realtime_masp.tuner import wording
 from realtime_masp.tuner.controls import Controls
@@ -47,8 +48,8 @@ class TunerView(View):
         self.plate = Plate(context)
         self.ensemble_plate = EnsemblePlate(context)
         self.needle = Needle(context)
-        self.strings = Strings(context, lambda string: context.change(controls.toggle_lock(string)))
-        self.keyboard = Keyboard(context)
+        self.strings = Strings(context, self._toggle_lock)
+        self.keyboard = Keyboard(context, self._toggle_lock)
         self.strobe = StrobeBands(context, model.needle.strobe)
         self.trace = CentsTrace(context, model)
         self.tuning_panel = TuningPanel(context, controls)
@@ -135,6 +136,9 @@ class TunerView(View):
         self.notes_panel.refresh()
         self._paints = 0
         self.update()
+
+    def _toggle_lock(self, target: Target) -> None:
+        self.context.change(self.controls.toggle_lock(target))
 
     def _lay_out(self) -> None:
         one_note = QWidget()

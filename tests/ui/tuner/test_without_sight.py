@@ -44,7 +44,7 @@ def test_the_cue_follows_the_reading_and_rests_with_it(open_window, wait, speake
     press(window, "Q")
     repeater = speaker.play.call_args.args[0].cue
     for string.hz, verdict in ((436, "flat"), (444, "sharp"), (440, "in tune")):
-        wait(lambda verdict=verdict: says(window)[1] == verdict)
+        wait(lambda verdict=verdict: says(window)[1] == verdict and repeater.pulse)
         assert np.array_equal(repeater.pulse.sound, cue(verdict))
     string.amplitude = 0
     wait(lambda: repeater.pulse is None)
