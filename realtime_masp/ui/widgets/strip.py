@@ -56,7 +56,7 @@ class Strip(QGraphicsWidget):
         self._stale_s: tuple[float, float] | None = None
         self.setZValue(-1)  # under the plot's other items
         plot.box.sigResized.connect(self._fit)
-        plot.box.sigXRangeChanged.connect(self._fit)
+        plot.box.sigRangeChanged.connect(self._fit)
         plot.context.zoom_changed.connect(self._fit)
         self._fit()
 

@@ -98,3 +98,18 @@ def test_the_ticks_follow_the_reference_and_the_naming(make_plot, context):
     context.change({"tuning.a4_hz": 415, "tuning.names": "german"})
     names, hz = (dict(plot.getAxis(side).ticks(66, 72, 20)) for side in ("left", "right"))
     assert {("A4", "415"), ("B4", "440"), ("H4", "466")} <= {(names[pitch], hz[pitch]) for pitch in names}
+
+
+@pytest.mark.parametrize("change", ["time", "pitch", "theme", "reference", "zoom"])
+def test_the_screen_shows_a_change_of_range_or_look_though_nothing_scrolls(make_plot, context, qtbot, change):
+    plot = make_plot(NoteGrid(), Trace(track(np.linspace(52, 70, 400))), seconds=(0, 4))
+    qtbot.wait(50)
+    if change == "zoom":
+        context.zoom = 1.5
+        context.zoom_changed.emit()
+    elif change in ("time", "pitch"):
+        plot.box.pan(change == "pitch", 0.2)
+    else:
+        context.change({"display.theme": "light"} if change == "theme" else {"tuning.a4_hz": 430})
+    qtbot.wait(50)
+    assert (np.abs(pixels(plot, on_screen=True) - pixels(plot)).max(axis=2) > 100).sum() == 0
