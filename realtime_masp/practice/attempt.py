@@ -32,7 +32,7 @@ from realtime_masp.practice.voice import Pitches, to_pitch
 TRACKER_LAG_FRAMES = 2  # from the newest sound to the newest frame
 JITTER_FRAMES = 2
 DUE_S = 0.3  # a target that was due for less when the singer stopped was not reached
-FOLLOWER_LAG_S = 1.5  # at most, behind a singer who has no guide
+FOLLOWER_DOUBT_S = 1.5  # with no guide, whether a singer who came so near the end has reached it is left to the results
 OVERTIME_S = 15  # after the plan's end; a sound that goes on for longer is not the last note
 GIVEN_UP_S = 10  # of silence with no guide, beyond the melody's longest rest
 
@@ -83,8 +83,10 @@ class Run:
     @property
     def reached_s(self) -> float:
         """A target that starts by this time has been reached."""
-        is_following = self._follower is not None and not self._has_given_up
-        return self.frames / FRAME_RATE - DUE_S + FOLLOWER_LAG_S * is_following
+        if self._follower is None:
+            return self.frames / FRAME_RATE - DUE_S
+        sung_s = self._follower.sung_to / FRAME_RATE
+        return self.plan.end_s if sung_s + FOLLOWER_DOUBT_S > self.plan.targets[-1].start else sung_s
 
     @property
     def has_failed(self) -> bool:

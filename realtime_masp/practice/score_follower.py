@@ -26,6 +26,7 @@ class ScoreFollower:
 
     def __init__(self, targets: Sequence[TargetNote], first: int) -> None:
         self.heard = self._first = first  # the frame that `add` takes next
+        self.sung_to = first  # the place of the last sound that had a pitch
         steps = np.round((np.array([target[:2] for target in targets]) * FRAME_RATE - first) / STEP_FRAMES).astype(int)
         self._due = np.full(steps[-1, 1] + 2, np.nan)  # it ends in a rest
         for (start, stop), target in zip(steps.tolist(), targets, strict=True):
@@ -37,7 +38,8 @@ class ScoreFollower:
     def add(self, pitch: Pitches) -> None:
         """The frames from `heard` on. Any that do not fill a step are to be given again."""
         for step in pitch[: len(pitch) // STEP_FRAMES * STEP_FRAMES].reshape(-1, STEP_FRAMES):
-            best = self._advance(float(step[STEP_FRAMES // 2]))
+            best = self._advance(middle := float(step[STEP_FRAMES // 2]))
+            self.sung_to = self.sung_to if np.isnan(middle) else self._first + best * STEP_FRAMES
             self._places.append(self._places[-1] + self._rate * STEP_FRAMES)
             behind = best - (self._places[-1] - self._first) / STEP_FRAMES
             self._rate = (

@@ -29,3 +29,9 @@ def test_it_waits_for_a_singer_who_stops_to_think_and_knows_when_they_were_where
     np.testing.assert_allclose(found[13:], [(each.start + each.end) / 2 for each in TARGETS[13:]], atol=0.25)
     frames = follower.frames_at([20, 100 * TARGETS[2].start, 100 * TARGETS[20].start])
     np.testing.assert_allclose(frames, [20, 100 * sung[2][0], 100 * sung[20][0]], atol=10)
+
+
+def test_a_silence_after_the_last_note_that_was_sung_reaches_no_further_target():
+    follower = ScoreFollower(TARGETS, 50)
+    follower.add(np.pad(pitch_track(in_time(TUNE[:7], beat_s=0.4, start_s=1)), (0, 1000), constant_values=np.nan)[50:])
+    assert TARGETS[6].start < follower.sung_to / 100 < TARGETS[7].start

@@ -107,6 +107,8 @@ def test_leaving_makes_a_fragment_that_is_no_result_and_stopping_in_the_count_in
     record = load_record(attempt.take.path)
     assert 2 <= len(record.aims) < len(attempt.plan.targets)
     assert (record.is_whole, record.score, is_heard(studio)) == (False, None, True)
+    killed = record.model_copy(update={"fingerprint": None})  # is known by its muted count-in alone
+    assert killed.shift_in(attempt.take.path, pitch=None) == 0
 
 
 @pytest.mark.parametrize("failing", ["save_record", "Guide"], ids=["at the start", "a moment later"])
