@@ -205,7 +205,9 @@ class Pane:
         self._used.clear()
 
     def _pen(self, ink: str, weight: float, *, opacity: float = 1, dashed: bool = False) -> Any:
-        pen = pg.mkPen(colour(ink, opacity), width=max(1, round(weight * self.plot.em / 14)))
+        pen = pg.mkPen(
+            colour(ink, opacity), width=max(1, round(weight * self.plot.em / 14 * self.plot.devicePixelRatioF()))
+        )
         pen.setStyle(Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
         pen.setCapStyle(Qt.PenCapStyle.FlatCap)
         return pen

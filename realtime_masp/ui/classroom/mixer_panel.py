@@ -81,12 +81,13 @@ class MixerPanel(QWidget):
                 ("Note", self.fundamental, self._without),
                 ("Wave", self.waveform, reset),
                 ("Shift", self.shift, self._detuning),
-                ("Kept", self.saved, keep),
             )
         ):
             sound.addWidget(label(name, "muted"), row, 0)
             sound.addWidget(control, row, 1)
             sound.addWidget(button, row, 2)
+        sound.addWidget(self.saved, 0, 3)
+        sound.addWidget(keep, 1, 3)
 
         self.strips = [_Strip(self, number) for number in range(1, CHANNELS + 1)]
         strips = QGridLayout()

@@ -31,7 +31,7 @@ class FactorStack(LiveFigure):
         super().__init__(context, "Factors and product", tip)
         self.factors: NDArray[np.floating] = np.ones((1, 0))  # each over its own floor, so 1 where nothing sounds
         self._stack = self.add_pane(SPAN, (-1, 0), left=self._factor_ticks, left_em=2.8, share=5)
-        self._product = self.add_pane(SPAN, (0, HEADROOM), left=no_ticks, left_em=2.8, bottom=round_hz_ticks, share=3)
+        self._product = self.add_pane(SPAN, (0, HEADROOM), left=no_ticks, left_em=2.8, bottom=round_hz_ticks, share=4)
 
     def draw(self) -> None:
         stack, product, theme, hearing = self._stack, self._product, self.context.theme, self.hearing

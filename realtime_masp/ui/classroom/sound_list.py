@@ -20,7 +20,8 @@ class SoundList(Choice):
         self._context, self._mix, self._recall = context, mix, recall
         self._saved = SavedSounds()
         self._sounds = self._saved.all()
-        self.setPlaceholderText("–")
+        self.setPlaceholderText("Kept sounds")
+        self.setMinimumContentsLength(9)
         context.keep(self._saved.store)
 
     def show_mix(self, name: str = "") -> None:

@@ -83,7 +83,7 @@ class ChartPage(Page):
         self._compute = compute
         layout = QHBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
+        layout.setSpacing(6)
         layout.addWidget(chart, 1)
         layout.addWidget(table)
         table.mark(self.semitones)

@@ -46,7 +46,7 @@ class VotePage(Page):
         side.addWidget(self.ballot, 1)
         side.addWidget(self._clear)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
+        layout.setSpacing(6)
         layout.addWidget(self.chart, 1)
         layout.addLayout(side)
         for digit in "0123456789":
