@@ -10,7 +10,7 @@ from realtime_masp.settings.folders import config_folder
 from realtime_masp.storage.store import Store
 from realtime_masp.storage.versioned import JsonFormat
 
-Key = Literal["view", "geometry", "last_take"]
+Key = Literal["view", "geometry", "last_take", "take_before"]
 
 
 class _Strings(BaseModel):

@@ -32,15 +32,20 @@ class RecordButton(Toggle):
     @property
     def last_take(self) -> Path | None:
         """The one recorded last, in this run or an earlier one. If that is gone, the newest in the takes folder."""
-        remembered = self._context.window_state["last_take"]
-        return Path(remembered) if remembered and Path(remembered).is_file() else newest_take()
+        state = self._context.window_state
+        remembered = map(Path, (state["last_take"], state["take_before"]))
+        return next(filter(Path.is_file, remembered), None) or newest_take()
 
     def show_status(self, status: Status) -> None:
         """Follows the session, as a take can also be started by a flag, or ended by a full disk."""
         self.setChecked(status.recording is not None)
         self.setText(f"■ {clock(status.recorded_s)}" if status.recording else "● Record")
-        if status.recording and status.recorded_s:  # already now, lest the program be killed
-            self._context.window_state["last_take"] = str(status.recording.absolute())
+        state = self._context.window_state
+        # Already now, lest the program be killed. The take may yet be discarded, so the one before is kept in mind.
+        if status.recording and status.recorded_s and state["last_take"] != str(status.recording.absolute()):
+            if Path(state["last_take"]).is_file():
+                state["take_before"] = state["last_take"]
+            state["last_take"] = str(status.recording.absolute())
 
     def record_as(self) -> None:
         if self._context.session.is_recording:

@@ -74,6 +74,7 @@ class User(RuleBasedStateMachine):
         self.attempts = {}  # of the takes that Practice guides, and ends by itself
         self.tunings = set()  # that this window has, and `saved_tunings` that any has saved
         self.saved_tunings = set()
+        self.has_tidied = False  # the last takes may be gone
         self.other = None  # a second instance
         self.has_had_company = False  # so that the view and the size may be the other window's
         self.folder = Path(tempfile.mkdtemp(dir=studio.song.parent))
@@ -265,6 +266,7 @@ class User(RuleBasedStateMachine):
     def empty_the_takes_folder(self):
         self.settle()
         if CAN_REMOVE_OPEN_FILES and self.session.status.kind != "file":
+            self.has_tidied = True
             shutil.rmtree(takes_folder(), ignore_errors=True)
             self.kept = {file: content for file, content in self.kept.items() if file.parent != takes_folder()}
             if self.running:
@@ -304,7 +306,8 @@ class User(RuleBasedStateMachine):
         assert config.instruments.items() <= now.instruments.items()
         assert type(self.window.view) is view or had_company
         self.settle()
-        assert self.window.top_bar.record.last_take in (self.kept or [None])
+        last = self.window.top_bar.record.last_take
+        assert last in (self.kept or [None]) or (last is None and self.has_tidied)
 
     def settle(self):
         self.studio.wait(lambda: not any(take.is_open for take, _ in self.stopped))
