@@ -20,7 +20,7 @@ from realtime_masp.lessons.timbres import WAVEFORMS
 from realtime_masp.ui.classroom.sound_list import SoundList
 from realtime_masp.ui.classroom.sounding_view import STEADY_WAV_S, TEXT_SCALE, Player
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.controls import Button, Choice, NumberBox, Slider, Toggle, label
+from realtime_masp.ui.widgets.controls import Choice, NumberBox, Slider, Toggle, label
 from realtime_masp.ui.widgets.keys import bind_key
 
 SHIFT_STEP_HZ = 10
@@ -33,7 +33,7 @@ class MixerPanel(QWidget):
         self.mix = Mix()
         self.waveform = Choice(
             "Waveform",
-            "Choose the mixer's waveform",
+            "Set the mixer to a plain waveform",
             [(name.capitalize(), name) for name in WAVEFORMS],
             lambda _: self._reset(),
             key="W",
@@ -65,8 +65,8 @@ class MixerPanel(QWidget):
             "Detune", "Make the mixer's sliders set tuning, or level", lambda _: self._show(), key="D"
         )
         self.saved = SoundList(context, lambda: self.mix, partial(self._change, afresh=True))
-        keep = Button("Keep…", "Keep the mixer's sound under a name", self.saved.ask_for_name, key="K")
-        reset = Button("Reset", "Reset the mixer to the plain waveform", self._reset, key="Backspace")
+        bind_key(self, "K", "Keep the mixer's sound under a name", self.saved.ask_for_name)
+        bind_key(self, "Backspace", "Reset the mixer to the plain waveform", self._reset)
         for keys, what, move in (
             (("Up", "Down"), "Move the mixer's note by a semitone", self._transpose),
             (("Right", "Left"), f"Shift the mixer's partials by {SHIFT_STEP_HZ} Hz", self._step_shift),
@@ -79,15 +79,13 @@ class MixerPanel(QWidget):
         for row, (name, control, button) in enumerate(
             (
                 ("Note", self.fundamental, self._without),
-                ("Wave", self.waveform, reset),
+                ("Wave", self.waveform, self.saved),
                 ("Shift", self.shift, self._detuning),
             )
         ):
             sound.addWidget(label(name, "muted"), row, 0)
             sound.addWidget(control, row, 1)
             sound.addWidget(button, row, 2)
-        sound.addWidget(self.saved, 0, 3)
-        sound.addWidget(keep, 1, 3)
 
         self.strips = [_Strip(self, number) for number in range(1, CHANNELS + 1)]
         strips = QGridLayout()

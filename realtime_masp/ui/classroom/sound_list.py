@@ -16,7 +16,7 @@ class SoundList(Choice):
     """Names the kept sound that the mixer is set to, and then offers to delete it."""
 
     def __init__(self, context: Context, mix: Callable[[], Mix], recall: Callable[[Mix], object]) -> None:
-        super().__init__("Kept sounds", "Recall a sound that you have kept", (), lambda act: act(), key="O")
+        super().__init__("Kept sounds", "Keep the mixer's sound, or recall one", (), lambda act: act(), key="O")
         self._context, self._mix, self._recall = context, mix, recall
         self._saved = SavedSounds()
         self._sounds = self._saved.all()
