@@ -27,7 +27,7 @@ FAINT_DB = 15.0  # below the take's usual note
 HALF = 1.2  # for each of the two
 JOINED = 0.5  # for each further note
 ASTRAY = 0.5  # for each shortest note's length that it spends far from its pitch, after the first
-UNSETTLED = 1.5  # for a pitch in which no note was found
+UNSETTLED = 2.5  # for a pitch in which no note was found
 FAINT = 1.5
 
 

@@ -125,8 +125,9 @@ class Results:
         is_held = lengths_s >= HELD_S
         sung = np.array([(each.start, each.end, each.measured.centre) for each in self.sung if each.measured])
         if self.has_reference and len(sung) and np.ptp(sung[:, :2], axis=1).sum() > lengths_s.sum() / 2:
-            paired = sung[np.maximum(np.searchsorted(sung[:, 0], spans[:, :2].mean(axis=1)) - 1, 0)]
-            is_meant = is_held | ((spans[:, 0] < paired[:, 1]) & (np.abs(pitches - paired[:, 2]) < 1))
+            start_s, end_s, centre = sung[np.maximum(np.searchsorted(sung[:, 0], spans[:, :2].mean(axis=1)) - 1, 0)].T
+            has_begun = spans[:, 1] > start_s  # what is held before the song is a starting note
+            is_meant = has_begun & (is_held | ((spans[:, 0] < end_s) & (np.abs(pitches - centre) < 1)))
         else:
             # Each is near the pitches that the voice keeps to.
             usual = (

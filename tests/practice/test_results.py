@@ -154,9 +154,9 @@ def test_a_stray_sound_sets_neither_the_range_nor_the_plot(targets, length_s, le
     assert ([note.midi for note in results.range], results.pitch_limits) == ([60, 69], pytest.approx((60, 69)))
 
 
-def test_a_held_note_that_the_score_lacks_is_in_the_range():
-    results = judge(voice_of(pitch_track([*in_time(TUNE), (7, 8, 84)])), TARGETS, 25)
-    assert results.range[1].midi == 84
+def test_a_held_note_that_the_score_lacks_is_in_the_range_unless_it_is_a_starting_note():
+    results = judge(voice_of(pitch_track([(0, 1, 45), *in_time(TUNE, start_s=2), (9, 10, 84)])), TARGETS, 25)
+    assert [note.midi for note in results.range] == [60, 84]
 
 
 def test_targets_beyond_the_take_s_end_are_not_held_against_the_singer():
