@@ -102,7 +102,8 @@ class TunerModel:
             if self.can_show_chords:
                 self._voices.add(frame.voice_frequency, confidences[index], levels_db[index])
                 if self.frames % frames_in(LOOK_EVERY_S) == 0:
-                    tones = self._voices.tones(may_ring_on=self._kind == "plain") if shows_chords else []
+                    may_ring_on = self._kind == "plain" and not self._chords.is_sounding
+                    tones = self._voices.tones(may_ring_on=may_ring_on) if shows_chords else []
                     self._chords.look(tones, self.config.tuning.a4_hz, self.drone_hz)
             if frame.is_chord:
                 self._mark_strum(frame)

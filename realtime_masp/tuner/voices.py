@@ -18,8 +18,11 @@ CENTRE_S = 0.5  # a tone is its centre over so long
 SURE = 0.8  # mean confidence, below which a voice may be another's partial
 # Nearer than either, two voices are one note: a unison, or the side bands of a low vibrato.
 RESOLVED_HZ, UNISON_SHARE = 10.0, 0.03
-# A plucked string is left ringing, and is no part of a chord, if it is dying away when the next note begins.
-RINGING_DB, FALLING_DB, TOGETHER_S = 5.0, 0.5, 0.3
+FAINT_DB = 18.0  # so far below the loudest, a tone is the room's and no player's
+MAINS_HZ, MAINS_SHARE = (50, 60, 100, 120), 0.005
+# A note is dying away if it is so far below its peak, or below the loudest of its last second.
+RINGING_DB, FALLING_DB = 8.0, 2.0
+TOGETHER_S, EVEN_DB = 0.15, 7.0  # strings of one stroke begin so close in time and level
 
 
 class Tone(NamedTuple):
@@ -53,9 +56,12 @@ class _Voice:
             self._note, self.age, self._peak_db = note, self.age + 1, max(self._peak_db, level_db)
 
     @property
+    def level_db(self) -> float:
+        return self._frames[-1][2]
+
+    @property
     def is_dying(self) -> bool:
-        level_db = self._frames[-1][2]
-        return level_db < min(self._peak_db - RINGING_DB, self._frames[0][2] - FALLING_DB)
+        return self.level_db < max(self._peak_db - RINGING_DB, max(frame[2] for frame in self._frames) - FALLING_DB)
 
     def tone(self) -> Tone:
         pitch, confidence, _ = np.array(self._frames).T
@@ -74,13 +80,16 @@ class Voices:
             voice.add(*measures)
 
     def tones(self, *, may_ring_on: bool) -> list[Tone]:
-        """From the lowest up."""
-        held = [voice for voice in self._voices if voice.age >= frames_in(HELD_S)]
-        if may_ring_on and held:
-            latest = min(voice.age for voice in held) + frames_in(TOGETHER_S)
-            held = [voice for voice in held if voice.age <= latest or not voice.is_dying]
+        """From the lowest up. If they `may_ring_on`, a dying note goes only with those of its own stroke."""
+        held = sorted((voice for voice in self._voices if voice.age >= frames_in(HELD_S)), key=lambda voice: -voice.age)
         tones: list[Tone] = []
-        for tone in (voice.tone() for voice in sorted(held, key=lambda voice: -voice.age)):
-            if all(abs(tone.hz - older.hz) > max(RESOLVED_HZ, UNISON_SHARE * tone.hz) for older in tones):
+        for voice in held:
+            below_db = max(other.level_db for other in held) - voice.level_db
+            is_apart = voice.age > held[-1].age + frames_in(TOGETHER_S) or below_db > EVEN_DB
+            if below_db > FAINT_DB or (may_ring_on and is_apart and (voice.is_dying or held[-1].is_dying)):
+                continue
+            tone = voice.tone()
+            is_hum = any(abs(tone.hz / hz - 1) < MAINS_SHARE for hz in MAINS_HZ)
+            if not is_hum and all(abs(tone.hz - old.hz) > max(RESOLVED_HZ, UNISON_SHARE * tone.hz) for old in tones):
                 tones.append(tone)
         return sorted(tones)

@@ -10,7 +10,7 @@ from realtime_masp.music.scale import Scale
 from realtime_masp.tuner import wording
 from realtime_masp.tuner.chord import ChordListener
 from realtime_masp.tuner.voices import Tone
-from tests.tones import note_hz
+from tests.tones import note_hz, tone
 from tests.tuner.bench import Bench, detuned, held, names, pluck, silence, vibrato
 
 SCALE = Scale.from_config(Config())
@@ -23,7 +23,7 @@ def told(chord):
 
 def hold(listener, *tones, looks=3, drone_hz=None, pure=True):
     for _ in range(looks):
-        listener.look([tone if isinstance(tone, Tone) else Tone(tone, 0) for tone in tones], 440, drone_hz)
+        listener.look([each if isinstance(each, Tone) else Tone(each, 0) for each in tones], 440, drone_hz)
     return listener.chord(SCALE, 5, pure=pure)
 
 
@@ -129,6 +129,21 @@ def test_a_string_left_ringing_makes_no_chord_with_the_next():
     bench, later = Bench(), np.concatenate([silence(1.2), pluck(note_hz(50), 1.3, db_per_s=8)])
     assert names(bench.play(silence(0.2), pluck(110, 2.5, db_per_s=8) + later)) == ["A2", "D3"]
     assert bench.model.ensemble is None
+
+
+@pytest.mark.parametrize(("hum_hz", "share"), [(120, 0.3), (173, 0.08)], ids=["mains", "fan"])
+def test_hum_makes_no_chord_with_a_note(hum_hz, share):
+    bench = Bench(tuning={"instrument": "flute"})
+    bench.play(
+        share * tone([(k * hum_hz, 1 / k) for k in (1, 2, 3)], 2) + np.concatenate([silence(0.8), held(440, 1.2)])
+    )
+    assert (bench.model.ensemble, bench.model.reading.target.name) == (None, "A4")
+
+
+def test_players_who_come_in_one_by_one_make_a_chord():
+    bench = Bench()
+    bench.play(sum(np.concatenate([silence(at), held(note_hz(note), 3 - at)]) for at, note in enumerate((57, 61, 64))))
+    assert bench.model.ensemble.title == "A major"
 
 
 @pytest.mark.parametrize("tuner", [{"chords": "off"}, {"lock": "A3"}], ids=str)
