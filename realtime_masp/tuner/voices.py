@@ -40,7 +40,7 @@ class _Voice:
         self._frames: deque[tuple[float, float, float]] = deque(maxlen=LOOK_BACK_FRAMES)  # pitch, confidence, level
         self.age = 0  # in frames
         self._note: LiveNote | None = None
-        self._peak_db, self._hidden = -math.inf, 0
+        self._peak_db, self._mean_db, self._hidden = -math.inf, 0.0, 0
 
     def add(self, hz: float, confidence: float, level_db: float) -> None:
         before, note = self._note, self._follower.add(hz, level_db)
@@ -54,14 +54,17 @@ class _Voice:
                 self.age, self._peak_db = 0, -math.inf
             self._frames.append((note.pitch, confidence, level_db))
             self._note, self.age, self._peak_db = note, self.age + 1, max(self._peak_db, level_db)
+            self._mean_db += (level_db - self._mean_db) / self.age
 
     @property
     def level_db(self) -> float:
-        return self._frames[-1][2]
+        """No more than its mean: a faint voice is credited with the partials that it shares with a newcomer."""
+        return min(self._frames[-1][2], self._mean_db)
 
     @property
     def is_dying(self) -> bool:
-        return self.level_db < max(self._peak_db - RINGING_DB, max(frame[2] for frame in self._frames) - FALLING_DB)
+        levels_db = [frame[2] for frame in self._frames]
+        return levels_db[-1] < max(self._peak_db - RINGING_DB, max(levels_db) - FALLING_DB)
 
     def tone(self) -> Tone:
         pitch, confidence, _ = np.array(self._frames).T

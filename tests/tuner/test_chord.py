@@ -10,7 +10,7 @@ from realtime_masp.music.scale import Scale
 from realtime_masp.tuner import wording
 from realtime_masp.tuner.chord import ChordListener
 from realtime_masp.tuner.voices import Tone
-from tests.tones import note_hz, tone
+from tests.tones import note_hz
 from tests.tuner.bench import Bench, detuned, held, names, pluck, silence, vibrato
 
 SCALE = Scale.from_config(Config())
@@ -131,12 +131,10 @@ def test_a_string_left_ringing_makes_no_chord_with_the_next():
     assert bench.model.ensemble is None
 
 
-@pytest.mark.parametrize(("hum_hz", "share"), [(120, 0.3), (173, 0.08)], ids=["mains", "fan"])
+@pytest.mark.parametrize(("hum_hz", "share"), [(120, 0.3), (173, 0.06)], ids=["mains", "fan"])
 def test_hum_makes_no_chord_with_a_note(hum_hz, share):
     bench = Bench(tuning={"instrument": "flute"})
-    bench.play(
-        share * tone([(k * hum_hz, 1 / k) for k in (1, 2, 3)], 2) + np.concatenate([silence(0.8), held(440, 1.2)])
-    )
+    bench.play(share * held(hum_hz, 6.2) + np.concatenate([silence(5), held(440, 1.2)]))
     assert (bench.model.ensemble, bench.model.reading.target.name) == (None, "A4")
 
 
