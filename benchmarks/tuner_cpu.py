@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -39,7 +40,7 @@ def measure(seconds: float) -> None:
     from realtime_masp.cli.main import main
     from realtime_masp.ui.tuner.view import TunerView
 
-    entered, looks = TunerView.entered, []
+    entered, looks, percents = TunerView.entered, [], []
 
     def look(view: TunerView) -> None:
         ensemble = view.model.ensemble
@@ -54,14 +55,13 @@ def measure(seconds: float) -> None:
             f"CPU {percent:.1f} % of a core (at most {LIMIT_PERCENT}), with {voices.mean():.1f} notes shown on average"
         )
         view.window().close()
-        looks[:] = [percent]
+        percents.append(percent)
 
     TunerView.entered = lambda view: (entered(view), view.window().resize(1280, 800), look(view))
     sys.argv[1:] = ["--view", "tuner", "--duration", str(seconds + 300)]
-    try:
+    with suppress(SystemExit):
         main()
-    finally:
-        sys.exit(0 if len(looks) == 1 and looks[0] <= LIMIT_PERCENT else 1)
+    sys.exit(0 if percents and percents[0] <= LIMIT_PERCENT else 1)
 
 
 def main() -> None:

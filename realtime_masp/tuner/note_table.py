@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, NonNegativeFloat, PositiveFloat, PositiveInt
 
-from realtime_masp.dsp.frames import Frames
+from realtime_masp.dsp.frames import LEVEL, Frames
 from realtime_masp.music.scale import Scale, Target
 from realtime_masp.music.temperaments import equal_division
 from realtime_masp.notes.finder import Note, NoteFinder
@@ -24,6 +24,7 @@ from realtime_masp.storage.versioned import JsonFormat
 from realtime_masp.tuner.voices import SURE
 
 CHORD_SHARE = 0.4  # of a note's frames. With a second voice in more of them, it was not played alone
+BREATH_DB = 2.0  # by which a note may be louder than its partials
 KEPT_S = 30.0  # of frames, for the notes that the finder has yet to hand out
 SAVED_EVERY_S = 5.0
 
@@ -76,7 +77,9 @@ class NoteTable:
     def add(self, frames: Frames, is_played: NDArray[np.bool_]) -> None:
         self._is_chord.extend((frames.is_chord | (np.sum(frames.voice_confidence >= SURE, axis=1) > 1)).tolist())
         self._frames += len(frames)
-        self._enter(self._finder.add(frames, only=is_played & ~frames.is_chord))
+        rows = frames.rows.copy()  # a click, such as the metronome's, must not pass for a new stroke of a soft note
+        rows[:, LEVEL] = np.fmin(frames.level_db, np.fmax.reduce(frames.voice_level_db, axis=1) + BREATH_DB)
+        self._enter(self._finder.add(frames.with_rows(rows), only=is_played & ~frames.is_chord))
         if self._frames - self._saved_at >= frames_in(SAVED_EVERY_S):
             self._save()
 

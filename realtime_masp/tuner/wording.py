@@ -72,7 +72,7 @@ def _beats(hz: float) -> str:
     return f"{hz:.1f} beats a second"
 
 
-def describe_scale(config: Config, scale: Scale) -> str:
+def describe_scale(config: Config, scale: Scale, *, is_overpulling: bool) -> str:
     """Everything that moves or renames a target, so that no forgotten setting goes unseen."""
     tuning = scale.tuning
     parts = [f"A4 = {tuning.a4_hz:g} Hz", _temperament(scale)]
@@ -86,6 +86,8 @@ def describe_scale(config: Config, scale: Scale) -> str:
         parts.append("strings in pure fifths")
     if scale.piano:
         parts.append(f"stretched for {tuning.stretch[-50:]}")
+    if is_overpulling:
+        parts.append("with overpull")
     if tuning.clock_ppm:
         parts.append(f"clock {signed(tuning.clock_ppm, 1)} ppm")
     return "  ·  ".join(parts)

@@ -85,6 +85,12 @@ def test_the_metronome_and_the_cues_leave_a_soft_notes_reading_alone(sound, inst
     assert [each.cents for each in readings] == pytest.approx([-7] * len(readings), abs=0.3)
 
 
+def test_a_soft_note_held_through_the_metronomes_clicks_is_one_note_in_the_table():
+    bench = Bench(tuning={"instrument": "flute"})
+    bench.play(0.1 * held(440, 2) + mixed(2, bpm=120), silence(0.3))
+    assert [(row.target.name, row.times) for row in bench.model.table.rows()] == [("A4", 1)]
+
+
 @pytest.mark.parametrize(("verdict", "way"), [("flat", 1), ("sharp", -1)])
 def test_the_cue_moves_the_way_to_tune(verdict, way):
     spectra = abs(np.fft.rfft(mixed(0.2, cue=verdict)[: round(0.16 * RATE)].reshape(4, -1))) ** 2

@@ -109,7 +109,9 @@ class TunerView(View):
     def _show_records(self, display: Display) -> None:
         """What changes slowly."""
         model, reading = self.model, display.reading
-        self.captions.show_texts(wording.describe_scale(model.config, model.scale), wording.describe_note(reading))
+        is_overpulling = model.aim.is_piano and model.piano.pitch.is_overpulling
+        tuning = wording.describe_scale(model.config, model.scale, is_overpulling=is_overpulling)
+        self.captions.show_texts(tuning, wording.describe_note(reading))
         if model.aim.is_piano:
             current = model.aim.lock or (reading.target if reading else None)
             self.keyboard.show_keys(

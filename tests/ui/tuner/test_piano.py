@@ -149,3 +149,4 @@ def test_a_flat_piano_is_plotted_and_offered_overpull(open_window, wait):
     assert [values.tolist() for values in panel.plot.keys.getData()] == [[69], [pytest.approx(-60, abs=0.2)]]
     press(window, "G")
     wait(lambda: says(window) == ("A4", "flat", "−75.0"))
+    wait(lambda: "with overpull" in window.view.captions.tuning)
