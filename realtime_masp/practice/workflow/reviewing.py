@@ -14,7 +14,7 @@ from realtime_masp.practice.review import Review
 from realtime_masp.practice.speech import Figures, figures_of, speech_in
 from realtime_masp.practice.voice import Pitches
 from realtime_masp.practice.workflow.host import Host
-from realtime_masp.practice.workflow.scene import Headline, Scene, engraved, take_scene
+from realtime_masp.practice.workflow.scene import Headline, Scene, engraved, key_of, take_scene
 from realtime_masp.practice.workflow.states import State, speech_scene
 from realtime_masp.storage.text import printable
 
@@ -147,9 +147,7 @@ class ReviewingSpeech(Reviewing):
 
 def _renamed(results: Results, scale: Scale) -> Results:
     """A target keeps its spelling as long as that is one of the naming in force."""
-    fitting = (
-        scale.in_key(Key.fitting(each.target.midi for each in results.outcomes)) if results.has_reference else scale
-    )
+    fitting = scale.in_key(key_of(results))
     scales = [fitting, *(scale.in_key(Key(fifths)) for fifths in (-7, 0, 7) if results.has_reference)]
     outcomes = []
     for each in results.outcomes:

@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
 
+from realtime_masp.music.keys import Key
 from realtime_masp.music.notes import Spelling
 from realtime_masp.notes.verdict import Verdict
 from realtime_masp.practice.outcomes import Outcome
@@ -49,6 +50,7 @@ class Scene:
     marks: Sequence[tuple[float, str]] = ()  # the clicks of the count-in, and the bar lines
     band: tuple[float, float] | None = None  # to speak in, or the range that was sung
     is_in_hz: bool = False
+    key: Key | None = None  # that spells the notes which are no targets
 
 
 def engraved(name: str) -> str:
@@ -62,6 +64,10 @@ def limits_for(pitches: Iterable[float]) -> tuple[float, float]:
     return middle - max(half, LEAST_SEMITONES / 2), middle + max(half, LEAST_SEMITONES / 2)
 
 
+def key_of(results: Results) -> Key | None:
+    return Key.fitting(each.target.midi for each in results.outcomes) if results.has_reference else None
+
+
 def plan_scene(plan: Plan, trace: Callable[[int, int], Trace] | None = None) -> Scene:
     notes = [Note(target.start, target.end, target) for target in plan.targets]
     notes += [Note(target.start, target.end, target, "example") for target in plan.examples]
@@ -72,8 +78,8 @@ def plan_scene(plan: Plan, trace: Callable[[int, int], Trace] | None = None) -> 
         for bar in plan.reference.bars
         if turn.from_s <= bar.start < turn.until_s
     ]
-    limits = limits_for(note.target.pitch for note in notes)
-    return Scene(limits, trace, sorted(notes, key=lambda note: note.start), plan.line, marks=marks)
+    limits, key = limits_for(note.target.pitch for note in notes), plan.reference.key.transposed(plan.options.key)
+    return Scene(limits, trace, sorted(notes, key=lambda note: note.start), plan.line, marks=marks, key=key)
 
 
 def take_scene(results: Results) -> Scene:
@@ -93,4 +99,4 @@ def take_scene(results: Results) -> Scene:
         (note.start, f"Bar {note.target.bar}") for note, bar in zip(notes, bars, strict=False) if note.target.bar != bar
     ]
     limits = limits_for(results.pitch_limits or ())
-    return Scene(limits, lambda start, stop: whole.cut(slice(start, stop)), notes, marks=marks)
+    return Scene(limits, lambda start, stop: whole.cut(slice(start, stop)), notes, marks=marks, key=key_of(results))

@@ -107,7 +107,7 @@ class Ready(Live):
         self._detail = detail
         if melody and plan:
             self.ahead = replace(melody, marks=melody.marks[len(plan.clicks_s) :]), melody.notes[0].start - AHEAD_S
-            self._scale = host.scale.in_key(plan.reference.key.transposed(plan.options.key))
+            self._scale = host.scale.in_key(melody.key)
 
     def poll(self) -> bool:
         recent = self._pitch(self._history.count - 30, self._history.count)

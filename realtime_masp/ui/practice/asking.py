@@ -4,8 +4,7 @@ import html
 from collections.abc import Callable
 from pathlib import Path
 
-from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QInputDialog, QMessageBox, QWidget
+from PyQt6.QtWidgets import QInputDialog, QWidget
 
 from realtime_masp.audio.files import SUFFIXES
 from realtime_masp.errors import UserError
@@ -32,13 +31,3 @@ def ask_for_name(parent: QWidget, title: str, text: str, accept: Callable[[str],
         else:
             break
     dialog.deleteLater()
-
-
-def agrees(parent: QWidget, title: str, text: str) -> bool:
-    yes, no = QMessageBox.StandardButton.Yes, QMessageBox.StandardButton.No
-    question = QMessageBox(QMessageBox.Icon.Warning, title, text, yes | no, parent.window())
-    question.setTextFormat(Qt.TextFormat.PlainText)
-    question.setDefaultButton(no)
-    answer = question.exec()
-    question.deleteLater()
-    return answer == yes

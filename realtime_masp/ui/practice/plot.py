@@ -7,7 +7,6 @@ import pyqtgraph as pg
 from numpy.typing import NDArray
 
 from realtime_masp.dsp.frames import FRAME_RATE
-from realtime_masp.music.keys import Key
 from realtime_masp.music.notes import hz_to_note, note_to_hz
 from realtime_masp.music.scale import Target
 from realtime_masp.notes.verdict import sides_of
@@ -109,7 +108,7 @@ class Plot(PitchPlot):
         self._drawn_for, self._state, self.shown = drawn_for, state, state.scene
         melody, is_take = state.ahead[0] if state.ahead else state.scene, isinstance(state, Reviewing)
         self._names = {note.target.midi: engraved(note.target.name) for note in melody.notes}
-        self._spelling = self.context.scale.in_key(Key.fitting(self._names) if self._names else None)
+        self._spelling = self.context.scale.in_key(melody.key)
         self._lane_em = LANE_EM * any(note.target.lyric for note in melody.notes)
         self.strip.set_layers(self._layers(state.scene))
         self._ahead.setVisible(state.ahead is not None)

@@ -14,13 +14,14 @@ from realtime_masp.practice.workflow.machine import Workflow
 from realtime_masp.practice.workflow.reviewing import Reviewing, ReviewingSpeech
 from realtime_masp.practice.workflow.states import Speaking
 from realtime_masp.storage.text import printable
-from realtime_masp.ui.practice.asking import agrees, ask_for_name
+from realtime_masp.ui.practice.asking import ask_for_name
 from realtime_masp.ui.practice.table import Row, Table
 from realtime_masp.ui.shell.sources import ask_for_file
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Choice
 from realtime_masp.ui.widgets.keys import bind_key
 from realtime_masp.ui.widgets.plot import Axis, Plot
+from realtime_masp.ui.widgets.questions import confirm
 from realtime_masp.ui.widgets.saving import ask_save_path
 
 UNNAMED = "My takes"
@@ -132,7 +133,7 @@ class TakesPanel(QWidget):
 
     def _remove_singer(self) -> None:
         text = f"Forget {self._workflow.singers.name} and their range? Their takes are kept, under that name."
-        if agrees(self, "Remove the singer", text):
+        if confirm(self, text):
             filing.remove_singer(self._workflow)
 
     def _open_menu(self) -> None:
@@ -166,7 +167,7 @@ class TakesPanel(QWidget):
         ask_for_name(self, "Rename the take", review.path.stem, partial(filing.rename_take, self._workflow, review))
 
     def _delete(self, review: Review) -> None:
-        if agrees(self, "Delete the take", f"Delete {printable(str(review.path))}? That cannot be undone."):
+        if confirm(self, f"Delete {printable(str(review.path))}? That cannot be undone."):
             self._context.attempt(partial(filing.delete_take, self._workflow, review))
 
     def _save(self) -> None:

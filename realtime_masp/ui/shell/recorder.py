@@ -3,14 +3,14 @@
 import time
 from pathlib import Path
 
-from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QMouseEvent
-from PyQt6.QtWidgets import QApplication, QMessageBox
+from PyQt6.QtWidgets import QApplication
 
 from realtime_masp.export.take import belongs_to_take, new_take_path, newest_take
 from realtime_masp.live.status import Status
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Toggle, describe
+from realtime_masp.ui.widgets.questions import confirm
 from realtime_masp.ui.widgets.saving import ask_save_path
 from realtime_masp.ui.wording import clock
 
@@ -63,14 +63,7 @@ class RecordButton(Toggle):
         """A double click is one press. Qt would make it two, and so undo the first."""
 
     def _may_replace(self, path: Path) -> bool:
-        yes, no = QMessageBox.StandardButton.Yes, QMessageBox.StandardButton.No
-        text = f"The take's pitch goes into {path.name}, which already exists. Replace it?"
-        question = QMessageBox(QMessageBox.Icon.Warning, "Record as", text, yes | no, self.window())
-        question.setTextFormat(Qt.TextFormat.PlainText)
-        question.setDefaultButton(no)
-        answer = question.exec()
-        question.deleteLater()
-        return answer == yes
+        return confirm(self, f"The take's pitch goes into {path.name}, which already exists. Replace it?")
 
     def _toggle(self, _: bool) -> None:
         context = self._context

@@ -6,9 +6,9 @@ from realtime_masp.errors import UserError
 from realtime_masp.music.instruments import chosen_instrument
 from realtime_masp.settings.tuning import MAX_NAME_LENGTH
 from realtime_masp.tuner import own_tunings
-from realtime_masp.ui.tuner.questions import confirm
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Choice, TextBox, label
+from realtime_masp.ui.widgets.questions import confirm
 
 
 class InstrumentEditor(QDialog):

@@ -8,10 +8,10 @@ from realtime_masp.music.instruments import in_tune_cents, instrument_name, inst
 from realtime_masp.music.notes import signed
 from realtime_masp.notes.verdict import verdict_on
 from realtime_masp.tuner.note_table import NoteTable
-from realtime_masp.ui.tuner.questions import confirm
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, describe, label
 from realtime_masp.ui.widgets.painted import CENTRE
+from realtime_masp.ui.widgets.questions import confirm
 from realtime_masp.ui.widgets.saving import ask_save_path
 
 _COLUMNS = ("Note", "Mean", "Spread", "Times")

@@ -8,10 +8,10 @@ from realtime_masp.music.notes import signed
 from realtime_masp.music.pianos import MAX_NAME_LENGTH, piano_is_saved, saved_pianos
 from realtime_masp.music.stretch import KEYS
 from realtime_masp.tuner.piano.log import PianoLog, Sheet
-from realtime_masp.ui.tuner.questions import confirm
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Choice, TextBox, Toggle, label
 from realtime_masp.ui.widgets.plot import Axis, Plot
+from realtime_masp.ui.widgets.questions import confirm
 
 
 class CurvePlot(Plot):

@@ -1,4 +1,4 @@
-"""Asking before something of the user's is deleted."""
+"""Asking before something of the user's is deleted or replaced."""
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QMessageBox, QWidget
