@@ -8,6 +8,8 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 
+import numpy as np
+
 from realtime_masp.cli.messages import PREPARING_PATIENCE_S, say
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.errors import UserError
@@ -20,15 +22,16 @@ from realtime_masp.live.status import Status
 from realtime_masp.music.instruments import in_tune_cents
 from realtime_masp.music.scale import Scale
 from realtime_masp.notes.centre import LOOK_BACK_FRAMES, NOW_FRAMES, centre_now
+from realtime_masp.notes.finder import LEAST_CONFIDENCE
 from realtime_masp.notes.frame import each_frame
-from realtime_masp.notes.verdict import is_in_doubt, verdict_on
 from realtime_masp.settings.config import Config
+from realtime_masp.tuner.reading import Judgement, judge
 
 POLL_S = 0.05
 READING_FRAMES = 20  # five readings a second can still be read
 NEEDLE_STEPS = 5  # either side, of ten cents each
 DECIMALS = 1
-MARKS = {"flat": ">", "in tune": "O", "sharp": "<"}  # an arrow points the way to go
+MARKS = {"flat": ">", "in tune": "O", "sharp": "<", "beating": "?", "unsure": "?"}  # an arrow points the way to go
 
 
 def readout(history: History, end: int, scale: Scale, band_cents: float) -> str:
@@ -40,10 +43,11 @@ def readout(history: History, end: int, scale: Scale, band_cents: float) -> str:
     is_held = newest.steady_frequency > 0 and scale.nearest(newest.steady_frequency) == target
     hz = newest.steady_frequency if is_held else heard.hz
     cents, is_beating = scale.cents(hz, target), newest.beat_hz > 0
-    is_sure = not (is_beating or (is_held and is_in_doubt(newest.doubt_cents, band_cents)))
+    doubt_cents = newest.doubt_cents if is_held else 0.0
+    judgement = judge(cents, band_cents, DECIMALS, doubt_cents=doubt_cents, is_beating=is_beating)
     remark = f" beats {newest.beat_hz:.1f} Hz" if is_beating else " fundamental absent" * heard.fundamental_absent
     return (
-        f"{target.name:6} {hz:7.2f} Hz {cents:+z5.{DECIMALS}f} c {_needle(cents, band_cents, is_sure=is_sure)}"
+        f"{target.name:6} {hz:7.2f} Hz {cents:+z5.{DECIMALS}f} c {_needle(cents, judgement)}"
         f" {harmonicity} conf {heard.confidence:.2f}{remark}"
     )
 
@@ -51,10 +55,12 @@ def readout(history: History, end: int, scale: Scale, band_cents: float) -> str:
 def chord_readout(history: History, end: int, scale: Scale, band_cents: float) -> str:
     """H of the chord, then each voice from the lowest up. Six fit 80 columns."""
     frames, cells = history.read(end - LOOK_BACK_FRAMES, end), []
-    for hz in sorted(filter(None, map(centre_now, frames.voice_frequency.T))):
+    voices = zip(map(centre_now, frames.voice_frequency.T), frames.voice_confidence[-NOW_FRAMES:].T, strict=True)
+    for hz, confidence in sorted((hz, float(np.nanmean(confidences))) for hz, confidences in voices if hz):
         target = scale.nearest(hz)
         cents = scale.cents(hz, target)
-        cells.append(f"{target.name:3}{cents:+z6.{DECIMALS}f}{MARKS[verdict_on(cents, band_cents, DECIMALS)]}")
+        judgement = judge(cents, band_cents, DECIMALS) if confidence >= LEAST_CONFIDENCE else "unsure"
+        cells.append(f"{target.name:3}{cents:+z6.{DECIMALS}f}{MARKS[judgement]}")
     known = [h for h in frames.chord_harmonicity[-NOW_FRAMES:].tolist() if not math.isnan(h)]
     h = sum(known) / len(known) if known and len(cells) > 1 else None
     return "  ".join([_h_text(h), *(cells or ["no pitch"])])
@@ -64,10 +70,10 @@ def _h_text(h: float | None) -> str:
     return "H  -  " if h is None else f"H {h:.2f}"
 
 
-def _needle(cents: float, band_cents: float, *, is_sure: bool) -> str:
-    marks, verdict = [*"-" * NEEDLE_STEPS, "|", *"-" * NEEDLE_STEPS], verdict_on(cents, band_cents, DECIMALS)
-    steps = 0 if verdict == "in tune" else min(math.ceil(abs(cents) / 10), NEEDLE_STEPS)
-    marks[NEEDLE_STEPS + int(math.copysign(steps, cents))] = MARKS[verdict] if steps or is_sure else "?"
+def _needle(cents: float, judgement: Judgement) -> str:
+    marks = [*"-" * NEEDLE_STEPS, "|", *"-" * NEEDLE_STEPS]
+    steps = min(math.ceil(abs(cents) / 10), NEEDLE_STEPS) if judgement in ("flat", "sharp") else 0
+    marks[NEEDLE_STEPS + int(math.copysign(steps, cents))] = MARKS[judgement]
     return f"[{''.join(marks)}]"
 
 

@@ -49,3 +49,9 @@ def test_on_a_terminal_one_line_is_redrawn_and_ended_on_ctrl_c(program):
     assert os.read(screen, 4096).endswith(b"\n")
     os.close(screen)
     os.close(terminal)
+
+
+def test_two_reeds_that_beat_are_not_called_in_tune():
+    line = line_for(tone(sawtooth(439), 3) + 0.8 * tone(sawtooth(441), 3, seed=1))
+    assert "[-----?-----]" in line
+    assert line.endswith("beats 2.0 Hz")
