@@ -1,6 +1,7 @@
 """Makes the frozen folder stand alone, and packs it twice: for Debian and its kin, and for any distribution."""
 
 import gzip
+import mmap
 import os
 import platform
 import re
@@ -12,6 +13,8 @@ HERE = Path(__file__).resolve().parent
 NAME = "realtime-masp"
 _OF_GLIBC = re.compile(r"lib(c|m|mvec|dl|rt|pthread|util|resolv|anl)\.so")
 _LIBRARY = re.compile(r"\.so[.\d]*$")
+# Libraries that wheels bring under names of their own, padded to megabytes. Our spares serve for them.
+_WHEELS_COPY = re.compile(r"(libjack|libasound|libXau|libxcb(?:-shm|-shape|-xfixes)?)-[0-9a-f]{8}\.so.*")
 _CONTROL = """\
 Package: {name}
 Version: {version}
@@ -40,9 +43,14 @@ _CHANGELOG = """\
 
 
 def strip(folder: Path) -> None:
-    """Drop symbols and debugging sections."""
-    libraries = [path for path in folder.rglob("*.so*") if _LIBRARY.search(path.name) and not path.is_symlink()]
-    subprocess.run(["strip", "--strip-unneeded", *libraries], check=True)
+    """Drop symbols and debugging sections. `strip` misplaces the segments of some that wheels have patched."""
+    for library in [path for path in folder.rglob("*.so*") if _LIBRARY.search(path.name) and not path.is_symlink()]:
+        stripped = library.with_name("stripped")
+        subprocess.run(["strip", "--strip-unneeded", "-o", stripped, library], check=True, stderr=subprocess.DEVNULL)
+        segments = re.findall(r"LOAD +(\S+) (\S+)", subprocess.check_output(["readelf", "-lW", stripped], text=True))
+        if all((int(offset, 16) - int(address, 16)) % mmap.PAGESIZE == 0 for offset, address in segments):
+            stripped.replace(library)
+        stripped.unlink(missing_ok=True)
 
 
 def add_spare_libraries(folder: Path) -> None:
@@ -55,10 +63,6 @@ def add_spare_libraries(folder: Path) -> None:
     portaudio = re.search(r"libportaudio\.so\.2 .*=> (.*)", known)
     if portaudio is None:
         raise SystemExit("The package needs PortAudio: sudo apt install libportaudio2")
-    # The MIDI module asks for its wheel's JACK by name. It gets ours, and the system's has precedence over both.
-    for module in inside.glob("supriya_midi/*.so"):
-        for name in set(re.findall(rb"libjack-\w+\.so[.\d]*", module.read_bytes())):
-            (inside / name.decode()).symlink_to("spare/libjack.so.0")
     binaries = [portaudio[1], *(path for path in inside.rglob("*.so*") if not path.is_symlink())]
     needs = subprocess.run(
         ["ldd", *binaries], env=os.environ | {"LD_LIBRARY_PATH": str(inside)}, capture_output=True, text=True
@@ -68,6 +72,11 @@ def add_spare_libraries(folder: Path) -> None:
     for library in map(Path, {portaudio[1], *re.findall(r"=> (/.*) \(0x", needs)}):
         if not library.is_relative_to(folder) and not _OF_GLIBC.match(library.name):
             shutil.copyfile(library, spare / library.name)
+    for copy in [path for path in inside.rglob("lib*") if _WHEELS_COPY.match(path.name) and not path.is_symlink()]:
+        copy.unlink()
+        copy.symlink_to(os.path.relpath(next(spare.glob(_WHEELS_COPY.sub(r"\1.so.*", copy.name))), copy.parent))
+    for needless in [*inside.rglob("libdb-5-*"), *inside.rglob("libcrypto-*"), *inside.glob("supriya_midi./libopus*")]:
+        needless.unlink()  # only that JACK wanted these
     _add_licences([*spare.iterdir(), *inside.glob("libffi*")], inside / "licences")
 
 

@@ -12,7 +12,7 @@ ROOT = HERE.parent.parent
 VERSION = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]["version"]
 
 UNUSED_MODULES = [
-    *("tkinter", "sqlite3", "ssl", "_ssl", "readline", "curses", "pydoc_data", "setuptools", "pkg_resources"),
+    *("tkinter", "sqlite3", "ssl", "_ssl", "_hashlib", "readline", "curses", "pydoc_data", "setuptools", "pkg_resources"),
     *("scipy", "pandas", "pytest", "hypothesis", "mypy", "pydantic.mypy", "pydantic.v1", "IPython", "numpy.f2py"),
     *("numba.np.ufunc.tbbpool", "numba.np.ufunc.omppool", "numba.tests", "numba.testing", "numba.pycc"),
     *("PIL._avif", "PIL._webp", "PIL._imagingcms", "PIL._imagingft", "PIL._imagingtk"),
@@ -20,8 +20,8 @@ UNUSED_MODULES = [
 ]
 UNUSED_FILES = re.compile(
     r"opengl32sw|d3dcompiler|Qt6/translations|mpl-data/(sample_data|images|fonts/(afm|pdfcorefonts))"
+    r"|mpl-data/fonts/ttf/(STIX|cm|DejaVuSerif|DejaVuSansMono|DejaVuSans.*Oblique)"
     r"|libportaudio.*(-asio|32bit|arm64)\.dll|^av/.*\.(pxd|pyx|pyi|h)$"
-    r"|(^|supriya_midi\./)lib(jack|db-5|crypto)-|supriya_midi\./"  # its JACK is too old for today's servers: see linux.py
 )
 
 own = [path.relative_to(ROOT) for path in (ROOT / "realtime_masp").rglob("*.*") if "__pycache__" not in path.parts]
