@@ -2,8 +2,10 @@
 
 import numpy as np
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
-from tests.tones import RATE, between, note_hz, sawtooth, tone, track, with_noise
+from tests.tones import RATE, between, cents, moving_tone, note_hz, sawtooth, tone, track, with_noise
 
 
 def reeds(hz, apart_cents, softer_db=0.0, seconds=2.0, seed=0, harmonics=range(1, 9)):
@@ -13,20 +15,59 @@ def reeds(hz, apart_cents, softer_db=0.0, seconds=2.0, seed=0, harmonics=range(1
     return with_noise(low + high * 10 ** (-softer_db / 20), 50), low_hz, high_hz
 
 
+@settings(max_examples=25)
+@given(st.floats(50, 84), st.floats(6, 35), st.floats(-6, 6), st.integers(0, 99))
+def test_a_unison_reads_between_its_tones_with_their_beat(midi, apart_cents, softer_db, seed):
+    sound, low_hz, high_hz = reeds(note_hz(midi), apart_cents, softer_db, seed=seed)
+    frames = track(sound)
+    late = between(frames, 1.2)
+    assert frames.beat_hz[late] == pytest.approx(high_hz - low_hz, rel=0.05, abs=0.07)
+    assert cents(frames.steady_frequency[late], low_hz).min() > -1
+    assert cents(frames.steady_frequency[late], high_hz).max() < 1
+    assert frames.doubt_cents[late].min() > 0.45 * apart_cents
+
+
 @pytest.mark.parametrize(("apart_cents", "softer_db"), [(8, 0), (31, 3)])
 def test_two_reeds_on_a4_are_in_doubt_from_their_first_third_of_a_second(apart_cents, softer_db):
     frames = track(reeds(440, apart_cents, softer_db)[0])
     assert not np.any(frames.doubt_cents[between(frames, 0.3)] < 0.4 * apart_cents)
 
 
-@pytest.mark.parametrize(("midi", "by_s"), [(33, 2.7), (45, 1.6), (69, 0.6), (93, 0.5)])
-def test_a_piano_unison_four_cents_wide_is_known_to_beat(midi, by_s):
+@pytest.mark.parametrize(
+    ("midi", "by_s"), [(28, 3.6), (33, 2.7), (45, 1.6), (69, 0.6), (93, 0.5), (103, 0.5), (108, 0.5)]
+)
+@pytest.mark.parametrize("seeds", [(0, 1), (1, 1)], ids=["any phase", "struck as one"])
+def test_a_piano_unison_four_cents_wide_is_known_to_beat(midi, by_s, seeds):
     t, stiffness = np.arange(round((by_s + 0.3) * RATE)) / RATE, 1e-4 * 2 ** (max(midi - 45, 0) / 9)
     strings = [sawtooth(note_hz(midi + off) / np.sqrt(1 + stiffness), stiffness=stiffness) for off in (-0.02, 0.02)]
-    sound = sum(tone(each, by_s + 0.3, seed=i) for i, each in enumerate(strings)) * np.exp(-t * midi / 50)
+    sound = sum(tone(each, by_s + 0.3, seed=seed) for seed, each in zip(seeds, strings, strict=True)) * np.exp(
+        -t * midi / 50
+    )
     frames = track(with_noise(sound, 50))
     wanted_hz = note_hz(midi + 0.02) - note_hz(midi - 0.02)
     assert frames.beat_hz[between(frames, by_s)] == pytest.approx(wanted_hz, rel=0.2)
+
+
+def test_neither_a_tremolo_nor_a_vibrato_nor_one_beating_partial_is_a_unison():
+    t = np.arange(2 * RATE) / RATE
+    swing = np.sin(2 * np.pi * 5.5 * t)
+    for sound in (
+        tone(sawtooth(220), 2) * (1 + 0.8 * swing),
+        moving_tone(220 * 2 ** (40 / 1200 * swing)),
+        tone([*sawtooth(220), (442, 0.5)], 2),
+    ):
+        assert np.isnan(track(with_noise(sound, 50)).beat_hz).all()
+
+
+def test_two_pure_tones_beat():
+    sound, low_hz, high_hz = reeds(440, 8, seconds=1, harmonics=[1])
+    assert track(sound).beat_hz[-1] == pytest.approx(high_hz - low_hz, rel=0.05)
+
+
+def test_four_reeds_on_one_key_are_in_doubt():
+    sound = sum(tone(sawtooth(440 * 2 ** (off / 1200)), 2, seed=i) for i, off in enumerate((-17, -6, 0, 13)))
+    frames = track(with_noise(sound, 50))
+    assert not np.any(frames.doubt_cents[between(frames, 0.4)] < 2)
 
 
 def test_the_beat_ends_when_one_string_is_muted():

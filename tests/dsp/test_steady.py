@@ -109,3 +109,16 @@ def test_a_dying_note_does_not_lead_the_reading_into_a_buzz_near_it_or_an_octave
 def test_a_softer_note_sung_legato_is_read_even_an_octave_below():
     frames = track(np.concatenate([tone(sawtooth(220)), tone(sawtooth(110), rms=0.04)]))
     assert errors_cents(frames, 110, 1.5).max() < 0.1
+
+
+@pytest.mark.parametrize(("pulled", "by_cents"), [(1, -15), (1, 12), (2, 8), (3, -6)])
+@pytest.mark.parametrize("hz", [98, 164.8])
+def test_a_partial_that_the_body_pulls_does_not_move_the_reading(hz, pulled, by_cents):
+    partials = sawtooth(hz / np.sqrt(1 + 5e-5), stiffness=5e-5)
+    partials[pulled - 1] = (partials[pulled - 1][0] * 2 ** (by_cents / 1200), 1.5)
+    assert errors_cents(track(with_noise(tone(partials), 40)), hz, 0.4).max() < 1.5
+
+
+def test_a_note_slurred_up_an_octave_is_read_as_itself():
+    frames = track(np.concatenate([tone(sawtooth(220)), tone(sawtooth(440))]))
+    assert errors_cents(frames, 440, 1.4).max() < 0.1

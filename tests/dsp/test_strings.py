@@ -41,7 +41,7 @@ def in_turn(all_hz, apart_s, seconds):
     return sound
 
 
-GUITAR = config_for("guitar")
+GUITAR, TWELVE = config_for("guitar"), config_for("guitar-12-string")
 
 
 @pytest.mark.parametrize("name", STRINGED)
@@ -70,6 +70,24 @@ def test_a_string_left_out_of_a_strum_shows_nothing(missing):
     shown = np.isfinite(track(in_turn(all_hz, 0.015, 1.5), config=GUITAR).string_frequency)
     assert not shown[:, missing].any()
     assert shown[-1].sum() == 5
+
+
+@pytest.mark.parametrize("off_cents", [-12, 5, 8])
+@pytest.mark.parametrize("course", range(4))
+def test_the_octave_string_of_a_course_is_read_beside_its_low_one(course, off_cents):
+    all_hz = np.full(12, np.nan)
+    all_hz[2 * course : 2 * course + 2] = open_hz(TWELVE, [off_cents, 0] * 6)[2 * course : 2 * course + 2]
+    frames = track(in_turn(all_hz, 0.005, 1.5), config=TWELVE)
+    np.testing.assert_allclose(cents(frames.string_frequency[-1], 440), cents(all_hz, 440), atol=1.5)
+    assert frames.is_chord[-1]
+
+
+def test_a_unison_course_has_the_needle_and_a_beat_and_shows_both_its_strings():
+    low_hz, high_hz = note_hz(np.array([58.95, 59.07]))
+    frames = track(in_turn([high_hz, low_hz], 0.005, 1.5), config=TWELVE)
+    assert frames.beat_hz[-1] == pytest.approx(high_hz - low_hz, rel=0.05)
+    assert np.abs(cents(frames.string_frequency[-1, 8:10], [low_hz, high_hz])).max() < 1.5
+    assert not frames.is_chord.any()
 
 
 @pytest.mark.parametrize("note", ["E2", "A2", "B3", "E4", "B2", "E3", "A3"])

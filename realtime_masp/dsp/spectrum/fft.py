@@ -19,7 +19,23 @@ _BIT_REVERSED = np.arange(_MAX_COLUMNS).reshape([2] * (_MAX_COLUMNS.bit_length()
 
 
 @inner
-def _butterflies(real: Floats, imag: Floats, size: int) -> None:
+def padded(length: int, most: int) -> int:
+    """The power of two from twice `length` up, or else `most`."""
+    size = 2 * LANES
+    while size < min(2 * length, most):
+        size *= 2
+    return size
+
+
+@inner
+def shuffled(column: int, size: int) -> int:
+    """Where `butterflies` wants the vector of that number."""
+    return int(LANES * _BIT_REVERSED[column * (MAX_SIZE // size)])
+
+
+@kernel
+def butterflies(real: Floats, imag: Floats, size: int) -> None:
+    """The DFT of each lane of `size` / 16 `shuffled` vectors, in place."""
     half = LANES
     while half < size:
         stride = MAX_SIZE // (2 * half)
@@ -37,24 +53,24 @@ def _butterflies(real: Floats, imag: Floats, size: int) -> None:
 
 @kernel
 def log_power_spectrum(samples: Floats, length: int, work: Floats, levels: Floats, lines: int) -> None:
-    """Write log2 of the power in the first `lines` of 2 x `length`. A sinusoid of amplitude A peaks at A squared.
+    """Write log2 of the power in the first `lines`. A sinusoid of amplitude A peaks at A squared.
 
-    `length` is a power of two from 128 up. `work` has three rows of twice that.
+    `length` is a multiple of 16 from 128 up. It is `padded` up to `MAX_SIZE`, and `work` has three rows of that size.
     """
     windowed, real, imag = work[0], work[1], work[2]
-    size, columns = 2 * length, 2 * length // LANES
+    size = padded(length, MAX_SIZE)
+    columns = size // LANES
     for n in range(0, length, LANES):
         store(windowed, n, load(samples, n) * (1.0 - cosine((load(RAMP, 0) + (n + 0.5)) * (1 / length))) * (2 / length))
-    stride = _MAX_COLUMNS // columns
     for column in range(columns):
         x = y = splat(0.0)
-        for row in range(LANES // 2):  # the other rows are padding
+        for row in range((length - column + columns - 1) // columns):  # the other rows are padding
             sample = windowed[row * columns + column]
             x, y = x + load(_DOWN_COS, row * LANES) * sample, y + load(_DOWN_SIN, row * LANES) * sample
         cycles = load(RAMP, 0) * (column / size)
-        cos, sin, place = cosine(cycles), cosine(cycles + 0.25), LANES * _BIT_REVERSED[column * stride]
+        cos, sin, place = cosine(cycles), cosine(cycles + 0.25), shuffled(column, size)
         store(real, place, x * cos - y * sin)
         store(imag, place, x * sin + y * cos)
-    _butterflies(real, imag, size)
+    butterflies(real, imag, size)
     for i in range(0, lines, LANES):
         store(levels, i, log2(load(real, i) * load(real, i) + load(imag, i) * load(imag, i) + 1e-18))

@@ -8,7 +8,7 @@ falling pitch turns the phases of one string just as a second string would.
 import numpy as np
 
 from realtime_masp.dsp.frames import FRAME_RATE, PARTIALS
-from realtime_masp.dsp.native.kernels import State, inner, layout
+from realtime_masp.dsp.native.kernels import State, inner, kernel, layout
 from realtime_masp.dsp.native.simd import (
     LANES,
     Vector,
@@ -22,96 +22,128 @@ from realtime_masp.dsp.native.simd import (
     where_positive,
 )
 from realtime_masp.dsp.native.vector_math import log2
-from realtime_masp.dsp.tuner.fft import BIT_REVERSED, ROWS, transform_lanes
-from realtime_masp.dsp.tuner.phases import KEPT
-from realtime_masp.dsp.tuner.series import numbers
+from realtime_masp.dsp.spectrum.fft import MAX_SIZE, butterflies, padded, shuffled
+from realtime_masp.dsp.tuner.phases import KEPT, LONGEST_WINDOW_S, PERIODS
+from realtime_masp.dsp.tuner.series import VECTOR, numbers
 
 NARROWEST_CENTS, WIDEST_CENTS = 2.0, 70.0  # one string's two planes of swing lie nearer, and two notes further
-SHALLOW = 0.4  # variance of log2 power, in the beat of a tone with one 10 dB softer
-FEWEST_CYCLES = 0.7  # of a partial's beat, for it to have a say. With one more it has a full one
+SHALLOW, DEEP = 0.4, 1.5  # variance of log2 power, in the beat of a tone with one 10 dB softer, and 5 dB softer
+CYCLES = 0.7, 4.7  # of a partial's beat, between which its say grows from nothing
+SCEPTICISM = 0.5  # so much say is against any beat, for each partial up to three
 FOUND, LOST = 0.35, 0.25  # the share of the partials' swelling that a beat must explain, at first and from then on
-LATEST_LOOK = 32  # frames. A young note is looked at more often
-_BIN_HZ = FRAME_RATE / ROWS
+LOOKS = 8, 32  # frames to the first look, and at most to the next: a young note is looked at more often
+_ROWS = MAX_SIZE // LANES // 2
 
 BEATS = layout(
-    real=("f4", ROWS * LANES),
-    imag=("f4", ROWS * LANES),
-    swelling=("f4", (ROWS // 2, LANES)),  # by its rate: the variance that a sinusoid explains
-    shape=("f4", KEPT),
-    picked=("f4", LANES),
+    levels=("f4", (_ROWS, LANES)),  # the newest first
+    real=("f4", MAX_SIZE),
+    imag=("f4", MAX_SIZE),
+    swelling=("f4", (_ROWS, LANES)),  # by its rate: the variance that a sinusoid explains
+    picked=VECTOR,
+    line_hz="f8",  # between the rows of `swelling`
+    stride="i8",  # frames from one of `levels` to the next
     looked="i8",  # `phases.filled` at the last look
     hz="f8",  # NaN for none
+    width_cents="f8",  # of the unison, even if it has too many tones for one beat; 0 for none
 )
 
 
 @inner
-def _taper_levels(state: State, phases: State, frames: int) -> Vector:
-    """Put log2 of the partials' power into `real`, less its decay, under a parabola. Returns its variance."""
-    levels, least = state.real, load(phases.least, 0)
-    for n in range(frames):
-        store(levels, n * LANES, log2(load(phases.powers, (phases.newest - n) % KEPT * LANES) + least * 0.5))
-    for degree in range(3):  # these polynomials are orthogonal under the parabola
-        along, norm = splat(0.0), 0.0
-        for n in range(frames):
-            u = (2 * n + 1) / frames - 1
-            state.shape[n] = shape = (1.0, u, u * u - 0.2)[degree]
-            along, norm = along + load(levels, n * LANES) * (shape * (1 - u * u)), norm + shape * shape * (1 - u * u)
-        along /= norm
-        for n in range(frames):
-            store(levels, n * LANES, load(levels, n * LANES) - along * state.shape[n])
+def start_beats(state: State) -> None:
+    state.hz, state.width_cents, state.looked = np.nan, 0.0, 0
+
+
+@inner
+def _heard(phases: State) -> Vector:
+    return smaller(load(phases.heard, 0), 1.0)
+
+
+@inner
+def _taper_levels(state: State, phases: State, count: int) -> Vector:
+    """Set `levels` to log2 of the partials' power, less what is no beat, under a parabola. Returns its variance."""
+    levels, least, partials = state.levels, load(phases.least, 0), total(_heard(phases))
+    # What all share is a tremolo, or the player's breath. It takes five partials to tell that, and two cannot.
+    common = _heard(phases) * (min(max(partials - 2, 0) / 3, 1) / max(partials, 1))
+    step, mean, slope, bend = 2 / count, splat(0.0), splat(0.0), splat(0.0)
+    for n in range(count):
+        power = load(phases.powers, (phases.newest - n * state.stride) % KEPT * LANES)
+        level, u = log2((power + least * 0.5) / (load(phases.usual, 0) + least)), (n + 0.5) * step - 1
+        level -= total(level * common)
+        store(levels, n * LANES, level)
+        # The decay, in the first three polynomials that are orthogonal under the parabola.
+        level *= (1 - u * u) * step
+        mean += level * (3 / 4)
+        slope += level * (15 / 4 * u)
+        bend += level * (525 / 32 * (u * u - 1 / 5))
     variance = splat(0.0)
-    for n in range(frames):
-        level, taper = load(levels, n * LANES), (1 - ((2 * n + 1) / frames - 1) ** 2) * 1.5 / frames
+    for n in range(count):
+        u = (n + 0.5) * step - 1
+        level, taper = load(levels, n * LANES) - mean - slope * u - bend * (u * u - 1 / 5), (1 - u * u) * step * 3 / 4
         variance += level * level * taper
         store(levels, n * LANES, level * taper)
     return variance
 
 
 @inner
-def _find_swelling(state: State, frames: int) -> Vector:
-    """Returns the bin at which each partial swells most."""
-    for n in range(ROWS):
-        store(state.real, n * LANES, load(state.real, n * LANES) if n < frames else splat(0.0))
+def _find_swelling(state: State, count: int) -> Vector:
+    """Returns the row at which each partial swells most."""
+    size = padded(max(count, 2 * LANES) * LANES, MAX_SIZE)
+    rows, state.line_hz = size // LANES, FRAME_RATE / state.stride * LANES / size
+    for n in range(rows):
+        store(state.real, shuffled(n, size), load(state.levels, n * LANES) if n < count else splat(0.0))
         store(state.imag, n * LANES, splat(0.0))
-    transform_lanes(state.real, state.imag)
+    butterflies(state.real, state.imag, size)
     most = place = splat(0.0)
-    for i in range(ROWS // 2):
-        x, y = load(state.real, BIT_REVERSED[i]), load(state.imag, BIT_REVERSED[i])
+    for i in range(rows // 2):
+        x, y = load(state.real, i * LANES), load(state.imag, i * LANES)
         swelling = (x * x + y * y) * 2.0
         store(state.swelling, i * LANES, swelling)
         most, place = larger(swelling, most), where_positive(swelling - most, i, place)
-    return smaller(larger(place, 1.0), ROWS // 2 - 2)
+    return smaller(larger(place, 1.0), rows // 2 - 2)
 
 
 @inner
-def _explained(state: State, phases: State, hz: float, variance: Vector, frames: int) -> float:
+def _explained(state: State, phases: State, hz: float, variance: Vector, count: int) -> float:
     """The share of their swelling that such a beat explains, over the partials that could show it."""
+    fastest_hz = min(FRAME_RATE / state.stride / 2 - state.line_hz, 1 / phases.window_s)
     for k in range(PARTIALS):
-        state.picked[k] = state.swelling[min(int((k + 1) * hz / _BIN_HZ + 0.5), ROWS // 2 - 1), k]
-    rates, is_heard = numbers() * hz, smaller(load(phases.heard, 0), 1.0)
-    say = is_heard * smaller(larger(rates * (frames / FRAME_RATE) - FEWEST_CYCLES, 0.0), 4.0)
-    say = where_positive(min(0.45 * FRAME_RATE, 1 / phases.window_s) - rates, say, 0.0)
-    # As if one more partial had said no, so that few must agree well. A note that has only a few is let off.
-    return float(total(say * load(state.picked, 0) / (variance + SHALLOW)) / (total(say) + 1.5))
+        state.picked[k] = state.swelling[int(min((k + 1) * hz, fastest_hz) / state.line_hz + 0.5), k]
+    cycles = smaller(larger(numbers() * (hz * count * state.stride / FRAME_RATE), CYCLES[0]), CYCLES[1])
+    say = where_positive(fastest_hz - numbers() * hz, _heard(phases) * (cycles - CYCLES[0]), 0.0)
+    against = SCEPTICISM * min(total(_heard(phases)), 3)
+    return float(total(say * load(state.picked, 0) / (variance + SHALLOW)) / (total(say) + against))
 
 
 @inner
-def follow_beats(state: State, phases: State) -> None:
-    frames = min(phases.filled, KEPT)
-    if frames < 8 or 0 <= phases.filled - state.looked < min(frames // 3, LATEST_LOOK):
-        return
-    state.looked, variance = phases.filled, _taper_levels(state, phases, frames)
-    is_heard, was_hz, most = smaller(load(phases.heard, 0), 1.0), state.hz, LOST if state.hz > 0 else FOUND
-    if was_hz * frames > FRAME_RATE / 2:  # or else the phases have broken too lately to say that it has gone
-        state.hz = np.nan
-    if total(is_heard * variance) <= most * SHALLOW * total(is_heard):
-        return
-    places, cent_hz = _find_swelling(state, frames), phases.pitch_hz * (2 ** (1 / 1200) - 1)
-    for k in range(PARTIALS):  # each partial proposes its own rate
+def _choose_beat(state: State, phases: State, variance: Vector, count: int, least_share: float) -> None:
+    """Each partial proposes its own rate."""
+    places, most, deep, narrowness = _find_swelling(state, count), least_share, 0, 0.0
+    for k in range(PARTIALS):
         i = int(lane_of(places, k))
         below, here, above = state.swelling[i - 1, k], state.swelling[i, k], state.swelling[i + 1, k]
-        hz = (i + (below - above) / (2 * (below - 2 * here + above))) * _BIN_HZ / (k + 1)
-        if phases.heard[k] and NARROWEST_CENTS < hz / cent_hz < WIDEST_CENTS:
-            share = _explained(state, phases, hz, variance, frames)
+        hz = (i + (below - above) / (2 * (below - 2 * here + above))) * state.line_hz / (k + 1)
+        width_cents = 1200 / np.log(2) * hz / phases.pitch_hz
+        if phases.heard[k] and NARROWEST_CENTS < width_cents < WIDEST_CENTS:
+            share = _explained(state, phases, hz, variance, count)
             if share > most:
-                state.hz, most = hz, share
+                state.hz, state.width_cents, most = hz, width_cents, share
+            if lane_of(variance, k) > DEEP:
+                deep, narrowness = deep + 1, narrowness + 1 / width_cents
+    if np.isnan(state.hz) and deep > max(total(_heard(phases)) / 2, 2):  # three tones or more have no one beat
+        state.width_cents = deep / narrowness
+
+
+@kernel
+def follow_beats(state: State, phases: State) -> None:
+    if phases.filled < LOOKS[0] or 0 <= phases.filled - state.looked < min(phases.filled // 3, LOOKS[1]):
+        return
+    least_share = LOST if state.hz > 0 else FOUND
+    # After a break in the phases, a beat stands until there has been time to see it again.
+    if np.isnan(state.hz) or state.hz * phases.filled > FRAME_RATE / 2:
+        start_beats(state)
+    # The bass has slow beats, and windows so long that every other frame will do.
+    state.stride = 2 if phases.filled > _ROWS and phases.pitch_hz * LONGEST_WINDOW_S < PERIODS + 2 else 1
+    state.looked, count = phases.filled, min(phases.filled // state.stride, _ROWS)
+    variance = _taper_levels(state, phases, count)
+    if total(_heard(phases) * variance) > least_share * SHALLOW * total(_heard(phases)):
+        _choose_beat(state, phases, variance, count, least_share)

@@ -15,11 +15,11 @@ LEAST_MERIT = 0.1  # two modes at 20 dB below the strongest peak
 
 
 @inner
-def principal_cents(peaks: State, low_cents: float, high_cents: float) -> float:
-    """Above 1 Hz, as the limits are; NaN for none."""
+def find_principal(peaks: State, low_cents: float, high_cents: float) -> tuple[float, float]:
+    """Its cents above 1 Hz, as the limits are, and its power; NaN and 0 for none."""
     for i in range(peaks.count):
         peaks.weight[i] = np.sqrt(np.sqrt(peaks.power[i]))
-    best, most, lower, below = np.nan, LEAST_MERIT, 0, 0.0
+    cents, power, most, lower, below = np.nan, 0.0, LEAST_MERIT, 0, 0.0
     for i in range(peaks.count):
         while peaks.cents[lower] < peaks.cents[i] - BELOW_CENTS:
             lower, below = lower + 1, max(below, peaks.power[lower] * (peaks.prominence[lower] > TONAL))
@@ -27,5 +27,5 @@ def principal_cents(peaks: State, low_cents: float, high_cents: float) -> float:
             fifth, fit = best_peak(peaks, peaks.cents[i] + FIFTH_CENTS, STRAY_CENTS)
             merit = peaks.weight[i] * fit / (1 + BELOW_SAY * below)
             if merit > most and max(peaks.prominence[i], peaks.prominence[fifth]) > TONAL:
-                best, most = peaks.cents[i], merit
-    return best
+                cents, power, most = peaks.cents[i], peaks.power[i] * peaks.strongest, merit
+    return cents, power

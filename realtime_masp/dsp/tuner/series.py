@@ -5,12 +5,13 @@ fit is by iteratively reweighted least squares: a partial counts less the furthe
 """
 
 from realtime_masp.dsp.native.kernels import inner
-from realtime_masp.dsp.native.simd import Vector, load, splat, total
+from realtime_masp.dsp.native.simd import LANES, Vector, load, splat, total
 from realtime_masp.dsp.native.vector_math import RAMP
 
+VECTOR = ("f4", LANES)  # a field with one partial to a lane
 UNHEARD = 1e12  # the variance of a partial that is not there
-FAINT = 0.01  # a partial with this share of the note's power strays by twice the variance of a strong one
-ROUNDS, SHRINKING = 4, 0.3  # each round expects this share of the misfit that the last one left
+FAINT = 0.006  # a partial with this share of the note's power strays by twice the variance of a strong one
+ROUNDS = 4
 
 
 @inner
@@ -39,5 +40,7 @@ def fit_series(
         stretch = max((total(weight * (x - mean_x) * (cents - mean_cents)) + prior * likely_stretch) / spread, 0.0)
         first = mean_cents - stretch * mean_x
         misfit = (cents - law(first, stretch)) * (cents - law(first, stretch))
-        usual_misfit = SHRINKING * total(weight * misfit) / weights
-    return first, stretch, 1 / weights + mean_x * mean_x / spread, 1 / spread
+        usual_misfit = total(weight * misfit) / weights
+    # The weights are no true variances, so the doubt is scaled by what is known of each partial's error.
+    scale = total(weight * weight * (variance + misfit)) / weights
+    return first, stretch, scale * (1 / weights + mean_x * mean_x / spread), scale / spread

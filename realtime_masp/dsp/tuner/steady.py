@@ -8,7 +8,7 @@ import numpy as np
 
 from realtime_masp.dsp.frames import FRAME_RATE, PARTIALS
 from realtime_masp.dsp.native.kernels import State, inner, layout
-from realtime_masp.dsp.native.simd import LANES, Vector, load, smaller, splat, store, total, where_positive
+from realtime_masp.dsp.native.simd import LANES, Vector, larger, load, smaller, splat, store, total, where_positive
 from realtime_masp.dsp.tuner.phases import KEPT
 from realtime_masp.dsp.tuner.series import UNHEARD, fit_series, numbers
 
@@ -18,7 +18,6 @@ SPANS = np.array([9, 19, 39, 79, 127])  # in frames
 # A shared movement is believed once it exceeds so many times its noise and the partials' disagreement, and a minimum.
 NOISE_SIGMAS, SCATTER_SIGMAS, LEAST_MOVEMENT_CENTS = 4.0, 2.0, 0.03
 EQUAL_SAY_CENTS = 0.5  # partials that are measured more finely than this count alike
-OWN_MOVEMENT_SHARE = 0.4  # of a partial's own movement between two spans, which is taken for the longer one's error
 FINEST_CENTS = 0.0003  # float32 samples allow no less doubt than this
 # A prior on B decides when only one upper partial is heard. It is weak, until this note's B has been measured.
 LIKELY_STIFFNESS, MEASURED_STIFFNESS = 0.01, 0.0005
@@ -56,10 +55,10 @@ def _shared_movement(moved: Vector, variance: Vector, noise: Vector, least_cents
 def _measure_partials(state: State, phases: State, least_movement_cents: float) -> tuple[Vector, Vector]:
     """Each one's cents from its multiple of the anchor, and the variance of that."""
     heard = load(phases.heard, 0)
-    is_heard = where_positive(heard - (min(SPANS[0], phases.filled - 1) - 0.5), load(phases.is_heard, 0), 0.0)
+    is_heard = heard - (max(min(SPANS[0], phases.filled - 1), 1) - 0.5)  # where positive
     # The variance of the slope of a noisy phase, times its frames cubed. Frames within a window share their noise.
     per_cent = numbers() * (np.pi * phases.anchor_hz * CENT / FRAME_RATE)
-    phase_noise = where_positive(is_heard, load(phases.noise, 0) / load(phases.power, 0), 0.0)
+    phase_noise = load(phases.noise, 0) / larger(load(phases.power, 0), load(phases.least, 0) * 0.25)
     slope_noise = phase_noise * max(6.0, 4 * phases.window_s * FRAME_RATE) / (per_cent * per_cent)
     once = twice = thrice = cents = noise = splat(0.0)
     variance, shift, done = splat(UNHEARD), 0.0, 0
@@ -77,7 +76,7 @@ def _measure_partials(state: State, phases: State, least_movement_cents: float) 
         spanned, own = detuning * (detuning + 2.0) / CENT, splat(0.0)
         if done:
             mean, believed = _shared_movement(cents - spanned, variance, noise, least_movement_cents)
-            shift, own = shift + believed, (cents - spanned - mean) * OWN_MOVEMENT_SHARE
+            shift, own = shift + believed, cents - spanned - mean  # what moves by itself is in doubt by as much
             if done == SPANS[0]:
                 state.drift += WAVER_RATE * (believed - state.drift)
                 state.waver += WAVER_RATE * ((believed - state.drift) ** 2 - state.waver)

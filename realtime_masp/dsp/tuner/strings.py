@@ -24,24 +24,25 @@ from realtime_masp.dsp.native.simd import (
     where_positive,
 )
 from realtime_masp.dsp.native.vector_math import RAMP, exp2, first_lanes, log2
-from realtime_masp.dsp.tuner.peaks import MAX_PEAKS, TONAL, best_peak, cents_in, first_peak, nearness
-from realtime_masp.dsp.tuner.series import UNHEARD, fit_series
+from realtime_masp.dsp.tuner.onsets import CLEAR
+from realtime_masp.dsp.tuner.peaks import FAINTEST, MAX_PEAKS, TONAL, best_peak, cents_in, first_peak, nearness
+from realtime_masp.dsp.tuner.series import UNHEARD, VECTOR, fit_series, numbers
 from realtime_masp.settings.tuning import MAX_STRINGS
 
 REACH_CENTS = 100.0  # from the string's note, or halfway to the next string
-STRETCHES = (0.0, 0.05, 0.12, 0.25)  # that are tried; the third is the likeliest, and the last is its doubt
+STRETCHES = (0.0, 0.05, 0.12, 0.25)  # tried, in cents per k squared. The third is the prior, and its doubt
 # A partial lies so near to its place in the series: the body pulls the low ones most.
 STRAY_CENTS, STRAY_HZ = 1.5, 1.0
-COMPRESSION = 0.1  # of a peak's power, in the search: many partials say more than loud ones
+# In the search many partials say more than loud ones, and one that is all claimed still says a little.
+COMPRESSION, LEAST_SHARE = 0.1, 0.03
 CLAIM, SIDE_CLAIM = 15.0, 0.1  # times a partial's likely power, on its own peak; and of that, on any other nearby
 PULL = 0.6  # error of a peak that is all another string's, as a share of the blur
-FAINT_PARTIAL, FAINTEST_STRING = 1.7e-4, 0.01  # of the strongest peak's power
-LEAST_EVIDENCE = 2.0  # in partials that no other string claims
+FAINT_PARTIAL, FAINTEST_STRING = 1e-4, 0.007  # of the strongest peak's power; the second also of a string's own
+LEAST_EVIDENCE, TELLING = 2.0, 6  # so many of so many lowest partials must be there, and unclaimed
 MOST_DOUBT_CENTS = 4.0
 _HARMONIC_CENTS = 1200 * np.log2(np.arange(1, LANES + 1))
 _SEARCHED = 4096  # cents, from `REACH_CENTS` below a string's note to beyond its eighth partial
 
-_VECTOR = ("f4", LANES)
 STRINGS = layout(
     count="i8",
     order=("i8", MAX_STRINGS),  # from the lowest
@@ -51,10 +52,10 @@ STRINGS = layout(
     # For the string in hand.
     unclaimed=("f4", MAX_PEAKS),  # the share of each peak that the others leave to it
     salience=("f4", _SEARCHED + 8 * LANES),  # of a partial at each cent
-    partial_cents=_VECTOR,  # from the harmonics of the pitch that was searched out
-    partial_power=_VECTOR,
-    partial_share=_VECTOR,
-    partial_prominence=_VECTOR,
+    partial_cents=VECTOR,  # from the harmonics of the pitch that was searched out
+    partial_power=VECTOR,
+    partial_share=VECTOR,
+    partial_prominence=VECTOR,
     # What was found of each string.
     cents=("f8", MAX_STRINGS),  # NaN if it is uncertain
     power=("f8", MAX_STRINGS),  # that is surely its own; 0 if it is silent
@@ -63,7 +64,8 @@ STRINGS = layout(
 
 def design(state: State, open_hz: NDArray[np.float64]) -> None:
     cents, count = 1200 * np.log2(open_hz), len(open_hz)
-    state["count"], state["order"][:count], state["open_cents"][:count] = count, np.argsort(cents, stable=True), cents
+    state["count"], state["open_cents"][:count] = count, cents
+    state["order"][:count] = np.argsort(cents, kind="stable")
     for string, own in enumerate(cents):
         state["reach_cents"][string] = (np.abs(cents[cents != own] - own) / 2).min(initial=REACH_CENTS)
 
@@ -82,7 +84,7 @@ def _weigh_peaks(state: State, peaks: State, string: int) -> None:
         for other in range(state.count):
             claimed += load(state.claims[other], i)
         store(state.unclaimed, i, power / (power + claimed))
-        store(peaks.weight, i, exp2(log2(power) * COMPRESSION) * (load(state.unclaimed, i) + 0.03))
+        store(peaks.weight, i, exp2(log2(power) * COMPRESSION) * (load(state.unclaimed, i) + LEAST_SHARE))
 
 
 @inner
@@ -126,45 +128,55 @@ def _low_power(state: State) -> Vector:
 @inner
 def _fit(state: State, peaks: State, cents: float) -> tuple[float, float, float]:
     """The first partial, the stretch, and the doubt."""
-    power, cents_per_hz = _low_power(state), cents_in(1.0, cents) / (load(RAMP, 0) + 1.0)
+    power, cents_per_hz = _low_power(state), cents_in(1.0, cents) / numbers()
     blurred = 1.0 / load(state.partial_prominence, 0) + PULL**2 * (1.0 - load(state.partial_share, 0))
-    variance = (blurred * peaks.blur_hz**2 + (STRAY_HZ / 4) ** 2) * cents_per_hz * cents_per_hz
-    variance = where_positive(power, variance + (STRAY_CENTS / 4) ** 2, UNHEARD)
-    first, stretch, doubt, _ = fit_series(load(state.partial_cents, 0), variance, power, STRETCHES[2], STRETCHES[3] / 2)
+    variance = blurred * peaks.blur_hz**2 * cents_per_hz * cents_per_hz
+    variance = where_positive(power, variance + (STRAY_CENTS / 2) ** 2, UNHEARD)
+    first, stretch, doubt, _ = fit_series(load(state.partial_cents, 0), variance, power, STRETCHES[2], STRETCHES[2])
     return cents + first, stretch, np.sqrt(doubt)
+
+
+@inner
+def _stray_power(state: State, peaks: State, cents: float) -> float:
+    """Of a peak there that no string claims."""
+    i, merit = best_peak(peaks, cents, STRAY_CENTS + 2 * cents_in(STRAY_HZ, cents))
+    return float(peaks.power[i]) if merit and state.unclaimed[i] == 1 else 0.0
 
 
 @inner
 def _own_power(state: State, peaks: State, cents: float) -> float:
     """Of the series in hand, against the strongest peak; 0 if it is no string's."""
-    power, share = _low_power(state), load(state.partial_share, 0)
-    own, lowest_two = total(power * share), power_of_two_lowest(state)
-    is_string = total(share * power / (power + FAINT_PARTIAL) * first_lanes(6)) > LEAST_EVIDENCE
-    is_string &= largest(load(state.partial_prominence, 0) * first_lanes(PARTIALS)) > TONAL
-    is_string &= min(own, 10 * lowest_two) > FAINTEST_STRING
-    # With no odd partial it is the octave above; with a stray peak at its half or third, a part of a stopped note.
-    is_string &= state.partial_power[0] + state.partial_power[2] > 3e-3 * lowest_two
+    power, share, partials = _low_power(state), load(state.partial_share, 0), state.partial_power
+    evidence = total(share * power / (power + FAINT_PARTIAL) * first_lanes(TELLING))
+    if evidence < LEAST_EVIDENCE or largest(load(state.partial_prominence, 0)) < TONAL:
+        return 0.0
+    # With no odd partial it is the octave above. With stray peaks below and between, it is part of a stopped note.
+    lowest_two = partials[0] + partials[1]
+    if partials[0] + partials[2] < FAINTEST_STRING * lowest_two:
+        return 0.0
     for k in range(1, 3):
-        below = cents - _HARMONIC_CENTS[k]
-        i, merit = best_peak(peaks, below, STRAY_CENTS + 2 * cents_in(STRAY_HZ, below))
-        is_string &= merit == 0 or state.unclaimed[i] < 1 or peaks.power[i] < 0.1 * lowest_two
-    return own if is_string else 0.0
-
-
-@inner
-def power_of_two_lowest(state: State) -> float:
-    return float(state.partial_power[0] + state.partial_power[1])
+        below = _stray_power(state, peaks, cents - _HARMONIC_CENTS[k])
+        between = _stray_power(state, peaks, cents - _HARMONIC_CENTS[k] + _HARMONIC_CENTS[k + 1])
+        if below and below + between > CLEAR * lowest_two:
+            return 0.0
+    own = min(total(power * share), lowest_two / CLEAR)
+    return float(own) if own > FAINTEST_STRING else 0.0
 
 
 @inner
 def _lay_claim(state: State, peaks: State, string: int, cents: float, stretch: float) -> None:
+    """A partial's likely power is the geometric mean of its own and its neighbours', as far as they are unshared."""
     blur_cents = cents_in(max(peaks.blur_hz, STRAY_HZ), cents)
     for k in range(LANES):
         levels = says = 0.0
         for j in range(max(k - 1, 0), min(k + 2, LANES)):
             share = state.partial_share[j]
-            levels, says = levels + share * np.log2(state.partial_power[j] * share + np.float32(1e-6)), says + share
-        likely, middle, reach = CLAIM * np.exp2(levels / says), _place(cents, stretch, k), 3.0 + blur_cents / (k + 1)
+            levels, says = levels + share * np.log2(state.partial_power[j] * share + FAINTEST), says + share
+        likely, middle, reach = (
+            CLAIM * np.exp2(levels / says),
+            _place(cents, stretch, k),
+            2 * STRAY_CENTS + blur_cents / (k + 1),
+        )
         start = stop = own = first_peak(peaks, middle - reach)
         most = 0.0
         while peaks.cents[stop] < middle + reach:
