@@ -94,27 +94,14 @@ class TunerModel:
     def hear(self, frames: Frames) -> None:
         if self.is_played:
             self.table.add(frames, ~self._is_drone(frames.frequency, 2 * DRONE_CENTS))
-        phases, amplitudes, shows_chords = frames.partial_phase, frames.partial_amplitude, self._shows_chords
+        phases, amplitudes = frames.partial_phase, frames.partial_amplitude
         confidences, levels_db = frames.voice_confidence.tolist(), frames.voice_level_db.tolist()
         for index, frame in enumerate(each_frame(frames)):
             self.frames += 1
-            self._strums.add(frame)
+            self._hear_strings(frame)
             if self.can_show_chords:
-                self._voices.add(frame.voice_frequency, confidences[index], levels_db[index])
-                if self.frames % frames_in(LOOK_EVERY_S) == 0:
-                    may_ring_on = self._kind == "plain" and not self._chords.is_sounding
-                    tones = self._voices.tones(may_ring_on=may_ring_on) if shows_chords else []
-                    self._chords.look(tones, self.config.tuning.a4_hz, self.drone_hz)
-            if frame.is_chord:
-                self._mark_strum(frame)
-            if shows_chords and self._chords.is_sounding:
-                frame = frame._replace(steady_frequency=math.nan, is_chord=True)
-            before, cents = self.aim.target, self.needle.add(frame, phases[index], amplitudes[index])
-            if before and self.aim.target and before.index != self.aim.target.index:
-                self.history_cents[-1] = math.nan
-            self.history_cents.append(math.nan if cents is None else cents)
-            if cents is not None and not self._is_drone(frame.steady_frequency):
-                self._note_down(frame)
+                self._hear_voices(frame.voice_frequency, confidences[index], levels_db[index])
+            self._hear_note(frame, phases[index], amplitudes[index])
         self.needle.catch_up()
 
     @property
@@ -139,6 +126,23 @@ class TunerModel:
         is_wanted = self.config.tuner.chords != "off" and (self.aim.lock is None or self.drone_hz is not None)
         return is_wanted and self.can_show_chords
 
+    def _hear_voices(self, hz: list[float], confidence: list[float], level_db: list[float]) -> None:
+        self._voices.add(hz, confidence, level_db)
+        if self.frames % frames_in(LOOK_EVERY_S) == 0:
+            may_ring_on = self._kind == "plain" and not self._chords.is_sounding
+            tones = self._voices.tones(may_ring_on=may_ring_on) if self._shows_chords else []
+            self._chords.look(tones, self.config.tuning.a4_hz, self.drone_hz)
+
+    def _hear_note(self, frame: Frame, phases: NDArray[np.float64], amplitudes: NDArray[np.float64]) -> None:
+        if self._chords.is_sounding and self._shows_chords:
+            frame = frame._replace(steady_frequency=math.nan, is_chord=True)
+        before, cents = self.aim.target, self.needle.add(frame, phases, amplitudes)
+        if before and self.aim.target and before.index != self.aim.target.index:
+            self.history_cents[-1] = math.nan
+        self.history_cents.append(math.nan if cents is None else cents)
+        if cents is not None and not self._is_drone(frame.steady_frequency):
+            self._note_down(frame)
+
     def _note_down(self, frame: Frame) -> None:
         """What a frame of the needle's note says about its string or key."""
         needle, aim, hz = self.needle, self.aim, frame.steady_frequency
@@ -161,7 +165,10 @@ class TunerModel:
         if aim.is_piano and in_tune is not None:
             self.piano.mark(target, in_tune=in_tune)
 
-    def _mark_strum(self, frame: Frame) -> None:
+    def _hear_strings(self, frame: Frame) -> None:
+        self._strums.add(frame)
+        if not frame.is_chord:
+            return
         strings, band_cents = self.aim.strings, self.needle.band_cents
         beating = strum.beating_courses(strings, frame.string_frequency)
         for string, hz in zip(strings, frame.string_frequency, strict=False):
