@@ -85,6 +85,15 @@ def test_the_metronome_and_the_cues_leave_a_soft_notes_reading_alone(sound, inst
     assert [each.cents for each in readings] == pytest.approx([-7] * len(readings), abs=0.3)
 
 
+def test_a_click_does_not_pass_for_a_new_stroke_of_a_high_note_or_of_a_strum():
+    note = Bench(tuning={"instrument": "violin"})
+    note.play(0.2 * held(1318.5, 2) + mixed(2, bpm=120))
+    assert np.isfinite(list(note.model.history_cents)[-150:]).all()
+    strum = Bench(tuning={"instrument": "guitar"})
+    strum.play(silence(0.2), 0.1 * sum(map(pluck, (82.41, 110, 146.83, 196))) + mixed(1.5, bpm=120))
+    assert [part.verdict for part in strum.model.ensemble.parts[:4]] == ["in tune"] * 4
+
+
 def test_a_soft_note_held_through_the_metronomes_clicks_is_one_note_in_the_table():
     bench = Bench(tuning={"instrument": "flute"})
     bench.play(0.1 * held(440, 2) + mixed(2, bpm=120), silence(0.3))
