@@ -59,6 +59,17 @@ def test_neither_a_tremolo_nor_a_vibrato_nor_one_beating_partial_is_a_unison():
         assert np.isnan(track(with_noise(sound, 50)).beat_hz).all()
 
 
+def test_a_vibrato_that_sweeps_its_partials_through_resonances_is_read_without_doubt():
+    t, k = np.arange(2 * RATE) / RATE, np.arange(1, 9)[:, None]
+    swing = np.sin(2 * np.pi * 5.5 * t)
+    cycles = np.cumsum(440 * 2 ** (25 / 1200 * swing)) / RATE
+    sound = (0.05 * 10 ** (0.5 * np.cos(2.4 * k) * swing) * np.sin(2 * np.pi * k * cycles) / k).sum(axis=0)
+    frames = track(with_noise(sound, 50))
+    late = between(frames, 0.8)
+    assert np.abs(cents(frames.steady_frequency[late], 440)).max() < 2
+    assert frames.doubt_cents[late].max() < 1
+
+
 def test_two_pure_tones_beat():
     sound, low_hz, high_hz = reeds(440, 8, seconds=1, harmonics=[1])
     assert track(sound).beat_hz[-1] == pytest.approx(high_hz - low_hz, rel=0.05)

@@ -14,6 +14,7 @@ from realtime_masp.dsp.tuner.note import (
     NEW_NOTE_CENTS,
     NOTE,
     SPEECH_TOP_HZ,
+    STEP_CENTS,
     WAVERING,
     follow_note,
     mean_hz,
@@ -70,10 +71,11 @@ def _read_note(s: State, power: float) -> tuple[float, float]:
     note, steady, beats = s.note, s.steady, s.beats
     if note.is_held:
         follow_beats(beats, s.phases)
-    read_steady(steady, s.phases, beats.width_cents)
-    if beats.width_cents:
+    read_steady(steady, s.phases, beats.width_cents if beats.hz > 0 else 0.0)
+    doubt_cents = max(steady.doubt_cents, beats.width_cents / 2)
+    if beats.hz > 0:
         is_lost = not steady.doubt_cents < MOST_DOUBT_CENTS + beats.width_cents
-        return np.nan if is_lost else steady.hz, max(steady.doubt_cents, beats.width_cents / 2)
+        return np.nan if is_lost else steady.hz, doubt_cents
     # High strings fall as fast by themselves, but only just after they are struck.
     is_young = note.envelope.since_stroke < WAVERING[0]
     if not is_young and power < DAMPED * power_before(s.phases, ATTACK_FRAMES // 2):
@@ -85,8 +87,11 @@ def _read_note(s: State, power: float) -> tuple[float, float]:
     if is_lost and is_young and note.hz > SPEECH_TOP_HZ:
         return mean_hz(note), MOST_DOUBT_CENTS
     if swings and note.age >= WAVERING[0] and power > SUSTAINED * note.envelope.loudest:
-        return mean_hz(note), 0.0
-    return np.nan if is_lost else steady.hz, steady.doubt_cents
+        # A vibrato makes partials swell too, but it swings further than a unison that swelled so would be wide.
+        return mean_hz(note), beats.width_cents / 2 if beats.width_cents > 2 * note.swing else 0.0
+    if is_lost and abs(1200 * np.log2(s.strokes.lone_hz / note.hz)) < STEP_CENTS:  # hemmed in by other strings
+        return s.strokes.lone_hz, MOST_DOUBT_CENTS
+    return np.nan if is_lost else steady.hz, doubt_cents
 
 
 @inner

@@ -20,7 +20,7 @@ FIRST_LOOK, NEXT_LOOK, LATEST_LOOK = 28, 21, 60
 # The longest window. Bowed strings do not keep their pitch, and lie far enough apart for a short one.
 PLUCKED_FRAMES, DRUM_FRAMES, BOWED_PERIODS = 120, 60, 40
 AGREED_CENTS = 25.0  # a reading is shown once two looks running give it
-TOGETHER = 0.45  # of the loudest string's amplitude, for the others to make a chord with it. A pluck stirs them less
+TOGETHER = 0.55  # of the loudest string's amplitude, for the others to make a chord with it. A pluck stirs them less
 MEANT = 0.1  # of the strongest peak's power. Beside a fainter open string, the note played may be a stopped one
 SILENCED = 10**-2.5  # of the power over the window
 
@@ -81,7 +81,9 @@ def _follow_source(state: State, onsets: State, spectrum: Floats, source: int) -
     hz = 2 ** ((cents if cents > 0 else found.open_cents[source]) / 1200)
     _, place = lowest_partial(onsets, spectrum, hz)
     is_new = power > 0 and has_risen(onsets, spectrum, place) and not may_be_old_hum(onsets, hz, state.power)
-    follow_envelope(envelope, hz, power / 2, is_new, state.since_look)
+    # One that this look missed may ring on, and is not struck anew when it is found again.
+    mean_square = power / 2 if power else min(envelope.mean, spectrum[place])
+    follow_envelope(envelope, hz, mean_square, is_new, state.since_look)
     sounds = envelope.is_played and 0 < SILENCED * power < spectrum[place]
     state.hz[source] = hz if sounds and abs(cents - state.last_cents[source]) < AGREED_CENTS else np.nan
     if sounds and cents > 0:
