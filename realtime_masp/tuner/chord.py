@@ -6,7 +6,7 @@ from realtime_masp.music.chords import Chord, name_chord, nearest_notes
 from realtime_masp.music.notes import note_to_hz, ratio_to_cents
 from realtime_masp.music.scale import Scale
 from realtime_masp.notes.frame import frames_in
-from realtime_masp.tuner.reading import Ensemble, Interval, Part, has_ended, judge, strength_after
+from realtime_masp.tuner.reading import HOLD_S, Ensemble, Interval, Part, has_ended, judge, strength_after
 from realtime_masp.tuner.voices import Tone
 
 LOOK_EVERY_S = 0.1
@@ -32,6 +32,11 @@ class ChordListener:
     @property
     def is_sounding(self) -> bool:
         return self._chord is not None and not has_ended(self._silent_frames)
+
+    @property
+    def is_recent(self) -> bool:
+        """It sounds, or did no longer ago than a breath between two chords."""
+        return self._chord is not None and self._silent_frames < frames_in(HOLD_S)
 
     @property
     def _silent_frames(self) -> int:

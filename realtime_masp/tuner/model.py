@@ -129,7 +129,7 @@ class TunerModel:
     def _hear_voices(self, hz: list[float], confidence: list[float], level_db: list[float]) -> None:
         self._voices.add(hz, confidence, level_db)
         if self.frames % frames_in(LOOK_EVERY_S) == 0:
-            may_ring_on = self._kind == "plain" and not self._chords.is_sounding
+            may_ring_on = self._kind == "plain" and not self._chords.is_recent
             tones = self._voices.tones(may_ring_on=may_ring_on) if self._shows_chords else []
             self._chords.look(tones, self.config.tuning.a4_hz, self.drone_hz)
 
