@@ -12,6 +12,7 @@ from scripts.fit_voices.recordings import Corpus, Instrument
 Player = Callable[[float, int], Part]  # of a MIDI number, and the most frames that the note may last
 TABLE = 4096  # samples in one period
 TOP_HZ = 5400
+SUNG = ("singer", "vowel", "choir")
 
 
 def _per_sample(values: Array) -> Array:
@@ -35,7 +36,7 @@ def _timbre(rng: Random) -> Array:
     k, kind = np.arange(1.0, 61), rng.random()
     if kind < 0.14:
         return k[:1]
-    if kind < 0.3:  # a synthesiser's waveforms
+    if kind < 0.42:  # a synthesiser's waveforms
         return (
             (k <= rng.choice([2, 3, 4, 6, 8, 10, 12, 16, 60]))
             * (k % 2 if rng.random() < 0.3 else 1)
@@ -53,9 +54,9 @@ def _vibrato(rng: Random, frames: int, cents: float) -> Array:
 
 
 def held(rng: Random) -> Player:
-    """Winds, reeds and bows, and for a third of them a tone as still as an oscillator's."""
-    timbre, life = _timbre(rng), float(rng.random() < 0.65)
-    vibrato, unrest = life * rng.choice([0, 0, 8, 20]), life * rng.uniform(0.02, 0.3)
+    """Winds, reeds and bows, and for half of them a tone as still as an oscillator's."""
+    timbre, life = _timbre(rng), float(rng.random() < 0.5)
+    vibrato, unrest = life * rng.choice([0, 0, 0, 8, 8, 20, 20, 70]), life * rng.uniform(0.02, 0.3)
 
     def play(midi: float, frames: int) -> Part:
         cents = _vibrato(rng, frames, vibrato) + life * log_uniform(rng, 0.3, 5) * wander(rng, frames, 6)
@@ -134,6 +135,6 @@ def any_player(rng: Random, corpus: Corpus, kind: str, low: float, high: float) 
         able = [notes for notes in choices if notes[0][0] - 5 < low and high < notes[-1][0] + 5]
         if able:
             return sampled(rng, able[rng.integers(len(able))], is_cut=kind == "singer")
-    if kind in ("singer", "vowel", "choir") and low > 36 and high < 86:
+    if kind in SUNG and low > 36 and high < 86:
         return section(rng, int(rng.integers(2, 5)) if kind == "choir" else 1)
     return struck(rng) if kind == "string" else held(rng)

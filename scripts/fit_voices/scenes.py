@@ -18,11 +18,11 @@ from scripts.fit_voices.part import (
     unit,
     wander,
 )
-from scripts.fit_voices.players import any_player, held
+from scripts.fit_voices.players import SUNG, any_player, held
 from scripts.fit_voices.recordings import Corpus
 
 FRAMES = 240
-KINDS = {"player": 0.44, "singer": 0.18, "vowel": 0.09, "choir": 0.07, "held": 0.17, "string": 0.05}
+KINDS = {"player": 0.42, "singer": 0.15, "vowel": 0.07, "choir": 0.07, "held": 0.24, "string": 0.05}
 CHORDS = (
     (0, 4, 7),
     (0, 4, 7),
@@ -65,15 +65,16 @@ def lines(rng: Random, corpus: Corpus, count: int = 1) -> list[Part]:
     return parts
 
 
-def _voicing(rng: Random, voices: int, bass: int, widest: int, *, is_just: bool) -> Array:
+def _voicing(rng: Random, voices: int, bass: int, widest: int, *, is_just: bool, may_double: bool) -> Array:
     """MIDI numbers from the bass up."""
-    shape = np.array(CHORDS[rng.integers(len(CHORDS))] if rng.random() < 0.75 else range(12))
-    above = np.arange(60)
+    shapes = [shape for shape in CHORDS if may_double or len(shape) >= voices]
+    shape = np.array(shapes[rng.integers(len(shapes))] if shapes and rng.random() < 0.8 else range(12))
+    above = np.arange(96)
     steps = above[np.isin(above % 12, shape)]
     keys = [int(rng.choice(steps[steps < 12])) * (rng.random() < 0.4)]
     for _ in range(voices - 1):
-        near = steps[(steps > keys[-1]) & (steps <= keys[-1] + widest)]
-        keys.append(int(rng.choice(near)) if len(near) else keys[-1] + 12)
+        free = steps[(steps > keys[-1]) & (may_double | ~np.isin(steps % 12, np.array(keys) % 12))]
+        keys.append(int(rng.choice(free[free <= max(keys[-1] + widest, free[0])])))
     semitones = np.array(keys) // 12 * 12 + JUST[np.array(keys) % 12] if is_just else np.array(keys)
     is_doubling = np.isin(np.array(keys)[:, None] - keys, (12, 19, 24, 28)).any(axis=1)  # never exactly in tune
     return bass + semitones - semitones[0] + is_doubling * rng.choice([-1, 1], voices) * rng.uniform(0.01, 0.08, voices)
@@ -85,11 +86,13 @@ def chords(rng: Random, corpus: Corpus) -> list[Part]:
     lowest = rng.uniform(23, 104) if voices == 1 else rng.normal(62 - 2.5 * voices, 9)
     lengths = np.array([int(log_uniform(rng, 35, 260)) for _ in range(8)])
     starts = rng.integers(12) + np.cumsum(lengths) - lengths
-    is_just, count = rng.random() < 0.3, np.count_nonzero(starts < FRAMES - 25)
-    keys = np.array([_voicing(rng, voices, rng.integers(-3, 4), widest, is_just=is_just) for _ in range(count)])
+    is_just, count = rng.random() < 0.4, np.count_nonzero(starts < FRAMES - 25)
+    kind, is_alike, is_mixed = rng.choice([*KINDS], p=[*KINDS.values()]), rng.random() < 0.4, rng.random() < 0.15
+    # A still octave is hardly told from a strong second partial, and to show one that is not there is the worse error.
+    style = {"is_just": is_just, "may_double": rng.random() < (0.8 if kind in SUNG else 0.2)}
+    keys = np.array([_voicing(rng, voices, rng.integers(-3, 4), widest, **style) for _ in range(count)])
     keys = keys + np.clip(lowest, 25 + 8 * (voices > 1), 104 - keys.max())
     keys += rng.normal(0, rng.choice([0, 0.02, 0.06, 0.12, 0.18]), keys.shape)
-    kind, is_alike, is_mixed = rng.choice([*KINDS], p=[*KINDS.values()]), rng.random() < 0.4, rng.random() < 0.15
     player, spread, parts = any_player(rng, corpus, kind, keys.min(), keys.max()), rng.choice([1, 4, 10]), []
     for line in keys.T:
         if not is_alike or kind == "singer":
