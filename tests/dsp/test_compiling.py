@@ -1,4 +1,3 @@
-import gc
 import os
 import subprocess
 import sys
@@ -9,7 +8,6 @@ from unittest import mock
 import numba
 import numpy as np
 import pytest
-from numba.core.types.functions import BaseFunction
 
 from realtime_masp import Tracker
 from realtime_masp.dsp.native import child, code_cache, compiling
@@ -41,12 +39,6 @@ def test_a_new_process_finds_the_kernels_on_disk_in_silence_and_loads_no_more_th
     code = f"import sys, realtime_masp; realtime_masp.Tracker(8000).flush(); print({spare} & set(sys.modules))"
     done = python(NO_COMPILER + code)
     assert (done.stdout, done.stderr) == ("set()\n", "")
-
-
-def test_a_users_own_kernels_are_compiled_as_ever_afterwards(start):
-    before = BaseFunction.get_call_type, gc.get_threshold()
-    start()
-    assert (BaseFunction.get_call_type, gc.get_threshold()) == before
 
 
 def test_the_program_leaves_a_first_compilation_to_a_child(tmp_path):
@@ -93,6 +85,22 @@ def test_a_damaged_file_is_never_run_and_is_replaced(start, damage):
     start()
     compiling.cached_file().write_bytes(damage(compiling.cached_file().read_bytes()))
     assert [start(), start()] == [True, False]
+
+
+@pytest.mark.parametrize(
+    "internal", ["compiler.CompileResult._rebuild", "compiler.CompileResult._reduce", "codegen.CPUCodegen.magic_tuple"]
+)
+def test_a_numba_whose_internals_have_changed_compiles_at_each_start(start, monkeypatch, internal):
+    monkeypatch.setattr(f"numba.core.{internal}", None)
+    assert [start(), start()] == [True, True]
+
+
+def test_an_update_of_macos_keeps_the_kernels(monkeypatch):
+    files = []
+    for triple in ("arm64-apple-darwin22.6.0", "arm64-apple-darwin24.1.0", "x86_64-apple-darwin24.1.0"):
+        monkeypatch.setattr(compiling.binding, "get_process_triple", lambda triple=triple: triple)
+        files.append(compiling.cached_file())
+    assert files[0] == files[1] != files[2]
 
 
 @pytest.mark.parametrize("in_child", [False, True])

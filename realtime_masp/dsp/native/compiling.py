@@ -1,8 +1,8 @@
 """Gets the kernels' machine code: from the user's cache, from the package that brought it, or by compiling it."""
 
 import hashlib
-import logging
-import pickle
+import os
+import re
 import sys
 import threading
 from collections.abc import Callable
@@ -15,17 +15,13 @@ import numba
 import numpy as np
 from llvmlite import binding
 from numba import c8, f4, f8
-from numba.core import compiler, config, registry, serialize
-from numba.core.compiler_lock import global_compiler_lock
-from numba.core.runtime import rtsys
 
 from realtime_masp.dsp import engine
 from realtime_masp.dsp.echo import canceller, suppressor
-from realtime_masp.dsp.native import child, code_cache
+from realtime_masp.dsp.native import child, code_cache, machine_code
 from realtime_masp.dsp.native.kernels import OPTIONS
-from realtime_masp.dsp.native.shortcuts import compiling_briskly
 
-COMPILING = "realtime-masp is compiling its tracker for this processor. That takes about half a minute, once."
+COMPILING = "realtime-masp is compiling its tracker for this processor. That takes about a minute, once."
 # A package brings code for this level of x86-64, which is that of the processors with AVX2.
 PORTABLE_CPU = "x86-64-v3"
 _PORTABLE_NEEDS = ("avx", "avx2", "bmi", "bmi2", "f16c", "fma", "lzcnt", "movbe")
@@ -55,7 +51,7 @@ _ENTRY_POINTS: dict[Callable[..., None], tuple[Any, ...]] = {
     engine.run: (_records(engine.ENGINE), _FIXED, _FIXED, _ROWS),
     suppressor.suppress: (_records(suppressor.SUPPRESSOR), _records(canceller.LINE), c8[:, ::1], c8[:, ::1], _TABLE),
 }
-_compiled: list[compiler.CompileResult] = []  # which own the code
+_compiled: list[Callable[..., None]] = []
 
 
 def prepare(*, in_child: bool = False, quietly: bool = False) -> Kernels:
@@ -68,23 +64,29 @@ def prepare(*, in_child: bool = False, quietly: bool = False) -> Kernels:
         if not (_compiled or _load()):
             if not quietly:
                 _explain_the_wait()
-            if in_child and code_cache.is_writable(code_cache.cache_folder()):
+            if in_child and machine_code.processor() and code_cache.is_writable(code_cache.cache_folder()):
                 child.run()
                 _load()
             if not _compiled:
                 _compile()
-        return Kernels(*(each.entry_point for each in _compiled))
+        return Kernels(*_compiled)
 
 
 def cached_file() -> Path:
     """Where the code for these sources and this processor is kept."""
-    _, cpu, features = registry.cpu_target.target_context.codegen().magic_tuple()
-    return code_cache.cache_folder() / _file_name(cpu, features)
+    return code_cache.cache_folder() / _file_name(*(machine_code.processor() or ("unknown", "")))
 
 
 def _file_name(cpu: str, features: str) -> str:
     tools = (sys.implementation.cache_tag, getattr(sys, "abiflags", ""), numba.__version__, llvmlite.__version__)
-    build = (_SOURCES, tools, np.__version__, config.BOUNDSCHECK, int(config.OPT), binding.get_process_triple())
+    system = re.sub(r"(darwin|macosx?)[\d.]+", r"\1", binding.get_process_triple())  # an update changes no code
+    build = (
+        _SOURCES,
+        tools,
+        np.__version__,
+        system,
+        [os.environ.get(f"NUMBA_{name}") for name in ("BOUNDSCHECK", "OPT")],
+    )
     return f"{cpu}-{hashlib.sha256(repr((build, features)).encode()).hexdigest()[:24]}{code_cache.SUFFIX}"
 
 
@@ -101,25 +103,18 @@ def _load() -> bool:
         code_cache.mark_used(cached_file())
     elif _runs_portable_code():
         code = code_cache.read(BROUGHT / _file_name(PORTABLE_CPU, ""))
-    if not code:
-        return False
-    try:
-        with global_compiler_lock:
-            context = registry.cpu_target.target_context
-            rtsys.initialize(context)  # Numba's own cache loads its whole compiler here, and SciPy
-            _compiled[:] = [compiler.CompileResult._rebuild(context, *each) for each in pickle.loads(code)]
-    except Exception:
-        logging.getLogger(__name__).exception("The stored kernels could not be loaded, so they are compiled again")
-        return False
-    return True
+    _compiled[:] = (code and machine_code.loads(code)) or []
+    return bool(_compiled)
 
 
 def _compile() -> None:
-    with compiling_briskly():
-        _compiled[:] = [numba.njit([kinds], **OPTIONS)(each).overloads[kinds] for each, kinds in _ENTRY_POINTS.items()]
-    if not any(each.library.has_dynamic_globals for each in _compiled):  # addresses, which hold only in this process
+    dispatchers = [numba.njit([kinds], **OPTIONS)(each) for each, kinds in _ENTRY_POINTS.items()]
+    code = machine_code.processor() and machine_code.dumps(dispatchers)
+    entry_points = code and machine_code.loads(code)
+    _compiled[:] = entry_points or dispatchers  # which check the types at each call, and so are slower
+    if code and entry_points:
         with suppress(OSError):  # a full disk costs the next start its time, and no more
-            code_cache.write(cached_file(), serialize.dumps([each._reduce() for each in _compiled]))
+            code_cache.write(cached_file(), code)
 
 
 def _explain_the_wait() -> None:

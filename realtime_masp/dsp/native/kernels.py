@@ -11,8 +11,6 @@ import numba
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
-from realtime_masp.dsp.native.shortcuts import linked
-
 State: TypeAlias = Any  # a record made by `layout`
 Floats: TypeAlias = NDArray[np.float32]
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -31,12 +29,12 @@ OPTIONS = {
 
 def kernel(function: Function) -> Function:
     """Compile a stage, which allocates nothing. It has no wrapper for Python to call, and so compiles sooner."""
-    return linked(function, **OPTIONS)
+    return numba.njit(**OPTIONS, no_cpython_wrapper=True)(function)
 
 
 def inner(function: Function) -> Function:
     """Compile a helper, whose machine code becomes part of each kernel that calls it."""
-    return linked(function, **OPTIONS, forceinline=True)
+    return numba.njit(**OPTIONS, no_cpython_wrapper=True, forceinline=True)(function)
 
 
 def outline(function: Function) -> Function:
