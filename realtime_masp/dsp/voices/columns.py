@@ -7,6 +7,7 @@ from realtime_masp.dsp.voices.candidates import CANDIDATES
 from realtime_masp.settings.analysis import MAX_VOICES
 
 BEGINS, LASTS = 0.55, 0.35  # the chance that a note needs
+SECONDED = 0.1  # or this, if the tracker of one pitch names it too
 UNISON_CENTS = 55.0  # two candidates so close are one voice
 SAME_NOTE_CENTS = 90.0  # from one analysis to the next
 RESERVED = 10  # analyses for which a column waits for its note to come back, if another is free
@@ -26,13 +27,14 @@ def design(state: State, voices: int) -> None:
 
 
 @inner
-def _choose(state: State, network: State, candidates: int) -> int:
+def _choose(state: State, network: State, candidates: int, front_cents: float) -> int:
     """The likeliest, of which a note that is being shown has a head start."""
     for i in range(candidates):
         goes_on = False
         for column in range(state.count):
             goes_on |= state.silent[column] == 0 and abs(network.cents[i] - state.cents[column]) < SAME_NOTE_CENTS
-        state.merit[i] = network.chance[i] - (LASTS if goes_on else BEGINS)
+        is_in_front = abs(network.cents[i] - front_cents) < UNISON_CENTS
+        state.merit[i] = network.chance[i] - (SECONDED if is_in_front else LASTS if goes_on else BEGINS)
     for count in range(state.count):
         best, most = -1, 0.0
         for i in range(candidates):
@@ -57,8 +59,9 @@ def _cost(state: State, column: int, cents: float) -> float:
 
 
 @kernel
-def assign_columns(state: State, network: State, candidates: int) -> None:
-    count = _choose(state, network, candidates)
+def assign_columns(state: State, network: State, candidates: int, front_cents: float) -> None:
+    """`front_cents` is the one pitch in front, or NaN."""
+    count = _choose(state, network, candidates, front_cents)
     state.candidate[:] = -1
     for _ in range(count):
         least, voice, place = np.inf, 0, 0

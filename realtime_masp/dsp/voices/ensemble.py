@@ -53,7 +53,7 @@ def _level_db(spectrum: State, hz: float) -> float:
 
 
 @kernel
-def _analyse(s: State, pyramid: State, is_silent: bool) -> None:
+def _analyse(s: State, pyramid: State, is_silent: bool, front_hz: float) -> None:
     last_top = s.spectra.windows[MEDIUM].top
     take_spectra(s.spectra, pyramid.samples[LEVEL], pyramid.end[LEVEL])
     shortlist(s.shortlist, s.spectra)
@@ -62,7 +62,7 @@ def _analyse(s: State, pyramid: State, is_silent: bool) -> None:
     for i in range(s.shortlist.count):
         if is_silent or not s.low_hz <= np.exp2(s.network.cents[i] / 1200) <= s.high_hz:
             s.network.chance[i] = 0.0
-    assign_columns(s.columns, s.network, s.shortlist.count)
+    assign_columns(s.columns, s.network, s.shortlist.count, 1200 * np.log2(front_hz))
     for voice in range(MAX_VOICES):
         s.hz[voice] = s.chance[voice] = s.level_db[voice] = np.nan
         i = s.columns.candidate[voice]
@@ -75,7 +75,7 @@ def _analyse(s: State, pyramid: State, is_silent: bool) -> None:
 def hear_voices(s: State, pyramid: State, is_silent: bool, clock: float, row: NDArray[np.float64]) -> None:
     """`clock` is true Hz per measured Hz."""
     if s.frames % EVERY == 0:
-        _analyse(s, pyramid, is_silent)
+        _analyse(s, pyramid, is_silent, row[column.FREQUENCY] / clock)
     else:
         for voice in range(MAX_VOICES):
             if s.columns.candidate[voice] >= 0:
