@@ -32,6 +32,7 @@ CYCLES = 0.7, 4.7  # of a partial's beat, between which its say grows from nothi
 SCEPTICISM = 0.5  # so much say is against any beat, for each partial up to three
 FOUND, LOST = 0.35, 0.25  # the share of the partials' swelling that a beat must explain, at first and from then on
 LOOKS = 8, 32  # frames to the first look, and at most to the next: a young note is looked at more often
+SHORT_NOTES_HZ, SHORT_LOOKS = 2500.0, 4  # the top notes of a piano die too soon to wait for the next look
 _ROWS = MAX_SIZE // LANES // 2
 
 BEATS = layout(
@@ -135,7 +136,8 @@ def _choose_beat(state: State, phases: State, variance: Vector, count: int, leas
 
 @kernel
 def follow_beats(state: State, phases: State) -> None:
-    if phases.filled < LOOKS[0] or 0 <= phases.filled - state.looked < min(phases.filled // 3, LOOKS[1]):
+    most_apart = SHORT_LOOKS if phases.pitch_hz > SHORT_NOTES_HZ and np.isnan(state.hz) else LOOKS[1]
+    if phases.filled < LOOKS[0] or 0 <= phases.filled - state.looked < min(phases.filled // 3, most_apart):
         return
     least_share = LOST if state.hz > 0 else FOUND
     # After a break in the phases, a beat stands until there has been time to see it again.

@@ -135,6 +135,8 @@ def _keeps_its_pitch(state: State) -> bool:
 def weigh_note(state: State, onsets: State, power: float, is_broken: bool) -> None:
     """Take the mean square of the note's own partials, and whether their phases have broken of late."""
     envelope, hz = state.envelope, 2 ** (state.centre / 1200)
+    if abs(1200 * np.log2(state.hz / hz)) > STEP_CENTS:  # as when a dying note slides into hum, and the centre lags
+        hz = state.hz
     is_resumed = abs(state.centre - state.last_centre) < NEW_NOTE_CENTS / 2
     if not envelope.is_played and (is_resumed or power > SLURRED * state.last_loudest):
         envelope.is_played = not may_be_hum(hz, power)
