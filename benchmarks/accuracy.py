@@ -3,6 +3,7 @@
 notes     share of frames, 0.1 to 1 s after the onset, that show a pitch within 50 cents of the label
 contours  F1 of frames that are voiced and within 50 cents, averaged over singing, instrument and speech
 noise     share of frames of pitchless noise that show a pitch (lower is better)
+busy      the same of noise in which Praat finds some pitch: a crowd, a fire that hums, a clock
 noisy     real noise added 10 dB below the signal
 thin      a fourth-order high-pass at 300 Hz, as on a phone line: low notes lose their fundamental
 """
@@ -23,7 +24,7 @@ import soxr
 from benchmarks.corpus import is_held_out
 from benchmarks.trackers import cents, track
 
-MEASURES = ["notes", "notes-noisy", "notes-thin", "contours", "contours-noisy", "noise"]
+MEASURES = ["notes", "notes-noisy", "notes-thin", "contours", "contours-noisy", "noise", "busy"]
 RANGE_HZ = {"speech": (60.0, 500.0), "singing": (65.0, 1100.0), "instrument": (60.0, 1400.0)}
 
 
@@ -33,9 +34,9 @@ def manifest(folder: Path, held_out: bool = False) -> list[dict[str, str]]:
 
 
 @cache
-def noises(corpus: Path, rate: int, held_out: bool = False) -> list[np.ndarray]:
-    """The noise clips that hold no clear pitch of their own."""
-    rows = [r for r in manifest(corpus / "noise", held_out) if float(r["praat_voiced_fraction"]) <= 0.2]
+def noises(corpus: Path, rate: int, held_out: bool = False, busy: bool = False) -> list[np.ndarray]:
+    """The noise clips that hold no clear pitch of their own, or else the others."""
+    rows = [r for r in manifest(corpus / "noise", held_out) if (float(r["praat_voiced_fraction"]) > 0.2) == busy]
     return [soxr.resample(*sf.read(corpus / "noise" / r["path"]), rate) for r in rows]
 
 
@@ -95,16 +96,14 @@ def score_contours(tracker: str, condition: str, corpus: Path, held_out: bool) -
     return float(np.mean(list(parts.values()))), parts
 
 
-def score_noise(tracker: str, corpus: Path, held_out: bool) -> tuple[float, dict[str, float]]:
-    shares = [
-        (track(tracker, clip * 0.03 / clip.std(), 44100)[1] > 0).mean() for clip in noises(corpus, 44100, held_out)
-    ]
-    return float(np.mean(shares)), {}
+def score_noise(tracker: str, corpus: Path, held_out: bool, busy: bool) -> tuple[float, dict[str, float]]:
+    clips = noises(corpus, 44100, held_out, busy)
+    return float(np.mean([(track(tracker, clip * 0.03 / clip.std(), 44100)[1] > 0).mean() for clip in clips])), {}
 
 
 def score(tracker: str, measure: str, corpus: Path, held_out: bool = False) -> tuple[float, dict[str, float]]:
     """One of MEASURES, and its parts."""
     subject, _, condition = measure.partition("-")
-    if subject == "noise":
-        return score_noise(tracker, corpus, held_out)
+    if subject in ("noise", "busy"):
+        return score_noise(tracker, corpus, held_out, subject == "busy")
     return (score_notes if subject == "notes" else score_contours)(tracker, condition, corpus, held_out)

@@ -8,11 +8,11 @@ from pathlib import Path
 
 os.environ.setdefault("OMP_NUM_THREADS", "1")
 
-from benchmarks import accuracy, response, scenes, speed
+from benchmarks import accuracy, generated, response, scenes, speed
 from benchmarks.trackers import NAMES, STREAMING
 from realtime_masp.dsp.pitch import scorer
 
-PARTS = ["accuracy", "scenes", "response", "speed"]
+PARTS = ["accuracy", "scenes", "generated", "response", "speed"]
 
 
 def print_table(header: list[str], rows: Iterable[list[str]]) -> None:
@@ -55,8 +55,9 @@ def main() -> None:
     parser.add_argument("--trackers", nargs="+", choices=NAMES, default=NAMES)
     parser.add_argument("--only", nargs="+", choices=PARTS, default=PARTS)
     parser.add_argument("--detail", action="store_true", help="also each register, and singing, instruments and speech")
-    parser.add_argument("--held-out", action="store_true", help="score only what `scripts.fit --hold-out` leaves out")
+    parser.add_argument("--held-out", action="store_true", help="score only what the first stage of a fit leaves out")
     parser.add_argument("--weights", type=Path, default=scorer.WEIGHTS_FILE, help="a scorer made by scripts.fit")
+    parser.add_argument("--seed", type=int, default=0, help="of the generated sounds")
     options = parser.parse_args()
     scorer.WEIGHTS_FILE = options.weights
     streaming = [name for name in options.trackers if name in STREAMING]
@@ -70,6 +71,12 @@ def main() -> None:
         corpus, names = scenes.Corpus(options.corpus, options.held_out), options.trackers
         rows = ([scene, *(f"{scenes.score(name, scene, corpus):.3f}" for name in names)] for scene in scenes.MEASURES)
         print_table(["scene", *names], rows)
+    if "generated" in options.only:
+        names = options.trackers
+        rows = (
+            [kind, *(f"{generated.score(name, kind, options.seed):.3f}" for name in names)] for kind in generated.KINDS
+        )
+        print_table(["sound", *names], rows)
     if "response" in options.only:
         delays = [f"{note}, ms" for note in response.DELAY_NOTES_HZ]
         print_table(["tracker", *delays, "worst error, cents", "at 20 dB SNR"], map(response_row, streaming))

@@ -10,7 +10,7 @@ _PATHS = re.compile(
     | tonejs/(bass-electric|cello|clarinet|flute|harmonium|trombone|tuba)/
     | (mir-1k/)?(Ani|bobon|tammy)_ | vocadito/ | bach10/.*-(saxophone) | tanpura/
     | fda/..0(03|06|09|12|15|18|21|24)
-    | blanket-wind | esc10-(rain-3|waves-3|ticks-3)
+    | blanket-(wind|city|coffee-shop) | esc10-(rain-3|waves-3|ticks-3)
     """,
     re.VERBOSE,
 )

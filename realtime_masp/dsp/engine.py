@@ -14,11 +14,11 @@ from realtime_masp.dsp.pitch.choice import CHOICE, choose, highest_peak
 from realtime_masp.dsp.pitch.combs import COMBS, lay_combs
 from realtime_masp.dsp.pitch.evidence import EVIDENCE, LEVEL, gather_evidence
 from realtime_masp.dsp.pitch.features import FEATURES, describe_candidates, describe_frame
+from realtime_masp.dsp.pitch.frame_skip import FRAME_SKIP, SURE, can_skip
 from realtime_masp.dsp.pitch.periodicity import PERIODICITY, extend_bands, measure_periodicity
-from realtime_masp.dsp.pitch.polish import POLISH, polish
-from realtime_masp.dsp.pitch.recall import RECALL, remember
+from realtime_masp.dsp.pitch.pitch_memory import PITCH_MEMORY, remember
+from realtime_masp.dsp.pitch.refinement import REFINEMENT, refine
 from realtime_masp.dsp.pitch.scorer import SCORER, score
-from realtime_masp.dsp.pitch.stillness import STILLNESS, SURE, is_as_before
 from realtime_masp.dsp.spectrum.constant_q import TRANSFORM, power_spectrum, transform
 from realtime_masp.dsp.spectrum.harmonicity import harmonicity
 from realtime_masp.dsp.spectrum.loudness import LOUDNESS, measure_loudness
@@ -45,11 +45,11 @@ ENGINE = layout(
     shortlist=SHORTLIST,
     features=FEATURES,
     scorer=SCORER,
-    recall=RECALL,
+    pitch_memory=PITCH_MEMORY,
     choice=CHOICE,
-    stillness=STILLNESS,
+    frame_skip=FRAME_SKIP,
     probes=PROBE,
-    polish=POLISH,
+    refinement=REFINEMENT,
     tuner=TUNER,
     ensemble=ENSEMBLE,
     hops="i8",
@@ -108,22 +108,22 @@ def describe(s: State, frames: int) -> None:
 @outline
 def _choose_pitch(s: State, weights: Floats) -> tuple[float, float]:
     """Hz, or NaN, and the confidence."""
-    still, is_kept = s.stillness, is_as_before(s.stillness, s.transform)
-    if not is_kept:
-        describe(s, 1 + still.kept)
-        score(s.scorer, weights, s.features, s.recall, s.shortlist.count)
-        remember(s.recall, 1 + still.kept)
-        choose(s.choice, s.scorer, s.recall)
-    hz, confidence = still.sure_hz if is_kept else s.choice.hz, s.choice.confidence
-    still.kept, still.sure_hz = is_kept, 0.0
+    skip, is_skipped = s.frame_skip, can_skip(s.frame_skip, s.transform)
+    if not is_skipped:
+        describe(s, 1 + skip.skipped)
+        score(s.scorer, weights, s.features, s.pitch_memory, s.shortlist.count)
+        remember(s.pitch_memory, 1 + skip.skipped)
+        choose(s.choice, s.scorer, s.pitch_memory)
+    hz, confidence = skip.sure_hz if is_skipped else s.choice.hz, s.choice.confidence
+    skip.skipped, skip.sure_hz = is_skipped, 0.0
     if s.loudness.power <= s.gate:
         return np.nan, 0.0
     if s.highest_peak:
         hz, confidence = highest_peak(s.choice, s.shortlist, s.features)
     if not np.isnan(hz):
-        hz = polish(s.polish, s.probes, s.pyramid, hz)
-        if confidence > SURE and s.polish.has_agreed and not (is_kept or s.highest_peak):
-            still.sure_hz = hz
+        hz = refine(s.refinement, s.probes, s.pyramid, hz)
+        if confidence > SURE and s.refinement.has_agreed and not (is_skipped or s.highest_peak):
+            skip.sure_hz = hz
     return hz, confidence
 
 

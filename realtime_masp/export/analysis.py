@@ -100,7 +100,7 @@ class _Results:
             return None
         return (
             f"{self._job.sound}: {self._withheld / FRAME_RATE:.1f} s of pitch is outside the range, and is left out. "
-            "To keep it, widen --min-hz and --max-hz, or choose another --instrument."
+            "To keep it, widen --min-hz and --max-hz, or choose another --instrument. Above 4500 Hz nothing is read."
         )
 
     def finish(self) -> None:

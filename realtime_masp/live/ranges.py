@@ -1,4 +1,4 @@
-"""A narrowed range of pitch: its name, and the notes that are heard outside it."""
+"""The range of pitch: its name if it is narrowed, and the notes that are heard outside it."""
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +14,7 @@ CLEAR_FRAMES = 20  # a pitch that lasts so long is a note, and no stray reading 
 SHOWN_FRAMES = 2 * FRAME_RATE  # long enough to read
 
 _WHOLE = Config()
+HIGHEST_HZ = _WHOLE.analysis.max_hz
 
 
 def check_usable(config: Config) -> None:
@@ -38,7 +39,9 @@ def range_name(config: Config, scale: Scale) -> str:
 
 
 def outside_message(hz: float, config: Config, scale: Scale) -> str:
-    """Empty if the range has since been widened to hold this pitch, or cannot be."""
+    """Empty if the range has since been widened to hold this pitch."""
+    if hz > HIGHEST_HZ:
+        return f"A tone near {hz / 1000:.1f} kHz is above the range. No setting reads above {HIGHEST_HZ / 1000:g} kHz."
     low_hz, high_hz = pitch_range_hz(config)
     name = range_name(config, scale)
     if low_hz <= hz <= high_hz or not name:

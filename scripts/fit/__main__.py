@@ -1,49 +1,72 @@
-"""Refit the scorer: python -m scripts.fit CORPUS"""
+"""Fit the scorer from nothing: python -m scripts.fit CORPUS"""
+
+import os
+
+os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # so that sums keep their order
 
 import argparse
+import shutil
 from functools import cache
 from pathlib import Path
 
-import jax.numpy as jnp
 import numpy as np
 from platformdirs import user_cache_path
 
 from realtime_masp.dsp.pitch import scorer
-from realtime_masp.dsp.pitch.scorer_shape import SCALES, WEIGHTS
+from realtime_masp.dsp.pitch.feature_table import ROW, SIGNATURE
 from scripts.fit.examples import Examples
-from scripts.fit.network import Weights, initial_weights
 from scripts.fit.recordings import Corpus
-from scripts.fit.scenes import SCENES
-from scripts.fit.training import batches, train
+from scripts.fit.scenes import FINAL, HELD_OUT, WHOLE
+from scripts.fit.training import Weights, initial_weights, train
 
-parser = argparse.ArgumentParser(prog="python -m scripts.fit", description="Refit the scorer of MASP peaks.")
-parser.add_argument("corpus", type=Path, help="a folder laid out as docs/tracker.md says")
-parser.add_argument("--hold-out", action="store_true", help="leave out the recordings that benchmarks/corpus.py names")
-parser.add_argument("--frames", type=int, default=3_500_000, help="frames of examples for each seed, of 1.5 kB each")
-parser.add_argument("--seeds", type=int, nargs="+", default=[1, 2])
-parser.add_argument("--steps", type=int, default=28000)
-parser.add_argument("--rate", type=float, default=6e-3, help="the learning rate at its peak")
-parser.add_argument("--start", type=Path, help="go on from these weights")
-parser.add_argument("--cache", type=Path, default=user_cache_path("realtime-masp") / "fit", help="keeps the examples")
-parser.add_argument("--output", type=Path, default=scorer.WEIGHTS_FILE)
-options = parser.parse_args()
-
-examples = Examples(options.cache, cache(lambda hold_out: Corpus(options.corpus, hold_out=hold_out)))
-parts = [
-    (examples.of_scene(name, int(scene.share * options.frames), seed, hold_out=options.hold_out), scene.voice)
-    for seed in options.seeds
-    for name, scene in SCENES.items()
-]
-weights = initial_weights(options.seeds[0])
-if options.start:
-    with np.load(options.start) as stored:
-        if not all(np.allclose(stored[name], examples.scales[name], rtol=0.05, atol=0.01) for name in SCALES):
-            parser.error(f"{options.start} was fitted to other features; leave out --start")
-        weights = {name: jnp.array(stored[name]) for name in WEIGHTS}
+# Each stage's name, its scenes, and its steps and highest learning rate. Each goes on from the one before.
+STAGES = (("held-out", HELD_OUT, 8000, 6e-3), ("whole", WHOLE, 26000, 4e-3), ("final", FINAL, 7000, 1.2e-3))
 
 
-def keep(weights: Weights) -> None:
-    np.savez(options.output, **weights, **examples.scales)
+def without_height(weights: Weights) -> Weights:
+    gain = weights["candidate_gain"].copy()
+    gain[[ROW.height, ROW.relative_height, ROW.masp_score]] = 0
+    return weights | {"candidate_gain": gain, "masp_weight": np.zeros(1, np.float32)}
 
 
-train(weights, batches(parts, options.seeds[0]), options.steps, options.rate, keep)
+def parse() -> argparse.Namespace:
+    parser = argparse.ArgumentParser(prog="python -m scripts.fit", description="Fit the scorer of MASP's peaks.")
+    add, work = parser.add_argument, user_cache_path("realtime-masp") / "fit"
+    add("corpus", type=Path, help="a folder laid out as docs/tracker.md says")
+    add("--install", action="store_true", help="write the result into the package")
+    add("--seed", type=int, default=1)
+    add("--work", type=Path, default=work, help="keeps examples, checkpoints and results; empty it after any change")
+    add("--size", type=float, default=1.0, help="this share of the examples, which take 10 GB for each stage")
+    add("--length", type=float, default=1.0, help="this share of the steps, for a trial")
+    add("--held-out", action="store_true", help="stop after the stage that leaves recordings out")
+    add("--without-height", action="store_true", help="keep MASP's height from the scorer, to see what it is worth")
+    options = parser.parse_args()
+    if not (options.corpus / "notes" / "manifest.csv").is_file():
+        parser.error(f"{options.corpus} has no notes/manifest.csv; lay the corpus out as docs/tracker.md says")
+    if min(options.size, options.length) < 0.001:
+        parser.error("--size and --length must be 0.001 or more")
+    if options.install and (options.held_out or options.without_height):
+        parser.error("--held-out and --without-height make scorers to measure with; leave out --install")
+    return options
+
+
+def main() -> None:
+    options = parse()
+    examples = Examples(options.work, cache(lambda hold_out: Corpus(options.corpus, hold_out=hold_out)), options.seed)
+    weights = initial_weights(options.seed) | examples.scales
+    weights = without_height(weights) if options.without_height else weights
+    folder = examples.folder / f"fit-{options.size:g}-{options.length:g}{'-without-height' * options.without_height}"
+    folder.mkdir(exist_ok=True)
+    for name, scenes, steps, rate in STAGES[: 1 if options.held_out else None]:
+        parts = [examples.of_scene(scene, options.size, hold_out=hold_out) for scene, hold_out in scenes]
+        result = folder / f"{name}.npz"
+        steps, checkpoint = max(1, round(steps * options.length)), result.with_suffix(".checkpoint")
+        weights = train(weights, parts, steps=steps, rate=rate, seed=options.seed, checkpoint=checkpoint)
+        np.savez(result, **weights, signature=SIGNATURE)
+        print(result, flush=True)
+    if options.install:
+        print(shutil.copyfile(result, scorer.WEIGHTS_FILE))
+
+
+if __name__ == "__main__":
+    main()

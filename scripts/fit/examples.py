@@ -1,51 +1,36 @@
 """Records what the tracker's own kernels measure in each frame of the scenes, and keeps that on disk."""
 
 import hashlib
-import math
+import itertools
 import sys
 import zlib
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from functools import cache
 from pathlib import Path
 from unittest import mock
 
 import numba
 import numpy as np
-from numpy.typing import NDArray
 
-from realtime_masp import Config, dsp
+from realtime_masp import Config
 from realtime_masp.dsp.design import design
 from realtime_masp.dsp.engine import describe, take_hop, take_spectra
 from realtime_masp.dsp.native.kernels import OPTIONS, Floats
 from realtime_masp.dsp.pitch import scorer
 from realtime_masp.dsp.pitch.candidates import CANDIDATES
-from realtime_masp.dsp.pitch.features import CANDIDATE_FEATURES, CORRECTIONS, FRAME_FEATURES, OCTAVE, SHIFTS
+from realtime_masp.dsp.pitch.feature_table import CANDIDATE_FEATURES, FRAME_FEATURES, SIGNATURE
 from realtime_masp.dsp.pitch.scorer_shape import FEATURE_LIMIT
 from realtime_masp.dsp.spectrum import grid
 from realtime_masp.dsp.spectrum.pyramid import LOOK_AHEAD_HOPS
 from realtime_masp.dsp.spectrum.resampler import HOP, RATE, gather
-from scripts.fit.clip import OTHERS, Clip, Random, log_uniform
+from scripts.fit import generated
+from scripts.fit.clip import Clip, log_uniform, unit, white
+from scripts.fit.example import EXAMPLE, Rows, Scales, stored
 from scripts.fit.recordings import Corpus
 from scripts.fit.scenes import SCENES, drawn
 
-Scales = dict[str, Floats]
-Rows = NDArray[np.void]
-STEPS = 127 / FEATURE_LIMIT  # of a stored feature, in one standard deviation
+FRAMES_PER_SHARE = 30000
 OTHER_SETTINGS = 0.07  # of the clips, so that the scorer still works when a user changes them
-
-EXAMPLE = np.dtype(
-    [
-        ("candidate", "i1", (CANDIDATE_FEATURES, CANDIDATES)),
-        ("frame", "i1", FRAME_FEATURES),
-        ("shifts", "f2", (CORRECTIONS, CANDIDATES)),
-        ("octave", "f4", CANDIDATES),
-        ("true_octaves", "f4", 1 + OTHERS),
-        ("count", "i1"),
-        ("first", "?"),
-        ("label", "i1"),
-    ],
-    align=True,
-)
 
 
 @numba.njit(**OPTIONS)
@@ -66,13 +51,6 @@ def _measure(state: Rows, tables: Floats, samples: Floats, candidates: Floats, f
                 frames[done, row] = s.features.frame[row]
             counts[done] = s.shortlist.count
             done += 1
-
-
-@numba.njit(fastmath=True)
-def _standardise(values: Floats, mean: Floats, gain: Floats, out: NDArray[np.int8]) -> None:
-    for i in range(len(values)):
-        for j in range(len(mean)):
-            out[i, j] = np.rint(min(max((values[i, j] - mean[j]) * gain[j], np.float32(-127)), np.float32(127)))
 
 
 @cache
@@ -103,71 +81,54 @@ def measured(clip: Clip, variant: int = 0) -> tuple[Floats, Floats, Floats]:
     return candidates, frames, counts
 
 
-def example(clip: Clip, scales: Scales, variant: int = 0) -> Rows:
-    candidates, frames, counts = measured(clip, variant)
-    rows = np.zeros(len(counts), EXAMPLE)
-    for name, values in (("candidate", candidates), ("frame", frames)):
-        flat = values.reshape(len(rows), -1)
-        mean, gain = (scales[f"{name}_{part}"].repeat(math.prod(values.shape[2:])) for part in ("mean", "gain"))
-        stored = np.empty(flat.shape, np.int8)
-        _standardise(flat, mean, gain * np.float32(STEPS), stored)
-        rows[name] = stored.reshape(values.shape)
-    rows["octave"], rows["shifts"] = candidates[:, OCTAVE], candidates[:, SHIFTS : SHIFTS + CORRECTIONS]
-    rows["true_octaves"] = np.log2(np.column_stack([clip.hz, clip.others_hz])[: len(rows)])
-    rows["count"], rows["label"], rows["first"][0] = counts, clip.labels[: len(rows)], True
-    return rows
-
-
-def _clips(corpus: Corpus, name: str, seed: int) -> Iterator[tuple[Clip, Random]]:
-    for number in range(sys.maxsize):
-        rng = np.random.default_rng([seed, zlib.crc32(name.encode()), number])
-        yield drawn(rng, corpus, SCENES[name]), rng
-
-
-def _scales(corpus: Corpus) -> Scales:
-    some = []
-    for name, scene in SCENES.items():
-        clips = _clips(corpus, name, 0)
-        some += [measured(next(clips)[0]) for _ in range(math.ceil(200 * scene.share))]
+def _scales(corpus: Corpus, seed: int) -> Scales:
+    """Of notes, singing and tones, in more or less noise."""
+    rng, some = np.random.default_rng(seed), []
+    for _ in range(80):
+        for clip in (corpus.any_note(rng), corpus.contour(rng, "singing", 3)[0], generated.melody(rng)):
+            noise = white(rng, len(clip.samples)) * log_uniform(rng, 1e-3, 1)
+            clip.samples = (unit(clip.samples) + noise) * log_uniform(rng, 1e-3, 0.3)
+            some.append(measured(clip))
     candidates, frames, counts = (np.concatenate(part) for part in zip(*some, strict=True))
     candidates = candidates[counts == CANDIDATES][::4].swapaxes(1, 2).reshape(-1, CANDIDATE_FEATURES)
     scales = {}
     for name, values in (("candidate", candidates), ("frame", frames)):
+        mean = values.mean(0, dtype=float)
         # A feature that is nearly always 0 would lose its rare large values to the limit.
-        spread = np.maximum(
-            values.std(0, dtype=float), np.quantile(abs(values - values.mean(0)), 0.999, 0) / FEATURE_LIMIT
-        )
-        scales[f"{name}_mean"], scales[f"{name}_gain"] = values.mean(0, dtype=float), 1 / (spread + 1e-5)
+        spread = np.maximum(values.std(0, dtype=float), np.quantile(abs(values - mean), 0.999, 0) / FEATURE_LIMIT)
+        scales[f"{name}_mean"], scales[f"{name}_gain"] = mean, 1 / (spread + 1e-5)
     return {name: values.astype(np.float32) for name, values in scales.items()}
 
 
 class Examples:
-    """A folder of examples. A change to the tracker's features starts a new one; after a change to a scene, delete its
-    files."""
+    """The examples of one seed and one table of features, which are made when first asked for."""
 
-    def __init__(self, cache_folder: Path, corpus: Callable[[bool], Corpus]) -> None:
-        root = Path(dsp.__file__).parent
-        stages = ("background", "candidates", "combs", "evidence", "features", "periodicity")
-        sources = [*sorted(root.glob("spectrum/*.py")), *(root / "pitch" / f"{name}.py" for name in stages)]
-        self.folder = cache_folder / hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:12]
+    def __init__(self, work: Path, corpus: Callable[[bool], Corpus], seed: int) -> None:
+        self.folder = work / f"{hashlib.sha256(repr(SIGNATURE).encode()).hexdigest()[:8]}-seed-{seed}"
         self.folder.mkdir(parents=True, exist_ok=True)
-        self._corpus = corpus
+        self._corpus, self._seed = corpus, seed
         if not (self.folder / "scales.npz").exists():
-            np.savez(self.folder / "scales.npz", **_scales(corpus(True)))
+            np.savez(self.folder / "scales.npz", **_scales(corpus(True), seed))
         self.scales: Scales = dict(np.load(self.folder / "scales.npz"))
 
-    def of_scene(self, name: str, frames: int, seed: int, *, hold_out: bool) -> Rows:
+    def of_scene(self, name: str, size: float, *, hold_out: bool) -> Rows:
         """Frames of clip after clip; `first` marks where each begins."""
-        path = self.folder / f"{name}-{frames}-{seed}-{'part' if hold_out else 'whole'}.npy"
+        frames = int(SCENES[name].share * size * FRAMES_PER_SHARE)
+        path = self.folder / f"{'part' if hold_out else 'whole'}-{name}-{frames}.npy"
         if not path.exists():
             print(f"making {frames} frames of {name}", file=sys.stderr, flush=True)
+            draft = path.with_suffix(".draft")
             rows, done = np.zeros(frames, EXAMPLE), 0
-            for clip, rng in _clips(self._corpus(hold_out), name, seed):
+            for number in itertools.count():
+                rng = np.random.default_rng([self._seed, hold_out, zlib.crc32(name.encode()), number])
+                clip = drawn(rng, self._corpus(hold_out), SCENES[name])
                 variant = int(rng.integers(1, 60)) if rng.random() < OTHER_SETTINGS else 0
-                new = example(clip, self.scales, variant)[: frames - done]
+                new = stored(clip, *measured(clip, variant), self.scales)[: frames - done]
                 rows[done : done + len(new)] = new
                 if (done := done + len(new)) == frames:
                     break
-            np.save(path.with_suffix(".part.npy"), rows)
-            path.with_suffix(".part.npy").replace(path)
+            rows["voice"] = SCENES[name].voice
+            with draft.open("wb") as file:
+                np.save(file, rows)
+            draft.replace(path)
         return np.load(path, mmap_mode="r")

@@ -1,4 +1,4 @@
-"""Generated tones and noises, whose labels are exact."""
+"""Generated tones, whose labels are exact."""
 
 import numba
 import numpy as np
@@ -7,7 +7,7 @@ from realtime_masp.dsp.spectrum.resampler import HOP, RATE
 from scripts.fit.clip import Array, Clip, Label, Random, hertz, levels, log_uniform, steady, unit, wander, white
 from scripts.fit.rooms import coloured
 
-HIGHEST_PARTIAL_HZ = 11000
+HIGHEST_PARTIAL_HZ = 11800
 
 
 @numba.njit(fastmath=True)
@@ -30,10 +30,10 @@ def additive(rng: Random, hz: Array, multiples: Array, sizes: Array, decays: Arr
         -np.outer(0 * multiples if decays is None else decays, seconds)
     )
     envelopes[envelopes < 1e-9] = 0
-    cycles, signal, aligned = np.cumsum(hz, dtype=float) / RATE, np.zeros(len(hz), np.float32), rng.random() < 0.3
-    tops = envelopes.max(axis=1)
+    cycles, signal = np.cumsum(hz, dtype=float) / RATE, np.zeros(len(hz), np.float32)
+    tops, alike = envelopes.max(axis=1), rng.choice([0, 0.75, 0.75]) if rng.random() < 0.35 else None  # cosines, sines
     for i in np.flatnonzero((tops > 1e-3 * tops.max()) & (multiples * hz.max() < HIGHEST_PARTIAL_HZ)):
-        phase = 0.25 if aligned else rng.random()
+        phase = rng.random() if alike is None else float(alike)
         _add_partial(signal, cycles, float(multiples[i]), phase, envelopes[i].astype(np.float32))
     return unit(signal)
 
@@ -107,11 +107,14 @@ def melody(rng: Random) -> Clip:
     return Clip(signal, np.maximum(hz, 1), labels)
 
 
-def held(rng: Random, hz: float, frames: int) -> Clip:
+def held(rng: Random, hz: float, frames: int, *, bright: bool = False) -> Clip:
     """A reed, an organ pipe or an oscillator."""
     k = np.arange(1.0, 1 + rng.choice([1, 3, 6, 8, 8, 12, 12, 20, 30]))
     sizes = k ** -rng.choice([0.5, 1, 1, 1, 1.5, 2]) * 10 ** (rng.normal(size=len(k)) * rng.choice([0, 0, 0.15, 0.3]))
     sizes[1::2] *= rng.choice([1, 1, 1, 1, 1, 0.1])
+    if bright:
+        k = np.arange(1.0, rng.integers(7, 20))
+        sizes = k ** -rng.uniform(0.6, 1.3)
     count = frames * HOP
     pitch = hz * (1 + wander(rng, count, log_uniform(rng, 1, 12)).astype(float) * rng.choice([0, 0, 0.001, 0.004]))
     swell = 1 + wander(rng, count, 2) * rng.choice([0, 0, 0.08])
@@ -170,12 +173,79 @@ def octaves(rng: Random) -> Clip:
 
 
 def residue(rng: Random) -> Clip:
-    """A few neighbouring harmonics, maybe shifted alike. The pitch is their best fit; of two as good, the lower."""
-    k, shift = rng.integers(3, 11) + np.arange(rng.integers(3, 7)), rng.choice([0, 0, -0.5, rng.uniform(-0.5, 0.4)])
-    shift *= k[0] <= len(k) + 1  # fewer or higher ones, once shifted, are too like a true series
-    sizes, spacing = 10 ** (rng.normal(size=len(k)) * rng.choice([0, 0, 0.15])), log_uniform(rng, 100, 400)
-    samples = additive(rng, np.full(int(rng.integers(40, 140)) * HOP, spacing), k + shift, sizes)
-    return steady(samples, spacing * (sizes @ (k + shift)) / (sizes @ k))
+    """Neighbouring harmonics, maybe shifted alike. The pitch is their best fit; of two as good, the lower."""
+    count = rng.choice([2, 2, 2, 3, 3, 4, 5, 6, 7, 8, 10])
+    k, shift = rng.integers(2, min(3 + 2.5 * count, 15)) + np.arange(count), 0.0
+    if rng.random() < 0.35 and count > 2 and k[0] < 9:
+        # Fewer or higher ones, once shifted far, are too like a true series.
+        shift = rng.choice([-0.5, rng.uniform(-0.5, 0.4)]) if 3 <= k[0] < count + 1 else rng.uniform(-0.24, 0.24)
+    spacing = log_uniform(rng, 70, min(700, 6500 / k[-1]))
+    sizes = 10 ** (rng.normal(size=count) * rng.choice([0, 0, 0.1, 0.2])) * (k + shift) ** -rng.choice([0, 0, 1.0])
+    frames = int(rng.integers(40, 100) if rng.random() < 0.9 else rng.integers(200, 500))
+    return steady(additive(rng, np.full(frames * HOP, spacing), k + shift, sizes), spacing * (1 + shift / k.mean()))
+
+
+def ambiguous(rng: Random) -> Clip:
+    """Evenly spaced partials that lie halfway between harmonics, and fit two pitches. The lower is the label."""
+    count, spacing = rng.integers(4, 8), log_uniform(rng, 120, 350)
+    k = rng.integers(4, count + 2) + np.arange(count)
+    samples = additive(rng, np.full(int(rng.integers(40, 120)) * HOP, spacing), k - 0.5, np.ones(count))
+    return steady(samples, spacing * (1 - 0.5 / k.mean()))
+
+
+def sparse(rng: Random) -> Clip:
+    """Any few harmonics that have no higher fundamental, where MASP is right. They may waver or be a little off."""
+    k = np.zeros(1, int)
+    while np.gcd.reduce(k) != 1:
+        count = rng.choice([2, 2, 3, 3, 3, 4, 4, 5, 6, 8])
+        k = np.sort(rng.choice(np.arange(1, min(4 + 2 * count, 13)), count, replace=False))
+    hz, frames = log_uniform(rng, 55, min(1200, 8000 / k[-1])), rng.choice([50, 70, 90, 250], p=[0.4, 0.3, 0.25, 0.05])
+    t, per_second = np.arange(frames * HOP) / RATE, rng.uniform(2, 8)
+    pitch = hz * (1 + rng.choice([0, 0, 0, 0, 0.01]) * np.sin(2 * np.pi * per_second * t))
+    sizes = 10 ** (rng.uniform(-1, 1, count) * rng.choice([0, 0, 0.15, 0.3])) * k ** -rng.choice([0, 0, 0.5, 1])
+    samples = additive(rng, pitch, k + rng.normal(size=count) * rng.choice([0, 0, 0, 0.01]), sizes)
+    tremolo = 1 + rng.choice([0, 0, 0, 0, 0.4]) * np.sin(2 * np.pi * per_second * t)
+    return Clip(samples * tremolo, pitch[::HOP], np.full(frames, Label.NOTE))
+
+
+def modelled(rng: Random) -> Clip:
+    """A low string, reed or pipe of no real instrument: many uneven partials, which swell or decay and beat."""
+    hz, frames, is_struck = hertz(rng.triangular(21, 30, 66)), 140, rng.random() < 0.55
+    k, seconds = np.arange(1.0, 1 + min(rng.choice([12, 24, 48]), 6000 // hz)), np.arange(frames + 1) / 100
+    sizes = k ** -rng.uniform(0.3, 2) * 10 ** (rng.normal(size=len(k)) * rng.uniform(0.1, 0.35))
+    sizes *= abs(np.sin(np.pi * k / rng.uniform(2, 10))) + 0.1 if is_struck else 1  # where it is plucked
+    sizes /= 1 + (log_uniform(rng, 30, 250) / (k * hz)) ** rng.uniform(1, 3)
+    turns = np.outer(rng.uniform(0, 3, len(k)), seconds) + rng.random((len(k), 1))
+    envelopes = sizes[:, None] * (1 + rng.uniform(0, 0.7, (len(k), 1)) * rng.random() * np.sin(2 * np.pi * turns))
+    envelopes *= 1 - np.exp(-np.outer(k ** -rng.uniform(0, 0.5), seconds) / (0.001 if is_struck else 0.02))
+    decays = is_struck * log_uniform(rng, 0.3, 2.5) * k ** rng.uniform(0, 0.7) * rng.uniform(0.6, 1.5, len(k))
+    stretch = np.sqrt(1 + is_struck * log_uniform(rng, 1e-5, 5e-4) * (k * k - 1))
+    pitch = hz * (1 + wander(rng, frames * HOP, 10).astype(float) * (not is_struck) * rng.uniform(0, 0.005))
+    samples = additive(rng, pitch, k * stretch, envelopes, decays)
+    knock = coloured(rng, white(rng, 10 * HOP), 6, tilt_db=-4) * np.exp(-np.arange(10 * HOP) / (2 * HOP))
+    samples[: len(knock)] += knock * rng.uniform(0, 1.5) * is_struck
+    return _fading(steady(samples, hz), 0.03)
+
+
+def bell(rng: Random) -> Clip:
+    """Struck, with partials that are no harmonic series. One of the strongest may be read, or nothing."""
+    count, frames, hz = rng.integers(3, 9), int(rng.integers(60, 180)), log_uniform(rng, 90, 1500)
+    multiples = np.cumprod(np.r_[1, 1 + rng.uniform(0.15, 1.9, count - 1) / np.arange(1, count) ** 0.7])
+    sizes, decays = 10 ** rng.normal(0, 0.25, count), log_uniform(rng, 0.7, 8) * multiples ** rng.uniform(0, 0.8)
+    sizes *= (multiples * hz < 9000) * multiples ** -rng.uniform(0, 1)
+    clip = steady(additive(rng, np.full(frames * HOP, hz), multiples, sizes, decays), hz, Label.EITHER)
+    loudest = np.argsort(np.outer(np.arange(frames) / 100, decays) - np.log(sizes + 1e-9), axis=1)
+    clip.hz, clip.others_hz = hz * multiples[loudest[:, 0]], hz * multiples[loudest[:, 1:3]]
+    return clip
+
+
+def whistle(rng: Random) -> Clip:
+    """At the top of the range and above it, where a pitch must be known so that it can be withheld."""
+    hz, frames = log_uniform(rng, 3000, 9450) if rng.random() < 0.9 else rng.uniform(9000, 11500), rng.integers(40, 110)
+    waver = wander(rng, frames * HOP, 8).astype(float) * rng.choice([0, 0, 0.001, 0.004])
+    sizes = np.array([1, rng.choice([0, 1, log_uniform(rng, 0.01, 1)]), log_uniform(rng, 0.01, 0.3)])
+    samples = additive(rng, hz * (1 + waver), np.arange(1.0, 4), sizes, np.full(3, rng.choice([0, 0, 3])))
+    return steady(samples, hz, Label.NOTE if hz < 9350 else Label.EITHER)
 
 
 def wavering(rng: Random, hz: float | None = None) -> Clip:
@@ -211,24 +281,3 @@ def remixed(rng: Random) -> Clip:
     pitch = hz * (1 + rng.choice([0, 0, 0, 0.015]) * np.sin(2 * np.pi * rng.uniform(4, 7) * t))
     samples = additive(rng, pitch, k.astype(float), envelopes)
     return Clip(samples, pitch[::HOP], np.full(len(mixes) - 1, Label.PITCHED))
-
-
-def noise(rng: Random, count: int) -> Array:
-    """Hiss, rumble, gusts, knocks and crackle."""
-    signal, kind = white(rng, count), rng.random()
-    if kind < 0.2:
-        return signal
-    if kind < 0.45:
-        signal *= 10 ** (wander(rng, count, log_uniform(rng, 1, 30)) * rng.uniform(0.1, 0.5))
-    elif kind < 0.6:
-        envelope = np.full(count, log_uniform(rng, 0.003, 0.3))
-        for start in rng.integers(count, size=rng.integers(2, 40)):
-            burst = envelope[start : start + RATE // 4]
-            burst += np.exp(-np.arange(len(burst)) / (RATE * log_uniform(rng, 0.0005, 0.03))) * log_uniform(rng, 0.2, 3)
-        signal *= envelope
-    elif kind < 0.75:  # wind in a gap, or a knock's ring: too broad a band to be a tone
-        hz = log_uniform(rng, 80, 2500) * np.exp2(wander(rng, count, 1) * rng.uniform(0, 0.3))
-        carrier = np.sin(2 * np.pi / RATE * np.cumsum(hz, dtype=float))
-        band = wander(rng, count, float(hz.mean()) * rng.uniform(0.25, 0.8)) * carrier
-        signal = signal * log_uniform(rng, 0.05, 1) + band.astype(np.float32)
-    return unit(coloured(rng, signal, rng.uniform(2, 9), tilt_db=rng.uniform(-9, 2)))

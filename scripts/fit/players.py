@@ -13,6 +13,15 @@ from scripts.fit.recordings import Corpus, played
 Player = Callable[[float, int], Clip]  # of a MIDI number and a length in frames
 
 
+def reed(rng: Random, *, bright: bool = False) -> Player:
+    return lambda midi, frames: generated.held(rng, hertz(midi), frames, bright=bright).stopped(frames, 2)
+
+
+def string(rng: Random) -> Player:
+    seed = int(rng.integers(1 << 30))
+    return lambda midi, frames: generated.struck(rng, hertz(midi), frames, seed, tine=False, slower=0.6)
+
+
 def player(rng: Random, corpus: Corpus, *, ringing: bool = False, near: float | None = None) -> tuple[Player, float]:
     """An instrument, real or generated, and a note in its range."""
     kind, seed = rng.random(), int(rng.integers(1 << 30))
@@ -21,7 +30,7 @@ def player(rng: Random, corpus: Corpus, *, ringing: bool = False, near: float | 
         if ringing or kind < 0.1:
             note = rng.uniform(53, 92) if tine else rng.uniform(38, 80)
             return lambda midi, frames: generated.struck(rng, hertz(midi), frames, seed, tine=tine), note
-        return lambda midi, frames: generated.held(rng, hertz(midi), frames).stopped(frames, 2), rng.uniform(38, 84)
+        return reed(rng), rng.uniform(38, 84)
     instrument = corpus.instrument(rng, ringing=ringing, near=near)
     keys = [key for key in instrument if 33 <= key <= 91] or [*instrument]
     return lambda midi, frames: played(rng, instrument, midi, frames), rng.choice(keys) + rng.uniform(-2, 3)
@@ -32,16 +41,13 @@ def in_a_room(rng: Random, corpus: Corpus, clip: Clip, driest_db: float = -12) -
     return with_echoes(clip, rooms.reverberant(rng, clip.samples, response, rng.uniform(driest_db, 1.5)))
 
 
-def any_noise(rng: Random, corpus: Corpus, count: int, most_pitched: float) -> Array:
-    if rng.random() < 0.45:
-        return generated.noise(rng, count)
-    noise = corpus.noise(rng, count, most_pitched=most_pitched)
-    return unit(rooms.coloured(rng, noise, 5) if rng.random() < 0.5 else noise)
-
-
 def breathy(rng: Random, clip: Clip) -> Clip:
-    breath = rooms.coloured(rng, white(rng, len(clip.samples)), 5, tilt_db=rng.uniform(-4, 1))
-    clip.samples = clip.samples + breath * np.repeat(levels(clip.samples) * gain(rng.uniform(-10, 3)), HOP).astype("f4")
+    """With up to twice as much breath as tone, which is a hiss or has the colour of the voice."""
+    breath = white(rng, len(clip.samples))
+    if rng.random() < 0.5:
+        breath = rooms.shaped(breath, rooms.envelope(clip.samples))
+    breath = rooms.coloured(rng, breath, 4, tilt_db=rng.uniform(-3, 2))
+    clip.samples = clip.samples + breath * np.repeat(levels(clip.samples) * gain(rng.uniform(-7, 3)), HOP).astype("f4")
     return clip
 
 

@@ -59,9 +59,12 @@ def looped(rng: Random, samples: Array, count: int, speed: float, *, may_reverse
 
 class Corpus:
     def __init__(self, folder: Path, *, hold_out: bool) -> None:
+        self.hold_out = hold_out
         notes = _read(folder, ("notes", "more-notes"), hold_out)
         self.notes = [note for note in notes if note.row["instrument"] != "timpani"]  # which has no one pitch
         self.contours = _read(folder, ("contours", "more-contours"), hold_out)
+        self._speech = [each.samples for each in self.contours if each.row["kind"] == "speech"]
+        self._talks: dict[tuple[int, float], Array] = {}
         self.noises, self.rooms, self.drones = (
             _read(folder, (part,), hold_out) for part in ("noise", "rooms", "drones")
         )
@@ -73,6 +76,8 @@ class Corpus:
         midi = np.array([int(note.row["midi"]) for note in self.notes])
         odds = 1 + 3.0 * (midi > 84) + 2.0 * (midi > 96) + 0.5 * (midi < 40)
         self._note_odds = odds / odds.sum()
+        odds = 1.0 * (midi < 57) + 1.5 * (midi < 42)
+        self._low_odds = odds / odds.sum()
 
     def instrument(self, rng: Random, *, ringing: bool = False, near: float | None = None) -> Instrument:
         able = [notes for name, notes in self.instruments.items() if not ringing or any(w in name for w in RINGING)]
@@ -80,11 +85,11 @@ class Corpus:
             able = [notes for notes in able if min(notes) - 5 <= near <= max(notes) + 7] or able
         return able[rng.integers(len(able))]
 
-    def any_note(self, rng: Random) -> Clip:
+    def any_note(self, rng: Random, *, low: bool = False) -> Clip:
         """As it was recorded, with what came before it."""
-        recording = self.notes[rng.choice(len(self.notes), p=self._note_odds)]
+        recording = self.notes[rng.choice(len(self.notes), p=self._low_odds if low else self._note_odds)]
         midi = int(recording.row["midi"])
-        shift = rng.uniform(-2, 2) if rng.random() < 0.6 else rng.uniform(-7, 12)
+        shift = rng.uniform(-2, 2) if rng.random() < 0.6 else rng.uniform(-12, 3) if low else rng.uniform(-7, 12)
         return _labelled(recording.samples, midi, float(np.clip(midi + shift, 20.7, 108.3)), 150)
 
     def contour(self, rng: Random, kind: str, seconds: float) -> tuple[Clip, Array | None]:
@@ -108,10 +113,12 @@ class Corpus:
         speed = 2 ** rng.uniform(-0.6, 0.7)
         return looped(rng, choices[rng.integers(len(choices))], count, speed, may_reverse=rng.random() < 0.2)
 
-    def noise(self, rng: Random, count: int, *, most_pitched: float) -> Array:
-        choices = [noise for noise in self.noises if float(noise.row["praat_voiced_fraction"]) <= most_pitched]
-        speed = 2 ** rng.uniform(-0.8, 0.8)
-        return looped(rng, choices[rng.integers(len(choices))].samples, count, speed, may_reverse=True)
+    def talk(self, rng: Random, count: int, octaves_up: float) -> Array:
+        """Somebody's speech, at one of a few speeds, which are kept since a crowd needs many."""
+        key = int(rng.integers(len(self._speech))), round(octaves_up * 8) / 8
+        if key not in self._talks:
+            self._talks[key] = faster(self._speech[key[0]][: 8 * RATE], 2 ** key[1])
+        return np.resize(np.roll(self._talks[key], rng.integers(len(self._talks[key]))), count)
 
     def room(self, rng: Random) -> Array:
         """An impulse response from its direct sound on, of a room made a little larger or smaller."""

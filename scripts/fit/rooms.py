@@ -1,20 +1,34 @@
 """What microphones, lines and rooms do to a sound."""
 
+from collections.abc import Callable
+
 import numpy as np
 from scipy import fft, signal
 
 from realtime_masp.dsp.spectrum.resampler import RATE
 from scripts.fit.clip import Array, Random, gain, log_uniform, unit, white
 
+_GRID_HZ = np.geomspace(10, RATE / 2, 1500)
 
-def coloured(rng: Random, samples: Array, ripple_db: float, tilt_db: float = 0.0) -> Array:
-    """Through a random smooth filter with the given tilt per octave, at the level that it had."""
+
+def shaped(samples: Array, response: Callable[[Array], Array]) -> Array:
+    """Through a filter of this gain at each frequency, at the level that it had."""
     size = fft.next_fast_len(len(samples) + 512, real=True)
-    octaves = np.log2(np.maximum(np.arange(size // 2 + 1, dtype=np.float32) * (RATE / size / 20), 1))
-    knots = np.linspace(0, 9.3, rng.integers(4, 13))
-    gain_db = rng.normal(0, ripple_db, len(knots)) + tilt_db * np.maximum(knots, rng.uniform(0, 4))
-    gains = np.exp(np.interp(octaves, knots, gain_db * (np.log(10) / 20)).astype(np.float32))
+    gains = np.interp(np.arange(size // 2 + 1) * (RATE / size), _GRID_HZ, response(_GRID_HZ)).astype(np.float32)
     return unit(fft.irfft(fft.rfft(samples, size) * gains, size)[: len(samples)]) * samples.std()
+
+
+def coloured(rng: Random, samples: Array, ripple_db: float, tilt_db: float = 0.0, *, jagged: bool = False) -> Array:
+    """Through a random filter with the given tilt per octave: a smooth one, or one like an instrument's body."""
+    knots = np.linspace(0, 9.3, rng.integers(25, 90) if jagged else rng.integers(4, 13))
+    gain_db = rng.normal(0, ripple_db, len(knots)) + tilt_db * np.maximum(knots, rng.uniform(0, 4))
+    return shaped(samples, lambda hz: 10 ** (np.interp(np.log2(hz / 20), knots, gain_db) / 20))
+
+
+def envelope(samples: Array) -> Callable[[Array], Array]:
+    """The mean spectrum, too coarse to show partials."""
+    bands_hz, power = signal.welch(samples, RATE, nperseg=96, noverlap=0, detrend=False)
+    return lambda hz: np.sqrt(np.interp(hz, bands_hz, power)) * hz / np.hypot(hz, 120)
 
 
 def _filtered(sections: Array, samples: Array) -> Array:

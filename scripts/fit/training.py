@@ -1,118 +1,124 @@
-"""Gradient descent on the scorer, through time."""
+"""Gradient descent on the scorer, which can be stopped and taken up again."""
 
+import pickle
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from typing import Any
+from collections.abc import Sequence
+from pathlib import Path
 
-import jax
-import jax.numpy as jnp
 import numpy as np
-import optax
 
+from realtime_masp.dsp.native.kernels import Floats, aligned_zeros
+from realtime_masp.dsp.pitch import scorer_shape as shape
 from realtime_masp.dsp.pitch.candidates import CANDIDATES
-from realtime_masp.dsp.pitch.scorer_shape import MISSED, NO_PITCH
-from scripts.fit import network
-from scripts.fit.clip import Label
-from scripts.fit.examples import EXAMPLE, Rows
-from scripts.fit.network import Batch, Memory, Outputs, Weights
+from realtime_masp.dsp.pitch.layers import LARGEST, WEIGHT_STEPS
+from realtime_masp.dsp.pitch.scorer import packed
+from scripts.fit.example import EXAMPLE, Rows
+from scripts.fit.gradient import STREAM, TAPE, WORK, add_gradient
+from scripts.fit.optimiser import Soap
 
-LANES, FRAMES = 64, 32  # of a batch. Each lane walks on through the examples and keeps its memory.
-WEIGHT_DECAY = 0.06
+Weights = dict[str, Floats]
+STREAMS, FRAMES = 96, 32  # of a batch. Each stream walks on through the examples and keeps its memory.
 STALE_SHARE = 0.25  # of clips that start with the memory of another, as a new sound does in a long session
-FINE_WEIGHT, VOICE_WEIGHT = 0.12, 0.3
-
-# The credit for the labelled pitch, for another that sounds, and for no pitch; and the frame's weight.
-CREDITS = {
-    Label.UNPITCHED: (0, 0, 1, 1),
-    Label.PITCHED: (1, 0.02, 0, 1),
-    Label.NOTE: (1, 0.02, 0, 1),
-    Label.EITHER: (1, 0.7, 0.7, 1),
-    Label.UNKNOWN: (0, 0, 1, 0),
-    Label.CHORD: (1, 0.15, 0.15, 1),
-    Label.REST: (0, 0, 1, 0.06),
-    Label.DRONE: (1, 0, 0, 1),
-}
-VOICE_CREDITS = CREDITS | {Label.REST: (0, 0, 1, 1.5), Label.DRONE: (0, 0, 1, 1.5), Label.CHORD: (0.3, 0.3, 1, 1)}
+NEGLIGIBLE = 0.15
+WARM_UP_STEPS, CHECKPOINT_STEPS = 100, 500
+LARGEST_NORM = 1.0
 
 
-def _cost(scores: jax.Array, rightness: jax.Array, label: jax.Array, credits: dict[Label, Any]) -> jax.Array:
-    own, other, silent, weight = jnp.moveaxis(jnp.array([credits[each] for each in Label])[label], -1, 0)
-    chance = jax.nn.softmax(scores, axis=1)
-    credit = jnp.maximum(own[:, None] * rightness[:, 0], other[:, None] * rightness[:, 1:].max(1))
-    none, missed = chance[:, CANDIDATES + NO_PITCH], chance[:, CANDIDATES + MISSED]
-    # With no right candidate the scorer should say so: `confidence` is then the chance of being within 50 cents.
-    hopeless = jax.lax.stop_gradient(1 - rightness[:, 0].max(1)) ** 2 * own
-    right = (chance[:, :CANDIDATES] * credit).sum(1) + silent * none + hopeless * missed
-    # The floors bound what a wrong label can cost.
-    return -weight * jnp.log(right + 0.001 * (1 - none) * own + 3e-4)
+def initial_weights(seed: int) -> Weights:
+    rng = np.random.default_rng(seed)
+    weights = {name: np.zeros((outputs, inputs + 1), np.float32) for name, (outputs, inputs) in shape.LAYERS.items()}
+    for layer in weights.values():
+        layer[:, :-1] = rng.normal(0, layer.shape[1] ** -0.5, layer[:, :-1].shape)
+    weights["output"][shape.SCORE] = 0  # so that the first answers are MASP's
+    # Gates start at rates from quick to slow.
+    weights["output"][shape.STATE : 2 * shape.STATE, -1] = -np.geomspace(0.5, 12, shape.STATE)
+    weights["gates"][: shape.CONTEXT, -1] = 1 - np.geomspace(0.05, 20, shape.CONTEXT)
+    return weights | {"masp_weight": np.ones(1, np.float32)}
 
 
-def loss(outputs: Outputs, batch: Batch) -> jax.Array:
-    label = batch["label"]
-    cents = 1200 * jnp.abs(outputs.octave[:, None] - batch["true_octaves"][:, :, None])
-    # Right is within 50 cents. The tail gives a near miss a slope to follow.
-    rightness = 0.97 * jax.nn.sigmoid((52 - cents) / 7) + 0.03 / (1 + (cents / 50) ** 4)
-    voice_scores = outputs.scores.at[:, :CANDIDATES].add(outputs.voice)
-    voice = _cost(voice_scores, jax.lax.stop_gradient(rightness), label, VOICE_CREDITS) * batch["voice"]
-    blame = jax.lax.stop_gradient(jax.nn.softmax(outputs.scores, axis=1)[:, :CANDIDATES] * rightness[:, 0])
-    fine = (blame * jnp.log1p(cents[:, 0] / 4)).sum(1) * (label == Label.PITCHED)
-    return (_cost(outputs.scores, rightness, label, CREDITS) + VOICE_WEIGHT * voice + FINE_WEIGHT * fine).mean()
+class Gradients:
+    """Room to work out the gradient of batches of one shape."""
+
+    def __init__(self, frames: int, negligible: float) -> None:
+        self._work, self.tape = aligned_zeros(1, WORK), aligned_zeros(frames + 1, TAPE)
+        self._work["negligible"] = negligible
+
+    def of(self, weights: Weights, streams: Rows, batch: Rows, rng: np.random.Generator) -> tuple[float, Weights]:
+        """The mean cost of a frame, and its gradient. The streams move on."""
+        work, table = self._work[0], packed(weights)
+        for name, (_, inputs) in shape.LAYERS.items():
+            work["weights"][name]["matrix"][:, :inputs] = weights[name][:, :-1]
+            work["gradient"][name]["matrix"] = work["gradient"][name]["bias"] = 0
+        aligned = aligned_zeros(len(table))
+        aligned[:] = table
+        lots = rng.random((*batch.shape, 2, CANDIDATES), np.float32)
+        cost, sums = add_gradient(self._work, self.tape, streams, batch, aligned, lots), work["gradient"]
+        return cost / batch.size, {
+            name: np.column_stack([sums[name]["matrix"][:, :inputs], sums[name]["bias"]]) / np.float32(batch.size)
+            for name, (_, inputs) in shape.LAYERS.items()
+        }
 
 
-def batches(parts: Sequence[tuple[Rows, float]], seed: int) -> Iterator[Batch]:
-    """`parts` are examples, each with its weight in the choice for a voice."""
-    rng, clips = np.random.default_rng(seed), []
-    for rows, voice in parts:
-        records = np.asarray(rows).view(np.uint8).reshape(len(rows), -1)
-        clips += [(clip, voice) for clip in np.split(records, np.flatnonzero(rows["first"])[1:])]
+def _clips(parts: Sequence[Rows]) -> list[np.ndarray]:
+    """As bytes, which NumPy copies far faster than records."""
+    rows = (np.asarray(part).view(np.uint8).reshape(len(part), -1) for part in parts)
+    return [
+        clip
+        for each, part in zip(rows, parts, strict=True)
+        for clip in np.split(each, np.flatnonzero(part["first"])[1:])
+    ]
 
-    def shuffled() -> Iterator[tuple[Any, float]]:
-        while clips:
-            yield from (clips[i] for i in rng.permutation(len(clips)))
 
-    order = shuffled()
-    lanes = [next(order) for _ in range(LANES)]
-    while True:
-        taken, voices = np.empty((LANES, FRAMES, EXAMPLE.itemsize), np.uint8), np.empty((FRAMES, LANES), np.float32)
-        for lane in range(LANES):
+class Descent:
+    """All that changes in a fit, and so a checkpoint of it."""
+
+    def __init__(self, weights: Weights, seed: int) -> None:
+        self.weights, self.steps = {name: array.copy() for name, array in weights.items()}, 0
+        self._rng = np.random.default_rng(seed)
+        self._optimisers = {name: Soap(weights[name].shape) for name in shape.LAYERS}
+        self._streams = np.zeros(STREAMS, STREAM)
+        self._order: list[int] = []  # of the clips that are yet to come in this epoch
+        self._places = [(0, sys.maxsize)] * STREAMS  # each stream's clip, and its frame in that
+
+    def _batch(self, clips: Sequence[np.ndarray]) -> Rows:
+        taken = np.empty((STREAMS, FRAMES, EXAMPLE.itemsize), np.uint8)
+        for stream, (clip, start) in enumerate(self._places):
             done = 0
             while done < FRAMES:
-                clip, voice = lanes[lane] if len(lanes[lane][0]) else next(order)
-                count = min(len(clip), FRAMES - done)
-                taken[lane, done : done + count], voices[done : done + count, lane] = clip[:count], voice
-                lanes[lane], done = (clip[count:], voice), done + count
-        rows = taken.view(EXAMPLE)[..., 0]
-        batch = {name: np.ascontiguousarray(np.moveaxis(rows[name], 0, -1)) for name in EXAMPLE.names or ()}
-        batch["first"] &= rng.random((FRAMES, LANES)) > STALE_SHARE
-        yield batch | {"voice": voices}
+                if start >= len(clips[clip]):
+                    self._order = self._order or self._rng.permutation(len(clips)).tolist()
+                    clip, start = self._order.pop(), 0
+                rows = clips[clip][start : start + FRAMES - done]
+                taken[stream, done : done + len(rows)] = rows
+                start, done = start + len(rows), done + len(rows)
+            self._places[stream] = clip, start
+        batch = taken.view(EXAMPLE)[..., 0]
+        batch["first"] &= self._rng.random(batch.shape) > STALE_SHARE
+        return batch
+
+    def step(self, clips: Sequence[np.ndarray], gradients: Gradients, rate: float) -> float:
+        cost, gradient = gradients.of(self.weights, self._streams, self._batch(clips), self._rng)
+        norm = float(np.sqrt(sum(np.vdot(each, each) for each in gradient.values())))
+        for name, optimiser in self._optimisers.items():
+            layer = self.weights[name]
+            optimiser.step(layer, gradient[name] * min(1, LARGEST_NORM / norm), rate)
+            np.clip(layer[:, :-1], -LARGEST / WEIGHT_STEPS, LARGEST / WEIGHT_STEPS, out=layer[:, :-1])
+        self.steps += 1
+        return cost
 
 
-def train(
-    weights: Weights, batches: Iterator[Batch], steps: int, peak_rate: float, keep: Callable[[Weights], None]
-) -> Weights:
-    """The rate falls along a line. `keep` is given the weights now and then."""
-    warm_up = min(100, steps // 4)
-    ramps = [optax.linear_schedule(0, peak_rate, warm_up), optax.linear_schedule(peak_rate, 0, steps - warm_up)]
-    muon = optax.contrib.muon(
-        optax.join_schedules(ramps, [warm_up]), beta=0.9, weight_decay=WEIGHT_DECAY, consistent_rms=0.2
-    )
-    optimiser = optax.chain(optax.clip_by_global_norm(1.0), muon)
-
-    def cost(weights: Weights, memory: Memory, batch: Batch) -> tuple[jax.Array, Memory]:
-        memory, outputs = network.run(weights, memory, batch)
-        return loss(outputs, batch), memory
-
-    @jax.jit
-    def descend(weights: Weights, moments: Any, memory: Memory, batch: Batch) -> tuple[Any, ...]:
-        (value, memory), slope = jax.value_and_grad(cost, has_aux=True)(weights, memory, batch)
-        updates, moments = optimiser.update(slope, moments, weights)
-        return optax.apply_updates(weights, updates), moments, memory, value
-
-    moments, memory, costs = optimiser.init(weights), network.blank_memory(LANES), []
-    for step in range(1, steps + 1):
-        weights, moments, memory, value = descend(weights, moments, memory, next(batches))
-        costs.append(float(value))
-        if step % 500 == 0 or step == steps:
-            print(f"step {step} of {steps}: cost {np.mean(costs[-500:]):.4f}", file=sys.stderr, flush=True)
-            keep(weights)
-    return weights
+def train(weights: Weights, parts: Sequence[Rows], *, steps: int, rate: float, seed: int, checkpoint: Path) -> Weights:
+    """The rate falls along a line from `rate` to 0. If `checkpoint` exists, the fit goes on from there."""
+    descent = pickle.loads(checkpoint.read_bytes()) if checkpoint.exists() else Descent(weights, seed)
+    if descent.steps >= steps:
+        return descent.weights
+    clips, gradients, costs = _clips(parts), Gradients(FRAMES, NEGLIGIBLE), []
+    while descent.steps < steps:
+        share = min((descent.steps + 1) / WARM_UP_STEPS, 1 - descent.steps / steps)
+        costs.append(descent.step(clips, gradients, rate * share))
+        if descent.steps % CHECKPOINT_STEPS == 0 or descent.steps == steps:
+            print(f"step {descent.steps} of {steps}: cost {np.mean(costs):.4f}", file=sys.stderr, flush=True)
+            costs.clear()
+            checkpoint.with_suffix(".draft").write_bytes(pickle.dumps(descent))
+            checkpoint.with_suffix(".draft").replace(checkpoint)
+    return descent.weights

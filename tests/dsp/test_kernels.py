@@ -122,7 +122,7 @@ def test_live_h_is_equation_12():
 
 @pytest.mark.parametrize("level", range(pyramid.LEVELS))
 def test_similarity_is_the_normalised_autocorrelation_of_the_band(level):
-    _, _, state = heard(chord())
+    _, _, state = heard(chord(), rule="highest-peak")  # which skips no frame
     band = np.correlate(state["pyramid"]["samples"][level, : state["pyramid"]["end"][level]], periodicity.BAND_PASS)
     end, count = len(band) - periodicity.CENTRED_BACK[level], periodicity.CENTRED_SAMPLES[level]
     windows = np.array([band[end - count - lag : end - lag] for lag in range(periodicity.LAGS)], float)
@@ -132,7 +132,7 @@ def test_similarity_is_the_normalised_autocorrelation_of_the_band(level):
 
 
 def test_the_combs_add_up_what_stands_out_of_a_plain_fourier_spectrum():
-    _, _, state = heard(chord())
+    _, _, state = heard(chord(), rule="highest-peak")
     end = state["pyramid"]["end"][fourier.LEVEL]
     samples = state["pyramid"]["samples"][fourier.LEVEL, end - fourier.SAMPLES : end]
     spectrum = np.fft.rfft(samples * fourier.WINDOW * 2 / fourier.WINDOW.sum(), 2 * fourier.SAMPLES)
@@ -150,18 +150,19 @@ def test_a_partial_that_has_just_begun_is_new_and_one_that_was_there_is_not():
     signal[-RATE // 10 :] += tone([(900, 1)], 0.1)
     _, _, state = heard(signal)
     old, new = (np.abs(state["transform"]["hz"] - hz).argmin() for hz in (300, 900))
-    novelty, fresh = state["background"]["novelty"][background.NEW], state["background"]["views"][background.FRESH]
-    assert max(novelty[old], fresh[old]) < 0.1
-    assert min(novelty[new], fresh[new]) > 0.8
+    novelty, onset = state["background"]["novelty"][background.NEW], state["background"]["views"][background.ONSET]
+    assert max(novelty[old], onset[old]) < 0.1
+    assert min(novelty[new], onset[new]) > 0.8
 
 
-def test_every_candidate_is_a_peak_of_the_masp_spectrum_that_is_handed_out():
+def test_the_candidates_begin_with_the_highest_peak_and_have_the_heights_of_the_masp_spectrum_that_is_handed_out():
     tracker = Tracker(RATE)
     shortlist = tracker._state[0]["shortlist"]
     for block in with_noise(chord(), 5).reshape(-1, 2400):
-        row, bins = tracker.process(block).masp[-1], shortlist["bin"][: shortlist["count"]].astype(int)
-        assert len(bins) > 0
-        assert np.all((row[bins] >= row[bins - 1]) & (row[bins] >= row[bins + 1]))
+        row, count = tracker.process(block).masp[-1], shortlist["count"]
+        bins, heights = np.floor(shortlist["bin"][:count] + 0.5).astype(int), shortlist["around"][1, :count]
+        assert bins[0] == row.argmax()
+        np.testing.assert_allclose(heights / heights[0], row[bins] / row.max(), rtol=1e-4)
 
 
 def test_level_is_the_rms_in_dbfs():

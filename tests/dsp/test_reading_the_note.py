@@ -108,6 +108,12 @@ def test_single_frames_are_fine_from_a0_to_c8(hz, snr_db, limit_cents):
     assert_reads(frames, hz, within_cents=limit_cents, start_s=0.5, share=0.95)
 
 
+def test_the_notes_that_noise_moves_most_are_within_two_cents_whatever_the_noise():
+    for seed, hz in enumerate(np.geomspace(90, 130, 60)):
+        frames = track(with_noise(tone(sawtooth(hz), 1.3, seed=seed), 20, seed=seed))
+        assert_reads(frames, hz, within_cents=2, start_s=0.5, share=0.95)
+
+
 @pytest.mark.parametrize(("hz", "limit_ms"), [(B0, 70), (E2, 40), (A3, 28), (A4, 28), (2 * A4, 28)])
 def test_a_new_note_is_read_soon(hz, limit_ms):
     """Counted in samples heard, over starts from silence and from another note that fall evenly between two frames."""

@@ -42,3 +42,10 @@ def test_it_stays_long_enough_to_be_read_unless_a_note_in_the_range_follows():
 def test_the_message_names_the_note_the_range_and_the_way_out(values, message):
     config = Config().with_values(values)
     assert outside_message(F2_HZ, config, Scale.from_config(config)) == message
+
+
+@pytest.mark.parametrize("values", [{}, {"tuning.instrument": "violin"}, {"analysis.max_hz": 1000}])
+def test_a_tone_above_every_range_is_named_with_no_advice_to_widen_it(values):
+    config = Config().with_values(values)
+    message = outside_message(6020, config, Scale.from_config(config))
+    assert message == "A tone near 6.0 kHz is above the range. No setting reads above 4.5 kHz."

@@ -14,13 +14,13 @@ from realtime_masp.dsp.spectrum.constant_q import MAX_BANDS
 RECENT_RATE, EARLIER_RATE = 0.12, 0.017  # 80 ms and 0.6 s
 FLOOR_RISE, FLOOR_FALL = 0.0025, 0.08  # 4 s and 0.12 s: a drone shows between the notes
 PEAK_KEPT = 0.988  # 5 dB a second
-FRESHNESS_KEPT = 0.987  # 0.8 s
+ONSET_KEPT = 0.987  # 0.8 s
 UNHEARD = 1e-6  # of the strongest band's power: changes below it do not count
 SILENCE = 1e-24
 
 # Rows of `views`. The first four are log2 of ratios of power: now against the last 80 ms, and those against the last
-# 0.6 s, the floor and the peak. FRESH is 1 as a band leaps above its past, and then fades.
-RISE, TREND, STANDING, FALL, FRESH = range(5)
+# 0.6 s, the floor and the peak. ONSET is 1 as a band leaps above its past, and then fades.
+RISE, TREND, ABOVE_FLOOR, FALL, ONSET = range(5)
 # Rows of `novelty`: how much of a band's power, from 0 to 1, is new against the last 0.6 s and against the floor.
 NEW, FOREGROUND = range(2)
 ROW = MAX_BANDS + 4 * LANES
@@ -44,7 +44,7 @@ def follow_background(state: State, transform: State, strongest: float) -> None:
         inside, power = first_lanes(transform.bands - i), load(transform.power, i) + SILENCE
         recent, earlier, floor = load(state.recent, i), load(state.earlier, i), load(state.floor, i)
         leap = (power / (larger(recent, earlier) + unheard) - 1.5) * 0.4
-        fresh = larger(load(state.views[FRESH], i) * FRESHNESS_KEPT, larger(smaller(leap, 1.0), NO_DENORMALS))
+        onset = larger(load(state.views[ONSET], i) * ONSET_KEPT, larger(smaller(leap, 1.0), NO_DENORMALS))
         rise = log2((power + unheard) / (recent + unheard)) * inside
         recent += (power - recent) * RECENT_RATE
         earlier += (power - earlier) * EARLIER_RATE
@@ -56,9 +56,9 @@ def follow_background(state: State, transform: State, strongest: float) -> None:
         store(state.peak, i, peak)
         store(state.views[RISE], i, rise)
         store(state.views[TREND], i, log2((recent + unheard) / (earlier + unheard)) * inside)
-        store(state.views[STANDING], i, log2((recent + unheard) / (floor + unheard)) * inside)
+        store(state.views[ABOVE_FLOOR], i, log2((recent + unheard) / (floor + unheard)) * inside)
         store(state.views[FALL], i, log2((recent + unheard) / (peak + unheard)) * inside)
-        store(state.views[FRESH], i, fresh * inside)
+        store(state.views[ONSET], i, onset * inside)
         store(state.novelty[NEW], i, larger(1.0 - earlier / (power + unheard), 0.0))
         store(state.novelty[FOREGROUND], i, larger(1.0 - floor * 2.0 / (power + unheard), 0.0))
         rising, falling = rising + smaller(larger(rise, 0.0), 4.0), falling + smaller(larger(0.0 - rise, 0.0), 4.0)

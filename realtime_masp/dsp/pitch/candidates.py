@@ -1,4 +1,4 @@
-"""The peaks of the MASP spectrum that go forward as candidates for the pitch."""
+"""The places in the MASP spectrum, mostly its peaks, that go forward as candidates for the pitch."""
 
 import numpy as np
 
@@ -6,20 +6,20 @@ from realtime_masp.dsp.native.kernels import NO_DENORMALS, Floats, State, inner,
 from realtime_masp.dsp.native.simd import LANES, larger, load, splat, store
 from realtime_masp.dsp.native.vector_math import argmax, exp2, find_peaks, log2
 from realtime_masp.dsp.pitch import combs
-from realtime_masp.dsp.pitch.background import FRESH
+from realtime_masp.dsp.pitch.background import ONSET
 from realtime_masp.dsp.pitch.evidence import LASTING_PROMINENCE, LEVEL, PROMINENCE
 from realtime_masp.dsp.pitch.periodicity import CENTRED, LASTING, NEWEST, best_period_hz
 from realtime_masp.dsp.spectrum import masp
 
 CANDIDATES = 10
-LOWEST_HZ, HIGHEST_HZ = 26.0, 4500.0
+LOWEST_HZ = 26.0
 HIGH_FLOOR_HZ = 1000.0  # a range that starts above this is there to shut out a knock or rumble, which is then no rival
 # Row of the combs' sums, how much of the old sound is taken out, and how many hints it gives.
 COMB_HINTS = ((combs.PATH, 0.0, 1), (combs.WHOLE, 0.0, 2), (combs.WHOLE, 1.0, 1))
-REACH_OCTAVES = 1.5 / 12  # how far from a hint its peak may lie
+REACH_OCTAVES = 0.6 / 12  # how far from a hint its peak may lie
 LASTING_RATE = 0.15
-# Window, level and shortest lag: a held bass note, a voice, and a bass note that has just begun.
-PERIOD_HINTS = ((LASTING, 3, 32), (CENTRED, 2, 16), (NEWEST, 4, 16))
+# Window, level and shortest lag: a held bass note, a voice, a bass note that has just begun, and high harmonics alone.
+PERIOD_HINTS = ((LASTING, 3, 32), (CENTRED, 2, 16), (NEWEST, 4, 16), (LASTING, 0, 32))
 
 SHORTLIST = layout(
     first_bin="i8",
@@ -43,9 +43,9 @@ SHORTLIST = layout(
 def design(state: State, bins_hz: np.ndarray, low_hz: float, high_hz: float) -> None:
     """Candidates also come from outside `low_hz` to `high_hz`, so that a note there is known for what it is."""
     lowest_hz = LOWEST_HZ if low_hz < HIGH_FLOOR_HZ else low_hz
-    for name, low, high in (("bin", lowest_hz, HIGHEST_HZ), ("wanted", low_hz, high_hz)):
+    for name, low, high in (("bin", lowest_hz, np.inf), ("wanted", low_hz, high_hz)):
         state[f"first_{name}"] = max(1, np.searchsorted(bins_hz, low) - 1)
-        state[f"last_{name}"] = min(len(bins_hz) - 2, np.searchsorted(bins_hz, high))
+        state[f"last_{name}"] = min(len(bins_hz) - 1, np.searchsorted(bins_hz, high))
 
 
 @inner
@@ -53,7 +53,7 @@ def _take(state: State, product: Floats, peak: int) -> None:
     if state.peak_height[peak] > 0 and state.count < CANDIDATES:
         place = state.peak_bin[peak]
         for side in range(3):
-            state.around[side, state.count] = product[place - 1 + side]
+            state.around[side, state.count] = max(product[place - 1 + side], masp.START)  # it is 0 beyond the top bin
         state.bin[state.count] = place
         state.peak_height[peak] = 0
         state.count += 1
@@ -61,6 +61,7 @@ def _take(state: State, product: Floats, peak: int) -> None:
 
 @kernel
 def _take_near(state: State, product: State, octave: float) -> None:
+    """Take the peak at a hint. Harmonics that are too high or too blurred leave none, and the hint's place must do."""
     place = (octave - product.lowest_octave) * product.bins_per_octave
     low, size = 0, state.peaks
     while size > 1:
@@ -70,6 +71,14 @@ def _take_near(state: State, product: State, octave: float) -> None:
     low += low + 1 < state.peaks and state.peak_bin[low + 1] - place < abs(place - state.peak_bin[low])
     if abs(state.peak_bin[low] - place) < REACH_OCTAVES * product.bins_per_octave:
         _take(state, product.product, low)
+    elif state.count < CANDIDATES and state.first_bin <= place < state.last_bin:
+        for c in range(state.count):
+            if abs(state.bin[c] - place) < REACH_OCTAVES * product.bins_per_octave:
+                return
+        for side in range(3):
+            state.around[side, state.count] = max(product.product[int(place + 0.5)], masp.START)
+        state.bin[state.count] = place
+        state.count += 1
 
 
 @kernel
@@ -90,12 +99,12 @@ def _clearest_partial(partials: State, evidence: State, row: int, level_weight: 
 
 
 @inner
-def _freshest_partial(partials: State, background: State) -> int:
+def _newest_partial(partials: State, background: State) -> int:
     best, best_score = 0, 0.0
     for i in range(partials.count):
-        fresh = background.views[FRESH, partials.band[i]]
-        if partials.share[i] * fresh * fresh > best_score:
-            best, best_score = i, partials.share[i] * fresh * fresh
+        onset = background.views[ONSET, partials.band[i]]
+        if partials.share[i] * onset * onset > best_score:
+            best, best_score = i, partials.share[i] * onset * onset
     return best
 
 
@@ -155,7 +164,7 @@ def shortlist(
         for row, level_weight in ((LASTING_PROMINENCE, 0.0), (PROMINENCE, 0.5)):
             octave = partials.octave[_clearest_partial(partials, evidence, row, level_weight)]
             _take_near(state, product, np.float64(octave))
-        _take_near(state, product, np.float64(partials.octave[_freshest_partial(partials, background)]))
+        _take_near(state, product, np.float64(partials.octave[_newest_partial(partials, background)]))
         for window, level, shortest in PERIOD_HINTS:
             _take_near(state, product, np.log2(best_period_hz(periodicity, window, level, shortest)))
         _take_highest(state, product, np.int64(CANDIDATES))

@@ -1,4 +1,4 @@
-"""From the scorer's chances, and what the user has said about the instrument, to one pitch or none."""
+"""From the scorer's scores, and what the user has said about the instrument, to one pitch or none."""
 
 import math
 
@@ -8,24 +8,24 @@ from realtime_masp.dsp.native.kernels import State, inner, kernel, layout
 from realtime_masp.dsp.native.simd import LANES, highest_lane, lane_of, load, smaller, splat, store, where_positive
 from realtime_masp.dsp.native.vector_math import first_lanes
 from realtime_masp.dsp.pitch.candidates import CANDIDATES
-from realtime_masp.dsp.pitch.features import SIMILARITIES
-from realtime_masp.dsp.pitch.recall import near
-from realtime_masp.dsp.pitch.scorer import chances
+from realtime_masp.dsp.pitch.features import lasting_periodicity
+from realtime_masp.dsp.pitch.pitch_memory import near
+from realtime_masp.dsp.pitch.scorer import softmax
 from realtime_masp.dsp.pitch.scorer_shape import NO_PITCH, SCORE, VOICE
 
 # A pitch is shown when it is likely, or when the sound surely has one and the doubt is only over which.
 LEAST_CONFIDENCE, SURELY_PITCHED = 0.4, 0.9
-SAME_OCTAVES = 80 / 1200  # candidates this close pool their chances
+SAME_OCTAVES = 80 / 1200  # candidates this close pool their probabilities
 OUTSIDE_SCORE = math.log(0.15)  # a pitch outside the range must be this much clearer to be believed
 PERIODIC = 0.9  # a lasting autocorrelation above this is a clear, steady sound, whatever the scorer thinks
 
 CHOICE = layout(
-    chance=("f4", LANES),
+    probability=("f4", LANES),
     low_octave="f4",
     high_octave="f4",
     voice="f4",  # 1 if the foreground is known to be a voice
-    pitched="f8",  # the chance of any pitch
-    confidence="f8",  # the chance of the likeliest
+    pitched="f8",  # the probability of any pitch
+    confidence="f8",  # the probability of the likeliest
     hz="f8",  # NaN for none
 )
 
@@ -39,13 +39,13 @@ def choose(state: State, scorer: State, memory: State) -> None:
     octave, candidates = load(memory.octave, 0), first_lanes(CANDIDATES)
     inside = smaller(octave - state.low_octave, state.high_octave - octave)
     told = load(scorer.across[VOICE], 0) * state.voice + where_positive(inside, 0.0, OUTSIDE_SCORE)
-    chance = chances(scorer, load(scorer.across[SCORE], 0) + told * candidates)
-    store(state.chance, 0, chance)
+    probability = softmax(scorer, load(scorer.across[SCORE], 0) + told * candidates)
+    store(state.probability, 0, probability)
     support = splat(0.0)
     for c in range(CANDIDATES):
-        support += near(octave - memory.octave[c], SAME_OCTAVES) * state.chance[c]
-    likeliest = highest_lane((support * load(scorer.possible, 0) + chance) * candidates)
-    state.pitched = max(1.0 - state.chance[CANDIDATES + NO_PITCH], 0.0)
+        support += near(octave - memory.octave[c], SAME_OCTAVES) * state.probability[c]
+    likeliest = highest_lane((support * load(scorer.possible, 0) + probability) * candidates)
+    state.pitched = max(1.0 - state.probability[CANDIDATES + NO_PITCH], 0.0)
     state.confidence = min(lane_of(support, likeliest), 1.0)
     shown = state.confidence >= LEAST_CONFIDENCE or (state.pitched >= SURELY_PITCHED and state.confidence > 0)
     state.hz = 2.0 ** memory.octave[likeliest] if shown else np.nan
@@ -53,13 +53,13 @@ def choose(state: State, scorer: State, memory: State) -> None:
 
 @inner
 def highest_peak(state: State, shortlist: State, features: State) -> tuple[float, float]:
-    """The paper's rule: Hz of the highest peak, or NaN, and the chance that the sound has a pitch at all."""
+    """The paper's rule: Hz of the highest peak, or NaN, and the probability of any pitch."""
     octave = np.log2(state.hz)
     if octave < state.low_octave or octave > state.high_octave:
         return state.hz, state.confidence
     periodicity = 0.0
     for c in range(shortlist.count):
-        periodicity = max(periodicity, 1.03 - 2.0 ** features.candidate[SIMILARITIES + 6, c])
+        periodicity = max(periodicity, lasting_periodicity(features, c))
     if periodicity > PERIODIC:
         return float(shortlist.hz[0]), min(max(state.pitched, periodicity), 1.0)
     return float(shortlist.hz[0]) if state.hz > 0 else np.nan, state.pitched

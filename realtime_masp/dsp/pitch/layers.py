@@ -28,22 +28,23 @@ LARGEST = np.iinfo(np.int16).max
 SUM_STEP = 1 / INPUT_STEPS / WEIGHT_STEPS
 
 
-def laid_out(matrix: Floats, bias: Floats) -> Floats:
-    """A layer as the kernels read it: its bias, then for each vector of outputs the weights of each pair of inputs."""
-    whole = np.rint(matrix * WEIGHT_STEPS).clip(-LARGEST, LARGEST).astype(np.int16)
-    pairs = whole.reshape(2, len(matrix) // 2, -1, LANES).transpose(2, 1, 3, 0)
-    return np.concatenate([bias.astype(np.float32), np.ascontiguousarray(pairs).ravel().view(np.float32)])
+def laid_out(layer: Floats) -> Floats:
+    """From outputs x (inputs, bias) to the biases, then for each vector of outputs the weights of each input pair."""
+    whole = np.rint(layer[:, :-1] * WEIGHT_STEPS).clip(-LARGEST, LARGEST).astype(np.int16)
+    pairs = whole.reshape(-1, LANES, 2, whole.shape[1] // 2).transpose(0, 3, 1, 2)
+    return np.concatenate([layer[:, -1].astype(np.float32), np.ascontiguousarray(pairs).ravel().view(np.float32)])
 
 
 @inner
-def soft(x: Vector) -> Vector:
+def softsign(x: Vector) -> Vector:
     """Squeezes into -1 to 1."""
     return x / (1.0 + absolute(x))
 
 
 @inner
-def gated(old: Vector, gate: Vector, news: Vector) -> Vector:
-    return old + (soft(gate) * 0.5 + 0.5) * (soft(news) - old)
+def gated_update(old: Vector, gate: Vector, proposal: Vector) -> Vector:
+    """The step of a gated recurrent unit."""
+    return old + (softsign(gate) * 0.5 + 0.5) * (softsign(proposal) - old)
 
 
 @inner

@@ -1,12 +1,13 @@
-"""A small recurrent network that gives each candidate, and "no pitch", its chance of being the foreground.
+"""A small recurrent network that corrects MASP's score of each candidate, and scores "no pitch".
 
-The same layers judge every candidate, so it knows nothing of notes or scales. scripts/fit makes its weights.
+The same layers serve every candidate, so it knows nothing of notes or scales. scripts/fit makes its weights.
 """
 
 import math
 from collections import namedtuple
+from collections.abc import Mapping
 from functools import cache
-from itertools import accumulate
+from itertools import accumulate, zip_longest
 from pathlib import Path
 from typing import Any
 
@@ -17,76 +18,76 @@ from realtime_masp.dsp.native.simd import LANES, Vector, larger, largest, load, 
 from realtime_masp.dsp.native.vector_math import exp2, first_lanes
 from realtime_masp.dsp.pitch import scorer_shape as shape
 from realtime_masp.dsp.pitch.candidates import CANDIDATES
-from realtime_masp.dsp.pitch.features import CANDIDATE_FEATURES, CORRECTIONS, OCTAVE, SHIFTS
-from realtime_masp.dsp.pitch.layers import dense, dense_pairs, dense_rows, gated, laid_out, pair, soft
-from realtime_masp.dsp.pitch.recall import recall
-from realtime_masp.dsp.pitch.scorer_shape import CONTEXT, HIDDEN, JUDGED, RECALLED, SEEN, THIRD, VERDICT
+from realtime_masp.dsp.pitch.feature_table import CANDIDATE_FEATURES, ROW, ROWS, SIGNATURE
+from realtime_masp.dsp.pitch.layers import dense, dense_pairs, dense_rows, gated_update, laid_out, pair, softsign
+from realtime_masp.dsp.pitch.pitch_memory import recall
+from realtime_masp.dsp.pitch.scorer_shape import (
+    CARRIED_AT,
+    CONTEXT,
+    CONTEXT_AT,
+    EMBEDDING,
+    ENCODER,
+    FRAME,
+    FRAME_AT,
+    HIDDEN,
+    OUTPUT,
+    POOLED_AT,
+    SHARED,
+    STATE,
+    SUMMARY_AT,
+)
+from realtime_masp.errors import UserError
 
 WEIGHTS_FILE = Path(__file__).with_name("scorer.npz")
 LOG2_E = 1 / math.log(2)
-UNLIKELY = -30.0  # log2 of the least chance, which keeps products of chances from being denormal
+UNLIKELY = -30.0  # log2 of the least probability, which keeps their products from being denormal
+FEATURE_PAIRS = shape.LAYERS["encoder"][1] // 2
 
-# What all candidates share lies in one row: the best of what was seen, the context, the frame, the last summary.
-FRAME, FEATURE_PAIRS = 2 * LANES, (CANDIDATE_FEATURES + 1) // 2
-BEST_AT, CONTEXT_AT, FRAME_AT, SUMMARY_AT, _END = accumulate((0, SEEN, CONTEXT, FRAME, JUDGED))
-SHARED, SETTING = round_up(_END, 2 * LANES), round_up(FRAME_AT, 2 * LANES)
-
-# Inputs and outputs of each layer, and the sizes of the features' means and gains.
-_LAYERS = {
-    "frame": (FRAME, HIDDEN),
-    "hidden": (2 * FEATURE_PAIRS, HIDDEN),
-    "seen": (HIDDEN, SEEN),
-    "gates": (SHARED, 2 * CONTEXT),
-    "setting": (SETTING, JUDGED + LANES),
-    "judged": (SEEN + RECALLED, JUDGED),
-    "verdict": (JUDGED, VERDICT),
-}
-_SIZES = {name: (1 + inputs // 2) * outputs for name, (inputs, outputs) in _LAYERS.items()}
-_SIZES |= {name: round_up(size, LANES) for name, (size,) in shape.SCALES.items()}
+_SIZES = {name: outputs * (1 + inputs // 2) for name, (outputs, inputs) in shape.LAYERS.items()}
+_SIZES |= {name: round_up(size, LANES) for name, size in shape.SCALES.items()}
 _Places: Any = namedtuple("_Places", _SIZES)  # type: ignore[misc]
 AT: Any = _Places(*[0, *accumulate(_SIZES.values())][:-1])  # where each starts in the weights
 
 SCORER = layout(
     pairs=("i4", FEATURE_PAIRS * LANES),
-    zeros=("f4", HIDDEN),
+    zeros=("f4", ENCODER),
     shared=("f4", SHARED),
-    from_frame=("f4", HIDDEN),
-    hidden=("f4", (CANDIDATES, HIDDEN)),
-    seen=("f4", (CANDIDATES, SEEN + RECALLED)),
+    from_frame=("f4", ENCODER),
+    encoder=("f4", (CANDIDATES, ENCODER)),
+    embedding=("f4", (CANDIDATES, CARRIED_AT + shape.CARRIED)),  # followed by what the past says
     gates=("f4", 2 * CONTEXT),
-    setting=("f4", JUDGED + LANES),  # what the frame adds to each judgement, then the scores of the other outcomes
-    judged=("f4", (CANDIDATES, JUDGED)),
-    verdict=("f4", (CANDIDATES, VERDICT)),
-    # The verdicts' first entries, one lane per candidate. The other outcomes' scores follow the candidates'.
+    condition=("f4", HIDDEN + STATE),
+    hidden=("f4", (CANDIDATES, HIDDEN)),
+    output=("f4", (CANDIDATES, OUTPUT)),
+    # The outputs' first entries, one lane per candidate. The scores include MASP's, and the other outcomes' follow.
     across=("f4", (shape.BLENDS + shape.BLENDED, LANES)),
     possible=("f4", LANES),  # 1 in the lanes that hold an outcome
 )
 
 
-def _padded(array: Floats, *size: int) -> Floats:
-    return np.pad(array, [(0, want - have) for want, have in zip(size, array.shape, strict=True)])
+def packed(arrays: Mapping[str, Floats]) -> Floats:
+    """The layers and scales, laid out for the kernels."""
+    scales = (np.pad(arrays[name], (0, _SIZES[name] - size)) for name, size in shape.SCALES.items())
+    return np.concatenate([*(laid_out(arrays[name]) for name in shape.LAYERS), *scales])
+
+
+def read_weights(path: Path) -> dict[str, Floats]:
+    """Raises UserError if they were fitted to other features or layers than this code has."""
+    with np.load(path) as stored:
+        arrays = dict(stored)
+    mend = "Fit them again with python -m scripts.fit, or reinstall realtime-masp."
+    for fitted, own in zip_longest(arrays.pop("signature", ()), SIGNATURE, fillvalue="nothing"):
+        if fitted != own:
+            raise UserError(f"{path} was fitted to other features: it has '{fitted}' where '{own}' belongs. {mend}")
+    for name, (outputs, inputs) in shape.LAYERS.items():
+        if np.shape(arrays.get(name, ())) != (outputs, inputs + 1):
+            raise UserError(f"{path} has no layer '{name}' of {inputs} inputs and {outputs} outputs. {mend}")
+    return arrays
 
 
 @cache
 def weights() -> Floats:
-    """Laid out for the kernels."""
-    with np.load(WEIGHTS_FILE) as stored:
-        w = dict(stored)
-    frame_gates = _padded(w["frame_gates"], FRAME, 2 * CONTEXT)
-    setting = [[w["best_judged"], np.zeros((SEEN, 2))], [w["context_judged"], w["context_other"]]]
-    matrices = {
-        "frame": w["frame_hidden"],
-        "hidden": w["candidate_hidden"],
-        "seen": w["hidden_seen"],
-        "gates": np.vstack([w["best_gates"], w["context_gates"], frame_gates, w["summary_gates"]]),
-        "setting": np.block(setting),
-        "judged": np.vstack([w["seen_judged"], w["recalled_judged"]]),
-        "verdict": w["judged_verdict"],
-    }
-    layers = [
-        laid_out(_padded(matrices[name], *size), w.get(name, np.zeros(size[1]))) for name, size in _LAYERS.items()
-    ]
-    return np.concatenate([*layers, *(_padded(w[name], _SIZES[name]) for name in shape.SCALES)])
+    return packed(read_weights(WEIGHTS_FILE))
 
 
 @inner
@@ -101,45 +102,45 @@ def _feature(w: Floats, features: State, row: int) -> Vector:
 
 
 @inner
-def _see(state: State, w: Floats, features: State, count: int) -> None:
-    """Each candidate by itself, then the best of them in each respect."""
+def _encode(state: State, w: Floats, features: State, count: int) -> None:
+    """Embed each candidate by itself, and pool the embeddings."""
     for i in range(0, FRAME, LANES):
         frame = _standard(load(features.frame, i), load(w, AT.frame_mean + i), load(w, AT.frame_gain + i))
         store(state.shared, FRAME_AT + i, frame)
     dense(state.shared[FRAME_AT:], FRAME, state.pairs, w[AT.frame :], state.from_frame)
     for row in range(FEATURE_PAIRS):
         store(state.pairs, row * LANES, pair(_feature(w, features, row), _feature(w, features, FEATURE_PAIRS + row)))
-    dense_pairs(state.pairs, (FEATURE_PAIRS, LANES, 1, HIDDEN), w[AT.hidden :], state.from_frame, 0.0, state.hidden)
-    dense_rows(state.hidden, state.pairs, SEEN, w[AT.seen :], state.zeros, 0.0, state.seen)
-    for o in range(0, SEEN, LANES):
-        best = splat(0.0)
+    dense_pairs(state.pairs, (FEATURE_PAIRS, LANES, 1, ENCODER), w[AT.encoder :], state.from_frame, 0.0, state.encoder)
+    dense_rows(state.encoder, state.pairs, EMBEDDING, w[AT.embedding :], state.zeros, 0.0, state.embedding)
+    for o in range(0, EMBEDDING, LANES):
+        pooled = splat(0.0)
         for c in range(count):
-            best = larger(best, load(state.seen[c], o))
-        store(state.shared, BEST_AT + o, best)
+            pooled = larger(pooled, load(state.embedding[c], o))
+        store(state.shared, POOLED_AT + o, pooled)
 
 
 @inner
-def _judge(state: State, w: Floats, memory: State) -> None:
-    """Bring the context up to date, and judge each candidate in its light and that of the past."""
+def _decode(state: State, w: Floats, memory: State) -> None:
+    """Bring the context up to date, and give each candidate its output in that light and that of the past."""
     dense(state.shared, SHARED, state.pairs, w[AT.gates :], state.gates)
     for o in range(0, CONTEXT, LANES):
-        context = gated(load(state.shared, CONTEXT_AT + o), load(state.gates, o), load(state.gates, CONTEXT + o))
-        store(state.shared, CONTEXT_AT + o, context)
-    dense(state.shared, SETTING, state.pairs, w[AT.setting :], state.setting)
-    dense_rows(state.seen, state.pairs, JUDGED, w[AT.judged :], state.setting, 0.0, state.judged)
-    dense_rows(state.judged, state.pairs, VERDICT, w[AT.verdict :], state.zeros, -np.inf, state.verdict)
+        old = load(state.shared, CONTEXT_AT + o)
+        store(state.shared, CONTEXT_AT + o, gated_update(old, load(state.gates, o), load(state.gates, CONTEXT + o)))
+    dense(state.shared, FRAME_AT, state.pairs, w[AT.condition :], state.condition)
+    dense_rows(state.embedding, state.pairs, HIDDEN, w[AT.hidden :], state.condition, 0.0, state.hidden)
+    dense_rows(state.hidden, state.pairs, OUTPUT, w[AT.output :], state.zeros, -np.inf, state.output)
     for c in range(CANDIDATES):
-        verdict, kept = state.verdict[c], load(state.seen[c], SEEN + RECALLED - THIRD)
-        store(memory.carried[c], 0, soft(load(verdict, 0)))
-        store(memory.carried[c], THIRD, gated(kept, load(verdict, THIRD), load(verdict, 2 * THIRD)))
+        output, old = state.output[c], load(state.embedding[c], CARRIED_AT + STATE)
+        store(memory.carried[c], 0, softsign(load(output, 0)))
+        store(memory.carried[c], STATE, gated_update(old, load(output, STATE), load(output, 2 * STATE)))
         for row in range(len(state.across)):
-            state.across[row, c] = verdict[row]
+            state.across[row, c] = output[row]
     for outcome in (shape.NO_PITCH, shape.MISSED):
-        state.across[shape.SCORE, CANDIDATES + outcome] = state.setting[JUDGED + outcome]
+        state.across[shape.SCORE, CANDIDATES + outcome] = state.condition[HIDDEN + outcome]
 
 
 @inner
-def chances(state: State, scores: Vector) -> Vector:
+def softmax(state: State, scores: Vector) -> Vector:
     possible = load(state.possible, 0)
     bits = scores * LOG2_E + (possible - 1.0) * 1e4
     odds = exp2(larger(bits - largest(bits), UNLIKELY)) * possible
@@ -147,28 +148,36 @@ def chances(state: State, scores: Vector) -> Vector:
 
 
 @inner
-def _refined(state: State, features: State, memory: State) -> Vector:
-    shift, whole = splat(0.0), splat(1.0)
+def blend(state: State, features: State, memory: State, j: int) -> tuple[Vector, Vector]:
+    """The weight of one estimate of each candidate's frequency, against 1 for its partials'; and its shift."""
+    weight = exp2(smaller(larger(load(state.across[shape.BLENDS + j], 0), -20.0), 20.0) * LOG2_E)
+    return weight, load(features.candidate[ROW.shift + j], 0) if j < ROWS.shift else load(memory.step, 0)
+
+
+@inner
+def _blended_octave(state: State, features: State, memory: State) -> Vector:
+    shifts, weights = splat(0.0), splat(1.0)
     for j in range(shape.BLENDED):
-        weight = exp2(smaller(larger(load(state.across[shape.BLENDS + j], 0), -20.0), 20.0) * LOG2_E)
-        shift += weight * (load(features.candidate[SHIFTS + j], 0) if j < CORRECTIONS else load(memory.step, 0))
-        whole += weight
-    nudge = soft(load(state.across[shape.NUDGE], 0)) * shape.NUDGE_OCTAVES
-    return load(features.candidate[OCTAVE], 0) + shift / whole + nudge
+        weight, shift = blend(state, features, memory, j)
+        shifts, weights = shifts + weight * shift, weights + weight
+    nudge = softsign(load(state.across[shape.NUDGE], 0)) * shape.NUDGE_OCTAVES
+    return load(features.candidate[ROW.octave], 0) + shifts / weights + nudge
 
 
 @kernel
 def score(state: State, w: Floats, features: State, memory: State, count: int) -> None:
-    """Leave each candidate's chance and refined log2 frequency in `memory`."""
-    _see(state, w, features, count)
-    recall(memory, features.candidate[OCTAVE], state.seen)
-    _judge(state, w, memory)
+    """Leave each candidate's probability and log2 frequency in `memory`."""
+    _encode(state, w, features, count)
+    recall(memory, features.candidate[ROW.octave], state.embedding)
+    _decode(state, w, memory)
+    by_masp = load(features.candidate[ROW.masp_score], 0) * first_lanes(CANDIDATES) * w[AT.masp_weight]
+    store(state.across[shape.SCORE], 0, by_masp + load(state.across[shape.SCORE], 0))
     store(state.possible, 0, first_lanes(count) + first_lanes(CANDIDATES + 2) - first_lanes(CANDIDATES))
-    store(memory.chance, 0, chances(state, load(state.across[shape.SCORE], 0)))
-    store(memory.octave, 0, _refined(state, features, memory))
-    store(memory.heard, 0, load(features.candidate[OCTAVE], 0) * first_lanes(count))
-    for o in range(0, JUDGED, LANES):
+    store(memory.probability, 0, softmax(state, load(state.across[shape.SCORE], 0)))
+    store(memory.octave, 0, _blended_octave(state, features, memory))
+    store(memory.measured, 0, load(features.candidate[ROW.octave], 0) * first_lanes(count))
+    for o in range(0, HIDDEN, LANES):
         summary = splat(0.0)
         for c in range(CANDIDATES):
-            summary += load(state.judged[c], o) * memory.chance[c]
+            summary += load(state.hidden[c], o) * memory.probability[c]
         store(state.shared, SUMMARY_AT + o, summary)

@@ -10,20 +10,22 @@ from realtime_masp.dsp.spectrum.probe import HIGHEST_HZ, probe
 
 CENT = 2 ** (1 / 1200) - 1
 SPAN_S = 0.026  # of the two windows together; longer ones would flatten a quick vibrato
+FEWEST_PERIODS = 3
 MOST_PERIODS_APART = 3  # more would make the eighth partial's turn ambiguous
 # Phase is trusted fully while the partials agree within the first figure, and not at all beyond the second.
 AGREED, DISAGREED = 12 * CENT, 24 * CENT
 SAME_PITCH = 15 * CENT  # the last frame's result is then the better start, and a held note converges
-STILL = 1.2 * CENT  # a pitch that moves less than this from frame to frame is averaged
+# A pitch that moves less than this from frame to frame is averaged. In the fewest periods, noise alone moves it more.
+STILL, BASS_STILL = 1.2 * CENT, 2.1 * CENT
 STILL_RATE = 0.4
 
-POLISH = layout(measured_hz="f8", hz="f8", movement="f8", has_agreed="?")
+REFINEMENT = layout(measured_hz="f8", hz="f8", movement="f8", has_agreed="?")
 
 
 @kernel
-def polish(state: State, probes: State, pyramid: State, rough_hz: float) -> float:
+def refine(state: State, probes: State, pyramid: State, rough_hz: float) -> float:
     hz = state.measured_hz if abs(state.measured_hz / rough_hz - 1) < SAME_PITCH else rough_hz
-    span = max(3, int(hz * SPAN_S + 0.7))
+    span = max(FEWEST_PERIODS, int(hz * SPAN_S + 0.7))
     apart = min(span // 3, MOST_PERIODS_APART)
     store(probes.hz, 0, (load(RAMP, 0) + 1.0) * hz)
     probe(probes, pyramid, hz, span - apart, apart)
@@ -40,8 +42,9 @@ def polish(state: State, probes: State, pyramid: State, rough_hz: float) -> floa
     state.has_agreed = doubt < AGREED
     measured = rough_hz + (measured - rough_hz) * min(max((DISAGREED - doubt) / (DISAGREED - AGREED), 0.0), 1.0)
 
-    state.movement += 0.25 * (min(abs(state.measured_hz / measured - 1), 4 * STILL) - state.movement)
-    still = state.movement < STILL and abs(state.hz / measured - 1) < 3 * STILL
+    limit = STILL if span > FEWEST_PERIODS else BASS_STILL
+    state.movement += 0.25 * (min(abs(state.measured_hz / measured - 1), 4 * limit) - state.movement)
+    still = state.movement < limit and abs(state.hz / measured - 1) < 3 * limit
     state.hz = state.hz + STILL_RATE * (measured - state.hz) if still else measured
     state.measured_hz = measured
     return state.hz
