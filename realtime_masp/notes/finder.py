@@ -228,8 +228,9 @@ def _without_swells(spans: list[_Span], level_db: Track) -> list[_Span]:
 def _strokes(level_db: Track, mix_db: Track, has_vibrato: NDArray[np.bool_]) -> list[int]:
     """Where the level rises out of a dip."""
     starts = [0]
-    middle = level_db[1:-1]
-    for dip in (np.flatnonzero((middle <= level_db[:-2]) & (middle < level_db[2:])) + 1).tolist():
+    moves = np.flatnonzero(np.diff(level_db))  # a voice's level stands for two frames, also on its way up
+    is_rise = level_db[moves + 1] > level_db[moves]
+    for dip in moves[is_rise & ~np.r_[False, is_rise[:-1] & (np.diff(moves) <= 2)]].tolist() if len(moves) else ():
         near, at = slice(max(dip - STROKE_FRAMES, 0), dip + STROKE_FRAMES + 1), min(dip, STROKE_FRAMES)
         around, mix = level_db[near].tolist(), mix_db[near].tolist()
         # The whole sound's level has a shorter window, and so turns at another moment.
