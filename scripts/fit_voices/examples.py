@@ -79,11 +79,11 @@ def _label(out: Examples, pitches: Array) -> None:
     out.weight[:] = np.where(out.is_voice, 1 + is_young, is_known) * (out.features[..., -1] > 0)
 
 
-def make(corpus: Corpus, clips: int, seed: tuple[int, ...]) -> Examples:
+def make(corpus: Corpus, clips: int, seed: tuple[int, ...], *, residues: float) -> Examples:
     each = FRAMES // EVERY
     examples = empty(clips * each)
     for number in range(clips):
-        samples, pitches = clip(np.random.default_rng([*seed, number]), corpus)
+        samples, pitches = clip(np.random.default_rng([*seed, number]), corpus, residues)
         out = Examples(*(field[number * each : (number + 1) * each] for field in examples))
         analyse(samples, out)
         _label(out, pitches)

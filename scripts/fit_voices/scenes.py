@@ -138,8 +138,11 @@ def _in_a_room(rng: Random, corpus: Corpus, samples: Array) -> Array:
     )
 
 
-def clip(rng: Random, corpus: Corpus) -> tuple[Array, Array]:
-    """Samples, and the pitches of each frame as `Part.hz` has them."""
+def clip(rng: Random, corpus: Corpus, residues: float) -> tuple[Array, Array]:
+    """Samples, and the pitches of each frame as `Part.hz` has them.
+
+    `residues` is the share of lone voices that lose their first partial or two.
+    """
     scene = rng.choice(["ensemble", "chords", "line", "lines", "noise"], p=[0.26, 0.49, 0.16, 0.03, 0.06])
     if scene == "noise":
         return noise(rng, corpus) * gain(rng.uniform(-70, -15)), np.zeros((FRAMES, 1))
@@ -155,6 +158,9 @@ def clip(rng: Random, corpus: Corpus) -> tuple[Array, Array]:
     samples = sum(part.samples for part in parts)
     masked = levels(samples) * gain(MASKED_DB)
     pitches = np.column_stack([np.where(levels(part.samples) < masked, -np.abs(part.hz), part.hz) for part in parts])
+    if residues and len(parts) == 1 and (pitches > 0).any() and rng.random() < residues:
+        corner_hz = min(np.median(pitches[pitches > 0]) * rng.choice([1.8, 1.8, 2.8]), 1500)
+        samples = filtered(samples, np.array([corner_hz / 1.3, corner_hz]), np.array([rng.uniform(-90, -30), 0]))
     if rng.random() < 0.36:
         samples = _in_a_room(rng, corpus, samples)
     if rng.random() < 0.2:  # a small microphone, or a telephone's band

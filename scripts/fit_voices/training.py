@@ -2,6 +2,7 @@
 
 import sys
 import time
+from collections.abc import Callable
 from typing import Any
 
 import jax
@@ -10,9 +11,8 @@ import numpy as np
 import optax
 
 from realtime_masp.dsp.voices.candidates import NONE
-from scripts.fit_voices.examples import Examples, make
+from scripts.fit_voices.examples import Examples
 from scripts.fit_voices.network import Memory, Weights, no_memory, run
-from scripts.fit_voices.recordings import Corpus
 
 STREAMS, ANALYSES = 24, 12  # in one step
 MEAN_STEPS_OF_A_STREAM = 8
@@ -34,7 +34,13 @@ def _loss(weights: Weights, memory: Memory, batch: Examples) -> tuple[Any, tuple
     return (presence + FINE_WEIGHT * fineness) / (STREAMS * ANALYSES), (memory, counts)
 
 
-def train(weights: Weights, corpus: Corpus, steps: int, rate: float, seed: tuple[int, ...]) -> Weights:
+def train(
+    weights: Weights,
+    make_examples: Callable[[int, tuple[int, ...]], Examples],
+    steps: int,
+    rate: float,
+    seed: tuple[int, ...],
+) -> Weights:
     schedule = optax.join_schedules(
         [optax.linear_schedule(0, rate, 100), optax.linear_schedule(rate, 0, steps - 100)], [100]
     )
@@ -50,7 +56,7 @@ def train(weights: Weights, corpus: Corpus, steps: int, rate: float, seed: tuple
     totals, every = np.zeros(5), max(steps // 40, 1)
     for number in range(1, steps + 1):
         if number % STEPS_OF_THOSE_CLIPS == 1:
-            examples = make(corpus, min(CLIPS, steps), (*seed, number))
+            examples = make_examples(min(CLIPS, steps), (*seed, number))
             last_start = len(examples.link) - ANALYSES
             starts = np.full(STREAMS, last_start)
         is_new = (starts + ANALYSES > last_start) | (rng.random(STREAMS) < 1 / MEAN_STEPS_OF_A_STREAM)
