@@ -14,7 +14,7 @@ from matplotlib.patheffects import withStroke
 from numpy.typing import NDArray
 
 from realtime_masp.export.fonts import legible
-from realtime_masp.music.scale import Scale
+from realtime_masp.music.scale import Scale, Target
 from realtime_masp.storage.text import printable
 
 DOTS_PER_INCH = 100
@@ -61,11 +61,16 @@ def drawing(
         figure.clear()  # its cycles would keep the images of a whole folder alive until a full collection
 
 
+def _closest_octaves(targets: list[Target]) -> float:
+    return float(np.diff(np.log2([target.hz for target in targets])).min(initial=np.inf))
+
+
 def draw_notes(axes: Axes, scale: Scale, low: float, high: float) -> None:
     targets = scale.targets_between(2**low, 2**high)
     naturals = [target for target in targets if target.is_natural]
-    choices = (targets, naturals, [target for target in targets if target.is_c])
-    labelled = next((some for some in choices if 0 < len(some) <= MAX_LABELS), targets[:: len(targets) // 10 + 1])
+    choices = (targets, naturals, naturals[::2], [target for target in targets if target.is_c])
+    roomy = (some for some in choices if some and _closest_octaves(some) * MAX_LABELS >= high - low)
+    labelled = next(roomy, targets[:: len(targets) // 10 + 1])
     axes.set_yticks(np.log2([t.hz for t in labelled]), [f"{t.label}  {t.hz:.0f} Hz" for t in labelled])
     axes.grid(axis="y", alpha=0.15, linewidth=0.6)
     axes.set_ylim(low, high)
