@@ -5,6 +5,7 @@ import os
 import signal
 import subprocess
 import sys
+import time
 from contextlib import ExitStack
 
 import numpy as np
@@ -150,6 +151,18 @@ def test_a_source_is_chosen_by_its_name_and_stays_when_the_default_changes(studi
     assert listener("mic.name, mic.warning") == ["Yeti", None]
 
 
+def lasting_stream(studio):
+    """The number of our one stream, if it outlasts a second. To move one that is being replaced does nothing."""
+
+    def ours():
+        streams = studio.pactl("list", "source-outputs").split("#")[1:]
+        return [each.split()[0] for each in streams if "realtime-masp.stream" in each]
+
+    before = ours()
+    time.sleep(1)
+    return len(before) == 1 and ours() == before and before[0]
+
+
 def test_a_new_default_and_a_move_in_the_mixer_are_followed_and_told(studio):
     for name, tone in (("laptop", 3), ("headset", 4), ("webcam", 5)):
         studio.plug(name, [tone])
@@ -160,8 +173,7 @@ def test_a_new_default_and_a_move_in_the_mixer_are_followed_and_told(studio):
     studio.set_default("source", "headset")
     wait_until(lambda: listener("mic.warning") == 'The system has changed the input from "Laptop" to "Headset".')
     listener.hears([[4]])
-    ours = [each for each in studio.pactl("list", "source-outputs").split("#")[1:] if "realtime-masp.stream" in each]
-    studio.pactl("move-source-output", ours[-1].split()[0], "webcam")
+    studio.pactl("move-source-output", wait_until(lambda: lasting_stream(studio)), "webcam")
     wait_until(lambda: listener("mic.warning") == 'The system has changed the input from "Headset" to "Webcam".')
     listener.hears([[5]])
 
