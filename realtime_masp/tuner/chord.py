@@ -95,7 +95,9 @@ class ChordListener:
         is_pair = len(tones) == 2 and all(part.verdict != "unsure" for part in parts)
         interval = Interval(chord.quality, from_pure[1], chord.beats_hz(hz)) if is_pair else None
         harmonics = chord.harmonics if pure else ()
-        return Ensemble(parts, band_cents, DECIMALS, strength, interval, chord.title(scale), harmonics, offset_cents)
+        is_known = all(part.verdict != "unsure" for part in (parts[anchor : anchor + 1] if pure else parts))
+        offset = offset_cents if is_known else None
+        return Ensemble(parts, band_cents, DECIMALS, strength, interval, chord.title(scale), harmonics, offset)
 
     def _named(self, hz: list[float], a4_hz: float) -> tuple[int, ...]:
         """A note that lies between two names keeps the one that it had."""

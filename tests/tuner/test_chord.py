@@ -37,6 +37,13 @@ def test_an_equal_tempered_minor_triad_is_in_tune_by_its_temperament_and_not_by_
     assert wording.say_ensemble(pure) == "C minor. E♭4, 16 cents flat"
 
 
+def test_where_the_whole_chord_stands_is_not_said_on_the_word_of_unsure_notes():
+    root, third, fifth = Tone(A3, 0), Tone(A3 * 1.25, 30), Tone(A3 * 1.5, 30)
+    assert wording.describe_offset(hold(ChordListener(), root, third, fifth)) == "Whole chord: at pitch"
+    assert wording.describe_offset(hold(ChordListener(), root, third, fifth, pure=False)) == ""
+    assert wording.describe_offset(hold(ChordListener(), Tone(A3, 30), third, fifth)) == ""
+
+
 def test_a_pure_chord_that_has_sunk_is_in_tune_and_says_apart_how_far():
     chord = hold(ChordListener(), *(detuned(A3, -41) * ratio for ratio in (3 / 4, 1, 5 / 4)))
     assert told(chord) == [("E3", "in tune", 0), ("A3", "in tune", 0), ("C#4", "in tune", 0)]
