@@ -11,6 +11,7 @@ import numpy as np
 
 from realtime_masp.audio.signal import Samples
 from realtime_masp.errors import UserError
+from realtime_masp.storage.text import read_bytes
 
 # Leaves out playlists, which would have FFmpeg open other files and addresses.
 _CONTAINERS = "aac,aiff,amr,asf,au,caf,flac,matroska,mov,mp3,ogg,w64,wav,wv"
@@ -192,8 +193,7 @@ def _ogg_is_complete(path: Path) -> bool:
 
 
 def _diagnose(path: Path) -> str:
-    with path.open("rb") as file:
-        head = file.read(12)
+    head = read_bytes(path, 12)
     if head[4:8] == b"ftyp":
         return "is an M4A or MP4 without its index, so it was cut off or never finished. Copy it from the phone again."
     if head[:4] in (b"RIFF", b"RF64", b"FORM", b"fLaC", b"OggS"):

@@ -9,7 +9,7 @@ from realtime_masp.audio.signal import MAX_RATE, MIN_RATE, Samples
 from realtime_masp.audio.wav import TAKE_VERSION, take_version
 from realtime_masp.errors import UserError
 from realtime_masp.settings.input import MAX_CHANNELS
-from realtime_masp.storage.text import reason
+from realtime_masp.storage.text import read_bytes, reading
 
 # What a folder is searched for, and what a file dialog offers.
 SUFFIXES = (
@@ -112,14 +112,10 @@ def open_audio(path: Path) -> AudioFile:
 
 
 def _open_decoder(path: Path) -> Decoder:
-    try:
+    with reading(path):
         if path.exists() and not path.is_file():
             raise UserError(f"{path}: is {'a folder' if path.is_dir() else 'a pipe or a device'}. Give a sound file.")
-        with path.open("rb") as file:
-            mark = file.read(4)
-    except OSError as error:
-        raise UserError(f"{path}: cannot be read: {reason(error)}. Check the path.") from error
-    if not mark:
+    if not (mark := read_bytes(path, 4)):
         raise UserError(f"{path}: is empty. Was the recording saved?")
     if mark in _PCM_MARKS:
         from realtime_masp.audio.pcm_decoder import open_pcm

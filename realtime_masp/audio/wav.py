@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 
 from realtime_masp.audio.signal import Samples
+from realtime_masp.storage.text import UnreadableError, read_bytes
 
 TAKE_VERSION = 1  # of the pair of files: the WAV's comment carries it
 
@@ -74,12 +75,10 @@ class WavWriter:
 def take_version(path: Path) -> int | None:
     """The format of the take that this WAV belongs to; None for any other file, or none."""
     try:
-        if not path.is_file():
-            return None
-        with path.open("rb") as file:
-            found = re.search(rb"realtime-masp take, format (\d+)", file.read(_HEADER_REACH_BYTES))
-    except OSError:
+        opening = read_bytes(path, _HEADER_REACH_BYTES) if path.is_file() else b""
+    except (OSError, UnreadableError):
         return None
+    found = re.search(rb"realtime-masp take, format (\d+)", opening)
     return int(found[1]) if found else None
 
 

@@ -18,7 +18,7 @@ from realtime_masp.practice.opening import open_reference
 from realtime_masp.practice.outcomes import Outcome
 from realtime_masp.practice.review import Review, review_take
 from realtime_masp.practice.takes import take_row
-from realtime_masp.storage.text import printable, replacing, unwritable
+from realtime_masp.storage.text import printable, saving
 
 EARLIER_TAKES = 5
 
@@ -68,22 +68,15 @@ def report(
     if melody and part is None and len(melody.parts) > 1:
         say(f"The melody is part {melody.part}, {melody.parts[melody.part - 1]}. --part chooses another.")
     if plot:
-        _save_plot(plot, review, Scale.from_config(store.config))
+        from realtime_masp.practice.picture import save_picture  # Matplotlib takes half a second to load
+
+        with saving(plot) as draft:
+            save_picture(draft, review, Scale.from_config(store.config))
     if page:
         from realtime_masp.practice.page import save_page
 
         save_page(page, review, Scale.from_config(store.config))
     print(json.dumps(_as_object(review)) if as_json else "\n".join(map(printable, _as_lines(review))))
-
-
-def _save_plot(path: Path, review: Review, scale: Scale) -> None:
-    from realtime_masp.practice.picture import save_picture  # Matplotlib takes half a second to load
-
-    try:
-        with replacing(path) as draft:
-            save_picture(draft, review, scale)
-    except OSError as error:
-        raise unwritable(path, error) from error
 
 
 def _as_lines(review: Review) -> list[str]:

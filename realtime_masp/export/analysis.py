@@ -5,7 +5,7 @@ import sys
 import tempfile
 from array import array
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -25,7 +25,7 @@ from realtime_masp.export.take import belongs_to_take
 from realtime_masp.music.scale import Scale
 from realtime_masp.notes.finder import Note, NoteFinder, in_order
 from realtime_masp.settings.config import Config
-from realtime_masp.storage.text import reader_has_left, replacing, unwritable
+from realtime_masp.storage.text import reader_has_left, saving, unwritable
 
 # Less pitch than this outside the range is a stray reading or two, which a narrow range is there to remove.
 CLEAR_FRAMES, CLEAR_SHARE = 20, 0.05
@@ -148,15 +148,7 @@ def _csv_stream(path: Path) -> Iterator[IO[str]]:
         raise unwritable("Standard output", error) from error
 
 
-@contextmanager
-def _draft(path: Path) -> Iterator[Path]:
+def _draft(path: Path) -> AbstractContextManager[Path]:
     if belongs_to_take(path):
         raise UserError(f"{path}: is part of a take, and is kept. Choose another folder.")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        with replacing(path) as draft:
-            yield draft
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise unwritable(path, error) from error
+    return saving(path)

@@ -17,7 +17,7 @@ from realtime_masp.export.csv import CsvFile
 from realtime_masp.export.sink import DiskSink
 from realtime_masp.settings.folders import takes_folder
 from realtime_masp.storage.growing import is_in_place, put_back
-from realtime_masp.storage.text import free_name, reason, unwritable
+from realtime_masp.storage.text import free_name, reason, rename_all, unwritable
 
 SYNC_EVERY_S = 5.0  # the most that a power cut loses
 RECORD_SUFFIX = ".practice.json"  # of what Practice keeps beside a take
@@ -203,12 +203,7 @@ def _put_in_place(new: Path, old: Path) -> None:
     """Both files or neither. They are only renamed until all is done, so a crash in between loses none."""
     aside = take_files(_beside(old, "old"))
     moves = [*zip(take_files(old), aside, strict=True), *zip(take_files(new), take_files(old), strict=True)]
-    with ExitStack() as undo:
-        for source, target in moves:
-            if source.exists():
-                source.rename(target)
-                undo.callback(target.rename, source)
-        undo.pop_all()
+    rename_all([(source, target) for source, target in moves if source.exists()])
     for file in (*aside, old.with_suffix(RECORD_SUFFIX)):  # which describes the old sound
         with suppress(OSError):
             file.unlink()

@@ -13,11 +13,11 @@ from realtime_masp.practice.scores.code_pages import decode
 from realtime_masp.practice.scores.midi import read_midi
 from realtime_masp.practice.scores.midi_events import is_midi
 from realtime_masp.practice.scores.musicxml import read_musicxml
-from realtime_masp.practice.scores.score import Score, UnreadableError
+from realtime_masp.practice.scores.score import Score, ScoreError
 from realtime_masp.practice.scores.ultrastar import is_ultrastar, read_ultrastar
 from realtime_masp.practice.voice import Progress
 from realtime_masp.settings.config import Config
-from realtime_masp.storage.text import reason
+from realtime_masp.storage.text import read_bytes, reading
 
 _MIDI = (".mid", ".midi", ".kar", ".rmi")
 SCORE_SUFFIXES = (*_MIDI, ".musicxml", ".mxl", ".xml", ".txt")
@@ -27,12 +27,11 @@ OPENING_BYTES = 4096  # tell a file's kind
 def check_reference(path: Path, part: int | str | None = None, *, verse: int = 1) -> Reference | None:
     """Raises UserError at once if the file cannot be used. A score is read whole; a recording gives None."""
     try:
-        if path.exists() and not path.is_file():
-            raise UserError(f"{path}: is not a file. Give a score or a recording.")
-        score = _read_score(path, verse)
-    except OSError as error:
-        raise _unreadable(path, error) from error
-    except UnreadableError as error:
+        with reading(path):
+            if path.exists() and not path.is_file():
+                raise UserError(f"{path}: is not a file. Give a score or a recording.")
+            score = _read_score(path, verse)
+    except ScoreError as error:
         raise UserError(f"{path}: {error}") from error
     if not 1 <= verse <= (verses := score.verses if score else 1):
         raise UserError(f"{path}: has no verse {verse}. It has {verses}.")
@@ -59,14 +58,9 @@ def open_reference(
 
 def is_score(path: Path) -> bool:
     """Rather than a recording. It reads only the file's opening."""
-    with suppress(OSError):
-        return path.is_file() and _kind(_read(path, OPENING_BYTES)) is not None
+    with suppress(OSError, UserError):
+        return path.is_file() and _kind(read_bytes(path, OPENING_BYTES)) is not None
     return False
-
-
-def _read(path: Path, most_bytes: int) -> bytes:
-    with path.open("rb") as file:
-        return file.read(most_bytes)
 
 
 def _kind(opening: bytes) -> str | None:
@@ -80,31 +74,24 @@ def _kind(opening: bytes) -> str | None:
 
 def _read_score(path: Path, verse: int) -> Score | None:
     """None for what may be a recording."""
-    if kind := _kind(opening := _read(path, OPENING_BYTES)):
-        data = _read(path, xml_file.MAX_BYTES + 1)
+    if kind := _kind(opening := read_bytes(path, OPENING_BYTES)):
+        data = read_bytes(path, xml_file.MAX_BYTES + 1)
         if kind == "musicxml":
             return read_musicxml(data, verse)
         return read_midi(data) if kind == "midi" else read_ultrastar(data, path.parent)
     if opening.startswith(b"%PDF"):
-        raise UnreadableError("is a PDF, which has only a picture of the notes. Ask for the score as MusicXML or MIDI.")
+        raise ScoreError("is a PDF, which has only a picture of the notes. Ask for the score as MusicXML or MIDI.")
     if (suffix := path.suffix.lower()) in SCORE_SUFFIXES or (opening and b"\0" not in opening):
         with suppress(UserError):  # a recording under a score's name
             check_recording(path, None)
             return None
         kind = "a MIDI file" if suffix in _MIDI else "MusicXML, MIDI, an UltraStar song or a recording"
-        raise UnreadableError(f"is not {kind}. Export it again, as MusicXML or a standard MIDI file.")
+        raise ScoreError(f"is not {kind}. Export it again, as MusicXML or a standard MIDI file.")
     return None
 
 
 def _identities(path: Path, part: str) -> tuple[str, ...]:
     """A hash of the whole file, then of its first 4 MiB, which is all that release 1.0 took."""
-    try:
-        with path.open("rb") as file:
-            digests = hashlib.file_digest(file, "sha256"), hashlib.sha256(_read(path, 2**22))
-    except OSError as error:
-        raise _unreadable(path, error) from error
+    with reading(path), path.open("rb") as file:
+        digests = hashlib.file_digest(file, "sha256"), hashlib.sha256(read_bytes(path, 2**22))
     return tuple(f"{digest.hexdigest()[:16]}:{part}" for digest in digests)
-
-
-def _unreadable(path: Path, error: OSError) -> UserError:
-    return UserError(f"{path}: cannot be read: {reason(error)}. Check the path.")

@@ -16,7 +16,7 @@ from realtime_masp.practice.records import SPEAKING, Record, Takes, load_record,
 from realtime_masp.practice.voice import hear
 from realtime_masp.settings.config import Config
 from realtime_masp.settings.folders import takes_folder
-from realtime_masp.storage.text import free_name, printable, reason, unwritable
+from realtime_masp.storage.text import free_name, printable, reason, rename_all, unwritable
 
 _FORBIDDEN = re.compile(r'[\\/:*?"<>|]|^\.|\.$')  # in a file's name, on one system or another
 _GIVEN_BY_US = re.compile(r"take-[\d-]+")
@@ -103,13 +103,10 @@ def rename_take(take: Path, name: str) -> Path:
         raise UserError('A take needs a name without \\ / : * ? " < > |, and with no point at either end.')
     moves = [(file, file.with_name(name + file.name.removeprefix(take.stem))) for file in _files_of(take)]
     try:
-        with ExitStack() as undo:
-            for file, renamed in moves:
-                if renamed.exists() and not renamed.samefile(file):
-                    raise UserError(f"{renamed.name} already exists, and is kept. Choose another name.")
-                file.rename(renamed)
-                undo.callback(renamed.rename, file)
-            undo.pop_all()
+        for file, renamed in moves:
+            if renamed.exists() and not renamed.samefile(file):
+                raise UserError(f"{renamed.name} already exists, and is kept. Choose another name.")
+        rename_all(moves)
     except OSError as error:
         raise UserError(f"{take.name} cannot be renamed: {reason(error)}. Is it open elsewhere?") from error
     return take.with_name(name + take.suffix)

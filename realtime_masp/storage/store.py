@@ -5,7 +5,8 @@ written stays in force, and goes with the next attempt.
 """
 
 import itertools
-from collections.abc import Callable
+from collections.abc import Iterator
+from contextlib import contextmanager
 from copy import deepcopy
 from pathlib import Path
 from typing import Any, Generic, Protocol, TypeVar
@@ -79,13 +80,11 @@ class Store(Generic[Value]):
             return
         self.problem = None
         try:
-            _exclusively(self.path, self._write)
+            with _locked(self.path):
+                write_atomically(self.path, self._format.render(self._on_top_of(self._read(self.path))))
+            self._base = deepcopy(self.value)
         except UserError as error:
             self.problem = f"{NOT_SAVED} {error}"
-
-    def _write(self, path: Path) -> None:
-        write_atomically(path, self._format.render(self._on_top_of(self._read(path))))
-        self._base = deepcopy(self.value)
 
     def _read(self, path: Path) -> Value:
         try:
@@ -121,14 +120,15 @@ def _merged(base: dict[Any, Any], ours: dict[Any, Any], theirs: dict[Any, Any]) 
     return merged
 
 
-def _exclusively(path: Path, action: Callable[[Path], None]) -> None:
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
     """The system frees the lock of a program that is killed."""
     from filelock import FileLock, Timeout
 
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with FileLock(path.with_name(".lock"), timeout=LOCK_PATIENCE_S):
-            action(path)
+            yield
     except Timeout:
         raise UserError(f"{path}: another window is writing it.") from None
     except OSError as error:

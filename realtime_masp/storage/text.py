@@ -7,8 +7,8 @@ import os
 import re
 import secrets
 import sys
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Iterable, Iterator
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from realtime_masp.errors import UserError
@@ -29,13 +29,23 @@ class UnreadableError(UserError):
     """The system refused the file, so nothing is known of what it holds."""
 
 
-def read_text(path: Path | str, max_bytes: int = MAX_TEXT_BYTES) -> str:
-    """The file's text with plain newlines, from UTF-8, UTF-16, UTF-32 or the Western Windows code page."""
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
+    """Raises UnreadableError for whatever the system refuses within the block."""
     try:
-        with Path(path).open("rb") as file:
-            data = file.read(max_bytes + 1)
+        yield
     except OSError as error:
         raise UnreadableError(f"{path}: cannot be read: {reason(error)}. Check the path.") from error
+
+
+def read_bytes(path: Path, most: int) -> bytes:
+    with reading(path), path.open("rb") as file:
+        return file.read(most)
+
+
+def read_text(path: Path | str, max_bytes: int = MAX_TEXT_BYTES) -> str:
+    """The file's text with plain newlines, from UTF-8, UTF-16, UTF-32 or the Western Windows code page."""
+    data = read_bytes(Path(path), max_bytes + 1)
     if len(data) > max_bytes:
         raise UserError(f"{path}: is larger than the limit of {max_bytes // 10**6} MB. Is it the right file?")
     text = _decode(data)
@@ -77,15 +87,31 @@ def replacing(path: Path) -> Iterator[Path]:
             draft.unlink()
 
 
-def write_atomically(path: Path | str, text: str) -> None:
-    """Write UTF-8 text so that the file is always wholly old or wholly new. Makes its folder if need be."""
-    path = Path(path)
+@contextmanager
+def saving(path: Path) -> Iterator[Path]:
+    """`replacing`, for a file that the user named: it makes the folder if need be, and a failure is a UserError."""
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with replacing(path) as draft:
-            draft.write_text(text, encoding="utf-8", newline="\n")
+            yield draft
+    except BrokenPipeError:  # its reader has had enough
+        raise
     except OSError as error:
         raise unwritable(path, error) from error
+
+
+def write_atomically(path: Path, text: str) -> None:
+    with saving(path) as draft:
+        draft.write_text(text, encoding="utf-8", newline="\n")
+
+
+def rename_all(moves: Iterable[tuple[Path, Path]]) -> None:
+    """Each file to its new name, or after an error, none."""
+    with ExitStack() as undo:
+        for source, target in moves:
+            source.rename(target)
+            undo.callback(target.rename, source)
+        undo.pop_all()
 
 
 def free_name(path: Path, *other_suffixes: str) -> Path:

@@ -11,7 +11,7 @@ from realtime_masp.practice.scores import midi_lyrics
 from realtime_masp.practice.scores.code_pages import guess_encoding, is_utf_8
 from realtime_masp.practice.scores.lyrics import Syllable, plain
 from realtime_masp.practice.scores.midi_events import KEY, METRE, NAME, TEMPO, TEXT, Press, Track, read_events
-from realtime_masp.practice.scores.score import MAX_BARS, Part, Score, TempoMap, UnreadableError
+from realtime_masp.practice.scores.score import MAX_BARS, Part, Score, ScoreError, TempoMap
 from realtime_masp.practice.scores.voices import TOGETHER_S, lower_parts, top_part, voice_name
 
 MAX_BYTES = 1_000_000  # a symphony takes a third of this
@@ -24,17 +24,17 @@ Value = TypeVar("Value")
 
 def read_midi(data: bytes) -> Score:
     if len(data) > MAX_BYTES:
-        raise UnreadableError("is larger than the limit of 1 MB for a MIDI file. Export the melody alone.")
+        raise ScoreError("is larger than the limit of 1 MB for a MIDI file. Export the melody alone.")
     events = read_events(data)
     if events is None:
-        raise UnreadableError("is not a MIDI file. Export it again as a standard MIDI file.")
+        raise ScoreError("is not a MIDI file. Export it again as a standard MIDI file.")
     tracks = [_in_sequence(events.tracks)] if events.is_sequence else events.tracks
     ticks, beats = _tempo_maps(events.division, tracks)
     parts, notes = _parts(tracks, ticks)
     if not parts:
         has_drums = any(press.channel == DRUMS for track in tracks for press in track.presses)
         cause = "is damaged, and has no notes" if events.is_damaged else "has no notes"
-        raise UnreadableError(f"{'has only drums' if has_drums else cause}. Choose a file with a melody.")
+        raise ScoreError(f"{'has only drums' if has_drums else cause}. Choose a file with a melody.")
     skipped = "is damaged or cut off; the notes before the damage are used." if events.is_damaged else None
     return Score(parts, notes, beats, _bars(tracks, events.division, ticks), skipped=skipped)
 

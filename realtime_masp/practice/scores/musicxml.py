@@ -12,7 +12,7 @@ from itertools import accumulate
 from realtime_masp.practice.reference import Bar, ReferenceNote
 from realtime_masp.practice.scores.lyrics import Syllable
 from realtime_masp.practice.scores.repeats import playing_order
-from realtime_masp.practice.scores.score import Part, Score, TempoMap, UnreadableError
+from realtime_masp.practice.scores.score import Part, Score, ScoreError, TempoMap
 from realtime_masp.practice.scores.voices import TOGETHER_S, Span, lower_parts, top_part, voice_name
 from realtime_masp.practice.scores.xml_bars import WrittenBar, WrittenNote, read_bars
 from realtime_masp.practice.scores.xml_file import read_root
@@ -49,7 +49,7 @@ def read_musicxml(data: bytes, verse: int = 1) -> Score:
     order = playing_order([bar.signs for bar in bars])
     sizes = [sum(map(len, bar.notes.values())) + len(bar.tempos) + len(bar.notes) for bar in bars]
     if sum(sizes[at] for at in order) > MAX_PLAYED:
-        raise UnreadableError(f"is beyond the limit of {MAX_PLAYED} notes in all, with its repeats. Export a section.")
+        raise ScoreError(f"is beyond the limit of {MAX_PLAYED} notes in all, with its repeats. Export a section.")
     starts = [0.0, *accumulate(bars[at].length or bars[at].metre for at in order)]
     beats = TempoMap(60 / DEFAULT_TEMPO, _tempos(bars, order, starts))
     labels = {label for bar in bars for notes in bar.notes.values() for note in notes for label in note.lyrics}
@@ -65,7 +65,7 @@ def read_musicxml(data: bytes, verse: int = 1) -> Score:
 
     parts = _parts(names, voices)
     if not parts:
-        raise UnreadableError("has no notes with a pitch. Choose a score with a melody.")
+        raise ScoreError("has no notes with a pitch. Choose a score with a melody.")
     edges_s = [beats.seconds(start) for start in starts]
     return Score(
         parts,

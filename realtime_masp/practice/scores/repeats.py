@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-from realtime_masp.practice.scores.score import MAX_BARS, UnreadableError
+from realtime_masp.practice.scores.score import MAX_BARS, ScoreError
 
 TOO_MANY_BARS = f"is beyond the limit of {MAX_BARS} bars, with its repeats. Export a section."
 
@@ -34,7 +34,7 @@ def playing_order(bars: Sequence[Signs]) -> list[int]:
     for steps, (at, is_played) in enumerate(_walk(bars)):
         order += [at] * is_played
         if len(order) > MAX_BARS or steps > 10 * MAX_BARS:
-            raise UnreadableError(TOO_MANY_BARS)
+            raise ScoreError(TOO_MANY_BARS)
     return order
 
 

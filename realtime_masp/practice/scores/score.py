@@ -17,7 +17,7 @@ LISTED_PARTS = 16  # in a message
 _SUNG = re.compile(r"melod|vocal|voice|voix|voz|vox|canto|gesang|sing|lead|sopran", re.IGNORECASE)
 
 
-class UnreadableError(Exception):
+class ScoreError(Exception):
     """The cause and the fix, to follow the file's name."""
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from realtime_masp.practice.reference import ReferenceNote
 from realtime_masp.practice.scores.code_pages import decode
 from realtime_masp.practice.scores.lyrics import plain, spaced_syllables
-from realtime_masp.practice.scores.score import Part, Score, TempoMap, UnreadableError
+from realtime_masp.practice.scores.score import Part, Score, ScoreError, TempoMap
 
 MAX_BYTES = 1_000_000  # a long duet takes a fiftieth of this
 NEWEST_VERSION = 2
@@ -36,14 +36,14 @@ def is_ultrastar(opening: str) -> bool:
 
 def read_ultrastar(data: bytes, folder: Path) -> Score:
     if len(data) > MAX_BYTES:
-        raise UnreadableError("is larger than the limit of 1 MB for an UltraStar song. Is it the right file?")
+        raise ScoreError("is larger than the limit of 1 MB for an UltraStar song. Is it the right file?")
     stated = re.search(rb"#ENCODING: *([\w-]+)", data, re.IGNORECASE)
     text = re.sub(r"\r\n?", "\n", decode(data, stated[1].decode() if stated else ""))
     text = re.split(r"^E[ \t]*$", text, maxsplit=1, flags=re.MULTILINE)[0]
     headers = {key.strip().upper(): value.strip() for key, value in _HEADER.findall(text) if value.strip()}
     minute_s = _minute_s(headers)
     if not 1 <= (bpm := _number(headers.get("BPM", ""))) <= 100_000:
-        raise UnreadableError("has no tempo that can be used. Give it a line such as #BPM:300.")
+        raise ScoreError("has no tempo that can be used. Give it a line such as #BPM:300.")
     singers, tempos, unread = _body(text, is_relative=headers.get("RELATIVE", "").lower() == "yes")
     beats = TempoMap(minute_s / bpm, ((beat, minute_s / new) for beat, new in tempos))
     gap_s = _number(headers.get("GAP", "")) / 1000
@@ -53,7 +53,7 @@ def read_ultrastar(data: bytes, folder: Path) -> Score:
         if (part := _part(_name(headers, number, len(singers)), singer, beats, gap_s)).notes
     ]
     if not parts:
-        raise UnreadableError("has no notes with a pitch. Choose a song with a melody.")
+        raise ScoreError("has no notes with a pitch. Choose a song with a melody.")
     audio, lack = _audio(headers, folder)
     skipped = [f"line {unread[0]} cannot be read; {len(unread)} in all were skipped."] if unread else []
     notes = [note for part in parts for note in part.notes]
@@ -64,7 +64,7 @@ def _minute_s(headers: dict[str, str]) -> float:
     """The time in which #BPM beats pass. Before version 2 it is a quarter of a minute."""
     version = _number(headers.get("VERSION", "").split(".")[0])
     if version > NEWEST_VERSION:
-        raise UnreadableError(f"is in version {version:.0f} of the UltraStar format. Save it as version 1 or 2.")
+        raise ScoreError(f"is in version {version:.0f} of the UltraStar format. Save it as version 1 or 2.")
     return 60 if version == NEWEST_VERSION else 15
 
 

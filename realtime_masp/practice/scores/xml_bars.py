@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element
 from realtime_masp.music.keys import LETTERS_BY_FIFTHS, Key
 from realtime_masp.practice.scores.lyrics import plain
 from realtime_masp.practice.scores.repeats import TOO_MANY_BARS, Signs
-from realtime_masp.practice.scores.score import MAX_BARS, UnreadableError
+from realtime_masp.practice.scores.score import MAX_BARS, ScoreError
 
 _SEMITONES = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 _QUARTERS = {"breve": 8, "whole": 4, "half": 2, "quarter": 1, "eighth": 0.5, "16th": 0.25, "32nd": 0.125}
@@ -53,7 +53,7 @@ def read_bars(root: Element) -> tuple[list[str], list[WrittenBar], int]:
         name = about.findtext("part-name") or about.findtext("score-instrument/instrument-name") or ""
         names.append(plain(name) or f"Part {index + 1}")
         if len(measures) > MAX_BARS:
-            raise UnreadableError(TOO_MANY_BARS)
+            raise ScoreError(TOO_MANY_BARS)
         reader = _PartReader(index)
         bars += [WrittenBar(plain(number) or str(at)) for at, (number, _) in enumerate(measures, 1) if at > len(bars)]
         for at, (_, measure) in enumerate(measures):
