@@ -12,29 +12,24 @@ from realtime_masp.errors import UserError
 from realtime_masp.settings.input import MAX_CHANNELS
 
 
-class ArrayDecoder:
+class ArrayFile(AudioFile):
     """Converts a block at a time, so that a long recording is never copied whole."""
 
-    length_is_exact = True
-    damage: str | None = None
-
     def __init__(self, samples: NDArray[Any], rate: Any) -> None:
-        self.rate = rate
-        self.channels: int = samples.shape[1]
-        self.length: int | None = len(samples)
+        super().__init__(Path("samples"), rate, samples.shape[1], len(samples))
         self._samples = samples
-        self._position = 0
+        self._decoded = 0
         self._zero, self._full_scale = _zero_and_full_scale(samples)
 
-    def read(self, count: int) -> Samples:
-        block = self._samples[self._position : self._position + count]
-        self._position += len(block)
+    def _decode(self, count: int) -> Samples:
+        block = self._samples[self._decoded : self._decoded + count]
+        self._decoded += len(block)
         with np.errstate(over="ignore", under="ignore", invalid="ignore"):
             floats: Any = block.astype(np.float32, copy=False)
         return floats if block.dtype.kind == "f" else (floats - self._zero) / self._full_scale
 
-    def seek(self, position: int) -> None:
-        self._position = position
+    def _go_to(self, position: int) -> None:
+        self._decoded = position
 
     def close(self) -> None:
         """There is nothing to let go of."""
@@ -57,7 +52,7 @@ def open_samples(samples: ArrayLike, rate: object) -> AudioFile:
     if array.ndim > 2 or (array.ndim == 2 and min(array.shape) > MAX_CHANNELS):
         raise UserError(f"samples have shape {array.shape}, but must be one recording of up to {MAX_CHANNELS} channels")
     table = array[:, None] if array.ndim == 1 else array if len(array) >= array.shape[1] else array.T
-    return AudioFile(Path("samples"), ArrayDecoder(table, rate))
+    return ArrayFile(table, rate)
 
 
 def _zero_and_full_scale(samples: NDArray[Any]) -> tuple[int, int]:

@@ -9,6 +9,7 @@ from typing import Any
 import av
 import numpy as np
 
+from realtime_masp.audio.files import AudioFile
 from realtime_masp.audio.signal import Samples
 from realtime_masp.errors import UserError
 from realtime_masp.storage.text import read_bytes
@@ -30,10 +31,9 @@ _MOST_TRACKS = 8  # that are tried
 _AUDITION_FRAMES = 1000  # about 20 s, in which a track must have some sound to be preferred
 
 
-class FfmpegDecoder:
+class FfmpegFile(AudioFile):
     def __init__(self, path: Path) -> None:
-        self.damage: str | None = None
-        self._path = path
+        self.path = path
         self._opened = ExitStack()
         self._track = 0
         try:
@@ -46,30 +46,28 @@ class FfmpegDecoder:
         if first is None:
             self.close()
             raise UserError(f"{path}: holds no sound that can be decoded. Export it again as WAV or FLAC.")
-        # The first frame knows better than the header, which for HE-AAC gives half the rate.
-        self.rate: int = first.sample_rate
-        self.channels: int = first.layout.nb_channels
         self._layout = first.layout
         self._origin_s: float = first.time or 0.0
         self._blocks = self._convert(first, from_s=None)
         stream, kind = self._stream, self._container.format.name
         seconds = stream.duration * stream.time_base if stream.duration else (self._container.duration or 0) / 1e6
-        self.length = round(seconds * self.rate) or None
+        # The first frame knows better than the header, which for HE-AAC gives half the rate.
+        super().__init__(path, first.sample_rate, first.layout.nb_channels, round(seconds * first.sample_rate) or None)
         # An MP3 has a start time only if it has the header that also gives its length; otherwise that is a guess.
         self.length_is_exact = kind.startswith(("flac", "mov")) or (kind == "mp3" and bool(stream.start_time))
         if kind == "ogg" and not _ogg_is_complete(path):
             self.damage = "is cut off"
 
-    def read(self, count: int) -> Samples:
+    def _decode(self, count: int) -> Samples:
         return next(self._blocks, np.empty((0, self.channels), np.float32))
 
-    def seek(self, position: int) -> None:
+    def _go_to(self, position: int) -> None:
         wanted_s = self._origin_s + position / self.rate
         first = None
         if position / self.rate > _SEEK_RUN_UP_S:
             try:
                 self._container.seek(int((wanted_s - _SEEK_RUN_UP_S) / self._stream.time_base), stream=self._stream)
-                self._frames = self._decode()
+                self._frames = self._every_frame()
                 first = next(self._frames, None)
             except av.FFmpegError:
                 first = None
@@ -84,13 +82,13 @@ class FfmpegDecoder:
     def _open(self) -> Any:
         """Returns the first frame, or None."""
         options = {"format_whitelist": _CONTAINERS, "protocol_whitelist": "file"}
-        container = av.open(f"file:{self._path.absolute()}", options=options, **_LENIENT_TAGS)
+        container = av.open(f"file:{self.path.absolute()}", options=options, **_LENIENT_TAGS)
         self._container: Any = self._opened.enter_context(container)
         tracks = self._container.streams.audio
         if not tracks or tracks[self._track].codec_context is None:
             return None
         self._stream: Any = tracks[self._track]
-        self._frames = self._decode()
+        self._frames = self._every_frame()
         return next(self._frames, None)
 
     def _choose_track(self) -> Any:
@@ -107,7 +105,7 @@ class FfmpegDecoder:
         self.close()
         return self._open()
 
-    def _decode(self) -> Iterator[Any]:
+    def _every_frame(self) -> Iterator[Any]:
         """Every frame that can be decoded."""
         failed = False
         try:

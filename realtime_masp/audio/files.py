@@ -1,7 +1,8 @@
 """Sound files, read block by block. The content decides the format, never the name."""
 
+from abc import ABC, abstractmethod
 from pathlib import Path
-from typing import Protocol, Self
+from typing import Self
 
 import numpy as np
 
@@ -22,56 +23,37 @@ READ_AHEAD = 32768  # samples of all channels together
 _PCM_MARKS = (b"RIFF", b"RIFX", b"RF64", b"riff", b"FORM", b".snd", b"caff")
 
 
-class Decoder(Protocol):
-    """What a decoding library must offer."""
-
-    rate: int
-    channels: int
-    length: int | None  # in frames, as the file states it
-    length_is_exact: bool
-    damage: str | None
-
-    def read(self, count: int) -> Samples:
-        """About `count` frames x channels, or none at the end."""
-        ...
-
-    def seek(self, position: int) -> None: ...
-
-    def close(self) -> None: ...
-
-
-class AudioFile:
+class AudioFile(ABC):
     """An open file. `warning` is set if it is damaged, which may show only once it is read to its end."""
 
-    def __init__(self, path: Path, decoder: Decoder) -> None:
-        self.path = path
-        self.rate = decoder.rate
-        self.channels = decoder.channels
+    damage: str | None = None
+    length_is_exact = True
+
+    def __init__(self, path: Path, rate: int, channels: int, length: int | None) -> None:
+        self.path, self.rate, self.channels = path, rate, channels
+        self.length = length  # in frames: as the file states it, until its end has been read
         self.position = 0
-        self._length = decoder.length
-        self._decoder = decoder
-        self._held = np.empty((0, self.channels), np.float32)
+        self._held = np.empty((0, channels), np.float32)
 
     def __enter__(self) -> Self:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._decoder.close()
+        self.close()
 
     @property
     def duration_s(self) -> float | None:
-        return None if self._length is None else self._length / self.rate
+        return None if self.length is None else self.length / self.rate
 
     @property
     def warning(self) -> str | None:
-        damage = self._decoder.damage
-        return f"{self.path}: {damage}; the {self.duration_s or 0:.2f} s that it holds are used." if damage else None
+        return self.damage and f"{self.path}: {self.damage}; the {self.duration_s or 0:.2f} s that it holds are used."
 
     def read(self, count: int) -> Samples:
         """The next `count` frames x channels. Fewer than that means the end."""
         parts, have = [self._held], len(self._held)
         while have < count:
-            parts.append(self._decoder.read(max(count - have, READ_AHEAD // self.channels)))
+            parts.append(self._decode(max(count - have, READ_AHEAD // self.channels)))
             if len(parts[-1]) == 0:
                 self._note_end(self.position + have)
                 break
@@ -84,34 +66,43 @@ class AudioFile:
     def seek(self, position: int) -> None:
         """Go to a frame."""
         if position != self.position:
-            self._decoder.seek(position)
+            self._go_to(position)
             self.position, self._held = position, self._held[:0]
+
+    @abstractmethod
+    def close(self) -> None: ...
+
+    @abstractmethod
+    def _decode(self, count: int) -> Samples:
+        """About `count` frames x channels, or none at the end."""
+
+    @abstractmethod
+    def _go_to(self, position: int) -> None: ...
 
     def _note_end(self, length: int) -> None:
         if length == 0:
             raise UserError(f"{self.path}: holds no sound. Was the recording saved?")
-        decoder = self._decoder
-        if decoder.length and decoder.length_is_exact and length < decoder.length - CUT_OFF_S * self.rate:
-            decoder.damage = "is cut off"
-        self._length = length
+        if self.length and self.length_is_exact and length < self.length - CUT_OFF_S * self.rate:
+            self.damage = "is cut off"
+        self.length = length
 
 
 def open_audio(path: Path) -> AudioFile:
     """Raises UserError, with the file and the cause, for anything but sound within the limits."""
-    decoder = _open_decoder(path)
-    if not MIN_RATE <= decoder.rate <= MAX_RATE:
-        problem = f"its rate is {decoder.rate} Hz, but must be from {MIN_RATE} to {MAX_RATE}. Resample it."
-    elif decoder.channels > MAX_CHANNELS:
-        problem = f"has {decoder.channels} channels, but the limit is {MAX_CHANNELS}. Export the one that you need."
+    sound = _open(path)
+    if not MIN_RATE <= sound.rate <= MAX_RATE:
+        problem = f"its rate is {sound.rate} Hz, but must be from {MIN_RATE} to {MAX_RATE}. Resample it."
+    elif sound.channels > MAX_CHANNELS:
+        problem = f"has {sound.channels} channels, but the limit is {MAX_CHANNELS}. Export the one that you need."
     elif (take_version(path) or 0) > TAKE_VERSION:
         problem = "is a take from a newer realtime-masp. Update the program."
     else:
-        return AudioFile(path, decoder)
-    decoder.close()
+        return sound
+    sound.close()
     raise UserError(f"{path}: {problem}")
 
 
-def _open_decoder(path: Path) -> Decoder:
+def _open(path: Path) -> AudioFile:
     with reading(path):
         if path.exists() and not path.is_file():
             raise UserError(f"{path}: is {'a folder' if path.is_dir() else 'a pipe or a device'}. Give a sound file.")
@@ -120,8 +111,8 @@ def _open_decoder(path: Path) -> Decoder:
     if mark in _PCM_MARKS:
         from realtime_masp.audio.pcm_decoder import open_pcm
 
-        if decoder := open_pcm(path):
-            return decoder
-    from realtime_masp.audio.ffmpeg_decoder import FfmpegDecoder
+        if sound := open_pcm(path):
+            return sound
+    from realtime_masp.audio.ffmpeg_decoder import FfmpegFile
 
-    return FfmpegDecoder(path)
+    return FfmpegFile(path)

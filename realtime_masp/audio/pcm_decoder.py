@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 import soundfile
 
+from realtime_masp.audio.files import AudioFile
 from realtime_masp.audio.signal import Samples
 
 # How libsndfile's log says that a header promises more sound than there is.
@@ -15,30 +16,27 @@ _UNKNOWN_SIZE = range(2**31 - 2**16, 2**31 + 1), range(2**32 - 2**16, 2**32)  # 
 _PADDING_BYTES = 8
 
 
-class PcmDecoder:
-    def __init__(self, file: soundfile.SoundFile) -> None:
-        self.rate: int = file.samplerate
-        self.channels: int = file.channels
-        self.length: int | None = file.frames
-        self.length_is_exact = True
+class PcmFile(AudioFile):
+    def __init__(self, path: Path, file: soundfile.SoundFile) -> None:
+        super().__init__(path, file.samplerate, file.channels, file.frames)
         self.damage = "is cut off" if _is_cut_off(file.extra_info) else None
         self._file = file
 
-    def read(self, count: int) -> Samples:
+    def _decode(self, count: int) -> Samples:
         try:
             return self._file.read(count, dtype="float32", always_2d=True)
         except soundfile.SoundFileError:
             self.damage = "cannot be read to its end"
             return np.empty((0, self.channels), np.float32)
 
-    def seek(self, position: int) -> None:
+    def _go_to(self, position: int) -> None:
         self._file.seek(min(position, self._file.frames))
 
     def close(self) -> None:
         self._file.close()
 
 
-def open_pcm(path: Path) -> PcmDecoder | None:
+def open_pcm(path: Path) -> PcmFile | None:
     """None if FFmpeg is the better one to try."""
     name = path.absolute()
     try:
@@ -49,7 +47,7 @@ def open_pcm(path: Path) -> PcmDecoder | None:
     if file.subtype.startswith("MPEG") or file.frames == 0 or not file.seekable():
         file.close()
         return None
-    return PcmDecoder(file)
+    return PcmFile(path, file)
 
 
 def _is_cut_off(log: str) -> bool:

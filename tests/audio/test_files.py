@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 import soundfile
 
-from realtime_masp.audio.ffmpeg_decoder import FfmpegDecoder
+from realtime_masp.audio.ffmpeg_decoder import FfmpegFile
 from realtime_masp.audio.files import open_audio
 from realtime_masp.errors import UserError
 from tests.audio.recordings import HZ, clean, cut, save
@@ -149,6 +149,6 @@ def test_tags_in_a_legacy_code_page_do_not_keep_a_file_from_opening(tmp_path):
         file.title = "Cafe song"
         file.write(np.zeros(4800))
     path.write_bytes(path.read_bytes().replace(b"Cafe", "Café".encode("cp1252")))
-    decoder = FfmpegDecoder(path)
+    decoder = FfmpegFile(path)
     assert (decoder.rate, decoder.length) == (48000, 4800)
     decoder.close()
