@@ -1,6 +1,8 @@
 """Sound files, read block by block. The content decides the format, never the name."""
 
+import math
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from pathlib import Path
 from typing import Self
 
@@ -20,7 +22,10 @@ SUFFIXES = (
 )
 CUT_OFF_S = 0.1  # a lossy codec's stated length can be out by a few of its packets
 READ_AHEAD = 32768  # samples of all channels together
+MAX_BLOCK_SAMPLES = 2**20  # likewise
 _PCM_MARKS = (b"RIFF", b"RIFX", b"RF64", b"riff", b"FORM", b".snd", b"caff")
+
+Progress = Callable[[float], None]  # is told the share that is done, and may raise to stop the work
 
 
 class AudioFile(ABC):
@@ -48,6 +53,10 @@ class AudioFile(ABC):
     @property
     def warning(self) -> str | None:
         return self.damage and f"{self.path}: {self.damage}; the {self.duration_s or 0:.2f} s that it holds are used."
+
+    def block_of(self, seconds: float) -> int:
+        """How many frames to read at a time."""
+        return min(math.ceil(seconds * self.rate), MAX_BLOCK_SAMPLES // self.channels)
 
     def read(self, count: int) -> Samples:
         """The next `count` frames x channels. Fewer than that means the end."""

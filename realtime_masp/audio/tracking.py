@@ -4,48 +4,48 @@ import math
 from collections import deque
 from collections.abc import Callable, Generator, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import closing
-from typing import Protocol, TypeVar
+from contextlib import closing, suppress
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from realtime_masp.audio.channels import channel_power, check_channel
-from realtime_masp.audio.files import AudioFile
+from realtime_masp.audio.channels import OPENING_S, channel_power, check_channel, confirmed, survey_channels
+from realtime_masp.audio.files import AudioFile, Progress
 from realtime_masp.audio.signal import Samples
 from realtime_masp.dsp.frames import Frames
 from realtime_masp.settings.config import Config
 
 BLOCK_S = 5.0  # long, because the tracker's thread waits its turn for the GIL after each block
 BLOCKS_AHEAD = 3  # so that the tracker never waits for the decoder, or for whoever takes its frames
-MAX_BLOCK_SAMPLES = 2**20  # of all channels together
-OPENING_S = 60.0  # the channel is chosen by this much, and the rest checks the choice
 CHECK_EVERY = 31  # samples: plenty for a mean over minutes
-AS_STRONG = 10 ** (-1 / 10)  # a channel within 1 dB of the strongest is not worth a second pass
 
 Item = TypeVar("Item")
+Result = TypeVar("Result")
 
 
-class Collector(Protocol):
-    """Makes something of a recording's frames."""
+class Tracked(NamedTuple):
+    """One pass through a recording."""
 
-    def begin(self, frequencies: NDArray[np.float64], *, is_final: bool) -> None:
-        """The frames start from time 0, and any earlier ones are void. Unless `is_final`, this may come again."""
-        ...
+    frames: Iterator[Frames]
+    frequencies: NDArray[np.float64]
+    is_final: bool  # otherwise `frames` may raise at their end, and another pass follow
 
-    def add(self, frames: Frames) -> None: ...
+
+class _WrongChannelError(Exception):
+    """The opening has misled."""
 
 
 def track(
     open_sound: Callable[[], AudioFile],
     config: Config,
-    collector: Collector,
+    collect: Callable[[Tracked], Result],
     *,
     channel: int | None = None,
-    on_progress: Callable[[float], None] = lambda share: None,
+    on_progress: Progress = lambda _: None,
     quietly: bool = False,
-) -> str | None:
-    """Track `channel`, counted from 1, or else the strongest. Returns a warning if the file is damaged.
+) -> tuple[Result, str | None]:
+    """Track `channel`, counted from 1, or else the strongest. Returns what `collect` makes of it, and any warning.
 
     Decoding costs nearly as much as tracking, so a long recording is not read twice unless its opening has misled.
     `on_progress` is called for each block once the kernels are ready, and may raise to stop the work.
@@ -53,14 +53,25 @@ def track(
     """
     with open_sound() as sound:
         check_channel(channel, sound.channels, str(sound.path))
-        index, is_final = (channel - 1, True) if channel else _strongest_at_first(sound)
+        is_surveyed = not channel and sound.channels > 1
+        index = (survey_channels(sound, OPENING_S).strongest if is_surveyed else channel or 1) - 1
+        is_final = not is_surveyed or sound.position < OPENING_S * sound.rate
     energy = np.zeros(sound.channels)
 
     def samples_of(sound: AudioFile) -> Iterator[Samples]:
-        for block in _blocks(sound):
+        while len(block := sound.read(sound.block_of(BLOCK_S))):
             if not is_final:
                 np.add(energy, channel_power(block[::CHECK_EVERY]) * len(block), out=energy)
             yield np.ascontiguousarray(block[:, index])
+
+    def frames_of(sound: AudioFile) -> Generator[Frames, None, None]:
+        with closing(_ahead(samples_of(sound))) as blocks, closing(_ahead(map(tracker.process, blocks))) as tracked:
+            for frames in tracked:
+                yield frames
+                on_progress(min(sound.position / sound.rate / (sound.duration_s or math.inf), 1.0))
+        yield tracker.flush()
+        if confirmed(index, energy) != index:
+            raise _WrongChannelError
 
     # Only now, so that a bad file is refused at once.
     from realtime_masp.dsp.native.compiling import prepare
@@ -70,35 +81,9 @@ def track(
     tracker = Tracker(sound.rate, config)
     while True:
         on_progress(0.0)
-        collector.begin(tracker.frequencies, is_final=is_final)
-        with (
-            open_sound() as sound,
-            closing(_ahead(samples_of(sound))) as blocks,
-            closing(_ahead(map(tracker.process, blocks))) as tracked,
-        ):
-            for frames in tracked:
-                collector.add(frames)
-                on_progress(min(sound.position / sound.rate / (sound.duration_s or math.inf), 1.0))
-            collector.add(tracker.flush())
-        if is_final or energy[index] >= AS_STRONG * energy.max():
-            return sound.warning
+        with suppress(_WrongChannelError), open_sound() as sound, closing(frames_of(sound)) as frames:
+            return collect(Tracked(frames, tracker.frequencies, is_final)), sound.warning
         index, is_final = int(energy.argmax()), True
-
-
-def _strongest_at_first(sound: AudioFile) -> tuple[int, bool]:
-    """The index of the strongest channel of the opening, and whether that settles it."""
-    energy = np.zeros(sound.channels)
-    for block in _blocks(sound) if sound.channels > 1 else ():
-        energy += channel_power(block) * len(block)
-        if sound.position > OPENING_S * sound.rate:
-            return int(energy.argmax()), False
-    return int(energy.argmax()), True
-
-
-def _blocks(sound: AudioFile) -> Iterator[Samples]:
-    count = min(math.ceil(BLOCK_S * sound.rate), MAX_BLOCK_SAMPLES // sound.channels)
-    while len(block := sound.read(count)):
-        yield block
 
 
 def _ahead(items: Iterator[Item]) -> Generator[Item, None, None]:

@@ -20,12 +20,10 @@ class Overview:
         self.voices = voices
         self.frequencies = frequencies
         self.frames_per_column = 1
-        self.frame_count = 0
         self._columns: Columns = np.empty((0, _SPECTRA + 2 * len(frequencies)), np.float32)
         self._waiting = self._columns
 
     def add(self, frames: Frames) -> None:
-        self.frame_count += len(frames)
         voice_hz = Frames(frames.rows, voices=MAX_VOICES).voice_frequency
         front = frames.frequency, frames.confidence, frames.harmonicity
         measures = (*front, frames.chord_harmonicity, voice_hz, frames.spectrum, frames.masp)

@@ -5,7 +5,8 @@ from collections.abc import Callable
 from concurrent.futures import CancelledError, Future
 from typing import Generic, TypeVar
 
-Progress = Callable[[float], None]  # is told the share that is done, and raises once the job is cancelled
+from realtime_masp.audio.files import Progress
+
 Result = TypeVar("Result")
 
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from realtime_masp.audio.arrays import open_samples
 from realtime_masp.audio.files import open_audio
-from realtime_masp.audio.tracking import track
+from realtime_masp.audio.tracking import Tracked, track
 from realtime_masp.dsp.frames import FRAME_RATE, VOICE_LEVELS, Frames
 from realtime_masp.errors import UserError
 from realtime_masp.export.csv import column_names
@@ -89,30 +89,17 @@ def analyze(
         open_sound = partial(open_audio, Path(sound))
     else:
         raise UserError(f"{sound}: a file states its own rate; leave the rate out, and give the rest by keyword")
-    scale, kept = Scale.from_config(config), _KeptFrames(spectra)
-    if warning := track(open_sound, config, kept, channel=channel):
+    song, warning = track(open_sound, config, partial(_song, Scale.from_config(config), spectra), channel=channel)
+    if warning:
         warnings.warn(warning, stacklevel=2)
-    return Song(kept.frames(), kept.frequencies, scale)
+    return song
 
 
-class _KeptFrames:
-    """Grows one buffer. Joining pieces at the end would need twice the memory."""
-
-    def __init__(self, spectra: bool) -> None:
-        self._spectra = spectra
-
-    def begin(self, frequencies: NDArray[np.float64], *, is_final: bool) -> None:
-        self.frequencies = frequencies
-        self._bytes = bytearray()
-
-    def add(self, frames: Frames) -> None:
-        if self._spectra:
-            self._last = frames
-        elif frames.voices:  # their notes need each voice's confidence and level too
-            self._last = frames.with_rows(frames.rows[:, : VOICE_LEVELS + frames.voices])
-        else:
-            self._last = frames.without_spectra()
-        self._bytes += self._last.rows.tobytes()
-
-    def frames(self) -> Frames:
-        return self._last.with_rows(np.frombuffer(self._bytes).reshape(-1, self._last.rows.shape[1]))
+def _song(scale: Scale, spectra: bool, tracked: Tracked) -> Song:
+    data = bytearray()  # one buffer that grows: joining pieces at the end would need twice the memory
+    for frames in tracked.frames:
+        if not spectra:  # the notes of voices need each one's confidence and level too
+            columns = VOICE_LEVELS + frames.voices
+            frames = frames.with_rows(frames.rows[:, :columns]) if frames.voices else frames.without_spectra()
+        data += frames.rows.tobytes()
+    return Song(frames.with_rows(np.frombuffer(data).reshape(-1, frames.rows.shape[1])), tracked.frequencies, scale)

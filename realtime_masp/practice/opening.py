@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 
+from realtime_masp.audio.files import Progress
 from realtime_masp.errors import UserError
 from realtime_masp.practice.recordings import accompaniment, check_recording, read_recording
 from realtime_masp.practice.reference import Reference
@@ -15,7 +16,6 @@ from realtime_masp.practice.scores.midi_events import is_midi
 from realtime_masp.practice.scores.musicxml import read_musicxml
 from realtime_masp.practice.scores.score import Score, ScoreError
 from realtime_masp.practice.scores.ultrastar import is_ultrastar, read_ultrastar
-from realtime_masp.practice.voice import Progress
 from realtime_masp.settings.config import Config
 from realtime_masp.storage.text import read_bytes, reading
 

@@ -139,7 +139,7 @@ def _measure(voice: Voice, start_s: float, end_s: float) -> Measure:
     """Without a slide from the last note, or to the next."""
     frames = _frames(start_s, end_s)
     is_voiced = np.isfinite(voice.pitch[frames])
-    pitch, level_db = (each(frames.start, frames.stop)[is_voiced] for each in (voice.unbroken, voice.levels_db))
+    pitch, level_db = voice.unbroken(frames.start, frames.stop)[is_voiced], voice.level_db[frames][is_voiced]
     whole = measure(pitch, level_db)
     near = np.flatnonzero(np.abs(pitch - whole.centre) < ARRIVED_SEMITONES)
     if whole.is_steady or len(near) < SHORTEST:

@@ -65,7 +65,7 @@ def _halves(voice: Voice, note: _Reading) -> Iterator[_Reading]:
         return
     line = without_vibrato(voice.unbroken(note.start, note.stop))[0]
     weight = weights(speed_of(line), 0.0)
-    for cut in _cuts(line - note.pitch, voice.levels_db(note.start, note.stop)):
+    for cut in _cuts(line - note.pitch, voice.level_db[note.start : note.stop]):
         for start, stop in ((0, cut), (cut, len(line))):
             centre = settled_pitch(line[start:stop], weight[start:stop])
             yield _Reading(note.start + stop, note.start + start, centre, note.cost + HALF)
@@ -103,7 +103,7 @@ def _joined(notes: list[_Reading]) -> Iterator[_Reading]:
 
 
 def _unsettled(voice: Voice, notes: list[_Reading]) -> Iterator[_Reading]:
-    is_left = np.isfinite(voice.pitch) & (voice.levels_db(0, len(voice.pitch)) > voice.usual_db - FAINT_DB)
+    is_left = np.isfinite(voice.pitch) & (voice.level_db > voice.usual_db - FAINT_DB)
     for note in notes:
         is_left[note.start : note.stop] = False
     for start, stop in np.flatnonzero(np.diff(is_left, prepend=False, append=False)).reshape(-1, 2).tolist():

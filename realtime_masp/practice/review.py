@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from realtime_masp.audio.files import Progress
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.errors import UserError
 from realtime_masp.music.keys import Key
@@ -27,7 +28,7 @@ from realtime_masp.practice.reference import Reference
 from realtime_masp.practice.results import Results, judge, spans_of
 from realtime_masp.practice.speech import speech_in
 from realtime_masp.practice.takes import copy_to_takes, is_listed, takes_of
-from realtime_masp.practice.voice import Pitches, Progress, Voice, hear
+from realtime_masp.practice.voice import Pitches, Voice, hear
 from realtime_masp.settings.config import Config
 
 TOO_SOFT = (

@@ -164,7 +164,7 @@ def test_an_interrupted_analysis_leaves_the_old_result_and_no_litter(program, tm
     save(tmp_path / "a.wav", clean(10))
     (out := tmp_path / "out").mkdir()
     (out / "a.csv").write_text("old")
-    slow = "import realtime_masp.audio.tracking as t; t.MAX_BLOCK_SAMPLES = 1"
+    slow = "import realtime_masp.audio.files as t; t.MAX_BLOCK_SAMPLES = 1"
     run = program("analyze", "a.wav", "-o", "out", prelude=slow)
     run.wait_for(lambda: len(list(out.iterdir())) == 2)
     assert run.finish(signal.SIGTERM) == 130

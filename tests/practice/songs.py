@@ -38,7 +38,7 @@ def pitch_track(notes, rate=100):
 
 def voice_of(pitch, level_db=None):
     frames = SimpleNamespace(frequency=note_hz(pitch), level_db=np.zeros(len(pitch)) if level_db is None else level_db)
-    return Voice(pitch, find_notes(frames, SCALE), level_db=level_db)
+    return Voice(pitch, find_notes(frames, SCALE), frames.level_db)
 
 
 def sound_of(notes, rate=16000):

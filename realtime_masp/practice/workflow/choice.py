@@ -5,8 +5,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Self
 
+from realtime_masp.audio.files import Progress
 from realtime_masp.errors import UserError
-from realtime_masp.live.job import Progress
 from realtime_masp.music.scale import Scale
 from realtime_masp.practice.exercises import EXERCISES, exercise, find_exercise
 from realtime_masp.practice.opening import open_reference

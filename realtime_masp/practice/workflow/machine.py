@@ -16,11 +16,12 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
+from realtime_masp.audio.files import Progress
 from realtime_masp.audio.wav import take_version
 from realtime_masp.errors import UserError
 from realtime_masp.export.take import Take
 from realtime_masp.live.desired_state import Filter
-from realtime_masp.live.job import Job, Progress
+from realtime_masp.live.job import Job
 from realtime_masp.practice.attempt import Attempt, mute
 from realtime_masp.practice.exercises import EXERCISES, NARROWEST_RANGE, known_range
 from realtime_masp.practice.guide import check_playable
