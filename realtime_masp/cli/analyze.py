@@ -1,6 +1,5 @@
 """`realtime-masp analyze`: the pitch of sound files, and their notes."""
 
-import logging
 import os
 import sys
 import threading
@@ -18,7 +17,7 @@ from realtime_masp.cli.messages import MISTAKE_STATUS, PREPARING_PATIENCE_S, say
 from realtime_masp.errors import UserError
 from realtime_masp.export.analysis import Job, analyze_file
 from realtime_masp.export.csv import STANDARD_OUTPUT
-from realtime_masp.live.log import log_path
+from realtime_masp.live.log import logged
 from realtime_masp.live.report import PREPARING
 from realtime_masp.settings.config import Config
 from realtime_masp.storage.text import printable
@@ -124,8 +123,7 @@ def _report(job: Job, outcome: Callable[[], str | None], *, name_result: bool) -
     except BrokenPipeError:
         raise
     except Exception as error:
-        logging.getLogger(__name__).exception("Analysing %s failed", job.sound)
-        say(f"{job.sound}: unexpected error: {error!r}. The details are in {log_path()}.")
+        say(f"{job.sound}: unexpected error: {logged(f'Analysing {job.sound}', error)}")
         return False
     if warning:
         say(f"Warning: {warning}")

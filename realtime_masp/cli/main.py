@@ -1,6 +1,5 @@
 """The program's entry: its commands, and how errors become an exit status."""
 
-import logging
 import os
 import signal
 import sys
@@ -20,7 +19,7 @@ from realtime_masp.cli.live import live
 from realtime_masp.cli.messages import MISTAKE_STATUS, say
 from realtime_masp.cli.report import report
 from realtime_masp.errors import UserError
-from realtime_masp.live.log import log_path, start_log
+from realtime_masp.live.log import logged, start_log
 from realtime_masp.settings.folders import PROGRAM
 from realtime_masp.storage.text import reader_has_left, reason
 
@@ -67,8 +66,7 @@ def run(arguments: Sequence[str]) -> int:
         say(f"{error.filename or 'Standard output'}: {reason(error)}. Check the path, and that the disk has room.")
         return MISTAKE_STATUS
     except Exception as error:
-        logging.getLogger(__name__).exception("The command failed")
-        say(f"Unexpected error: {error!r}. The details are in {log_path()}.")
+        say(f"Unexpected error: {logged('The command', error)}")
         return FAULT_STATUS
     return status if isinstance(status, int) else 0
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 
-from realtime_masp.audio.midi.output import MidiOutput
 from realtime_masp.export.note_events import NoteEvent
 from realtime_masp.music.notes import hz_to_note
 from realtime_masp.settings.analysis import MAX_VOICES
@@ -16,19 +15,9 @@ _CENTRE = 0x2000
 _NO_RELEASE_VELOCITY = 64
 
 
-class MpeSink:
-    """Plays on the lower zone: channel 1 is its manager, and voice n has channel n + 1."""
-
-    def __init__(self, port: str) -> None:
-        self.output = MidiOutput(port, greeting())
-        self._encoder = MpeEncoder()
-
-    def play(self, events: Sequence[NoteEvent]) -> None:
-        if messages := self._encoder.encode(events):
-            self.output.send(messages)
-
-
 class MpeEncoder:
+    """For the lower zone: channel 1 is its manager, and voice n has channel n + 1."""
+
     def __init__(self) -> None:
         self._bends: dict[int, bytes] = {}  # the last that each voice sent
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager, suppress
 
 import numpy as np
-from pythonosc.osc_message_builder import OscMessageBuilder
+from pythonosc.osc_message_builder import build_msg
 
 from realtime_masp.dsp.frames import Frames
 from realtime_masp.errors import UserError
@@ -77,8 +77,5 @@ class OscSink:
             self.problem = f"OSC cannot be sent to {self._name}: {reason(error)}. Check the network."
 
     def _send(self, address: str, *values: float | str) -> None:
-        message = OscMessageBuilder(address)
-        for value in values:
-            message.add_arg(value)
         with suppress(BlockingIOError, ConnectionError):  # nobody need be listening
-            self._socket.sendto(message.build().dgram, self._address)
+            self._socket.sendto(build_msg(address, list(values)).dgram, self._address)

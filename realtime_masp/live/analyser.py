@@ -50,7 +50,8 @@ class Analyser:
             self._next = None
 
     def feed(self, samples: Samples) -> Rows:
-        self._remember(samples)
+        self.recent.write(samples)
+        self.position += len(samples)
         if self._next is None:
             self._next = max(self.emitted - RUN_UP_FRAMES, self._heard_since)
             samples = self.recent.latest(self.position - self._sample_of(self._next))[:, 0]
@@ -85,10 +86,6 @@ class Analyser:
 
         self.tracker = Tracker(self.rate, self._config)
         self._is_used = False
-
-    def _remember(self, samples: Samples) -> None:
-        self.recent.write(samples)
-        self.position += len(samples)
 
     def _emit(self, rows: Rows) -> Rows:
         self.emitted += len(rows)

@@ -60,11 +60,10 @@ class History:
         with self._lock:
             width = self._rows.shape[1] if spectra else COLUMNS
             low, high = max(start, self.first), min(stop, self.count)
-            whole = (low, high) == (start, stop) and start < stop
-            rows = np.empty((stop - start, width)) if whole else blank_rows(start, stop, width - COLUMNS)
-            for index, slots in self._runs(low, high):
-                held = self._rows[slots, :width]
-                rows[index - start : index - start + len(held)] = held
+            rows = self._rows[np.arange(low, high) % self.capacity, :width]
+        if len(rows) < stop - start:
+            held, rows = rows, blank_rows(start, stop, width - COLUMNS)
+            rows[low - start :][: len(held)] = held
         return Frames(rows, voices=MAX_VOICES)
 
     def arrival_s(self, index: int) -> float:
@@ -83,12 +82,9 @@ class History:
     def append(self, rows: NDArray[np.float64], arrival_s: float) -> None:
         """Add frames, in the layout of `dsp.frames`."""
         with self._lock:
-            stop = self.count + len(rows)
-            for index, slots in self._runs(max(self.count, stop - self.capacity), stop):
-                offset = index - self.count
-                self._rows[slots] = rows[offset : offset + slots.stop - slots.start]
-                self._arrivals_s[slots] = arrival_s
-            self.count = stop
+            slots = np.arange(self.count, self.count + len(rows))[-self.capacity :] % self.capacity
+            self._rows[slots], self._arrivals_s[slots] = rows[-self.capacity :], arrival_s
+            self.count += len(rows)
 
     def clear(self, frequencies: NDArray[np.float64] | None = None) -> None:
         """Forget all frames, and take new bins if they are given."""
@@ -99,13 +95,3 @@ class History:
                 self._rows = np.full((self.capacity, COLUMNS + len(frequencies)), 0.0)
             self._cleared_at = self.count
             self.generation += 1
-
-    def _runs(self, start: int, stop: int) -> list[tuple[int, slice]]:
-        """The one or two unbroken stretches of the ring that hold these frames, each with its first index."""
-        runs = []
-        while start < stop:
-            slot = start % self.capacity
-            length = min(stop - start, self.capacity - slot)
-            runs.append((start, slice(slot, slot + length)))
-            start += length
-        return runs

@@ -8,8 +8,9 @@ from collections.abc import Generator
 import numpy as np
 
 from realtime_masp.audio.channels import check_channel
-from realtime_masp.dsp.frames import FRAME_RATE, TIME, Frames, join
+from realtime_masp.dsp.frames import FRAME_RATE, TIME, Frames
 from realtime_masp.errors import UserError
+from realtime_masp.live.analyser import Rows
 from realtime_masp.live.session import Session
 from realtime_masp.music.instruments import chosen_instrument
 from realtime_masp.music.scale import Scale
@@ -72,21 +73,14 @@ class _Inbox:
 
     def __init__(self, strings: int, voices: int) -> None:
         self._strings, self._voices = strings, voices
-        self._waiting: deque[Frames] = deque()
-        self._written = self._dropped = self._held = 0  # frames
+        self._waiting: deque[Rows] = deque(maxlen=KEPT_S * FRAME_RATE)
+        self._written = self._taken = 0  # frames
         self._filled = threading.Condition()
 
     def write(self, frames: Frames, scale: Scale) -> None:
-        # A device that is opened again starts a new stream, whose own time starts from 0.
-        rows = frames.rows.copy()
-        rows[:, TIME] = np.arange(self._written, self._written + len(rows)) / FRAME_RATE
-        self._written += len(rows)
         with self._filled:
-            self._waiting.append(Frames(rows, self._strings, self._voices))
-            self._held += len(rows)
-            while self._held > KEPT_S * FRAME_RATE:
-                count = len(self._waiting.popleft())
-                self._held, self._dropped = self._held - count, self._dropped + count
+            self._waiting.extend(frames.rows)
+            self._written += len(frames)
             self._filled.notify()
 
     def take(self) -> Frames | None:
@@ -94,13 +88,15 @@ class _Inbox:
         with self._filled:
             if not self._filled.wait_for(lambda: self._waiting, LOOK_EVERY_S):
                 return None
-            pieces, dropped = list(self._waiting), self._dropped
+            rows, stop = np.array(self._waiting), self._written
             self._waiting.clear()
-            self._held = self._dropped = 0
+        dropped, self._taken = stop - self._taken - len(rows), stop
         if dropped:
             message = f"the loop fell more than {KEPT_S} s behind, and {dropped} frames are left out"
             warnings.warn(message, stacklevel=4)
-        return join(pieces)
+        # A device that is opened again starts a new stream, whose own time starts from 0.
+        rows[:, TIME] = np.arange(stop - len(rows), stop) / FRAME_RATE
+        return Frames(rows, self._strings, self._voices)
 
     def close(self, timeout_s: float = 0.0) -> None:
         """There is nothing to finish."""

@@ -3,8 +3,9 @@
 import threading
 from collections.abc import Sequence
 
+from realtime_masp.audio.midi.output import MidiOutput
 from realtime_masp.dsp.frames import Frames
-from realtime_masp.export.mpe import MpeSink
+from realtime_masp.export.mpe import MpeEncoder, greeting
 from realtime_masp.export.note_events import NoteEvent, NoteEvents, NoteSink
 from realtime_masp.live.desired_state import DesiredState
 from realtime_masp.music.scale import Scale
@@ -15,7 +16,8 @@ class Performer:
 
     def __init__(self, sinks: Sequence[NoteSink]) -> None:
         self._sinks = sinks
-        self._midi: MpeSink | None = None
+        self._midi: MidiOutput | None = None
+        self._encoder = MpeEncoder()
         self._events = NoteEvents(1)
         self._is_paused = self._is_closed = False
         self._lock = threading.RLock()  # only `close` comes from another thread
@@ -27,20 +29,20 @@ class Performer:
     @property
     def problem(self) -> str | None:
         midi = self._midi
-        return midi.output.problem if midi and not self._is_closed else None
+        return midi.problem if midi and not self._is_closed else None
 
     def follow(self, desired: DesiredState) -> None:
         port, voices = desired.config.output.midi_port, desired.config.analysis.voices
         with self._lock:
             self._is_paused = desired.paused or not desired.playing
-            is_rerouted = port != (self._midi.output.name if self._midi else "") and not self._is_closed
+            is_rerouted = port != (self._midi.name if self._midi else "") and not self._is_closed
             if self._is_paused or is_rerouted or voices != self._events.voices:
                 self.rest()
                 self._events = NoteEvents(voices)
             if is_rerouted:
                 if self._midi:
-                    self._midi.output.close()
-                self._midi = MpeSink(port) if port else None
+                    self._midi.close()
+                self._midi = MidiOutput(port, greeting()) if port else None
 
     def write(self, frames: Frames, scale: Scale) -> None:
         with self._lock:
@@ -56,9 +58,10 @@ class Performer:
             self.rest()
             self._is_closed = True
         if self._midi:
-            self._midi.output.close(timeout_s)
+            self._midi.close(timeout_s)
 
     def _play(self, events: Sequence[NoteEvent]) -> None:
-        for sink in (*self._sinks, self._midi):
-            if sink and events:
-                sink.play(events)
+        for sink in self._sinks if events else ():
+            sink.play(events)
+        if self._midi and (messages := self._encoder.encode(events)):
+            self._midi.send(messages)

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from realtime_masp.audio.host import HOST
-from realtime_masp.audio.signal import Samples, Signal
+from realtime_masp.audio.signal import Samples
 from realtime_masp.export.note_events import NoteSink
 from realtime_masp.export.sink import Sink
 from realtime_masp.export.take import Take
@@ -19,7 +19,7 @@ from realtime_masp.live.desired_state import DesiredState, Filter
 from realtime_masp.live.history import History
 from realtime_masp.live.performer import Performer
 from realtime_masp.live.report import report
-from realtime_masp.live.sources import FileSource, MicrophoneSource, SignalSource, Source
+from realtime_masp.live.sources import FileSource, MicrophoneSource, Source
 from realtime_masp.live.status import Status
 from realtime_masp.live.worker import Worker
 from realtime_masp.music.scale import Scale
@@ -56,13 +56,6 @@ class Session:
     def use_microphone(self, device: str | None = None, channel: int | None = None) -> None:
         """Listen to a device, by name or the default one. It is waited for whenever it is absent."""
         self.use(MicrophoneSource(device or None), channel)
-
-    def use_file(self, path: Path | str, channel: int | None = None) -> None:
-        """Play a file from its start, in real time."""
-        self.use(FileSource(Path(path)), channel)
-
-    def use_signal(self, signal: Signal, name: str) -> None:
-        self.use(SignalSource(signal, name))
 
     def use(self, source: Source, channel: int | None = None) -> None:
         """A take has one source, so any that is being recorded ends."""
@@ -208,15 +201,6 @@ class Session:
         """The newest frame's redrawn spectrum, on `history.frequencies`."""
         analyser = self._analyser
         return np.array(analyser.tracker.partial_spectrum) if analyser else np.zeros(len(self.history.frequencies))
-
-    @property
-    def partials(self) -> tuple[NDArray[np.floating[Any]], NDArray[np.floating[Any]]]:
-        """The newest frame's peaks: their frequencies in Hz, and their amplitudes."""
-        analyser = self._analyser
-        if analyser is None:
-            return np.empty(0), np.empty(0)
-        hz, amplitudes = analyser.tracker.partials
-        return np.array(hz), np.array(amplitudes)
 
     @property
     def _analyser(self) -> Analyser | None:

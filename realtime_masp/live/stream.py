@@ -15,9 +15,9 @@ from realtime_masp.export.sink import Sink
 from realtime_masp.export.take import Take
 from realtime_masp.live.analyser import Analyser, Rows
 from realtime_masp.live.desired_state import DesiredState, Filter
-from realtime_masp.live.faults import Faults
 from realtime_masp.live.history import History
 from realtime_masp.live.levels import Levels
+from realtime_masp.live.log import Faults
 from realtime_masp.live.ranges import OutOfRangeDetector
 
 MAX_BACKLOG_S = 1.0  # any further behind, and the worker skips to the present

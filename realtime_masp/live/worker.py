@@ -11,8 +11,8 @@ from realtime_masp.audio.player import Player
 from realtime_masp.export.sink import Sink
 from realtime_masp.live.deadline import Deadline
 from realtime_masp.live.desired_state import DesiredState
-from realtime_masp.live.faults import Faults
 from realtime_masp.live.history import History
+from realtime_masp.live.log import Faults
 from realtime_masp.live.performer import Performer
 from realtime_masp.live.sources import FileSource, MicrophoneSource, Source
 from realtime_masp.live.stream import Stream

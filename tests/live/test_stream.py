@@ -11,8 +11,8 @@ import soundfile
 from realtime_masp.audio.ring_buffer import RingBuffer
 from realtime_masp.export.take import Take
 from realtime_masp.live.desired_state import DesiredState
-from realtime_masp.live.faults import Faults
 from realtime_masp.live.history import History
+from realtime_masp.live.log import Faults
 from realtime_masp.live.stream import Stream
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.config import Config

@@ -8,6 +8,7 @@ import sys
 import pytest
 from PyQt6.QtCore import QCoreApplication, Qt
 
+from realtime_masp.live.sources import SignalSource
 from tests.ui.user import WAIT_MS
 
 
@@ -79,7 +80,7 @@ def open_window(make_context, qtbot):
 
     def open_(view="monitor", settings=None, *, signal=None, size=(1280, 800)):
         context = make_context(settings)
-        context.session.use_signal(signal or Tone(440, amplitude=0), "Test sound")
+        context.session.use(SignalSource(signal or Tone(440, amplitude=0), "Test sound"))
         window = Window(context, view)
         windows.append(window)
         window.resize(*size)

@@ -17,6 +17,7 @@ from PyQt6.QtWidgets import (
 )
 
 from realtime_masp.lessons.demos import DEMOS
+from realtime_masp.live.sources import SignalSource
 from realtime_masp.settings.store import load_settings
 from realtime_masp.ui.shell.key_list import KeyList
 from realtime_masp.ui.widgets.saving import PNG_NAME
@@ -138,7 +139,7 @@ def test_a_sound_that_a_view_starts_during_a_pause_ends_the_pause(qtbot, open_wi
     window = open_window()
     press(window, "Space")
     assert window.context.paused
-    window.context.session.use_signal(Tone(330), "Lesson")
+    window.context.session.use(SignalSource(Tone(330), "Lesson"))
     wait_for_note(qtbot, window, "E4")
     assert window.top_bar.pause.text() == "Pause"
 
