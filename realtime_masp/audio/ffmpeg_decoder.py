@@ -1,7 +1,7 @@
 """Compressed files (FLAC, Ogg, Opus, MP3, M4A and others), through FFmpeg."""
 
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -65,12 +65,10 @@ class FfmpegFile(AudioFile):
         wanted_s = self._origin_s + position / self.rate
         first = None
         if position / self.rate > _SEEK_RUN_UP_S:
-            try:
+            with suppress(av.FFmpegError):
                 self._container.seek(int((wanted_s - _SEEK_RUN_UP_S) / self._stream.time_base), stream=self._stream)
                 self._frames = self._every_frame()
                 first = next(self._frames, None)
-            except av.FFmpegError:
-                first = None
         if first is None or first.time is None or first.time > wanted_s:
             self.close()
             first = self._open()

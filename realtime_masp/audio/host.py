@@ -108,18 +108,18 @@ class Host:
     def attach(self, endpoint: Endpoint) -> None:
         with self._changed:
             self._links[endpoint] = _Link()
-        self._rouse()
+        self._wake_thread()
 
     def detach(self, endpoint: Endpoint, *, after_s: float = 0.0) -> None:
         if link := self._links.get(endpoint):
             link.detach_at_s = min(link.detach_at_s, time.monotonic() + after_s)
-            self._rouse()
+            self._wake_thread()
 
     def rescan(self) -> None:
         """List the devices again. If the system has other ones by now, that closes all streams for a moment."""
         self._scanned.clear()
         self._scan_wanted = True
-        self._rouse()
+        self._wake_thread()
 
     def wait_for_devices(self, timeout_s: float) -> Inputs:
         """The inputs, once they are listed. Raises UserError if there is no sound system to ask."""
@@ -137,7 +137,7 @@ class Host:
                 link.detach_at_s = min(link.detach_at_s, time.monotonic() + WATCH_S)
             self._changed.wait_for(lambda: not self._links, timeout_s)
 
-    def _rouse(self) -> None:
+    def _wake_thread(self) -> None:
         self.start()
         self._wake.set()
 

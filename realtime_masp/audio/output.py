@@ -1,5 +1,6 @@
 """The default output, behind a small reserve of sound. Every start and stop is faded, even an unplanned one."""
 
+import logging
 import time
 from collections.abc import Sequence
 from typing import Any
@@ -21,6 +22,8 @@ LUMPY_LATENCY_S = 0.08  # of the device's own buffer, which then wakes the progr
 MAX_BACKLOG_S = 0.4
 OPENING_PATIENCE_S = 1.0
 DRAIN_S = 0.2  # the fade must get through the device's own buffer before the stream is closed
+MAX_LATE_S = 0.25  # after a longer stall, go on from the present rather than rush to catch up
+MAX_STEER = 0.02  # far beyond the drift between any two clocks
 
 NO_OUTPUT = "There is no sound output, so this plays silently. Connect speakers or headphones."
 
@@ -137,3 +140,28 @@ class Output(Endpoint):
             block *= self._fade_in[: len(block)][::-1]
         out[: len(block)] = block[:, None]
         out[len(block) :] = 0
+
+
+class Pacer:
+    """Keeps a writer to real time: by the system's clock, steered by the sound card's if the sound is heard."""
+
+    def __init__(self) -> None:
+        self._due_s = time.monotonic()
+
+    def wait(self, sent_s: float, output: Output | None) -> None:
+        """Sleep until the sound that was just sent has had its time."""
+        steer = min(max(output.surplus_s, -MAX_STEER), MAX_STEER) if output else 0.0
+        now_s = time.monotonic()
+        self._due_s += sent_s * (1 + steer)
+        if self._due_s > now_s:
+            time.sleep(self._due_s - now_s)
+        elif self._due_s < now_s - MAX_LATE_S:
+            self._due_s = now_s
+
+
+def why_stopped(error: Exception) -> str:
+    """What to tell the user when a writer's file or signal has raised."""
+    if isinstance(error, UserError):
+        return str(error)
+    logging.getLogger(__name__).error("Playing failed", exc_info=error)
+    return f"The sound stopped on an unexpected error: {error}"

@@ -1,6 +1,5 @@
 """A file or a signal, sent through a ring buffer in real time as if it were a microphone."""
 
-import logging
 import threading
 import time
 from collections.abc import Callable
@@ -9,18 +8,14 @@ from pathlib import Path
 import numpy as np
 
 from realtime_masp.audio.files import open_audio
-from realtime_masp.audio.output import Output
-from realtime_masp.audio.pacer import Pacer
+from realtime_masp.audio.output import Output, Pacer, why_stopped
 from realtime_masp.audio.ring_buffer import RingBuffer
 from realtime_masp.audio.signal import Signal
-from realtime_masp.errors import UserError
 
 BLOCK_S = 0.01
 RING_S = 2
 STRIDE_S = 0.4  # the most that is ever left unread, or written at once: unlike a microphone, a file can wait
 LEAD_IN_S = 20  # analysed at full speed after a seek, so that the plots show what led up to it
-
-logger = logging.getLogger(__name__)
 
 
 class Player:
@@ -62,11 +57,8 @@ class Player:
                 self._play_file(sound)
             else:
                 self._play(sound, channels=1)
-        except UserError as error:
-            self.problem = str(error)
         except Exception as error:
-            logger.exception("Playing failed")
-            self.problem = f"The sound stopped on an unexpected error: {error}"
+            self.problem = why_stopped(error)
         self.ended = True
         self._on_write()
 

@@ -1,16 +1,12 @@
 """Sound that is heard but not tracked, such as the tuner's drone."""
 
-import logging
 import math
 import threading
 import time
 
-from realtime_masp.audio.output import BLOCK_S, LUMPY_RESERVE_S, Output
-from realtime_masp.audio.pacer import Pacer
+from realtime_masp.audio.output import BLOCK_S, LUMPY_RESERVE_S, Output, Pacer, why_stopped
 from realtime_masp.audio.signal import Signal
-from realtime_masp.errors import UserError
 
-logger = logging.getLogger(__name__)
 FEED_S = 0.08  # at a time: waking costs more than the work
 
 
@@ -66,10 +62,7 @@ class Speaker:
                     break
                 count = round(signal.rate * FEED_S)
                 pacer.wait(count / signal.rate, output)
-        except UserError as error:
-            output.problem = str(error)
         except Exception as error:
-            logger.exception("A signal failed while it played")
-            output.problem = f"The sound stopped on an unexpected error: {error}"
+            output.problem = why_stopped(error)
         finally:
             output.close()

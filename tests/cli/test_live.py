@@ -12,7 +12,7 @@ from pythonosc.osc_message import OscMessage
 from tests.audio.recordings import HZ, clean, save
 from tests.rig import PATIENCE_S, column, needs_linux, needs_posix, read_rows
 
-FAST_CLOCK = "import realtime_masp.audio.pacer as p; p.Pacer.wait = lambda *_: None"
+FAST_CLOCK = "import realtime_masp.audio.output as p; p.Pacer.wait = lambda *_: None"
 NO_QT = "import sys; sys.modules['PyQt6'] = None"
 NO_PORTAUDIO = "import ctypes.util; ctypes.util.find_library = lambda name: None"
 
