@@ -29,6 +29,7 @@ Progress = Callable[[Job, float], None]
 
 
 def analyze(
+    context: typer.Context,
     files: Annotated[list[Path], typer.Argument(metavar="FILE", hidden=True)],
     output: Annotated[
         str | None,
@@ -71,9 +72,7 @@ def analyze(
     Each FILE is a sound file, a folder to search, or a pattern such as *.wav.
     In the name of a result, {name} stands for each file's.
     """
-    tuning = {"a4": a4, "temperament": temperament, "tonic": tonic, "transpose": transpose, "names": names}
-    pitches = {"instrument": instrument, "voices": voices, "min_hz": min_hz, "max_hz": max_hz}
-    settings = options.settings_from(config, saved=False, **tuning, **pitches).config
+    settings = options.settings_from(context, config, saved=False).config
     planned, mistakes = plan_jobs(files, output, channel, plot=plot, midi=midi, notes=notes)
     for mistake in mistakes:
         say(mistake)

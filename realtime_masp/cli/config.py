@@ -2,6 +2,8 @@
 
 from typing import Any
 
+import typer
+
 from realtime_masp.cli import options
 from realtime_masp.cli.messages import say
 from realtime_masp.settings.config_file import VERSION, VERSION_KEY, flatten
@@ -11,6 +13,7 @@ ORIGIN_COLUMN = 40
 
 
 def config(
+    context: typer.Context,
     config: options.ConfigFile = None,
     a4: options.A4 = None,
     temperament: options.Temperament = None,
@@ -23,8 +26,7 @@ def config(
     """Print each setting in force, and where it came from. The output is itself a valid config file."""
     import tomlkit
 
-    tuning = {"a4": a4, "temperament": temperament, "tonic": tonic, "transpose": transpose, "names": names}
-    store = options.settings_from(config, saved=True, instrument=instrument, voices=voices, **tuning)
+    store = options.settings_from(context, config, saved=True)
     for notice in store.notices:
         say(notice)
     print(f"{VERSION_KEY} = {VERSION}")

@@ -4,7 +4,6 @@ import gc
 import os
 import sys
 from contextlib import ExitStack
-from enum import StrEnum
 from pathlib import Path
 from typing import Annotated
 
@@ -36,20 +35,13 @@ MAX_DURATION_S = 30 * 24 * 3600
 SWITCH_INTERVAL_S = 0.001
 # At Python's own threshold, a tenth of the start goes on searching Numba's fresh objects for garbage.
 COLLECT_AFTER_OBJECTS = 20_000
+VIEWS = ("monitor", "tuner", "classroom", "consonance", "practice")
 
 
-class View(StrEnum):
-    MONITOR = "monitor"
-    TUNER = "tuner"
-    CLASSROOM = "classroom"
-    CONSONANCE = "consonance"
-    PRACTICE = "practice"
-
-
-def _view(text: str) -> View:
-    if text.lower() not in tuple(View):
-        raise typer.BadParameter(f"there is no view named {text[:60]!r}. {suggestion(text, tuple(View))}")
-    return View(text.lower())
+def _view(text: str) -> str:
+    if text.lower() not in VIEWS:
+        raise typer.BadParameter(f"there is no view named {text[:60]!r}. {suggestion(text, VIEWS)}")
+    return text.lower()
 
 
 def _print_version(asked: bool) -> None:
@@ -67,8 +59,8 @@ def live(
     file: Annotated[Path | None, typer.Option("--input", metavar="FILE", help="Play and track a sound file.")] = None,
     demo: Annotated[str | None, typer.Option(metavar="NAME", help=f"Play a lesson: {', '.join(DEMOS)}.")] = None,
     view: Annotated[
-        View | None,
-        typer.Option(metavar="NAME", parser=_view, help=f"First view: {', '.join(View)}. By default, the last."),
+        str | None,
+        typer.Option(metavar="NAME", parser=_view, help=f"First view: {', '.join(VIEWS)}. By default, the last."),
     ] = None,
     reference: Melody = None,
     part: Part = None,
@@ -104,18 +96,20 @@ def live(
             raise UserError(f"Options go after the command: {PROGRAM} {command} [OPTIONS].")
         return 0
     melody = _melody(reference, part, exercise, view, terminal)
-    view = View.PRACTICE if melody else view
+    view = "practice" if melody else view
     _check_choices(device, file, demo, terminal, duration, view, screenshot)
     _check_outputs(csv, record, screenshot)
-    tuning = {"a4": a4, "temperament": temperament, "tonic": tonic, "transpose": transpose, "names": names}
-    hearing = {"instrument": instrument, "voices": voices, "device": device, "channel": channel}
-    store = options.settings_from(config, saved=True, midi_out=midi_out, **tuning, **hearing)
+    store = options.settings_from(context, config, saved=True)
     if midi_out:
         find_port(list_ports(), midi_out)
 
     with libraries_kept_quiet(), ExitStack() as stack:
         stack.callback(HOST.close_all)
-        sinks = _network_sinks(osc)
+        sinks = list[Sink]()
+        if osc is not None:
+            from realtime_masp.export.osc import OscSink
+
+            sinks.append(OscSink(osc))
         if file is None and demo is None:
             HOST.start()  # lists the devices meanwhile
         has_window, screen_notices = (False, []) if terminal else _choose_screen(screenshot, duration)
@@ -137,7 +131,7 @@ def live(
         # These two views put a sound of their own in the source's place, and so must come before the take.
         # A melody for the microphone starts its own.
         is_view_recorded = has_window and (
-            view in (View.CLASSROOM, View.CONSONANCE) or bool(melody and source.kind == "microphone")
+            view in ("classroom", "consonance") or bool(melody and source.kind == "microphone")
         )
         if record and not is_view_recorded:
             session.start_recording(record)
@@ -145,11 +139,11 @@ def live(
         screen = Terminal(session, session.config, notices, csv_sink)
         if has_window:
             # The view that was left open must not change what a flag plays, records or sends.
-            first = view or (View.MONITOR if file or demo or record or sinks or midi_out else None)
+            first = view or ("monitor" if file or demo or record or sinks or midi_out else None)
             run_window(
                 session,
                 store,
-                view=first and first.value,
+                view=first,
                 record=record if is_view_recorded else None,
                 duration_s=duration,
                 screenshot=screenshot,
@@ -168,7 +162,7 @@ def _check_choices(
     demo: str | None,
     terminal: bool,
     duration_s: float | None,
-    view: View | None,
+    view: str | None,
     screenshot: Path | None,
 ) -> None:
     sources = [flag for flag, value in (("--device", device), ("--input", file), ("--demo", demo)) if value is not None]
@@ -181,7 +175,7 @@ def _check_choices(
 
 
 def _melody(
-    reference: Path | None, part: str | None, exercise: str | None, view: View | None, terminal: bool
+    reference: Path | None, part: str | None, exercise: str | None, view: str | None, terminal: bool
 ) -> tuple[str | Path, int | None] | None:
     """What the Practice view is to start with: an exercise's name, or a file and its part."""
     check_part(reference, part)
@@ -189,7 +183,7 @@ def _melody(
         return None
     if reference is not None and exercise is not None:
         raise UserError("--reference and --exercise each choose what to sing. Give only one.")
-    if terminal or view not in (None, View.PRACTICE):
+    if terminal or view not in (None, "practice"):
         other = "--terminal" if terminal else "--view"
         raise UserError(f"{'--reference' if reference else '--exercise'} needs the Practice view. Leave out {other}.")
     if reference is None:
@@ -228,11 +222,3 @@ def _choose_screen(screenshot: Path | None, duration_s: float | None) -> tuple[b
     if remaining := window_problem():
         raise UserError(remaining)
     return True, [f"{problem}. The screenshot is drawn off screen."]
-
-
-def _network_sinks(osc: str | None) -> list[Sink]:
-    if osc is None:
-        return []
-    from realtime_masp.export.osc import OscSink
-
-    return [OscSink(osc)]

@@ -86,9 +86,9 @@ Channel = Annotated[
 ]
 
 
-def settings_from(config: Path | None, *, saved: bool, **flags: object) -> SettingsStore:
-    """Load the settings under the flags that were given, and blame a flag's mistake on that flag."""
-    values = {_KEYS[flag]: value for flag, value in flags.items() if value is not None}
+def settings_from(context: typer.Context, config: Path | None, *, saved: bool) -> SettingsStore:
+    """Load the settings under the flags that the command was given, and blame a flag's mistake on that flag."""
+    values = {key: context.params[flag] for flag, key in _KEYS.items() if context.params.get(flag) is not None}
     try:
         return load_settings(config, values, saved=saved, check=Scale.from_config)
     except SettingError as error:

@@ -37,6 +37,7 @@ def check_part(reference: Path | None, part: str | None) -> None:
 
 
 def report(
+    context: typer.Context,
     take: Annotated[Path, typer.Argument(metavar="TAKE", hidden=True)],
     reference: Melody = None,
     part: Part = None,
@@ -57,7 +58,7 @@ def report(
         check_output(plot, "--plot", ".png")
     if page:
         check_output(page, "--page", ".html", ".htm")
-    store = options.settings_from(config, saved=False, a4=a4, temperament=temperament, tonic=tonic, names=names)
+    store = options.settings_from(context, config, saved=False)
     with libraries_kept_quiet():
         with open_audio(take):  # before the wait for a long reference
             pass

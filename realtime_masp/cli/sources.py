@@ -1,7 +1,6 @@
 """Which source the live command starts with, and what it falls back on."""
 
 from pathlib import Path
-from typing import NamedTuple
 
 from realtime_masp.audio.channels import check_channel
 from realtime_masp.audio.devices import find_input, means_default
@@ -16,12 +15,6 @@ from realtime_masp.settings.store import SettingsStore
 DEVICES_PATIENCE_S = 4.0
 
 
-class Choice(NamedTuple):
-    source: Source
-    channel: int | None
-    notices: list[str]
-
-
 def choose_source(
     store: SettingsStore,
     file: Path | None,
@@ -30,17 +23,20 @@ def choose_source(
     *,
     loop: bool,
     to_record: bool = False,
-) -> Choice:
-    """What a flag names must be there, or it is a mistake. What was only remembered, or assumed, has a fall-back."""
+) -> tuple[Source, int | None, list[str]]:
+    """What a flag names must be there, or it is a mistake. What was only remembered, or assumed, has a fall-back.
+
+    Returns the source, its channel, and a notice of each fall-back.
+    """
     if file is not None:
         with open_audio(file) as opened:
             check_channel(channel, opened.channels, str(file))
             opened.read(1)
-        return Choice(FileSource(file), channel, [])
+        return FileSource(file), channel, []
     if demo is not None:
         source = _demo(demo, loop)
         check_channel(channel, 1, demo)
-        return Choice(source, None, [])
+        return source, None, []
     try:
         devices = HOST.wait_for_devices(DEVICES_PATIENCE_S)
         device = find_input(devices, None)
@@ -48,7 +44,7 @@ def choose_source(
         if to_record or store.origin("input.device") == "flag":
             raise
         notice = f"{str(error).rstrip('.')}. Playing the {DEFAULT_DEMO} demo instead."
-        return Choice(_demo(DEFAULT_DEMO, loop), None, [notice])
+        return _demo(DEFAULT_DEMO, loop), None, [notice]
 
     name, notices = store.config.input.device or None, []
     wanted_channel = store.config.input.channel or None
@@ -60,7 +56,7 @@ def choose_source(
         notices.append(f'The input "{name}" is not there, so "{device.name}" is used.')
         name, wanted_channel = None, channel
     check_channel(channel, device.channels, f'The input "{device.name}"')
-    return Choice(MicrophoneSource(None if means_default(name) else device.name), wanted_channel, notices)
+    return MicrophoneSource(None if means_default(name) else device.name), wanted_channel, notices
 
 
 def _demo(name: str, loop: bool) -> SignalSource:

@@ -14,8 +14,7 @@ from realtime_masp.live.analyser import Rows
 from realtime_masp.live.session import Session
 from realtime_masp.music.instruments import chosen_instrument
 from realtime_masp.music.scale import Scale
-from realtime_masp.settings.arguments import checked_channel, checked_config
-from realtime_masp.settings.config import Config
+from realtime_masp.settings.config import Config, checked_channel, checked_config
 
 KEPT_S = 60  # for a loop that has fallen behind
 LOOK_EVERY_S = 0.1

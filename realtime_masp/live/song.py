@@ -17,8 +17,7 @@ from realtime_masp.errors import UserError
 from realtime_masp.export.csv import column_names
 from realtime_masp.music.scale import Scale
 from realtime_masp.notes.finder import Note, find_notes
-from realtime_masp.settings.arguments import checked_channel, checked_config
-from realtime_masp.settings.config import Config
+from realtime_masp.settings.config import Config, checked_channel, checked_config
 
 
 class Song(Frames):

@@ -1,10 +1,12 @@
 """All settings, as one immutable value."""
 
 from collections.abc import Mapping
+from numbers import Integral
 from typing import Any, Self
 
 from pydantic import Field, ValidationError
 
+from realtime_masp.errors import UserError
 from realtime_masp.settings.analysis import Analysis
 from realtime_masp.settings.display import Display
 from realtime_masp.settings.input import Input
@@ -53,3 +55,18 @@ def _refuse_truth_for_number(key: str, value: object, old: object) -> None:
     """Pydantic would take true for 1."""
     if isinstance(value, bool) and type(old) in (int, float):
         raise SettingError(f"{key} is {str(value).lower()}, but must be a number.", key)
+
+
+def checked_config(config: object) -> Config:
+    if config is None or isinstance(config, Config):
+        return config or Config()
+    example = 'Config(analysis={"min_hz": 60})'
+    raise UserError(f"config is a {type(config).__name__}, but must be a realtime_masp.Config, such as {example}")
+
+
+def checked_channel(channel: object) -> int | None:
+    if channel is None:
+        return None
+    if isinstance(channel, bool) or not isinstance(channel, Integral) or int(channel) < 1:
+        raise UserError(f"channel is {channel!r}, but channels are counted from 1; leave it out to have it found")
+    return int(channel)

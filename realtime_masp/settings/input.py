@@ -1,6 +1,6 @@
 """Settings of the live input."""
 
-from pydantic import Field, field_validator
+from pydantic import Field, ValidationInfo, field_validator
 
 from realtime_masp.settings.section import Section
 
@@ -17,12 +17,7 @@ class Input(Section):
         0, ge=0, le=MAX_CHANNELS, description="Channel, counted from 1. At 0, the one that carries the signal is found."
     )
 
-    @field_validator("device", mode="before")
+    @field_validator("device", "channel", mode="before")
     @classmethod
-    def _none_is_the_default_device(cls, value: object) -> object:
-        return "" if value is None else value
-
-    @field_validator("channel", mode="before")
-    @classmethod
-    def _none_is_automatic(cls, value: object) -> object:
-        return 0 if value is None else value
+    def _none_is_the_default(cls, value: object, info: ValidationInfo) -> object:
+        return cls.model_fields[str(info.field_name)].default if value is None else value

@@ -10,7 +10,7 @@ from pydantic import BaseModel, ValidationError
 
 from realtime_masp.errors import UserError
 
-_BOUNDS = {"ge": "at least", "gt": "above", "le": "at most", "lt": "below"}
+_BOUNDS = {"minimum": "at least", "exclusiveMinimum": "above", "maximum": "at most", "exclusiveMaximum": "below"}
 _OUT_OF_RANGE = {"greater_than", "greater_than_equal", "less_than", "less_than_equal"}
 _DECIMAL_COMMA = re.compile(r"[-+]?\d+,\d+")
 
@@ -63,8 +63,7 @@ def limits(field: Mapping[str, Any]) -> str:
         return "one of " + ", ".join(str(choice) for choice in field["enum"])
     if "minimum" in field and "maximum" in field:
         return f"between {field['minimum']:g} and {field['maximum']:g}"
-    names = {"ge": "minimum", "gt": "exclusiveMinimum", "le": "maximum", "lt": "exclusiveMaximum"}
-    bounds = [f"{_BOUNDS[short]} {field[name]:g}" for short, name in names.items() if name in field]
+    bounds = [f"{words} {field[name]:g}" for name, words in _BOUNDS.items() if name in field]
     for name, unit in (("maxLength", "characters"), ("maxItems", "items"), ("maxProperties", "entries")):
         if name in field:
             bounds.append(f"at most {field[name]} {unit}")

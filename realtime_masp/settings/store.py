@@ -30,15 +30,22 @@ class SettingsStore:
     `notices` are sentences for the user about what was found at the start. `saved.problem` tells of a failed save.
     """
 
-    def __init__(self, check: Check | None = None) -> None:
+    def __init__(self, config_path: Path | None, flags: Mapping[str, Any], saved: bool, check: Check) -> None:
         self.config = Config()
         self.notices: list[str] = []
-        self._check = check or (lambda config: None)
+        self.saved = Store(SavedFormat(), saved_settings_path() if saved else None)
+        self._check = check
         self._origins: dict[str, str] = {}
-        self._unchanged = self.config  # without anything that was changed in the window
-        self._from_files = self.config  # without the flags too
-        self.saved = Store(SavedFormat(), None)
-        self._named_file: Path | None = None  # which stands in for the saved settings, but for the user's instruments
+        self._named_file = config_path  # which stands in for the saved settings, but for the user's instruments
+        if config_path is not None or is_ours(LOCAL_FILE):
+            file = read_config_file(config_path or LOCAL_FILE)
+            self._take(file.applied_to(self.config), file.values, str(file.path))
+        self._from_files = self._unchanged = self.config  # the latter has the flags too, but nothing from the window
+        self._take_saved()
+        self._take(self.config.with_values(flags), flags, "flag")
+        with suppress(UserError):  # a flag can lean on a saved value, such as an instrument
+            self._unchanged = self._unchanged.with_values(flags)
+        check(self.config)
 
     def origin(self, key: str) -> str:
         """Where the value of a dotted key came from."""
@@ -104,14 +111,8 @@ class SettingsStore:
         name = key.removeprefix(_OWN_INSTRUMENTS)
         return name != key and Instrument.model_validate(stored) != self.config.instruments.get(name)
 
-    def _load_file(self, path: Path) -> None:
-        file = read_config_file(path)
-        self._take(file.applied_to(self.config), file.values, str(path))
-        self._unchanged = self._from_files = self.config
-
-    def _load_saved(self, path: Path) -> None:
+    def _take_saved(self) -> None:
         """Nothing in this file may keep the program from starting."""
-        self.saved = Store(SavedFormat(), path)
         if self.saved.problem:
             self.notices.append(f"The saved settings are not used. {self.saved.problem}")
             self.saved.problem = None
@@ -119,7 +120,7 @@ class SettingsStore:
         if self._named_file:
             values = _without(_instruments_among(values), _own_instruments(self.config))
         values = self._usable(values)
-        self._take(self.config.with_values(values), values, str(path))
+        self._take(self.config.with_values(values), values, str(self.saved.path))
 
     def _usable(self, saved: dict[str, Any]) -> dict[str, Any]:
         """The saved values, less those that name something now gone, such as a Scala file."""
@@ -142,19 +143,13 @@ class SettingsStore:
             return error
         return None
 
-    def _load_flags(self, flags: Mapping[str, Any]) -> None:
-        self._take(self.config.with_values(flags), flags, "flag")
-        with suppress(UserError):  # a flag can lean on a saved value, such as an instrument
-            self._unchanged = self._unchanged.with_values(flags)
-        self._check(self.config)
-
 
 def load_settings(
     config_path: Path | None = None,
     flags: Mapping[str, Any] | None = None,
     *,
     saved: bool = True,
-    check: Check | None = None,
+    check: Check = lambda config: None,
 ) -> SettingsStore:
     """Gather the settings. Raises UserError for a mistake in a config file or a flag.
 
@@ -162,16 +157,7 @@ def load_settings(
     `saved` those settings are neither read nor written. `check` raises UserError for settings that are valid but
     cannot be used, such as a missing Scala file.
     """
-    store = SettingsStore(check)
-    if config_path is not None:
-        store._named_file = config_path
-        store._load_file(config_path)
-    elif is_ours(LOCAL_FILE):
-        store._load_file(LOCAL_FILE)
-    if saved:
-        store._load_saved(saved_settings_path())
-    store._load_flags(flags or {})
-    return store
+    return SettingsStore(config_path, flags or {}, saved, check)
 
 
 def differences(config: Config, other: Config) -> dict[str, Any]:
