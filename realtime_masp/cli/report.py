@@ -82,8 +82,10 @@ def report(
 
 def _as_lines(review: Review) -> list[str]:
     results, band_cents = review.results, review.results.band_cents
-    against = f" against {review.reference_name}" if review.reference_name else ""
-    lines = [f"{review.path.name}{against}: {wording.headline(results)}", *(f"  {it}" for it in wording.facts(results))]
+    lines = [
+        f"{review.path.name}{review.against}: {wording.headline(results)}",
+        *(f"  {it}" for it in wording.facts(results)),
+    ]
     if places := results.places:
         lines += ["", "Worth another try"]
         lines += [f"  {wording.fault_text(results.outcomes[at], band_cents)}" for at in places]
@@ -95,11 +97,10 @@ def _as_lines(review: Review) -> list[str]:
         heading = f"{'time':>7}  {'note':6} {'cents':>5}  {'':8} {'spread':>6}  vibrato"
         lines += ["", heading + "       rhythm" * results.has_reference]
     for each in results.outcomes:
-        measures = f"{'':5}  {wording.verdict_text(each, results):15}"
-        if each.cents is not None:
-            measures = f"{round(each.cents):+5d}  {wording.verdict_text(each, results):8} {each.spread_cents:6.0f}"
-        line = f"{wording.minutes(each.start):>7}  {each.target.name:6} {measures}  {wording.vibrato_text(each):12}"
-        lines.append(f"{line}  {wording.timing_text(each):23} {each.target.syllable}".rstrip())
+        row = wording.cells(each, results)
+        verdict = f"{row['Pitch']:8} {row['Spread']:>6}".rstrip()
+        line = f"{wording.minutes(each.start):>7}  {row['Note']:6} {row['Cents']:>5}  {verdict:15}"
+        lines.append(f"{line}  {row['Vibrato']:12}  {row['Rhythm']:23} {row['Words']}".rstrip())
     return lines
 
 

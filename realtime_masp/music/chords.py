@@ -1,6 +1,5 @@
 """Intervals and chords: their names, their roots, and the ratios at which they do not beat."""
 
-import cmath
 import math
 import statistics
 from collections.abc import Iterable, Sequence
@@ -8,7 +7,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from realtime_masp.music.keys import Key
-from realtime_masp.music.notes import hz_to_note, ratio_to_cents
+from realtime_masp.music.notes import circular_mean, hz_to_note, ratio_to_cents
 from realtime_masp.music.scale import Scale
 
 _INTERVALS = (  # by semitones
@@ -143,7 +142,7 @@ def name_chord(notes: Iterable[int]) -> Chord:
 def nearest_notes(hz: Iterable[float], a4_hz: float = 440.0) -> list[int]:
     """MIDI notes of tones that sound together. A chord that has sunk by a quarter tone keeps its intervals."""
     pitches = [hz_to_note(each, a4_hz) for each in hz]
-    drift = cmath.phase(sum(cmath.exp(math.tau * 1j * pitch) for pitch in pitches)) / math.tau
+    drift, _ = circular_mean(pitches, 1)
     return [round(pitch - drift) for pitch in pitches]
 
 

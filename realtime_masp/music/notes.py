@@ -1,7 +1,9 @@
 """Note names. A note is a MIDI number: C4 is 60, and A4 is 69."""
 
+import cmath
 import math
 import re
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from realtime_masp.errors import UserError
@@ -16,9 +18,9 @@ NAMINGS: tuple[tuple[str, Naming], ...] = (
     ("Helmholtz", "helmholtz"),
     ("Sargam", "sargam"),
 )
-_NATURALS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
+NATURALS = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 _ALTERATIONS = {"": 0, "#": 1, "♯": 1, "b": -1, "♭": -1}
-_LETTERS = {pitch_class: letter for letter, pitch_class in _NATURALS.items()}
+_LETTERS = {pitch_class: letter for letter, pitch_class in NATURALS.items()}
 _SYLLABLES = {"C": "Do", "D": "Re", "E": "Mi", "F": "Fa", "G": "Sol", "A": "La", "B": "Si"}
 _GERMAN = {"B": "H", "Bis": "His", "Bes": "B", "Ees": "Es", "Aes": "As"}  # the exceptions to -is and -es
 _GERMAN_FLATS = {"usual": (3, 8, 10), "sharps": (10,)}  # Es, As and B
@@ -50,7 +52,7 @@ def parse_note(text: str) -> int:
     if not match:
         raise UserError(f"{text[:40]!r} is not a note. Write it in English, like E2, F#3 or Bb4.")
     letter, accidental, octave = match.groups()
-    return 12 * (int(octave) + 1) + _NATURALS[letter.upper()] + _ALTERATIONS[accidental]
+    return 12 * (int(octave) + 1) + NATURALS[letter.upper()] + _ALTERATIONS[accidental]
 
 
 def parse_pitch_class(text: str) -> int:
@@ -59,7 +61,7 @@ def parse_pitch_class(text: str) -> int:
     if not match:
         raise UserError(f"{text[:40]!r} is not a note. Write it in English, like C, F# or Bb.")
     letter, accidental = match.groups()
-    return (_NATURALS[letter.upper()] + _ALTERATIONS[accidental]) % 12
+    return (NATURALS[letter.upper()] + _ALTERATIONS[accidental]) % 12
 
 
 def is_natural(note: int) -> bool:
@@ -110,6 +112,14 @@ def hz_to_note(hz: float, a4_hz: float = 440.0) -> float:
 
 def ratio_to_cents(ratio: float) -> float:
     return 1200 * math.log2(ratio)
+
+
+def circular_mean(values: Iterable[float], period: float, weights: Sequence[float] = ()) -> tuple[float, float]:
+    """Of values that repeat, as cents from the nearest note do: their mean, and how well they agree, from 0 to 1."""
+    turns = [cmath.exp(math.tau * 1j * value / period) for value in values]
+    weights = weights or [1] * len(turns)
+    mean = sum(turn * weight for turn, weight in zip(turns, weights, strict=True)) / (sum(weights) or 1)
+    return cmath.phase(mean) / math.tau * period, abs(mean)
 
 
 def signed(value: float, decimals: int = 0) -> str:

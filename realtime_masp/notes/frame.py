@@ -26,3 +26,7 @@ def each_frame(frames: Frames) -> Iterator[Frame]:
 
 def frames_in(seconds: float) -> int:
     return round(seconds * FRAME_RATE)
+
+
+def frames_between(start_s: float, end_s: float) -> slice:
+    return slice(max(frames_in(start_s), 0), max(frames_in(end_s), 0))

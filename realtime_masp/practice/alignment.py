@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from realtime_masp.music.notes import circular_mean
 from realtime_masp.practice.voice import folded
 
 Spans = NDArray[np.float64]  # notes x (start, end, pitch), in the order of their ends
@@ -68,7 +69,7 @@ def align(targets: Spans, sung: Spans, costs: Scores | None = None) -> Alignment
     at, note = np.transpose(best.pairs)
     written_s, sung_s, errors = targets[at, 0], sung[note, 0], sung[note, 2] - targets[at, 2]
     pace = float(np.median((sung_s[3:] - sung_s[:-3]) / np.maximum(written_s[3:] - written_s[:-3], 0.01)))
-    shift = float(np.angle(np.exp(2j * np.pi * errors / 12).sum())) * 12 / (2 * np.pi)
+    shift, _ = circular_mean(errors, 12)
     return _chain(targets, heard, shift, pace)
 
 

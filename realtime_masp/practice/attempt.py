@@ -21,6 +21,7 @@ from realtime_masp.live.desired_state import Filter
 from realtime_masp.live.session import Session
 from realtime_masp.practice.guide import Guide
 from realtime_masp.practice.guide_filter import GuideFilter
+from realtime_masp.practice.outcomes import DUE_S
 from realtime_masp.practice.plan import AFTER_S, Plan
 from realtime_masp.practice.records import Record, save_record
 from realtime_masp.practice.reference import TargetNote
@@ -31,7 +32,6 @@ from realtime_masp.practice.voice import Pitches, to_pitch
 
 TRACKER_LAG_FRAMES = 2  # from the newest sound to the newest frame
 JITTER_FRAMES = 2
-DUE_S = 0.3  # a target that was due for less when the singer stopped was not reached
 FOLLOWER_DOUBT_S = 1.5  # with no guide, whether a singer who came so near the end has reached it is left to the results
 OVERTIME_S = 15  # after the plan's end; a sound that goes on for longer is not the last note
 GIVEN_UP_S = 10  # of silence with no guide, beyond the melody's longest rest

@@ -1,6 +1,6 @@
 """Takes the guide out of what the microphone hears, before the tracker and the take get it.
 
-This part keeps the two sounds in step, and cuts them into windows. The `EchoSuppressor` judges each pair.
+The `GuideFilter` keeps the two sounds in step, and cuts them into windows. The `EchoSuppressor` judges each pair.
 """
 
 import statistics
@@ -8,13 +8,13 @@ from collections import deque
 from collections.abc import Callable, Sequence
 
 import numpy as np
+from numpy.typing import NDArray
 
 from realtime_masp.audio.click import click
 from realtime_masp.audio.ring_buffer import RingBuffer
 from realtime_masp.audio.signal import Samples
-from realtime_masp.practice.echo_suppressor import EchoSuppressor, Powers, Spectra
 from realtime_masp.practice.guide import KEPT_S
-from realtime_masp.practice.room import NEEDED_S, Room, measure_room
+from realtime_masp.practice.room import BANDS_HZ, NEEDED_S, SLOW_DB_PER_S, Room, measure_room
 
 HOP_S, HOPS = 0.016, 3  # a window is so many hops long
 HEAD_START_S = 0.06  # the guide is taken to leave this much earlier than the system says, lest its echo come first
@@ -24,6 +24,35 @@ SLIP_S, SLIP_BLOCKS = 0.025, 25  # the two clocks are set together again when th
 CLEAR_SHARE = 2 / 3  # of the microphone's power: a voice with less, under 3 dB above the guide, begins to lose notes
 VOICE_SHARE = 0.03  # a window of which less is left has no voice
 LEAST_VOICE_S = 0.5
+
+
+Spectra = NDArray[np.complex64]
+Powers = NDArray[np.float32]
+
+
+class EchoSuppressor:
+    """Sets `dsp.echo` up for a measured room. Numba is loaded only then, and so by the worker's thread.
+
+    `count_in` has the spectra of the microphone before anything was to be sung, a row for each window.
+    """
+
+    def __init__(self, room: Room, hz: NDArray[np.floating], step_s: float, count_in: Spectra) -> None:
+        from realtime_masp.dsp.echo import canceller, suppressor
+        from realtime_masp.dsp.native.compiling import prepare
+
+        gains = np.array([np.interp(hz, BANDS_HZ, gain) for gain in (room.gain, room.late_gain)], np.float32)
+        self._state, self._suppress = np.zeros(1, suppressor.SUPPRESSOR), prepare().suppress
+        suppressor.design(self._state[0], hz, step_s, gains, SLOW_DB_PER_S, count_in)
+        self._unlearnt = canceller.new_lines(gains[0, hz < canceller.HIGHEST_HZ])
+        self.reset()
+
+    def reset(self) -> None:
+        """What was learnt of it is void once the delay has changed."""
+        self._lines = self._unlearnt.copy()
+
+    def suppress(self, heard: Spectra, played: Spectra, near: Powers | None = None) -> None:
+        """Changes `heard`. `near` is the power that may have been played, if that is not certain."""
+        self._suppress(self._state, self._lines, heard, played, np.abs(played) ** 2 if near is None else near)
 
 
 class GuideFilter:

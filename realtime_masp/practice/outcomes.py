@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from realtime_masp.dsp.frames import FRAME_RATE
+from realtime_masp.notes.frame import frames_between
 from realtime_masp.notes.measure import Measure, measure
 from realtime_masp.notes.vibrato import Vibrato
 from realtime_masp.practice.alignment import Alignment, Spans, align
@@ -106,10 +107,6 @@ def _without_scraps(alignment: Alignment, targets: Spans, sung: Spans) -> Alignm
     return alignment._replace(pairs=list(compress(alignment.pairs, ~is_scrap)))
 
 
-def _frames(start_s: float, end_s: float) -> slice:
-    return slice(max(round(start_s * FRAME_RATE), 0), max(round(end_s * FRAME_RATE), 0))
-
-
 def _near(voice: Voice, frames: slice, pitch: float) -> NDArray[np.intp]:
     """Those of the frames that have this pitch, counted from the first."""
     return np.flatnonzero(np.abs(folded(voice.pitch[frames] - pitch)) < SAME_NOTE_SEMITONES)
@@ -117,13 +114,13 @@ def _near(voice: Voice, frames: slice, pitch: float) -> NDArray[np.intp]:
 
 def _held_until(voice: Voice, end_s: float, due_s: float, pitch: float) -> float:
     """A note that broke off may have been taken up again."""
-    near = _near(voice, _frames(end_s, due_s), pitch)
+    near = _near(voice, frames_between(end_s, due_s), pitch)
     return end_s + float(near[-1] + 1) / FRAME_RATE if len(near) >= STRAY_S * FRAME_RATE else end_s
 
 
 def _run_into(voice: Voice, target: TargetNote, start_s: float, end_s: float, pace: float) -> Outcome | None:
     """If a target was sung in its time, though with no onset of its own."""
-    near = _near(voice, frames := _frames(start_s, end_s), target.pitch)
+    near = _near(voice, frames := frames_between(start_s, end_s), target.pitch)
     if len(near) < max(RUN_INTO_SHARE * pace * (target.end - target.start) * FRAME_RATE, FEWEST_FRAMES):
         return None
     start_s, end_s = ((frames.start + near[[0, -1]] + [0, 1]) / FRAME_RATE).tolist()
@@ -137,7 +134,7 @@ def _sung(voice: Voice, target: TargetNote, start_s: float, end_s: float) -> Out
 
 def _measure(voice: Voice, start_s: float, end_s: float) -> Measure:
     """Without a slide from the last note, or to the next."""
-    frames = _frames(start_s, end_s)
+    frames = frames_between(start_s, end_s)
     is_voiced = np.isfinite(voice.pitch[frames])
     pitch, level_db = voice.unbroken(frames.start, frames.stop)[is_voiced], voice.level_db[frames][is_voiced]
     whole = measure(pitch, level_db)
@@ -151,15 +148,15 @@ def _with_doubts(voice: Voice, outcomes: list[Outcome], is_plain: list[bool], pa
     """Where the notes and the targets do not go one to one, a fault may be the pairing's and not the singer's."""
     is_stray = np.zeros(len(voice.pitch), bool)
     for note in voice.notes:
-        is_stray[_frames(note.start, note.end)] = True
+        is_stray[frames_between(note.start, note.end)] = True
     for each in outcomes:
-        is_stray[_frames(each.start, each.end)] &= each.cents is None
+        is_stray[frames_between(each.start, each.end)] &= each.cents is None
     doubted = []
     for at, each in enumerate(outcomes):
         near = outcomes[max(at - 1, 0) : at + 2]
-        has_stray = is_stray[_frames(near[0].start, near[-1].end)].sum() >= STRAY_S * FRAME_RATE
+        has_stray = is_stray[frames_between(near[0].start, near[-1].end)].sum() >= STRAY_S * FRAME_RATE
         if each.cents is None:
-            sounded_s = np.isfinite(voice.pitch[_frames(each.start, each.end)]).sum() / FRAME_RATE
+            sounded_s = np.isfinite(voice.pitch[frames_between(each.start, each.end)]).sum() / FRAME_RATE
             is_in_doubt = has_stray or sounded_s > RUN_INTO_SHARE * pace * (each.target.end - each.target.start)
         else:
             is_irregular = has_stray or not all(is_plain[max(at - 1, 0) : at + 2])
@@ -179,7 +176,7 @@ def _with_rhythm(voice: Voice, outcomes: list[Outcome], pace: float) -> list[Out
         each = outcomes[at]
         # A late note need not end late, and one is not short because the next came early.
         due_end = min(each.start - max(late, 0) + local * (each.target.end - each.target.start), float(next_s))
-        silent_s = np.isnan(voice.pitch[_frames(each.end, due_end)]).sum() / FRAME_RATE
+        silent_s = np.isnan(voice.pitch[frames_between(each.end, due_end)]).sum() / FRAME_RATE
         is_short = silent_s > max(SHORT_SHARE * (due_end - each.start), SHORT_BY_S)
         timed[at] = each._replace(late_s=late, due_end=due_end if is_short else None)
     return timed

@@ -13,7 +13,6 @@ from pathlib import Path
 from realtime_masp.export.drawing import PAPER, drawing
 from realtime_masp.music.scale import Scale
 from realtime_masp.practice import wording
-from realtime_masp.practice.outcomes import Outcome
 from realtime_masp.practice.picture import MARKS, Picture
 from realtime_masp.practice.results import Results
 from realtime_masp.practice.review import Review
@@ -86,7 +85,7 @@ def _plot(results: Results, scale: Scale) -> Iterable[str]:
 
 def _table(results: Results) -> Iterable[str]:
     """Without the columns that are empty."""
-    rows = [_cells(outcome, results) for outcome in results.outcomes]
+    rows = [wording.cells(outcome, results) for outcome in results.outcomes]
     columns = [name for name in (rows[0] if rows else ()) if any(row[name] for row in rows)]
     yield "<h2>Every note</h2>"
     if any(each.is_in_doubt for each in results.sung):
@@ -97,17 +96,3 @@ def _table(results: Results) -> Iterable[str]:
         kinds = dict.fromkeys(_NUMBERS, "number") | {"Pitch": row["Pitch"].replace(" ", "-").rstrip("?")}
         yield f"<tr>{''.join(_element('td', row[name], kinds.get(name, '')) for name in columns)}</tr>"
     yield "</table>"
-
-
-def _cells(outcome: Outcome, results: Results) -> dict[str, str]:
-    return {
-        "Time": wording.minutes(outcome.start) if outcome.is_reached else "",
-        "Bar": outcome.target.bar,
-        "Note": outcome.target.name,
-        "Words": outcome.target.syllable,
-        "Cents": "" if outcome.cents is None else f"{round(outcome.cents):+d}",
-        "Pitch": wording.verdict_text(outcome, results),
-        "Rhythm": wording.timing_text(outcome),
-        "Spread": "" if outcome.spread_cents is None else f"{outcome.spread_cents:.0f}",
-        "Vibrato": wording.vibrato_text(outcome),
-    }

@@ -11,7 +11,6 @@ from numpy.typing import ArrayLike, NDArray
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.export.drawing import DARK, Palette, draw_notes, draw_pitch, drawing
 from realtime_masp.export.fonts import legible
-from realtime_masp.music.keys import Key
 from realtime_masp.music.scale import Scale
 from realtime_masp.notes.verdict import sides_of, verdict_on
 from realtime_masp.practice import wording
@@ -19,6 +18,7 @@ from realtime_masp.practice.outcomes import Outcome
 from realtime_masp.practice.results import Results
 from realtime_masp.practice.review import Review
 from realtime_masp.practice.trace import take_trace
+from realtime_masp.practice.voice import to_hz
 from realtime_masp.storage.text import printable
 
 SIZE_INCHES = (16, 8)
@@ -31,8 +31,7 @@ _WORDS = {0: "in tune", -1: "flat", 1: "sharp"}  # by the side of the band
 
 def save_picture(path: Path, review: Review, scale: Scale) -> None:
     results = review.results
-    against = f" against {review.reference_name}" if review.reference_name else ""
-    with drawing(path, SIZE_INCHES, DARK, f"{review.path.name}{against}: {wording.headline(results)}") as figure:
+    with drawing(path, SIZE_INCHES, DARK, f"{review.path.name}{review.against}: {wording.headline(results)}") as figure:
         picture, axes = Picture(results, scale, DARK), figure.subplots()
         picture.draw(axes, *picture.span_s)
         axes.set(title="   ·   ".join(wording.facts(results)), xlabel=f"Time (s). {MARKS * results.has_reference}")
@@ -44,8 +43,7 @@ class Picture:
 
     def __init__(self, results: Results, scale: Scale, palette: Palette) -> None:
         self._results, self._palette, self._trace = results, palette, take_trace(results)
-        key = Key.fitting(each.target.midi for each in results.outcomes) if results.has_reference else None
-        self._scale = scale.in_key(key)
+        self._scale = scale.in_key(results.key)
         shown = [each for each in results.outcomes if each.is_reached]
         from_s, to_s = (shown[0].start, shown[-1].due_end or shown[-1].end) if shown else (0, results.voice.duration_s)
         self.span_s = max(from_s - MARGIN_S, 0), to_s + MARGIN_S
@@ -112,4 +110,4 @@ def _write_above(axes: Axes, outcome: Outcome, text: str, points: float, **style
 
 
 def _octaves(pitch: ArrayLike) -> NDArray[np.float64]:
-    return np.log2(440) + (np.asarray(pitch, np.float64) - 69) / 12
+    return np.log2(to_hz(pitch))

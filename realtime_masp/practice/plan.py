@@ -13,6 +13,7 @@ from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.errors import UserError
 from realtime_masp.music.notes import note_to_hz
 from realtime_masp.music.scale import Scale
+from realtime_masp.notes.frame import frames_between
 from realtime_masp.practice.reference import Reference, TargetNote
 from realtime_masp.practice.voice import Pitches
 
@@ -96,14 +97,14 @@ class Plan:
             ]
             (self.targets if turn.is_sung else self.examples).extend(targets)
             if contour is not None:
-                frames = _frames(turn.at_s, targets[-1].end)
+                frames = frames_between(turn.at_s, targets[-1].end)
                 source = turn.from_s * FRAME_RATE + np.arange(frames.stop - frames.start) * options.speed
                 self.line[frames] = np.interp(source, np.arange(len(contour)), contour)
             if self.has_own_line(turn) and not self.plays_recording:
                 self._play(targets)
             if options.drone:
                 self._hold_drone(written, turn.notes, targets)
-        self.tune[_frames(*STARTING_NOTE_S)] = written[turns[0].notes.start].pitch
+        self.tune[frames_between(*STARTING_NOTE_S)] = written[turns[0].notes.start].pitch
 
     @property
     def plays_recording(self) -> bool:
@@ -190,12 +191,12 @@ class Plan:
 
     def _play(self, targets: list[TargetNote]) -> None:
         if not self.reference.is_recording:
-            frames = _frames(targets[0].start, targets[-1].end)
+            frames = frames_between(targets[0].start, targets[-1].end)
             self.tune[frames] = self.line[frames]
         for target, following in zip(targets, [*targets[1:], None], strict=True):
             is_repeated = following is not None and following.pitch == target.pitch
             tongue_s = min(TONGUE_S, (target.end - target.start) / 3) if is_repeated else 0
-            self.tune[_frames(target.start, target.end - tongue_s)] = target.pitch
+            self.tune[frames_between(target.start, target.end - tongue_s)] = target.pitch
 
     def _hold_drone(self, written: list[TargetNote], stretch: range, targets: list[TargetNote]) -> None:
         """On the keynote: where each phrase of an exercise begins, or a melody's last note, at or below all others."""
@@ -210,10 +211,6 @@ class Plan:
 
 def has_others(reference: Reference) -> bool:
     return bool(reference.others or reference.accompaniment)
-
-
-def _frames(start_s: float, end_s: float) -> slice:
-    return slice(round(start_s * FRAME_RATE), round(end_s * FRAME_RATE))
 
 
 def at_time(track: Pitches, time_s: float) -> float:

@@ -9,6 +9,7 @@ import numpy as np
 from realtime_masp.audio.channels import LOUDER_PERCENTILE, MONO, OPENING_S, survey_channels
 from realtime_masp.audio.files import Progress, open_audio
 from realtime_masp.errors import UserError
+from realtime_masp.music.notes import circular_mean
 from realtime_masp.notes.finder import Note
 from realtime_masp.practice.reference import MAX_MINUTES, Reference, ReferenceNote, Sound
 from realtime_masp.practice.scores.score import find_part
@@ -76,10 +77,8 @@ def _check_length(path: Path, duration_s: float) -> None:
 
 def _mistuning(path: Path, notes: Sequence[Note], a4_hz: float) -> str | None:
     """Whoever sings in tune with a recording on another A4 would be told that every note is off."""
-    turns = np.exp(2j * np.pi * np.array([note.cents for note in notes]) / 100)
-    mean = np.average(turns, weights=[note.end - note.start for note in notes])
-    cents = float(np.angle(mean)) / (2 * np.pi) * 100
-    if abs(mean) < AGREEMENT or abs(cents) < MISTUNED_CENTS:
+    cents, agreement = circular_mean([note.cents for note in notes], 100, [note.end - note.start for note in notes])
+    if agreement < AGREEMENT or abs(cents) < MISTUNED_CENTS:
         return None
     return (
         f"{path.name} is {abs(cents):.0f} cents {'sharp' if cents > 0 else 'flat'} of the targets. "

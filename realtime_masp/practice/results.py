@@ -7,7 +7,8 @@ from itertools import compress
 
 import numpy as np
 
-from realtime_masp.music.notes import note_to_hz
+from realtime_masp.music.keys import Key
+from realtime_masp.music.notes import circular_mean, note_to_hz
 from realtime_masp.notes.finder import Note
 from realtime_masp.notes.measure import UNSTEADY_CENTS, share_in_tune
 from realtime_masp.notes.verdict import verdict_on
@@ -55,6 +56,11 @@ class Results:
         return against_nearest(self.voice) if self.has_reference else self.outcomes
 
     @property
+    def key(self) -> Key | None:
+        """That spells the notes which are no targets."""
+        return Key.fitting(each.target.midi for each in self.outcomes) if self.has_reference else None
+
+    @property
     def notes_in_tune(self) -> int:
         return sum(verdict_on(outcome.cents or 0, self.band_cents) == "in tune" for outcome in self.sung)
 
@@ -94,8 +100,8 @@ class Results:
             scatter = max(np.median(np.abs(third - np.median(third))) for third in thirds)
             return float(np.median(thirds[2]) - np.median(thirds[0])) if scatter <= MOST_SCATTER_CENTS else None
         # The nearest note changes every 100 cents, so the errors are angles, and must agree to mean anything.
-        means = np.array([np.exp(2j * np.pi * third / 100).mean() for third in thirds])
-        return float(np.angle(means[1:] / means[:-1]).sum() * 100 / (2 * np.pi)) if min(abs(means)) > 0.6 else None
+        means, agreements = np.transpose([circular_mean(third, 100) for third in thirds])
+        return float(np.sum((np.diff(means) + 50) % 100 - 50)) if agreements.min() > 0.6 else None
 
     @cached_property
     def places(self) -> list[int]:
@@ -137,9 +143,9 @@ class Results:
         return list(compress(notes, is_meant))
 
 
-def judge(voice: Voice, targets: Sequence[TargetNote] | None, band_cents: float, *, is_masked: bool = False) -> Results:
+def judge(voice: Voice, targets: Sequence[TargetNote] | None, band_cents: float) -> Results:
     outcomes = against_nearest(voice) if targets is None else against_targets(voice, targets)
-    return Results(voice, outcomes, targets is not None, band_cents, is_masked)
+    return Results(voice, outcomes, targets is not None, band_cents)
 
 
 def spans_of(notes: Sequence[Note]) -> Spans:

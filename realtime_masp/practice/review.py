@@ -48,6 +48,11 @@ class Review:
     singer: str = ""
     is_filed: bool = False  # `record` is the one beside the take
 
+    @property
+    def against(self) -> str:
+        """What follows the take's name in a title."""
+        return f" against {self.reference_name}" if self.reference_name else ""
+
 
 def review_take(
     path: Path,

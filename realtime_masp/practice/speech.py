@@ -6,8 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from realtime_masp.dsp.frames import FRAME_RATE
-from realtime_masp.music.notes import note_to_hz
-from realtime_masp.practice.voice import Pitches
+from realtime_masp.practice.voice import Pitches, to_hz
 
 PAUSE_FRAMES = 70  # end a sentence
 FEWEST_FRAMES = 25  # with a pitch; less is a cough or a knock
@@ -93,7 +92,7 @@ class Speech:
 
 def speech_in(pitch: Pitches) -> Speech:
     speech = Speech()
-    speech.add(note_to_hz(0) * 2 ** (pitch / 12))
+    speech.add(to_hz(pitch))
     return speech
 
 

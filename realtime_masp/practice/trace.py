@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from realtime_masp.dsp.frames import FRAME_RATE
-from realtime_masp.music.notes import note_to_hz
 from realtime_masp.music.scale import Scale
 from realtime_masp.notes.centre import centre_line
+from realtime_masp.notes.frame import frames_between
 from realtime_masp.practice.reference import TargetNote
 from realtime_masp.practice.results import Results
-from realtime_masp.practice.voice import Pitches, folded, to_pitch
+from realtime_masp.practice.voice import Pitches, folded, to_hz, to_pitch
 
 LAGS = np.array([0, *range(-10, 32, 2)])  # frames by which a singer may be behind a target: timing is not pitch
 
@@ -33,7 +33,7 @@ class Targets:
         if line is not None:
             self._due[1:-1] = line
         for target in targets:
-            self._due[1:-1][max(round(target.start * FRAME_RATE), 0) : round(target.end * FRAME_RATE)] = target.pitch
+            self._due[1:-1][frames_between(target.start, target.end)] = target.pitch
         self._starts = np.array([target.start * FRAME_RATE for target in targets])
         self._pitches = np.array([target.pitch for target in targets])
 
@@ -50,7 +50,7 @@ def nearest_trace(pitch: Pitches, scale: Scale) -> Trace:
     """Against the nearest notes of the scale."""
     centre, target = centre_line(pitch), np.full(len(pitch), np.nan)
     voiced = np.isfinite(centre)
-    target[voiced] = to_pitch([scale.nearest(hz).hz for hz in (note_to_hz(0) * 2 ** (centre[voiced] / 12)).tolist()])
+    target[voiced] = to_pitch([scale.nearest(hz).hz for hz in to_hz(centre[voiced]).tolist()])
     return Trace(pitch, target, 100 * (centre - target))
 
 
@@ -75,7 +75,7 @@ def take_trace(results: Results) -> Trace:
     trace = _beside(pitch, centre, target, near if results.has_reference else pitch)
     for note, start_s, end_s, cents, measured, *_ in sung:
         if cents is not None and measured:
-            frames = slice(round(start_s * FRAME_RATE), round(end_s * FRAME_RATE))
+            frames = frames_between(start_s, end_s)
             gaps = np.where(np.isnan(pitch[frames]), np.nan, 0)
             octaves = note.pitch + cents / 100 - measured.centre  # the same for all of it, however wide a slide
             trace.pitch[frames] = gaps + results.voice.unbroken(frames.start, frames.stop) + octaves

@@ -49,6 +49,10 @@ def to_pitch(hz: ArrayLike) -> Pitches:
     return 69 + 12 * np.log2(np.asarray(hz, np.float64) / 440)
 
 
+def to_hz(pitch: ArrayLike) -> NDArray[np.float64]:
+    return 440 * 2 ** ((np.asarray(pitch, np.float64) - 69) / 12)
+
+
 def folded(semitones: ArrayLike) -> Pitches:
     """An interval without its whole octaves, from -6 to 6. The singer's octave is free."""
     interval = np.asarray(semitones, np.float64)

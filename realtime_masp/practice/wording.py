@@ -55,6 +55,21 @@ def fault_text(outcome: Outcome, band_cents: float) -> str:
     return f"{target.name}{lyric}{bar} at {minutes(outcome.start)}: {', '.join(faults)}"
 
 
+def cells(outcome: Outcome, results: Results) -> dict[str, str]:
+    """A row of the table of notes, by column."""
+    return {
+        "Time": minutes(outcome.start) if outcome.is_reached else "",
+        "Bar": outcome.target.bar,
+        "Note": outcome.target.name,
+        "Words": outcome.target.syllable,
+        "Cents": "" if outcome.cents is None else f"{round(outcome.cents):+d}",
+        "Pitch": verdict_text(outcome, results),
+        "Rhythm": timing_text(outcome),
+        "Spread": "" if outcome.spread_cents is None else f"{outcome.spread_cents:.0f}",
+        "Vibrato": vibrato_text(outcome),
+    }
+
+
 def headline(results: Results) -> str:
     if results.share_in_tune is None:
         return "None of the notes was sung" if results.voice.notes and not results.is_masked else "No notes were heard"

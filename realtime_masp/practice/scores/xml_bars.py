@@ -7,11 +7,11 @@ from typing import NamedTuple
 from xml.etree.ElementTree import Element
 
 from realtime_masp.music.keys import LETTERS_BY_FIFTHS, Key
+from realtime_masp.music.notes import NATURALS
 from realtime_masp.practice.scores.lyrics import plain
 from realtime_masp.practice.scores.repeats import TOO_MANY_BARS, Signs
 from realtime_masp.practice.scores.score import MAX_BARS, ScoreError
 
-_SEMITONES = {"C": 0, "D": 2, "E": 4, "F": 5, "G": 7, "A": 9, "B": 11}
 _QUARTERS = {"breve": 8, "whole": 4, "half": 2, "quarter": 1, "eighth": 0.5, "16th": 0.25, "32nd": 0.125}
 _MARKS = ("segno", "coda", "dacapo", "dalsegno", "tocoda", "fine")
 # Some programs write a jump only as the words on the page.
@@ -122,7 +122,7 @@ class _PartReader:
             return [WrittenNote(voice, staff, start, length, None, None, False, {})] * is_printed
         written = {each.tag: (each.text or "").strip() for each in element.find("pitch") or ()}
         step, alter = written.get("step", "").upper(), _number(written.get("alter"))
-        pitch = 12 * (_number(written.get("octave"), -9) + 1) + _SEMITONES.get(step, -999) + alter
+        pitch = 12 * (_number(written.get("octave"), -9) + 1) + NATURALS.get(step, -999) + alter
         moved = self._transpositions.get(staff, self._transpositions[""])
         if not (length and 0 <= pitch + moved < 128):
             self.unread += 1

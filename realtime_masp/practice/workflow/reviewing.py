@@ -14,7 +14,7 @@ from realtime_masp.practice.review import Review
 from realtime_masp.practice.speech import Figures, figures_of, speech_in
 from realtime_masp.practice.voice import Pitches
 from realtime_masp.practice.workflow.host import Host
-from realtime_masp.practice.workflow.scene import Headline, Scene, engraved, key_of, take_scene
+from realtime_masp.practice.workflow.scene import Headline, Scene, engraved, take_scene
 from realtime_masp.practice.workflow.states import State, speech_scene
 from realtime_masp.storage.text import printable
 
@@ -102,8 +102,7 @@ class Reviewing(State):
         self._clip = None
 
     def _headline(self, title: str, facts: list[str]) -> Headline:
-        review = self.review
-        name = review.path.stem + (f" against {review.reference_name}" if review.reference_name else "")
+        name = self.review.path.stem + self.review.against
         return Headline(title, ".  ".join([*(fact.replace(" ", "\xa0") for fact in facts), printable(name)]))
 
     def _play(self, from_s: float, until_s: float) -> None:
@@ -147,7 +146,7 @@ class ReviewingSpeech(Reviewing):
 
 def _renamed(results: Results, scale: Scale) -> Results:
     """A target keeps its spelling as long as that is one of the naming in force."""
-    fitting = scale.in_key(key_of(results))
+    fitting = scale.in_key(results.key)
     scales = [fitting, *(scale.in_key(Key(fifths)) for fifths in (-7, 0, 7) if results.has_reference)]
     outcomes = []
     for each in results.outcomes:

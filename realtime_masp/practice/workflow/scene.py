@@ -64,10 +64,6 @@ def limits_for(pitches: Iterable[float]) -> tuple[float, float]:
     return middle - max(half, LEAST_SEMITONES / 2), middle + max(half, LEAST_SEMITONES / 2)
 
 
-def key_of(results: Results) -> Key | None:
-    return Key.fitting(each.target.midi for each in results.outcomes) if results.has_reference else None
-
-
 def plan_scene(plan: Plan, trace: Callable[[int, int], Trace] | None = None) -> Scene:
     notes = [Note(target.start, target.end, target) for target in plan.targets]
     notes += [Note(target.start, target.end, target, "example") for target in plan.examples]
@@ -99,4 +95,4 @@ def take_scene(results: Results) -> Scene:
         (note.start, f"Bar {note.target.bar}") for note, bar in zip(notes, bars, strict=False) if note.target.bar != bar
     ]
     limits = limits_for(results.pitch_limits or ())
-    return Scene(limits, lambda start, stop: whole.cut(slice(start, stop)), notes, marks=marks, key=key_of(results))
+    return Scene(limits, lambda start, stop: whole.cut(slice(start, stop)), notes, marks=marks, key=results.key)

@@ -18,7 +18,7 @@ from realtime_masp.practice.exercises import sung_range
 from realtime_masp.practice.plan import STARTING_NOTE_S, Plan
 from realtime_masp.practice.speech import Band, Figures, Speech
 from realtime_masp.practice.trace import Trace, band_trace, nearest_trace
-from realtime_masp.practice.voice import Pitches, folded, to_pitch
+from realtime_masp.practice.voice import Pitches, folded, to_hz, to_pitch
 from realtime_masp.practice.workflow.host import Host
 from realtime_masp.practice.workflow.scene import Headline, Scene, engraved, plan_scene
 
@@ -246,7 +246,7 @@ class Singing(Live):
         name, cents = note.target.name, None
         trace = self._run.trace(frames - LOOK_BACK_FRAMES, frames)
         due = trace.target[-NOW_FRAMES:]  # for a singer who is late, still the note before
-        if np.isfinite(due).any() and (hz := centre_now(note_to_hz(0) * 2 ** (trace.pitch / 12))):
+        if np.isfinite(due).any() and (hz := centre_now(to_hz(trace.pitch))):
             errors = folded(hz_to_note(hz) - due)
             pitch, cents = float(due[at := np.nanargmin(np.abs(errors))]), 100 * float(errors[at])
             name = note.target.name if pitch == note.target.pitch else self._name_of(pitch)
