@@ -10,7 +10,7 @@ from pathlib import Path
 import pyqtgraph  # noqa: F401
 from PyQt6.QtCore import QMimeData, Qt, QTimer, pyqtSignal
 from PyQt6.QtGui import QCloseEvent, QCursor, QDragEnterEvent, QDropEvent, QResizeEvent
-from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QWidget
 
 from realtime_masp.lessons.demos import DEFAULT_DEMO
 from realtime_masp.live.status import Status
@@ -27,6 +27,7 @@ from realtime_masp.ui.style import application, apply_theme
 from realtime_masp.ui.view import Context, Offer, View
 from realtime_masp.ui.widgets.controls import Button, Toggle
 from realtime_masp.ui.widgets.keys import bind_key, keys_under
+from realtime_masp.ui.widgets.layout import column, row
 from realtime_masp.ui.widgets.saving import PNG_NAME, local_path, save_png
 from realtime_masp.ui.zoom import LEAST_SIZE, zoom_contents, zoom_for
 
@@ -62,15 +63,9 @@ class Window(QWidget):
         self.top_bar, self.stage = TopBar(context, VIEWS, self.show_view), Stage()
         self.notices = Notices(self._ways_to_sound)
         self.transport_bar, self.status_line = TransportBar(context), StatusLine(context)
-        self._body = QHBoxLayout()  # the view, and the settings beside it
-        self._body.addWidget(self.stage, 1)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addWidget(self.top_bar)
-        layout.addLayout(self._body, 1)
-        for part in (self.notices, self.transport_bar, self.status_line):
-            layout.addWidget(part)
+        self._body = row((self.stage, 1))  # the view, and the settings beside it
+        bars = self.notices, self.transport_bar, self.status_line
+        self.setLayout(column(self.top_bar, (self._body, 1), *bars, spacing=0))
         self._add_commands()
 
         context.notified.connect(self.notices.add)

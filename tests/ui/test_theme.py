@@ -2,8 +2,9 @@ import numpy as np
 import pytest
 from PyQt6.QtGui import QColor, QFontMetricsF
 
+from realtime_masp.music.notes import signed
 from realtime_masp.ui.theme import THEMES, colour_map, font, lightness
-from realtime_masp.ui.wording import clock, signed
+from realtime_masp.ui.wording import clock
 
 both_themes = pytest.mark.parametrize("theme", THEMES.values(), ids=THEMES)
 

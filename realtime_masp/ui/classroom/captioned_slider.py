@@ -3,10 +3,11 @@
 from collections.abc import Callable
 
 from PyQt6.QtCore import QEvent
-from PyQt6.QtWidgets import QHBoxLayout, QWidget
+from PyQt6.QtWidgets import QWidget
 
 from realtime_masp.ui.widgets.controls import Slider, label
 from realtime_masp.ui.widgets.keys import bind_key, key_name
+from realtime_masp.ui.widgets.layout import row
 
 
 class CaptionedSlider(QWidget):
@@ -28,10 +29,7 @@ class CaptionedSlider(QWidget):
         self._caption = label()
         down, up = map(key_name, keys)
         self.slider = Slider(name, f"{tip}. {up} raises it and {down} lowers it", limits, self._moved, step=step)
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 8, 0)
-        layout.addWidget(self._caption)
-        layout.addWidget(self.slider, 1)
+        self.setLayout(row(self._caption, (self.slider, 1), margins=(0, 0, 8, 0)))
         bind_key(self, keys[1], f"Raise or lower {name}", lambda: self.slider.setValue(self.slider.value() + 1))
         bind_key(self, keys[0], f"Raise or lower {name}", lambda: self.slider.setValue(self.slider.value() - 1))
 

@@ -1,15 +1,12 @@
 """Real chords, from the microphone or a file."""
 
-from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
-
 from realtime_masp.lessons.ensemble import Ensemble
 from realtime_masp.lessons.singer import duet
 from realtime_masp.music.scale import Scale
 from realtime_masp.notes.verdict import verdict_on
-from realtime_masp.ui.classroom.sounding_view import PROSE_SCALE, TEXT_SCALE, TITLE_SCALE, Player
+from realtime_masp.ui.classroom.sounding_view import Player, ProsePanel
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.controls import ShortenedLabel, label
+from realtime_masp.ui.widgets.layout import STRETCH
 
 INVITATION = "Sing or play two to four notes together, and hold them."
 QUESTION = "Is there a lower note of which all these are harmonics? Do they sound pure?"
@@ -40,23 +37,10 @@ def purity(ensemble: Ensemble, scale: Scale) -> str:
     return "Pure" if verdict == "in tune" else f"{name} is {abs(cents):.0f} cents {verdict} of pure"
 
 
-class EnsemblePanel(QWidget):
+class EnsemblePanel(ProsePanel):
     def __init__(self, context: Context, player: Player) -> None:
-        super().__init__()
-        self._context, self._player = context, player
-        self.title, self.text = ShortenedLabel(), label(wrap=True)
-        self.title.setProperty(TEXT_SCALE, TITLE_SCALE)
-        self.text.setProperty(TEXT_SCALE, PROSE_SCALE)
-        self.text.setAlignment(Qt.AlignmentFlag.AlignTop)
-        controls, layout = QHBoxLayout(), QVBoxLayout(self)
-        controls.addStretch(1)
-        for button in player.source_buttons("Duet", "Play two synthetic singers who tune a third", duet, self):
-            controls.addWidget(button)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(4)
-        layout.addWidget(self.title)
-        layout.addWidget(self.text, 1)
-        layout.addLayout(controls)
+        super().__init__(context, player)
+        self.lay_out(STRETCH, *player.source_buttons("Duet", "Play two synthetic singers who tune a third", duet, self))
         self.show_ensemble(Ensemble())
 
     def start(self) -> None:
@@ -65,7 +49,7 @@ class EnsemblePanel(QWidget):
     def show_ensemble(self, ensemble: Ensemble) -> None:
         scale = self._context.scale
         self.title.show_value(headline(ensemble, scale))
-        if ensemble.chord and not self._context.config.display.hide_answers:
+        if ensemble.chord and not self.hides_answers:
             self.text.setText(f"{sharing(ensemble, scale)}.\n{purity(ensemble, scale)}.")
         else:
             self.text.setText(QUESTION if ensemble.chord else INVITATION)

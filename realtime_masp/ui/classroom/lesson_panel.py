@@ -2,34 +2,28 @@
 
 from functools import partial
 
-from PyQt6.QtCore import Qt, pyqtSignal
-from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PyQt6.QtCore import pyqtSignal
 
 from realtime_masp.audio.synth import Score
 from realtime_masp.lessons.demos import DEFAULT_DEMO, DEMOS, Demo, Passage
-from realtime_masp.ui.classroom.sounding_view import PROSE_SCALE, TEXT_SCALE, TITLE_SCALE, Player
+from realtime_masp.ui.classroom.sounding_view import Player, ProsePanel
+from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, ShortenedLabel, Toggle, describe, label
 from realtime_masp.ui.widgets.keys import bind_key
 
 NAMES = list(DEMOS)
 
 
-class LessonPanel(QWidget):
+class LessonPanel(ProsePanel):
     """A lesson plays its passages in turn, until one of them is held."""
 
     lesson_changed = pyqtSignal(arguments=[])
 
-    def __init__(self, player: Player) -> None:
-        super().__init__()
-        self._player = player
+    def __init__(self, context: Context, player: Player) -> None:
+        super().__init__(context, player)
         self.name = DEFAULT_DEMO
         self.held: int | None = None
-        self._hides_answers = False
-        self._title, self._count, self._text = label(), label(role="muted"), label(wrap=True)
-        self._title.setProperty(TEXT_SCALE, TITLE_SCALE)
-        self._text.setProperty(TEXT_SCALE, PROSE_SCALE)
-        self._text.setAlignment(Qt.AlignmentFlag.AlignTop)
-        self._hint = ShortenedLabel("muted")
+        self._count, self._hint = label(role="muted"), ShortenedLabel("muted")
         self._back = Button("‹ Back", "Previous lesson", partial(self.step, -1), key="Left")
         self._next = Button("Next ›", "Next lesson", partial(self.step, 1), key="Right")
         # A presenter's clicker sends these.
@@ -42,22 +36,8 @@ class LessonPanel(QWidget):
         self.passage_buttons = [
             self._passage_button(index) for index in range(max(len(d.passages) for d in DEMOS.values()))
         ]
-
-        heading, sounds = QHBoxLayout(), QHBoxLayout()
-        heading.addWidget(self._title, 1)
-        for widget in (self._count, self._back, self._next):
-            heading.addWidget(widget)
-        for widget in self.passage_buttons:
-            sounds.addWidget(widget)
-        sounds.addSpacing(8)
-        sounds.addWidget(self._hint, 1)
-        sounds.addWidget(self._in_turn)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(4)
-        layout.addLayout(heading)
-        layout.addWidget(self._text, 1)
-        layout.addLayout(sounds)
+        steps = self._count, self._back, self._next
+        self.lay_out(*self.passage_buttons, 8, (self._hint, 1), self._in_turn, beside_title=steps)
 
     @property
     def demo(self) -> Demo:
@@ -86,14 +66,14 @@ class LessonPanel(QWidget):
         self._next.setEnabled(place < len(NAMES) - 1)
         for index, button in enumerate(self.passage_buttons):
             button.setVisible(index < len(self.demo.passages))
-        self.hide_answers(self._hides_answers)
+        self.show_words()
         self.hold(None)
         self.lesson_changed.emit()
 
-    def hide_answers(self, hidden: bool) -> None:
-        demo, self._hides_answers = self.demo, hidden
-        self._title.setText("What do you hear?" if hidden else demo.title)
-        self._text.setText(demo.question if hidden else demo.text)
+    def show_words(self) -> None:
+        demo, hidden = self.demo, self.hides_answers
+        self.title.show_value("What do you hear?" if hidden else demo.title)
+        self.text.setText(demo.question if hidden else demo.text)
         self._hint.show_value(
             "Space pauses." + " F: fundamental out or in." * (demo.compares_fundamental and not hidden)
         )

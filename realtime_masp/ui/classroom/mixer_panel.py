@@ -4,7 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QWidget
+from PyQt6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
 from realtime_masp.audio.synth import Score, steady
 from realtime_masp.lessons.mixer import (
@@ -22,6 +22,7 @@ from realtime_masp.ui.classroom.sounding_view import STEADY_WAV_S, TEXT_SCALE, P
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Choice, NumberBox, Slider, Toggle, label
 from realtime_masp.ui.widgets.keys import bind_key
+from realtime_masp.ui.widgets.layout import row
 
 SHIFT_STEP_HZ = 10
 
@@ -76,31 +77,26 @@ class MixerPanel(QWidget):
 
         sound = QGridLayout()
         sound.setVerticalSpacing(4)
-        for row, (name, control, button) in enumerate(
+        for line, controls in enumerate(
             (
-                ("Note", self.fundamental, self._without),
-                ("Wave", self.waveform, self.saved),
-                ("Shift", self.shift, self._detuning),
+                (label("Note", "muted"), self.fundamental, self._without),
+                (label("Wave", "muted"), self.waveform, self.saved),
+                (label("Shift", "muted"), self.shift, self._detuning),
             )
         ):
-            sound.addWidget(label(name, "muted"), row, 0)
-            sound.addWidget(control, row, 1)
-            sound.addWidget(button, row, 2)
+            for place, control in enumerate(controls):
+                sound.addWidget(control, line, place)
 
         self.strips = [_Strip(self, number) for number in range(1, CHANNELS + 1)]
         strips = QGridLayout()
         strips.setSpacing(2)
         strips.setRowStretch(1, 1)
         for column, strip in enumerate(self.strips):
-            for row, widget in ((0, strip.value), (1, strip.level), (1, strip.detune)):
-                strips.addWidget(widget, row, column, Qt.AlignmentFlag.AlignHCenter)
+            for line, widget in ((0, strip.value), (1, strip.level), (1, strip.detune)):
+                strips.addWidget(widget, line, column, Qt.AlignmentFlag.AlignHCenter)
             strips.addWidget(strip.switch, 2, column)
             strips.setColumnStretch(column, 1)
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(12)
-        layout.addLayout(sound)
-        layout.addLayout(strips, 1)
+        self.setLayout(row(sound, (strips, 1), spacing=12))
         self._show()
 
     @property

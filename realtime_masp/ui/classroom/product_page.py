@@ -5,7 +5,7 @@ from collections.abc import Callable
 
 import numpy as np
 from numpy.typing import NDArray
-from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QWidget
 
 from realtime_masp.dsp.spectrum.equations import masp_factors
 from realtime_masp.ui.classroom.captioned_slider import CaptionedSlider
@@ -14,6 +14,7 @@ from realtime_masp.ui.classroom.hearing import Hearing, LiveFigure
 from realtime_masp.ui.classroom.spectra_page import HEADROOM, SPAN, draw_hz_grid, draw_masp
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button
+from realtime_masp.ui.widgets.layout import column, row
 
 MOST_FACTORS = 24  # more would not be told apart in the stack
 
@@ -82,16 +83,9 @@ class ProductPage(QWidget):
             on_change,
             keys=("Shift+N", "N"),
         )
-        sliders = QHBoxLayout()
-        sliders.addWidget(self.n, 1)
-        sliders.addWidget(self.b, 1)
-        sliders.addWidget(Button("From n = 1", "Start again from one factor; then add them with N", self._from_one))
-        sliders.addWidget(Button("Reset", "Go back to the tracker's own b and n", self._reset))
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(2)
-        layout.addWidget(self.stack, 1)
-        layout.addLayout(sliders)
+        from_one = Button("From n = 1", "Start again from one factor; then add them with N", self._from_one)
+        reset = Button("Reset", "Go back to the tracker's own b and n", self._reset)
+        self.setLayout(column((self.stack, 1), row((self.n, 1), (self.b, 1), from_one, reset), spacing=2))
         self._show_settings()
 
     def multiplied(self, hearing: Hearing) -> Hearing:

@@ -1,7 +1,9 @@
 """What the Classroom and Consonance views share: a synthesiser that plays through the session, and large type."""
 
+from collections.abc import Sequence
 from functools import partial
 
+from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QResizeEvent
 from PyQt6.QtWidgets import QWidget
 
@@ -18,7 +20,8 @@ from realtime_masp.ui.shell.sources import ask_and_open_file, use_microphone
 from realtime_masp.ui.theme import font
 from realtime_masp.ui.view import Context, View
 from realtime_masp.ui.widgets.bound import setting_toggle
-from realtime_masp.ui.widgets.controls import Button, label
+from realtime_masp.ui.widgets.controls import Button, ShortenedLabel, label
+from realtime_masp.ui.widgets.layout import Part, column, row
 from realtime_masp.ui.widgets.saving import ask_save_path
 
 TEXT_SCALE = "text_scale"  # a widget's property: its type size, against plain text
@@ -71,6 +74,25 @@ class Player:
             Button("Microphone", "Listen to the microphone", partial(use_microphone, self._context), key="I"),
             Button("Open file…", "Choose a recording", partial(ask_and_open_file, self._context, parent), key="O"),
         ]
+
+
+class ProsePanel(QWidget):
+    """A title and a few sentences for the class, over the controls of their sound."""
+
+    def __init__(self, context: Context, player: Player) -> None:
+        super().__init__()
+        self._context, self._player = context, player
+        self.title, self.text = ShortenedLabel(), label(wrap=True)
+        self.title.setProperty(TEXT_SCALE, TITLE_SCALE)
+        self.text.setProperty(TEXT_SCALE, PROSE_SCALE)
+        self.text.setAlignment(Qt.AlignmentFlag.AlignTop)
+
+    @property
+    def hides_answers(self) -> bool:
+        return self._context.config.display.hide_answers
+
+    def lay_out(self, *controls: Part, beside_title: Sequence[QWidget] = ()) -> None:
+        self.setLayout(column(row((self.title, 1), *beside_title), (self.text, 1), row(*controls), spacing=4))
 
 
 class SoundingView(View):

@@ -1,11 +1,13 @@
 """A row of buttons, each of which shows one widget and hides the others."""
 
 from collections.abc import Callable
+from functools import partial
 from typing import Generic, TypeVar
 
-from PyQt6.QtWidgets import QHBoxLayout, QWidget
+from PyQt6.QtWidgets import QWidget
 
 from realtime_masp.ui.widgets.controls import Toggle
+from realtime_masp.ui.widgets.layout import row
 
 Shown = TypeVar("Shown", bound=QWidget)
 
@@ -13,32 +15,19 @@ Shown = TypeVar("Shown", bound=QWidget)
 class Tabs(QWidget, Generic[Shown]):
     """The caller lays the widgets out. Unlike in a stack, a hidden one asks for no room."""
 
-    current: Shown
-
-    def __init__(self, on_choose: Callable[[], object]) -> None:
+    def __init__(self, on_choose: Callable[[], object], *tabs: tuple[Shown, str, str, str]) -> None:
+        """Each widget comes with its button's text, tooltip and key. The first is shown."""
         super().__init__()
         self._on_choose = on_choose
-        self._buttons: dict[Shown, Toggle] = {}
-        self._row = QHBoxLayout(self)
-        self._row.setContentsMargins(0, 0, 0, 0)
-        self._row.setSpacing(4)
-
-    @property
-    def widgets(self) -> list[Shown]:
-        return list(self._buttons)
-
-    def add(self, widget: Shown, text: str, tip: str, key: str) -> None:
-        """The first one added is the first shown."""
-        button = Toggle(text, tip, lambda _: self.choose(widget), key=key)
-        self._row.addWidget(button)
-        if self._buttons:
+        self._buttons = {each: Toggle(text, tip, partial(self.choose, each), key=key) for each, text, tip, key in tabs}
+        self.widgets = list(self._buttons)
+        self.current = self.widgets[0]
+        self._buttons[self.current].show_value(True)
+        for widget in self.widgets[1:]:
             widget.hide()
-        else:
-            self.current = widget
-            button.show_value(True)
-        self._buttons[widget] = button
+        self.setLayout(row(*self._buttons.values(), spacing=4))
 
-    def choose(self, chosen: Shown) -> None:
+    def choose(self, chosen: Shown, _: bool = True) -> None:
         self.current.hide()
         self.current = chosen
         chosen.show()

@@ -1,8 +1,5 @@
 """The Classroom view: a sound chosen below, and a way of looking at it above."""
 
-from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout
-
 from realtime_masp.lessons.demos import DEMOS
 from realtime_masp.ui.classroom.ensemble_panel import EnsemblePanel
 from realtime_masp.ui.classroom.lesson_panel import LessonPanel
@@ -17,6 +14,7 @@ from realtime_masp.ui.classroom.time_page import WIDE_HZ, TimePage
 from realtime_masp.ui.classroom.voice_panel import VoicePanel
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, label, panel
+from realtime_masp.ui.widgets.layout import STRETCH, column, row
 
 SIDE_EM = 14
 PANEL_EM = 9.2
@@ -32,54 +30,40 @@ CLOSE_UPS_HZ = {
 class ClassroomView(SoundingView):
     def __init__(self, context: Context) -> None:
         super().__init__(context, "Classroom")
-        self.lessons, self.mixer = LessonPanel(self.player), MixerPanel(context, self.player)
+        self.lessons, self.mixer = LessonPanel(context, self.player), MixerPanel(context, self.player)
         self.voice, self.ensemble = VoicePanel(context, self.player), EnsemblePanel(context, self.player)
         self.spectra, self.over_time = SpectraPage(context), TimePage(context)
         self.rivals, self.product = RivalsPage(context), ProductPage(context, self._show_hearing)
         self.readout = Readout(context)
-        self.sounds: Tabs[LessonPanel | MixerPanel | VoicePanel | EnsemblePanel] = Tabs(self._start_sound)
-        self.sounds.add(self.lessons, "Lessons", "Play the ready lessons", "L")
-        self.sounds.add(self.mixer, "Mixer", "Build a tone from its partials", "M")
-        self.sounds.add(self.voice, "Voice", "Take the fundamental out of a voice or a file", "V")
-        self.sounds.add(self.ensemble, "Chord", "Hear the tones that pupils sing or play together", "C")
-        self.pages: Tabs[SpectraPage | TimePage | RivalsPage | ProductPage] = Tabs(self._show_hearing)
-        self.pages.add(self.spectra, "Spectra", "Show the spectrum and the MASP spectrum", "S")
-        self.pages.add(self.over_time, "Over time", "Show how the spectra change", "T")
-        self.pages.add(self.rivals, "Rival models", "Compare six models of pitch", "R")
-        self.pages.add(self.product, "Product", "Show how the MASP product is built", "P")
+        self.sounds = Tabs[LessonPanel | MixerPanel | VoicePanel | EnsemblePanel](
+            self._start_sound,
+            (self.lessons, "Lessons", "Play the ready lessons", "L"),
+            (self.mixer, "Mixer", "Build a tone from its partials", "M"),
+            (self.voice, "Voice", "Take the fundamental out of a voice or a file", "V"),
+            (self.ensemble, "Chord", "Hear the tones that pupils sing or play together", "C"),
+        )
+        self.pages = Tabs[SpectraPage | TimePage | RivalsPage | ProductPage](
+            self._show_hearing,
+            (self.spectra, "Spectra", "Show the spectrum and the MASP spectrum", "S"),
+            (self.over_time, "Over time", "Show how the spectra change", "T"),
+            (self.rivals, "Rival models", "Compare six models of pitch", "R"),
+            (self.product, "Product", "Show how the MASP product is built", "P"),
+        )
         self._save = Button("Save WAV…", "Save the sound as a WAV file", self._save_sound, key="Shift+S")
         self._panel = panel()
         self._lay_out()
         self.lessons.lesson_changed.connect(self._show_lesson)
         self._seen_source_name = ""
-        self._hide_captions()
-        context.config_changed.connect(self._hide_captions)
+        self._show_words()
+        context.config_changed.connect(self._show_words)
 
     def _lay_out(self) -> None:
-        bar, side, middle, below = QHBoxLayout(), QVBoxLayout(), QHBoxLayout(), QHBoxLayout(self._panel)
-        for caption, tabs in (("Hear", self.sounds), ("See", self.pages)):
-            bar.addWidget(label(caption, "muted"))
-            bar.addWidget(tabs)
-            bar.addStretch(1)
-        bar.addWidget(self.hide_answers)
-        for page in self.pages.widgets:
-            middle.addWidget(page, 1)
-        side.setSpacing(0)
-        side.addWidget(self.readout, 1)
-        side.addSpacing(4)
-        side.addWidget(self._save, alignment=Qt.AlignmentFlag.AlignHCenter)
-        middle.setSpacing(0)
-        middle.addLayout(side)
-        below.setContentsMargins(12, 8, 12, 8)
-        for sound in self.sounds.widgets:
-            below.addWidget(sound)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(12, 8, 12, 8)
-        layout.setSpacing(6)
-        layout.addLayout(bar)
-        layout.addWidget(self.silence_notice)
-        layout.addLayout(middle, 1)
-        layout.addWidget(self._panel)
+        hear, see = label("Hear", "muted"), label("See", "muted")
+        bar = row(hear, self.sounds, STRETCH, see, self.pages, STRETCH, self.hide_answers)
+        side = column((self.readout, 1), 4, row(STRETCH, self._save, STRETCH), spacing=0)
+        middle = row(*((page, 1) for page in self.pages.widgets), side, spacing=0)
+        self._panel.setLayout(row(*self.sounds.widgets, margins=(12, 8, 12, 8)))
+        self.setLayout(column(bar, self.silence_notice, (middle, 1), self._panel, margins=(12, 8, 12, 8), spacing=6))
 
     @property
     def hears_chords(self) -> bool:
@@ -132,9 +116,9 @@ class ClassroomView(SoundingView):
         if hearing.ensemble:
             self.ensemble.show_ensemble(hearing.ensemble)
 
-    def _hide_captions(self) -> None:
-        for sound in (self.lessons, self.voice):
-            sound.hide_answers(self.context.config.display.hide_answers)
+    def _show_words(self) -> None:
+        self.lessons.show_words()
+        self.voice.show_words()
         self._show_hearing()
 
     def _follow_source(self) -> None:

@@ -1,14 +1,12 @@
 """The fundamental filter, on the microphone or a file."""
 
-from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
-
 from realtime_masp.lessons.feedback import FeedbackGuard
 from realtime_masp.lessons.fundamental_filter import FundamentalFilter
 from realtime_masp.lessons.singer import singer
-from realtime_masp.ui.classroom.sounding_view import PROSE_SCALE, TEXT_SCALE, TITLE_SCALE, Player
+from realtime_masp.ui.classroom.sounding_view import Player, ProsePanel
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Choice, Toggle, label
+from realtime_masp.ui.widgets.layout import STRETCH
 
 TEXT = (
     "Sing a vowel, open a recording or play the synthetic singer, then take the fundamental out. A filter follows "
@@ -18,19 +16,15 @@ QUESTION = "A filter will take the lowest partials out of this voice. What will 
 FEEDBACK = "The microphone heard the speakers, so it is no longer played. Use headphones, or turn the speakers down."
 
 
-class VoicePanel(QWidget):
+class VoicePanel(ProsePanel):
     """The microphone is never played until the user asks, and then only through the feedback guard."""
 
     def __init__(self, context: Context, player: Player) -> None:
-        super().__init__()
-        self._context, self._player = context, player
+        super().__init__(context, player)
         self.filter = FundamentalFilter()
         self._guarded_source: object = None
-        title, text, self._state = label("A voice without its fundamental"), label(wrap=True), label(role="muted")
-        self._text = text
-        title.setProperty(TEXT_SCALE, TITLE_SCALE)
-        text.setProperty(TEXT_SCALE, PROSE_SCALE)
-        text.setAlignment(Qt.AlignmentFlag.AlignTop)
+        self._state = label(role="muted")
+        self.title.show_value("A voice without its fundamental")
         self.without = Toggle("No fundamental (F)", "Take the fundamental out, or put it back", self._apply, key="F")
         self.how_many = Choice(
             "Partials to remove",
@@ -43,20 +37,8 @@ class VoicePanel(QWidget):
         self.monitor = Toggle(
             "Hear the microphone", "Play the filtered microphone. Use headphones", self._set_monitor, key="H"
         )
-        heading, controls = QHBoxLayout(), QHBoxLayout()
-        heading.addWidget(title, 1)
-        heading.addWidget(self._state)
-        for widget in (self.without, self.how_many, self.monitor):
-            controls.addWidget(widget)
-        controls.addStretch(1)
-        for button in player.source_buttons("Singer", "Play a synthetic singer", singer, self):
-            controls.addWidget(button)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(4)
-        layout.addLayout(heading)
-        layout.addWidget(text, 1)
-        layout.addLayout(controls)
+        sources = player.source_buttons("Singer", "Play a synthetic singer", singer, self)
+        self.lay_out(self.without, self.how_many, self.monitor, STRETCH, *sources, beside_title=[self._state])
 
     def start(self) -> None:
         self._player.listen(singer)
@@ -65,8 +47,8 @@ class VoicePanel(QWidget):
     def stop(self) -> None:
         self._context.session.set_filter(None)
 
-    def hide_answers(self, hidden: bool) -> None:
-        self._text.setText(QUESTION if hidden else TEXT)
+    def show_words(self) -> None:
+        self.text.setText(QUESTION if self.hides_answers else TEXT)
 
     def refresh(self) -> None:
         session = self._context.session

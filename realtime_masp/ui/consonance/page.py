@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 from PyQt6.QtCore import QTimer
-from PyQt6.QtWidgets import QHBoxLayout, QWidget
+from PyQt6.QtWidgets import QWidget
 
 from realtime_masp.dsp.spectrum.consonance import Model
 from realtime_masp.lessons.intervals import Chord, Rating, ranked, rate
 from realtime_masp.live.job import Job
 from realtime_masp.ui.consonance.charts import ChordChart
 from realtime_masp.ui.consonance.table import ChordTable, RankedTable
+from realtime_masp.ui.widgets.layout import row
 
 POLL_MS = 5  # while work is under way, so that a chart keeps up with a slider
 
@@ -81,11 +82,7 @@ class ChartPage(Page):
         super().__init__(table, chart.chords, chart.semitones)
         self.chart = chart
         self._compute = compute
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(6)
-        layout.addWidget(chart, 1)
-        layout.addWidget(table)
+        self.setLayout(row((chart, 1), table, spacing=6))
         table.mark(self.semitones)
 
     def poll(self, model: Model) -> bool:

@@ -3,7 +3,6 @@
 from functools import partial
 
 import numpy as np
-from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout
 
 from realtime_masp.audio.synth import Score, steady
 from realtime_masp.dsp.spectrum.consonance import Model, triad_map
@@ -23,6 +22,7 @@ from realtime_masp.ui.consonance.votes import VotePage
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Choice, Toggle
 from realtime_masp.ui.widgets.keys import bind_key
+from realtime_masp.ui.widgets.layout import STRETCH, column, row
 
 RING_S = 2.0  # a chord sounds on for this long after the click
 NUDGE_SEMITONES = 0.05
@@ -40,10 +40,12 @@ class ConsonanceView(SoundingView):
         self.intervals = ChartPage(self.curves, interval_curves, RankedTable(context, "Interval", "Table I"))
         self.triads = ChartPage(MapChart(context), triad_map, RankedTable(context, "Triad", "Table II"))
         self.vote = VotePage(context)
-        self.pages: Tabs[Page] = Tabs(self._change_page)
-        self.pages.add(self.intervals, "Intervals", "Show H and roughness for two tones", "I")
-        self.pages.add(self.triads, "Triads", "Show the H map of three tones", "T")
-        self.pages.add(self.vote, "Class vote", "Let the class rank the intervals, and test the models", "V")
+        self.pages = Tabs[Page](
+            self._change_page,
+            (self.intervals, "Intervals", "Show H and roughness for two tones", "I"),
+            (self.triads, "Triads", "Show the H map of three tones", "T"),
+            (self.vote, "Class vote", "Let the class rank the intervals, and test the models", "V"),
+        )
         self.now_playing = NowPlaying(context)
         self.timbre = Choice(
             "Timbre",
@@ -82,27 +84,12 @@ class ConsonanceView(SoundingView):
             page.table.picked.connect(self._pick)
 
     def _lay_out(self) -> None:
-        bar, below, sound, layout = QHBoxLayout(), QHBoxLayout(), QVBoxLayout(), QVBoxLayout(self)
         reset = Button("Reset", "Go back to the paper's settings", self._reset_and_ring, key="Backspace")
         save = Button("Save WAV…", "Save the sound as a WAV file", self._save_sound, key="Shift+S")
-        bar.addWidget(self.pages)
-        bar.addSpacing(8)
-        for control in (self.b, self.sigma, self.timbre, reset, self.hide_answers):
-            bar.addWidget(control, isinstance(control, CaptionedSlider))
-        layout.setContentsMargins(12, 8, 12, 4)
-        layout.addLayout(bar)
-        layout.addWidget(self.silence_notice)
-        for page in self.pages.widgets:
-            layout.addWidget(page, 1)
-        sound.addStretch(1)
-        sound.addWidget(self.listen)
-        sound.addWidget(self.hold)
-        sound.addWidget(save)
-        sound.addStretch(1)
-        below.addWidget(self.now_playing, 1)
-        sound.setSpacing(4)
-        below.addLayout(sound)
-        layout.addLayout(below)
+        bar = row(self.pages, 8, (self.b, 1), (self.sigma, 1), self.timbre, reset, self.hide_answers)
+        below = row((self.now_playing, 1), column(STRETCH, self.listen, self.hold, save, STRETCH, spacing=4))
+        pages = ((page, 1) for page in self.pages.widgets)
+        self.setLayout(column(bar, self.silence_notice, *pages, below, margins=(12, 8, 12, 4)))
 
     def _bind_keys(self) -> None:
         bind_key(self, ["Return", "Enter"], "Play the chord again", self._ring)

@@ -6,7 +6,6 @@ from functools import partial
 
 import numpy as np
 from PyQt6.QtCore import Qt, pyqtSignal
-from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout
 
 from realtime_masp.dsp.spectrum.consonance import Model
 from realtime_masp.lessons.agreement import rank_correlation
@@ -17,6 +16,7 @@ from realtime_masp.ui.consonance.table import ChordTable
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, NumberBox
 from realtime_masp.ui.widgets.keys import bind_key
+from realtime_masp.ui.widgets.layout import column, row
 
 Votes = dict[Chord, int]
 Ratings = dict[Chord, Rating]
@@ -41,14 +41,7 @@ class VotePage(Page):
         )
         self.ballot.voted.connect(self._show_votes)
         self.ballot.mark(self.semitones)
-        side, layout = QVBoxLayout(), QHBoxLayout(self)
-        side.setSpacing(4)
-        side.addWidget(self.ballot, 1)
-        side.addWidget(self._clear)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(6)
-        layout.addWidget(self.chart, 1)
-        layout.addLayout(side)
+        self.setLayout(row((self.chart, 1), column((self.ballot, 1), self._clear, spacing=4), spacing=6))
         for digit in "0123456789":
             listed = "Type the votes for this interval" if digit in "09" else ""
             bind_key(self, digit, listed, partial(self.ballot.start_typing, digit))
@@ -86,14 +79,14 @@ class Ballot(ChordTable):
         super().__init__(context, "Ballot", tip, {"Interval": 8.4, "Votes": 5.2})
         self.boxes: dict[Chord, NumberBox] = {}
         self.show_rows({chord: [chord.name] for chord in CHORDS})
-        for row, chord in enumerate(CHORDS):
+        for line, chord in enumerate(CHORDS):
             name, tip = f"Votes for the {chord.name.lower()}", "Hands or points: more is more pleasant"
             box = self.boxes[chord] = NumberBox(name, tip, (_NO_VOTE, MOST_VOTES), lambda _: self._count())
             box.setSpecialValueText("–")
             box.setKeyboardTracking(True)
             box.setProperty("role", "cell")
             box.show_value(_NO_VOTE)
-            self.setCellWidget(row, 1, box)
+            self.setCellWidget(line, 1, box)
 
     def mark(self, semitones: tuple[float, ...]) -> None:
         for box in self.boxes.values():
@@ -173,7 +166,7 @@ class VoteChart(Figure):
         return list(dict.fromkeys(chord for waveform in self.compared for chord in self._votes.get(waveform, {})))
 
     def _names(self, *_: float) -> list[tuple[float, str]]:
-        return [(-row - 0.5, chord.name) for row, chord in enumerate(self._rows)]
+        return [(-line - 0.5, chord.name) for line, chord in enumerate(self._rows)]
 
     def draw(self) -> None:
         theme, compared, rows = self.context.theme, self.compared, self._rows
@@ -200,7 +193,9 @@ class VoteChart(Figure):
 
     def _draw_column(self, pane: Pane, series: Sequence[Mapping[Chord, float]], decimals: int, ink: str) -> None:
         theme, has_two = self.context.theme, len(series) > 1
-        shown = [{-row - 0.5: each[chord] for row, chord in enumerate(self._rows) if chord in each} for each in series]
+        shown = [
+            {-line - 0.5: each[chord] for line, chord in enumerate(self._rows) if chord in each} for each in series
+        ]
         scale = (1 - pane.width_of("0.000")) / (
             max((value for each in shown for value in each.values()), default=0) or 1
         )

@@ -6,12 +6,11 @@ from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
 
 from realtime_masp.dsp.frames import PARTIALS
-from realtime_masp.music.notes import Spelling
+from realtime_masp.music.notes import Spelling, signed
 from realtime_masp.notes.verdict import Verdict, verdict_on
 from realtime_masp.settings.analysis import MAX_VOICES
 from realtime_masp.ui.theme import VERDICT_SHAPES, Theme, colour, font
 from realtime_masp.ui.widgets.painted import CENTRE, LEFT, RIGHT, Backed, Painted, fill_round, text_width, write
-from realtime_masp.ui.wording import signed
 
 IN_TUNE_CENTS = 10  # what a listener accepts from a voice; the Tuner has a finer band of its own
 VOICE_INKS: tuple[str | int, ...] = ("trace", 3, 5, "text", 2, 1)  # no blue, which is MASP's

@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PyQt6.QtWidgets import QHBoxLayout, QWidget
+from PyQt6.QtWidgets import QWidget
 
 from realtime_masp.settings.display import Display
 from realtime_masp.ui.monitor.plots import Plots
@@ -10,6 +10,7 @@ from realtime_masp.ui.monitor.shares import HARMONICITY, MASP, SPECTROGRAM, Shar
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Toggle
 from realtime_masp.ui.widgets.keys import bind_key
+from realtime_masp.ui.widgets.layout import row
 
 _NAMES = {
     SPECTROGRAM: ("Spectrogram", "spectrogram"),
@@ -27,14 +28,11 @@ class PlotChoice(QWidget):
         self._context, self._plots = context, plots
         self._before_hiding = shares_of(Display())
         self._toggles: dict[str, Toggle] = {}
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.setSpacing(2)
         for number, (plot, (text, name)) in enumerate(_NAMES.items(), 1):
             tip = f"Show or hide the {name}"
             self._toggles[plot] = Toggle(text, tip, partial(self._show, plot), key=str(number)).flat()
             self._toggles[plot].setAccessibleName(tip)
-            row.addWidget(self._toggles[plot])
+        self.setLayout(row(*self._toggles.values(), spacing=2))
         for held, which, index in (("Shift", "upper", 0), ("Alt", "lower", -1)):
             for key, by in (("Up", -_KEY_SHARE), ("Down", _KEY_SHARE)):
                 bind_key(self, f"{held}+{key}", f"Move the {which} border of the plots", partial(self._move, index, by))

@@ -7,11 +7,11 @@ import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import QPointF, pyqtSignal
 from PyQt6.QtGui import QResizeEvent
-from PyQt6.QtWidgets import QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QWidget
 
 from realtime_masp.dsp.frames import FRAME_RATE, Frames
 from realtime_masp.live.history import History
-from realtime_masp.music.notes import hz_to_note, note_to_hz
+from realtime_masp.music.notes import hz_to_note, note_to_hz, signed
 from realtime_masp.settings.display import OCTAVE_LIMITS, SPAN_LIMITS_S
 from realtime_masp.ui.monitor.caption import Caption, Words
 from realtime_masp.ui.monitor.displays import IN_TUNE_CENTS, VOICE_INKS
@@ -21,9 +21,10 @@ from realtime_masp.ui.monitor.shades import masp_shades, spectrum_shades
 from realtime_masp.ui.monitor.shares import HARMONICITY, MASP, PLOTS, SPECTROGRAM, Shares, shares_of, with_border_moved
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.layers import Band, Image, Layer, NoteGrid, Pen, Sheet, Trace, Values, pitch_of
+from realtime_masp.ui.widgets.layout import column
 from realtime_masp.ui.widgets.pitch_plot import PITCH, TIME, clock_ticks, seconds_ticks
 from realtime_masp.ui.widgets.saving import offer_png
-from realtime_masp.ui.wording import clock, signed
+from realtime_masp.ui.wording import clock
 
 LOWEST, HIGHEST = hz_to_note(25), hz_to_note(9300)  # inside the tracker's bins
 LOWEST_H = 0.02  # its axis is logarithmic, as H is a ratio and most sounds lie under 0.3
@@ -61,9 +62,9 @@ class Plots(QWidget):
         self.panes[HARMONICITY].strip.set_layers([Trace(self._read_h, [Pen("good", 1.4, fill=0.16)], leap=math.inf)])
         self._masp, self.box = masp, self.panes[MASP].box
         self.captions = {plot: Caption(context) for plot in PLOTS}
-        self._column = QVBoxLayout(self)
-        self._column.setContentsMargins(0, 2, 0, 0)
-        self._column.setSpacing(0)
+        parts = (part for plot in PLOTS for part in (self.captions[plot], self.panes[plot]))
+        self._column = column(*parts, margins=(0, 2, 0, 0), spacing=0)
+        self.setLayout(self._column)
         for plot, pane in self.panes.items():
             pane.setLimits(minXRange=SPAN_LIMITS_S[0], maxXRange=SPAN_LIMITS_S[1], yMin=LOWEST, yMax=HIGHEST)
             pane.setLimits(minYRange=12 * OCTAVE_LIMITS[0], maxYRange=12 * OCTAVE_LIMITS[1])
@@ -71,8 +72,6 @@ class Plots(QWidget):
             pane.pointed.connect(partial(self._point, pane))
             self.captions[plot].dragged.connect(partial(self._drag_border, plot))
             self.captions[plot].released.connect(self._drop_border)
-            self._column.addWidget(self.captions[plot])
-            self._column.addWidget(pane)
         context.config_changed.connect(self._follow_settings)
         context.zoom_changed.connect(self._follow_settings)
         self._follow_settings()

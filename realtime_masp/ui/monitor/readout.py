@@ -1,7 +1,7 @@
 """The panel beside the Monitor's plots: the note, and all that is known about it."""
 
 import numpy as np
-from PyQt6.QtWidgets import QFrame, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QFrame, QWidget
 
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.live.history import History
@@ -27,6 +27,7 @@ from realtime_masp.ui.monitor.displays import (
 )
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Choice, Toggle, describe
+from realtime_masp.ui.widgets.layout import column, grouped
 
 _DIGITS_FRAMES = FRAME_RATE // 5  # digits that change more than five times a second cannot be read
 _READING_FRAMES = 8  # between two looks for a new note
@@ -72,25 +73,11 @@ class Readout(QFrame):
         )
         tip = "Show only the pitch, over one octave, with the band that counts as in tune"
         self._alone = Toggle("Pitch alone", tip, self._show_pitch_alone, key="P")
-        self._one_note = QWidget()
-        column = QVBoxLayout(self._one_note)
-        column.setContentsMargins(0, 0, 0, 0)
-        for part, stretch in (
-            (self.note, 27),
-            (self.figures, 14),
-            (self.gauge, 6),
-            (QWidget(), 4),
-            (self.partials, 24),
-        ):
-            column.addWidget(part, stretch)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(18, 10, 18, 12)
-        layout.addWidget(self._listen)
-        layout.addWidget(self._alone)
-        layout.addWidget(self._one_note, 75)
-        layout.addWidget(self.voices, 75)
-        layout.addStretch(4)
-        layout.addWidget(self.shares, 16)
+        self._one_note = grouped(
+            column((self.note, 27), (self.figures, 14), (self.gauge, 6), (QWidget(), 4), (self.partials, 24))
+        )
+        readings = (self._one_note, 75), (self.voices, 75), (None, 4), (self.shares, 16)
+        self.setLayout(column(self._listen, self._alone, *readings, margins=(18, 10, 18, 12)))
         self.reading: Reading | None = None
         self.target: Target | None = None
         self._shown_hz: float | None = None
@@ -128,12 +115,12 @@ class Readout(QFrame):
     def _show_voices(self, history: History, end: int) -> None:
         frames, scale = history.read(end - LOOK_BACK_FRAMES, end), self._context.scale
         voices, confidences = [], []
-        for column, track in enumerate(frames.voice_frequency.T):
+        for number, track in enumerate(frames.voice_frequency.T):
             if np.isfinite(track[-_ENDED_FRAMES:]).any() and (hz := centre_now(track)) is not None:
                 target = scale.nearest(hz)
-                confidences.append(float(np.nanmean(frames.voice_confidence[-NOW_FRAMES:, column])))
+                confidences.append(float(np.nanmean(frames.voice_confidence[-NOW_FRAMES:, number])))
                 voices.append(
-                    Voice(column, target.label, round(hz, 1), scale.cents(hz, target), confidences[-1] >= _SURE)
+                    Voice(number, target.label, round(hz, 1), scale.cents(hz, target), confidences[-1] >= _SURE)
                 )
         self.reading = self.target = None
         self.voices.show_value(tuple(sorted(voices, key=lambda voice: -voice.hz)))

@@ -4,7 +4,7 @@ import math
 from functools import partial
 
 from PyQt6.QtCore import QSignalBlocker, Qt, QTimer
-from PyQt6.QtWidgets import QHBoxLayout, QScrollBar, QVBoxLayout
+from PyQt6.QtWidgets import QLayout, QScrollBar, QWidget
 
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.live.history import History
@@ -21,6 +21,7 @@ from realtime_masp.ui.view import Context, View
 from realtime_masp.ui.widgets.bound import setting_toggle
 from realtime_masp.ui.widgets.controls import Button, describe, label
 from realtime_masp.ui.widgets.keys import bind_key
+from realtime_masp.ui.widgets.layout import column, row
 from realtime_masp.ui.widgets.pitch_plot import PITCH, TIME
 
 HOME = hz_to_note(350)  # five octaves around it hold every voice, from B1 up, with its first partials
@@ -54,38 +55,26 @@ class MonitorView(View):
         context.config_changed.connect(self._settings_changed)
         context.paused_changed.connect(self._pause_changed)
 
-        plots = QVBoxLayout()
-        plots.addWidget(self.plots, 1)
-        plots.addLayout(self._make_tools())
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(0, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addLayout(plots, 77)
-        layout.addWidget(self.readout, 23)
+        self.setLayout(row((column((self.plots, 1), self._make_tools()), 77), (self.readout, 23), spacing=0))
         self.readout.setMinimumWidth(200)
         self._pause_changed()
 
-    def _make_tools(self) -> QHBoxLayout:
+    def _make_tools(self) -> QLayout:
         self.scroll_bar = describe(
             QScrollBar(Qt.Orientation.Horizontal), "Time", "Scroll back through the last two minutes"
         )
         self.scroll_bar.setSingleStep(FRAME_RATE // 4)
         self.scroll_bar.valueChanged.connect(lambda value: self.scroll_back((-value - self._frames_back) / FRAME_RATE))
-        tools = QHBoxLayout()
-        tools.setContentsMargins(12, 0, 6, 6)
-        tools.setSpacing(2)
+        zooms: list[QWidget] = []
         for caption, axis, keys in (("pitch", PITCH, ("-", "+")), ("time", TIME, ("[", "]"))):
-            tools.addWidget(label(caption.capitalize(), "muted"))
+            zooms.append(label(caption.capitalize(), "muted"))
             for text, way, factor, key in (("−", "out", _ZOOM_STEP, keys[0]), ("+", "in", 1 / _ZOOM_STEP, keys[1])):
                 button = Button(text, f"Zoom {way} in {caption}", partial(self._zoom, axis, factor), key=key).flat()
                 button.setAccessibleName(f"Zoom {way} in {caption}")
-                tools.addWidget(button)
-        follow = setting_toggle(self.context, "display.follow", "Follow", key="F")
-        reset = Button("Reset", "Go back to the usual zoom", self.reset_zoom, key="0")
-        tools.addWidget(follow.flat())
-        tools.addWidget(reset.flat())
-        tools.addWidget(self.scroll_bar, 1)
-        tools.addWidget(PlotChoice(self.context, self.plots))
+                zooms.append(button)
+        follow = setting_toggle(self.context, "display.follow", "Follow", key="F").flat()
+        reset = Button("Reset", "Go back to the usual zoom", self.reset_zoom, key="0").flat()
+        plot_choice = PlotChoice(self.context, self.plots)
 
         bind_key(self, "=", "", partial(self._zoom, PITCH, 1 / _ZOOM_STEP))  # + without Shift
         bind_key(self, "Left", "Scroll back or forward", partial(self._box.pan, TIME, -_KEY_SHARE))
@@ -94,7 +83,7 @@ class MonitorView(View):
         bind_key(self, "Down", "Move the pitch axis", partial(self._box.pan, PITCH, -_KEY_SHARE))
         bind_key(self, "Home", "Go to the oldest sound", lambda: self.scroll_back(math.inf))
         bind_key(self, "End", "Go to the present, and resume", lambda: self.context.set_paused(False))
-        return tools
+        return row(*zooms, follow, reset, (self.scroll_bar, 1), plot_choice, margins=(12, 0, 6, 6), spacing=2)
 
     @property
     def history(self) -> History:

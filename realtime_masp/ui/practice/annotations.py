@@ -10,13 +10,13 @@ from typing import NamedTuple
 from PyQt6.QtCore import QLineF, QRectF
 from PyQt6.QtGui import QColor, QPainter, QPen
 
+from realtime_masp.music.notes import signed
 from realtime_masp.notes.verdict import verdict_on
 from realtime_masp.practice import wording
 from realtime_masp.practice.workflow.scene import Note, engraved
 from realtime_masp.ui.theme import colour
 from realtime_masp.ui.widgets.layers import Sheet
 from realtime_masp.ui.widgets.painted import CENTRE, LEFT, fill_round, text_width, write
-from realtime_masp.ui.wording import signed
 
 LANE_EM = 2.2  # for the lyrics, along the foot of the plot
 _LYRIC_EM, _CROWDED_LYRIC_EM = 1.25, 0.95

@@ -3,6 +3,7 @@
 from PyQt6.QtCore import QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter
 
+from realtime_masp.music.notes import signed
 from realtime_masp.practice.workflow.scene import Headline
 from realtime_masp.ui.theme import VERDICT_SHAPES, Theme, font
 from realtime_masp.ui.view import Context
@@ -10,7 +11,6 @@ from realtime_masp.ui.widgets.announcer import Announcer
 from realtime_masp.ui.widgets.controls import describe
 from realtime_masp.ui.widgets.keys import bind_key
 from realtime_masp.ui.widgets.painted import LEFT, Painted, text_width, write
-from realtime_masp.ui.wording import signed
 
 _TITLE_EMS, _VERDICT_EMS = 2.9, 8.8  # room that is kept, so that nothing moves as the reading changes
 _DETAIL_PX = 14

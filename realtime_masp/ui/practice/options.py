@@ -8,6 +8,7 @@ from typing import Any
 from PyQt6.QtCore import QPoint, Qt
 from PyQt6.QtWidgets import QFormLayout, QFrame, QWidget
 
+from realtime_masp.music.notes import signed
 from realtime_masp.practice.plan import KEYS, SPEEDS
 from realtime_masp.practice.records import SPEAKING
 from realtime_masp.practice.reference import Reference, words
@@ -17,7 +18,7 @@ from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.bound import setting_number
 from realtime_masp.ui.widgets.controls import Button, Choice, Toggle, describe, label
 from realtime_masp.ui.widgets.keys import bind_key
-from realtime_masp.ui.wording import clock, signed
+from realtime_masp.ui.wording import clock
 
 _MODES = {"along": "Sing along", "repeat": "Listen, repeat", "alone": "No guide"}
 

@@ -5,8 +5,9 @@ from functools import partial
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QResizeEvent
-from PyQt6.QtWidgets import QGridLayout, QHBoxLayout, QSizePolicy, QWidget
+from PyQt6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
+from realtime_masp.music.notes import signed
 from realtime_masp.practice import wording
 from realtime_masp.practice.outcomes import Outcome
 from realtime_masp.practice.results import PLACES, Results
@@ -14,7 +15,7 @@ from realtime_masp.practice.speech import Figures
 from realtime_masp.ui.practice.table import Row, Table
 from realtime_masp.ui.theme import Theme
 from realtime_masp.ui.widgets.controls import Button, describe, label
-from realtime_masp.ui.wording import signed
+from realtime_masp.ui.widgets.layout import STRETCH, row
 
 _FIGURES: dict[str, Callable[[Figures], str]] = {
     "Mean": lambda it: f"{it.mean_hz:.0f} Hz",
@@ -82,14 +83,9 @@ class Places(QWidget):
             )
             for at in range(PLACES)
         ]
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
-        row.addWidget(self.play)
         for button in self.buttons:
             button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
-            row.addWidget(button, 100)
-        row.addStretch(1)
-        row.addWidget(self.loop)
+        self.setLayout(row(self.play, *((button, 100) for button in self.buttons), STRETCH, self.loop))
         self.play.setMinimumWidth(60)
 
     def show_results(self, results: Results | None) -> None:
@@ -129,9 +125,9 @@ class SpeechPanel(QWidget):
         grid.setContentsMargins(4, 4, 0, 10)
         for column, labels in enumerate([[label(name, "muted") for name in ("", *_FIGURES)], *self.columns]):
             grid.setColumnStretch(column, 4 if column else 3)
-            for row, each in enumerate(labels):
+            for line, each in enumerate(labels):
                 each.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-                grid.addWidget(each, row, column)
+                grid.addWidget(each, line, column)
 
     def show_figures(self, figures: dict[str, Figures | None]) -> None:
         for (head, *cells), (name, its) in zip(self.columns, figures.items(), strict=False):

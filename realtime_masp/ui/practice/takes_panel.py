@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 import pyqtgraph as pg
-from PyQt6.QtWidgets import QHBoxLayout, QMenu, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QMenu, QWidget
 
 from realtime_masp.practice.records import SPEAKING
 from realtime_masp.practice.review import Review
@@ -20,6 +20,7 @@ from realtime_masp.ui.shell.sources import ask_for_file
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Choice
 from realtime_masp.ui.widgets.keys import bind_key
+from realtime_masp.ui.widgets.layout import column, row
 from realtime_masp.ui.widgets.plot import Axis, Plot
 from realtime_masp.ui.widgets.questions import confirm
 from realtime_masp.ui.widgets.saving import ask_save_path
@@ -55,7 +56,7 @@ class TakesPanel(QWidget):
         self.singer = Choice("Singer", "Choose whose takes and range these are", [], self._choose_singer, key="U")
         self.progress, self._has_progress = Progress(context), False
         tip = "The singer's takes of this melody. A click opens one"
-        self.takes = Table("Takes", tip, lambda row: workflow.open_take(workflow.takes[row][0]), "E")
+        self.takes = Table("Takes", tip, lambda at: workflow.open_take(workflow.takes[at][0]), "E")
         self.save = Button(
             "Save results", "Save a page to send, or speech's figures as CSV", self._save, key="Ctrl+Shift+S"
         )
@@ -66,14 +67,8 @@ class TakesPanel(QWidget):
         self.menu = QMenu(self)
         bind_key(self.more, "F2", "Rename this take", self._on_review(self._rename))
         bind_key(self.more, "Del", "Delete this take", self._on_review(self._delete))
-        column, row = QVBoxLayout(self), QHBoxLayout()
-        column.setContentsMargins(0, 0, 0, 0)
-        column.addLayout(row)
-        for widget in (self.singer, self.more, self.save):
-            row.addWidget(widget, int(widget is self.singer))
         self.singer.setMinimumWidth(80)
-        column.addWidget(self.takes, 1)
-        column.addWidget(self.progress)
+        self.setLayout(column(row((self.singer, 1), self.more, self.save), (self.takes, 1), self.progress))
 
     def show_state(self) -> None:
         workflow, singers, review = self._workflow, self._workflow.singers, self._review
@@ -90,8 +85,8 @@ class TakesPanel(QWidget):
         is_speech = workflow.choice.what == SPEAKING
         self.takes.show_rows(rows, ("Take", "In band", "Median") if is_speech else ("Take", "In tune", "Sung"))
         self.takes.clearSelection()
-        for row in (row for row, (path, _) in enumerate(workflow.takes) if review and path == review.path):
-            self.takes.selectRow(row)
+        for at in (at for at, (path, _) in enumerate(workflow.takes) if review and path == review.path):
+            self.takes.selectRow(at)
         shares = progress_of(workflow.takes)
         self._has_progress = len(shares) > 1
         self.fit_progress()

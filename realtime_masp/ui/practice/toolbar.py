@@ -3,7 +3,7 @@
 from functools import partial
 from pathlib import Path
 
-from PyQt6.QtWidgets import QHBoxLayout, QWidget
+from PyQt6.QtWidgets import QWidget
 
 from realtime_masp.practice.exercises import EXERCISES
 from realtime_masp.practice.plan import has_others
@@ -16,6 +16,7 @@ from realtime_masp.ui.practice.options import OptionsButton
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Choice, Slider, label
 from realtime_masp.ui.widgets.keys import bind_key
+from realtime_masp.ui.widgets.layout import STRETCH, grouped, row
 
 ASK = "ask"
 BALANCE_STEP = 0.05
@@ -34,25 +35,17 @@ class Toolbar(QWidget):
         self.balance = Slider("Balance", tip, (0, 1), workflow.set_balance, step=BALANCE_STEP)
         for key, steps in (("[", -2), ("]", 2)):
             bind_key(self.balance, key, "Hear more of your own line, or of the others", partial(self._nudge, steps))
-        self._balancing = label("My line", "muted"), self.balance, label("Others", "muted")
+        self._balancing = grouped(row(label("My line", "muted"), (self.balance, 1), label("Others", "muted")))
         self.start = Button("Start", "Start or stop", workflow.start_or_stop, key="S")
         self.start.setCheckable(True)
         self.start.setMinimumWidth(96)
 
-        row = QHBoxLayout(self)
-        row.setContentsMargins(0, 0, 0, 0)
         for widget, least_px, most_px in ((self.melody, 110, 280), (self.part, 80, 200), (self.balance, 60, 140)):
             widget.setMinimumWidth(least_px)
             widget.setMaximumWidth(most_px)
         self.options.setMinimumWidth(96)
-        row.addWidget(self.melody, 280)
-        row.addWidget(self.part, 200)
-        row.addWidget(self.options)
-        row.addSpacing(8)
-        for each in self._balancing:
-            row.addWidget(each, 140 * (each is self.balance))
-        row.addStretch(1)
-        row.addWidget(self.start)
+        choices = (self.melody, 280), (self.part, 200), self.options
+        self.setLayout(row(*choices, 8, (self._balancing, 240), STRETCH, self.start))
 
     def show_choice(self) -> None:
         choice = self._workflow.choice
@@ -69,8 +62,7 @@ class Toolbar(QWidget):
         self.options.show_choice(choice)
         self.options.setVisible(what != RANGE)
         self.balance.show_value(choice.options.balance)
-        for widget in self._balancing:
-            widget.setVisible(reference is not None and has_others(reference) and choice.options.mode != "alone")
+        self._balancing.setVisible(reference is not None and has_others(reference) and choice.options.mode != "alone")
 
     def show_action(self) -> None:
         action = self._workflow.action

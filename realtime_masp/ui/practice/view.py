@@ -6,7 +6,6 @@ from pathlib import Path
 
 from PyQt6.QtCore import QTimer
 from PyQt6.QtGui import QResizeEvent
-from PyQt6.QtWidgets import QHBoxLayout, QVBoxLayout, QWidget
 
 from realtime_masp.practice.opening import SCORE_SUFFIXES
 from realtime_masp.practice.workflow.filing import offer_uses
@@ -20,6 +19,7 @@ from realtime_masp.ui.practice.takes_panel import TakesPanel
 from realtime_masp.ui.practice.toolbar import Toolbar
 from realtime_masp.ui.view import Context, View
 from realtime_masp.ui.widgets.keys import bind_key
+from realtime_masp.ui.widgets.layout import column, grouped, row
 
 POLL_MS = 100
 WORDS_EVERY = 2  # polls: digits that change more than five times a second cannot be read
@@ -52,7 +52,10 @@ class PracticeView(View):
             (["Right"], "Play the note before, or the next", partial(self._play, Reviewing.play_beside, 1)),
         ):
             bind_key(self.places, keys, description, action)
-        self._lay_out()
+        self._side = grouped(column((self.notes, 1), self.speech_panel, (self.takes, 1)))
+        self._side.setFixedWidth(SIDE_PX)
+        body = row((self.plot, 1), self._side)
+        self.setLayout(column(self.toolbar, (self.headline, 1), (body, 7), self.places, margins=(12, 8, 12, 8)))
 
         workflow.on_change = self._show_state
         context.keep(workflow.singers.store)
@@ -61,22 +64,6 @@ class PracticeView(View):
         context.paused_changed.connect(self._follow_pause)
         context.take_finished.connect(self._take_finished)
         self._show_state()
-
-    def _lay_out(self) -> None:
-        self._side = QWidget()
-        self._side.setFixedWidth(SIDE_PX)
-        column, body, side = QVBoxLayout(self), QHBoxLayout(), QVBoxLayout(self._side)
-        column.setContentsMargins(12, 8, 12, 8)
-        side.setContentsMargins(0, 0, 0, 0)
-        side.addWidget(self.notes, 1)
-        side.addWidget(self.speech_panel)
-        side.addWidget(self.takes, 1)
-        body.addWidget(self.plot, 1)
-        body.addWidget(self._side)
-        column.addWidget(self.toolbar)
-        column.addWidget(self.headline, 1)
-        column.addLayout(body, 7)
-        column.addWidget(self.places)
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         self.takes.fit_progress()

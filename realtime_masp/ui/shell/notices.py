@@ -3,11 +3,12 @@
 from collections.abc import Callable, Sequence
 
 from PyQt6.QtCore import Qt, QTimer
-from PyQt6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QFrame, QSizePolicy, QWidget
 
 from realtime_masp.live.status import SILENCE_DB, Status
 from realtime_masp.ui.view import Offer
 from realtime_masp.ui.widgets.controls import Button, label
+from realtime_masp.ui.widgets.layout import column, row
 
 NEWS_MS = 9000
 # These come and go while one sings. The status line tells of them, so that the plots do not jump.
@@ -30,25 +31,18 @@ class Card(QFrame):
         self.text = text
         self.setProperty("role", role)
         self.setAccessibleName(f"{title} {text}".strip())
-        row = QHBoxLayout(self)
-        row.setContentsMargins(14, 3, 8, 3)
-        row.setSpacing(10)
-        if title:
-            row.addWidget(label(title, "strong"))
         body = label(text if len(text) <= _MAX_CHARACTERS else text[:_MAX_CHARACTERS] + "…", wrap=True)
         body.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
         body.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         body.setMinimumWidth(1)  # a long path must not push the buttons out
-        row.addWidget(body, 1)
-        for name, tip, action in offers:
-            button = Button(name, tip, action)
+        buttons = [Button(*offer) for offer in offers]
+        for button in buttons:
             button.clicked.connect(lambda: dismiss(self))
-            row.addWidget(button)
         self.more = label(role="muted")
         close = Button("✕", "Dismiss this notice (Esc)", lambda: dismiss(self)).flat()
         close.setAccessibleName("Dismiss")
-        row.addWidget(self.more)
-        row.addWidget(close)
+        heading = [label(title, "strong")] if title else []
+        self.setLayout(row(*heading, (body, 1), *buttons, self.more, close, margins=(14, 3, 8, 3), spacing=10))
         self.timer = QTimer(self)
         self.timer.setSingleShot(True)
         self.timer.timeout.connect(lambda: dismiss(self))
@@ -64,8 +58,8 @@ class Notices(QWidget):
         self._heard: str | None = None  # the last source that carried sound
         self._state: object = None
         self._state_card: Card | None = None
-        self._column = QVBoxLayout(self)
-        self._column.setContentsMargins(0, 0, 0, 0)
+        self._column = column()
+        self.setLayout(self._column)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.hide()
 

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
 
-from PyQt6.QtCore import Qt, pyqtSignal, pyqtSlot
+from PyQt6.QtCore import pyqtSignal, pyqtSlot
 from PyQt6.QtGui import QShowEvent
-from PyQt6.QtWidgets import QFrame, QGridLayout, QHBoxLayout, QScrollArea, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QFrame, QGridLayout, QWidget
 
 from realtime_masp.audio.midi.output import list_ports
 from realtime_masp.audio.midi.ports import VIRTUAL, find_port
@@ -16,6 +16,7 @@ from realtime_masp.music.notes import NAMINGS
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.bound import setting_choice, setting_number
 from realtime_masp.ui.widgets.controls import Button, Choice, label
+from realtime_masp.ui.widgets.layout import column, row, scrolling
 
 _WIDTH_PX = 290
 _ACCIDENTALS = (("Usual", "usual"), ("Sharps", "sharps"), ("Flats", "flats"))
@@ -101,10 +102,8 @@ class SettingsPanel(QFrame):
         super().__init__()
         self.setFixedWidth(_WIDTH_PX)
         self.setProperty("role", "side")
-        heading = QHBoxLayout()
-        heading.setContentsMargins(18, 10, 8, 0)
-        heading.addWidget(label("Settings", "title"), 1)
-        heading.addWidget(Button("Close", "Close the settings (Esc)", close).flat())
+        closer = Button("Close", "Close the settings (Esc)", close).flat()
+        heading = row((label("Settings", "title"), 1), closer, margins=(18, 10, 8, 0))
 
         form = QWidget()
         grid = QGridLayout(form)
@@ -115,24 +114,13 @@ class SettingsPanel(QFrame):
             title.setContentsMargins(0, 9, 0, 0)
             grid.addWidget(title, grid.rowCount(), 0, 1, 2)
             for control in controls:
-                row, name = grid.rowCount(), label(control.accessibleName())
+                line, name = grid.rowCount(), label(control.accessibleName())
                 name.setToolTip(control.toolTip())
                 control.setFixedWidth(130)
-                grid.addWidget(name, row, 0)
-                grid.addWidget(control, row, 1)
+                grid.addWidget(name, line, 0)
+                grid.addWidget(control, line, 1)
         grid.setRowMinimumHeight(grid.rowCount(), 6)
         tip = "Forget every setting that was changed in the window, the Tuner's too. Your own tunings stay"
         grid.addWidget(Button("Restore all defaults", tip, context.reset_settings), grid.rowCount(), 0, 1, 2)
         grid.setRowStretch(grid.rowCount(), 1)
-
-        scroll = QScrollArea()
-        scroll.setWidget(form)
-        form.setAutoFillBackground(False)
-        scroll.setWidgetResizable(True)
-        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        layout = QVBoxLayout(self)
-        layout.setContentsMargins(1, 0, 0, 0)
-        layout.setSpacing(0)
-        layout.addLayout(heading)
-        layout.addWidget(scroll)
+        self.setLayout(column(heading, scrolling(form), margins=(1, 0, 0, 0), spacing=0))

@@ -4,10 +4,11 @@ import time
 
 from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QPainter
-from PyQt6.QtWidgets import QFrame, QHBoxLayout, QSizePolicy
+from PyQt6.QtWidgets import QFrame, QSizePolicy
 
 from realtime_masp.live.ranges import range_name
 from realtime_masp.live.status import Status
+from realtime_masp.music.notes import signed
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.config import Config
 from realtime_masp.settings.tuning import Tuning
@@ -17,8 +18,8 @@ from realtime_masp.ui.theme import TEXT_PX, Theme
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import ShortenedLabel, describe
 from realtime_masp.ui.widgets.keys import key_name
+from realtime_masp.ui.widgets.layout import row
 from realtime_masp.ui.widgets.painted import LEFT, Painted, fill_round, write
-from realtime_masp.ui.wording import signed
 
 _SET_UP_MAX_PX = 300
 _FACTS_EVERY_S = 1.0  # the delay wavers by a millisecond or two all the time
@@ -104,13 +105,8 @@ class StatusLine(QFrame):
         self.text, self.set_up = ShortenedLabel("muted"), ShortenedLabel("accent")
         self.set_up.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)
         self.set_up.setAccessibleName("Range and tuning")
-        self.row = QHBoxLayout(self)
-        self.row.setContentsMargins(14, 2, 8, 2)
-        self.row.setSpacing(2)
-        self.row.addWidget(self.lamp)
-        self.row.addWidget(self.text, 1)
-        self.row.addSpacing(8)
-        self.row.addWidget(self.set_up)
+        self.row = row(self.lamp, (self.text, 1), 8, self.set_up, margins=(14, 2, 8, 2), spacing=2)
+        self.setLayout(self.row)
 
     def show_status(self, status: Status) -> None:
         state, now_s = state_word(status, paused=self._context.paused), time.monotonic()

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from functools import partial
 
-from PyQt6.QtWidgets import QFrame, QHBoxLayout, QMenu
+from PyQt6.QtWidgets import QFrame, QMenu
 
 from realtime_masp.live.status import Status
 from realtime_masp.ui.shell.level_meter import LevelMeter
@@ -12,6 +12,7 @@ from realtime_masp.ui.shell.sources import ChannelChoice, SourceButton
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Toggle
 from realtime_masp.ui.widgets.keys import bind_key, key_name
+from realtime_masp.ui.widgets.layout import STRETCH, row
 
 
 class TopBar(QFrame):
@@ -33,17 +34,8 @@ class TopBar(QFrame):
         self.pause = Toggle("Pause", "Pause or resume", self._toggle_pause, key="Space")
         self.pause.setFixedWidth(74)
 
-        row = QHBoxLayout(self)
-        row.setContentsMargins(6, 0, 10, 1)
-        row.setSpacing(0)
-        for button in (self._file, *self.tabs.values()):
-            row.addWidget(button)
-        row.addSpacing(8)
-        row.addStretch(1)
-        row.addWidget(self.source, 100)
-        for widget, gap_px in ((self.channel, 6), (self.meter, 12), (self.pause, 12), (self.record, 6)):
-            row.addSpacing(gap_px)
-            row.addWidget(widget)
+        sound = (self.source, 100), 6, self.channel, 12, self.meter, 12, self.pause, 6, self.record
+        self.setLayout(row(self._file, *self.tabs.values(), 8, STRETCH, *sound, margins=(6, 0, 10, 1), spacing=0))
 
     def add_command(self, text: str, key: str, description: str, action: Callable[[], object]) -> None:
         """Put a command in the File menu, and on a key."""

@@ -2,11 +2,12 @@
 
 from PyQt6.QtCore import Qt, QTimer
 from PyQt6.QtGui import QMouseEvent
-from PyQt6.QtWidgets import QFrame, QHBoxLayout, QStyle
+from PyQt6.QtWidgets import QFrame, QStyle
 
 from realtime_masp.live.status import Status
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Slider, label
+from realtime_masp.ui.widgets.layout import row
 from realtime_masp.ui.wording import clock
 
 SKIP_S = 5
@@ -41,19 +42,13 @@ class TransportBar(QFrame):
         self._position, self._duration = label(), label(role="muted")
         self._position.setFixedWidth(66)
         self._position.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)
-        layout = QHBoxLayout(self)
-        layout.setContentsMargins(8, 3, 8, 3)
-        layout.addWidget(Button("Start", "Go to the start of the file", lambda: self.seek(0), key="Ctrl+Home").flat())
-        layout.addWidget(
-            Button(f"−{SKIP_S} s", "Skip back in the file", lambda: self._skip(-SKIP_S), key="Ctrl+Left").flat()
+        jumps = (
+            Button("Start", "Go to the start of the file", lambda: self.seek(0), key="Ctrl+Home").flat(),
+            Button(f"−{SKIP_S} s", "Skip back in the file", lambda: self._skip(-SKIP_S), key="Ctrl+Left").flat(),
+            Button(f"+{SKIP_S} s", "Skip ahead in the file", lambda: self._skip(SKIP_S), key="Ctrl+Right").flat(),
         )
-        layout.addWidget(
-            Button(f"+{SKIP_S} s", "Skip ahead in the file", lambda: self._skip(SKIP_S), key="Ctrl+Right").flat()
-        )
-        layout.addWidget(self._position)
-        layout.addWidget(self.slider, 1)
-        layout.addWidget(self._duration)
-        layout.addWidget(Button("Back to microphone", "Close the file", context.use_microphone).flat())
+        back = Button("Back to microphone", "Close the file", context.use_microphone).flat()
+        self.setLayout(row(*jumps, self._position, (self.slider, 1), self._duration, back, margins=(8, 3, 8, 3)))
         self.hide()
         self._analysis = context.config.analysis
         context.config_changed.connect(self._analyse_again)

@@ -1,6 +1,6 @@
 """The dialog in which users make, change and delete tunings of their own."""
 
-from PyQt6.QtWidgets import QDialog, QFormLayout, QHBoxLayout, QWidget
+from PyQt6.QtWidgets import QDialog, QFormLayout, QWidget
 
 from realtime_masp.errors import UserError
 from realtime_masp.music.instruments import chosen_instrument
@@ -8,6 +8,7 @@ from realtime_masp.settings.tuning import MAX_NAME_LENGTH
 from realtime_masp.tuner import own_tunings
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Choice, TextBox, label
+from realtime_masp.ui.widgets.layout import STRETCH, row
 from realtime_masp.ui.widgets.questions import confirm
 
 
@@ -35,18 +36,13 @@ class InstrumentEditor(QDialog):
         self.save = Button("Save", "Keep this tuning, and tune to it.", self._save)
         self.save.setDefault(True)
         self.delete = Button("Delete", "Delete this tuning.", self._delete)
-
-        buttons = QHBoxLayout()
-        buttons.addWidget(self.delete)
-        buttons.addStretch()
-        buttons.addWidget(Button("Cancel", "Leave everything as it was.", self.reject))
-        buttons.addWidget(self.save)
+        cancel = Button("Cancel", "Leave everything as it was.", self.reject)
         form = QFormLayout(self)
         for control in (self.name, self.strings, self.fifths):
             form.addRow(label(control.accessibleName(), "muted"), control)
         form.insertRow(2, label(), label(tip, "muted", wrap=True))
         form.addRow(self.problem)
-        form.addRow(buttons)
+        form.addRow(row(self.delete, STRETCH, cancel, self.save))
         self.delete.setVisible(bool(name))
 
     def _save(self) -> None:

@@ -2,7 +2,7 @@
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QColor
-from PyQt6.QtWidgets import QHBoxLayout, QHeaderView, QTableWidget, QTableWidgetItem, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QHeaderView, QTableWidget, QTableWidgetItem, QWidget
 
 from realtime_masp.music.instruments import in_tune_cents, instrument_name, instrument_title
 from realtime_masp.music.notes import signed
@@ -10,6 +10,7 @@ from realtime_masp.notes.verdict import verdict_on
 from realtime_masp.tuner.note_table import NoteTable
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, describe, label
+from realtime_masp.ui.widgets.layout import PADDED, column, row
 from realtime_masp.ui.widgets.painted import CENTRE
 from realtime_masp.ui.widgets.questions import confirm
 from realtime_masp.ui.widgets.saving import ask_save_path
@@ -35,14 +36,10 @@ class NotesPanel(QWidget):
             columns.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
             rows.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
             rows.hide()
-        layout = QVBoxLayout(self)
-        layout.addWidget(label("Each note's error in cents. Vibrato is judged at its centre.", "muted", wrap=True))
-        layout.addWidget(self.table, 1)
         self.save = Button("Save as CSV…", "Save the table of notes for a spreadsheet.", self._save)
         self.clear = Button("Start afresh…", "Empty this instrument's table of notes.", self._clear)
-        layout.addLayout(buttons := QHBoxLayout())
-        buttons.addWidget(self.save)
-        buttons.addWidget(self.clear)
+        legend = label("Each note's error in cents. Vibrato is judged at its centre.", "muted", wrap=True)
+        self.setLayout(column(legend, (self.table, 1), row(self.save, self.clear), margins=PADDED))
 
     def refresh(self) -> None:
         theme, band_cents, rows = self._context.theme, in_tune_cents(self._context.config), self._notes.rows()
@@ -52,14 +49,14 @@ class NotesPanel(QWidget):
         self.table.setRowCount(len(rows))
         for button in (self.save, self.clear):
             button.setEnabled(bool(rows))
-        for place, row in enumerate(rows):
-            texts = row.target.label, signed(row.mean_cents, 1), f"{row.spread_cents:.1f}", str(row.times)
-            for column, text in enumerate(texts):
-                if (item := self.table.item(place, column)) is None:
-                    self.table.setItem(place, column, item := QTableWidgetItem())
+        for place, each in enumerate(rows):
+            texts = each.target.label, signed(each.mean_cents, 1), f"{each.spread_cents:.1f}", str(each.times)
+            for at, text in enumerate(texts):
+                if (item := self.table.item(place, at)) is None:
+                    self.table.setItem(place, at, item := QTableWidgetItem())
                     item.setTextAlignment(CENTRE)
                 item.setText(text)
-                ink = theme.ink_of(verdict_on(row.mean_cents, band_cents, 1)) if column == 1 else theme.text
+                ink = theme.ink_of(verdict_on(each.mean_cents, band_cents, 1)) if at == 1 else theme.text
                 item.setForeground(QColor(ink))
 
     def _save(self) -> None:

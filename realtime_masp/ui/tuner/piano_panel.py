@@ -2,7 +2,7 @@
 
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QHBoxLayout, QInputDialog, QSizePolicy, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QInputDialog, QSizePolicy, QWidget
 
 from realtime_masp.music.notes import signed
 from realtime_masp.music.pianos import MAX_NAME_LENGTH, piano_is_saved, saved_pianos
@@ -10,6 +10,7 @@ from realtime_masp.music.stretch import KEYS
 from realtime_masp.tuner.piano.log import PianoLog, Sheet
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Choice, TextBox, Toggle, label
+from realtime_masp.ui.widgets.layout import PADDED, column, row
 from realtime_masp.ui.widgets.plot import Axis, Plot
 from realtime_masp.ui.widgets.questions import confirm
 
@@ -75,19 +76,9 @@ class PianoPanel(QWidget):
         self.name.textEdited.connect(self._name_button)
         self.save = Button("Save", "Save the measured curve under this name, and tune to it.", self._save)
 
-        layout = QVBoxLayout(self)
-        for row in (
-            (self.choice,),
-            (self.rename, self.delete, self.unmark),
-            (self.measure, self.undo, self.overpull),
-            (self.advice,),
-            (self.plot,),
-            (self.name, self.save),
-        ):
-            line = QHBoxLayout()
-            for widget in row:
-                line.addWidget(widget)
-            layout.addLayout(line, stretch=int(self.plot in row))
+        buttons = row(self.rename, self.delete, self.unmark), row(self.measure, self.undo, self.overpull)
+        naming = row(self.name, self.save)
+        self.setLayout(column(self.choice, *buttons, self.advice, (self.plot, 1), naming, margins=PADDED))
 
     def show_config(self) -> None:
         in_use = self._log.curve_name

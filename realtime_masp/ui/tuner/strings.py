@@ -5,12 +5,13 @@ from functools import partial
 
 from PyQt6.QtCore import QPointF, QRectF, Qt
 from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen
-from PyQt6.QtWidgets import QHBoxLayout, QSizePolicy, QWidget
+from PyQt6.QtWidgets import QSizePolicy, QWidget
 
 from realtime_masp.music.scale import Target
 from realtime_masp.ui.tuner.dial import draw_text, draw_tick, mixed
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, describe
+from realtime_masp.ui.widgets.layout import row
 from realtime_masp.ui.widgets.painted import LEFT
 
 
@@ -62,8 +63,8 @@ class Strings(QWidget):
         super().__init__()
         self._context, self._on_choose = context, on_choose
         self.buttons: list[StringButton] = []
-        self._row = QHBoxLayout(self)
-        self._row.setContentsMargins(0, 0, 0, 0)
+        self._row = row()
+        self.setLayout(self._row)
         self.setMinimumHeight(42)
 
     def show_strings(self, strings: list[Target]) -> None:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
-from PyQt6.QtWidgets import QHBoxLayout, QWidget
+from PyQt6.QtWidgets import QWidget
 
 from realtime_masp.music.instruments import all_instruments, instrument_name, instrument_title
 from realtime_masp.music.scale import Target
@@ -12,6 +12,7 @@ from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.bound import setting_choice, setting_number
 from realtime_masp.ui.widgets.controls import Button, Choice, Toggle, describe
 from realtime_masp.ui.widgets.keys import bind_key
+from realtime_masp.ui.widgets.layout import STRETCH, row
 
 _PANELS = (
     ("tuning", "Tuning", "Show A4, the capo, your own tunings, the in-tune band, temperament and note names.", "T"),
@@ -51,17 +52,14 @@ class Toolbar(QWidget):
             toggle.clicked.connect(self.show_sounds)
         self.panels = {name: Toggle(text, tip, partial(self._open, name), key=key) for name, text, tip, key in _PANELS}
 
-        row = QHBoxLayout(self)
-        row.setContentsMargins(12, 8, 12, 6)
-        row.setSpacing(4)
+        choices = (self.instrument, 100), (self.follow, 100), (self.chords, 100)
+        sounds = steps[0], self.lock, steps[1], self.drone, self.metronome, self.tempo
+        self.setLayout(
+            row(*choices, STRETCH, *sounds, STRETCH, *self.panels.values(), margins=(12, 8, 12, 6), spacing=4)
+        )
         for choice, most_px in ((self.instrument, 200), (self.follow, 140), (self.chords, 160)):
             choice.setMinimumWidth(70)  # they give way in a narrow window
             choice.setMaximumWidth(most_px)
-            row.addWidget(choice, 100)
-        for group in ((steps[0], self.lock, steps[1], self.drone, self.metronome, self.tempo), self.panels.values()):
-            row.addStretch(1)
-            for control in group:
-                row.addWidget(control)
         for button in (self.lock, self.drone):
             button.setMinimumWidth(92)  # room for a note's name, so that the arrows stay under the pointer
 

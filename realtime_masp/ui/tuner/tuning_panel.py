@@ -1,6 +1,6 @@
 """The panel of tuning settings."""
 
-from PyQt6.QtWidgets import QFormLayout, QHBoxLayout, QLabel, QWidget
+from PyQt6.QtWidgets import QFormLayout, QLabel, QWidget
 
 from realtime_masp.errors import UserError
 from realtime_masp.music.instruments import band_setting, chosen_instrument
@@ -13,6 +13,7 @@ from realtime_masp.ui.tuner.instrument_editor import InstrumentEditor
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.bound import setting_choice, setting_number, setting_toggle
 from realtime_masp.ui.widgets.controls import Button, Choice, NumberBox, label
+from realtime_masp.ui.widgets.layout import row
 from realtime_masp.ui.widgets.saving import ask_open_path
 
 _TONICS = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
@@ -95,10 +96,8 @@ class TuningPanel(QWidget):
         self._form.setFieldGrowthPolicy(QFormLayout.FieldGrowthPolicy.AllNonFixedFieldsGrow)
         for control in rows:
             self._form.addRow(label("" if isinstance(control, Button) else control.accessibleName(), "muted"), control)
-        self._own = own = QHBoxLayout()
-        own.addWidget(self.new)
-        own.addWidget(self.edit)
-        self._form.insertRow(2, label("Own tuning", "muted"), own)
+        self._own = row(self.new, self.edit)
+        self._form.insertRow(2, label("Own tuning", "muted"), self._own)
         self.show_config()
 
     def show_config(self) -> None:
@@ -107,8 +106,8 @@ class TuningPanel(QWidget):
         offered = self._controls.offered
         self._form.setRowVisible(self.shift, offered.strings)
         self._form.setRowVisible(self._own, offered.own_tunings)
-        for row in (self.transposing, self._transpose):
-            self._form.setRowVisible(row, offered.transposition)
+        for control in (self.transposing, self._transpose):
+            self._form.setRowVisible(control, offered.transposition)
         self.edit.setEnabled(bool(own_tuning(config)))
         for setting, box in self._bands.items():
             is_own = setting == band_setting(config)

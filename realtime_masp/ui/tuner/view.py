@@ -3,7 +3,7 @@
 from functools import partial
 
 from PyQt6.QtCore import Qt, pyqtSlot
-from PyQt6.QtWidgets import QHBoxLayout, QScrollArea, QStackedLayout, QVBoxLayout, QWidget
+from PyQt6.QtWidgets import QStackedWidget, QWidget
 
 from realtime_masp.errors import UserError
 from realtime_masp.music.scale import Target
@@ -27,6 +27,7 @@ from realtime_masp.ui.view import Context, View
 from realtime_masp.ui.widgets.announcer import Announcer
 from realtime_masp.ui.widgets.controls import Button, Choice, describe, panel
 from realtime_masp.ui.widgets.keys import bind_key
+from realtime_masp.ui.widgets.layout import column, grouped, row, scrolling
 from realtime_masp.ui.widgets.saving import offer_png
 
 PANEL_WIDTH_PX = 320
@@ -130,8 +131,8 @@ class TunerView(View):
         self.keyboard.setVisible(model.aim.is_piano)
         self.strobe.setVisible(controls.offered.strobe)
         self._side.setVisible(controls.panel is not None)
-        if controls.panel:
-            self._side_pages.setCurrentWidget(self._panels[controls.panel])
+        for name, each in self._panels.items():
+            each.setVisible(name == controls.panel)
         self.toolbar.show_config(model.aim.lock)
         self.tuning_panel.show_config()
         self.piano_panel.show_config()
@@ -143,48 +144,21 @@ class TunerView(View):
         self.context.change(self.controls.toggle_lock(target))
 
     def _lay_out(self) -> None:
-        one_note = QWidget()
-        dials, lower = QVBoxLayout(one_note), QHBoxLayout()
-        dials.setContentsMargins(0, 0, 0, 0)
-        dials.addWidget(self.plate, 45)
-        dials.addWidget(self.needle, 15)
-        dials.addLayout(lower, 25)
-        lower.addWidget(self.strobe, 1)
-        lower.addWidget(self.trace, 1)
-        reading = QWidget()
-        self._pages = QStackedLayout(reading)
-        self._pages.addWidget(one_note)
+        lower = row((self.strobe, 1), (self.trace, 1))
+        self._pages = QStackedWidget()
+        self._pages.addWidget(grouped(column((self.plate, 45), (self.needle, 15), (lower, 25))))
         self._pages.addWidget(self.ensemble_plate)
-
-        face = QWidget()
+        parts = (self.captions, 5), (self._pages, 85), (self.strings, 10), (self.keyboard, 10)
+        face = grouped(column(*parts, margins=(12, 0, 12, 8)))
         offer_png(face, self.context, "tuner")
-        column = QVBoxLayout(face)
-        column.setContentsMargins(12, 0, 12, 8)
-        for widget, share in ((self.captions, 5), (reading, 85), (self.strings, 10), (self.keyboard, 10)):
-            column.addWidget(widget, share)
         self.announcer = Announcer(face, "The tuner's reading")
 
+        self._panels = {"tuning": scrolling(self.tuning_panel), "notes": self.notes_panel, "piano": self.piano_panel}
         self._side = panel("side")
         self._side.setFixedWidth(PANEL_WIDTH_PX)
-        self._side_pages = QStackedLayout(self._side)
-        scroll = QScrollArea()
-        scroll.setWidgetResizable(True)
-        scroll.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        scroll.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        scroll.setWidget(self.tuning_panel)
-        self.tuning_panel.setAutoFillBackground(False)
-        self._panels: dict[str, QWidget] = {"tuning": scroll, "notes": self.notes_panel, "piano": self.piano_panel}
-        for page in self._panels.values():
-            self._side_pages.addWidget(page)
-
-        body = QHBoxLayout()
-        body.addWidget(face, 1)
-        body.addWidget(self._side)
-        self._whole = whole = QVBoxLayout(self)
-        whole.setContentsMargins(0, 0, 0, 0)
-        whole.setSpacing(0)
-        whole.addWidget(self.toolbar)
-        whole.addLayout(body, 1)
+        self._side.setLayout(row(*self._panels.values()))
+        self._whole = column(self.toolbar, (row((face, 1), self._side), 1), spacing=0)
+        self.setLayout(self._whole)
 
     def _bind_panel_keys(self) -> None:
         """These work from anywhere in the view, and open their panel first. None that loses anything is a letter."""

@@ -8,14 +8,14 @@ import pyqtgraph as pg
 from PyQt6.QtCore import QPointF, Qt, pyqtSignal
 from PyQt6.QtWidgets import QGraphicsSceneWheelEvent
 
-from realtime_masp.music.notes import hz_to_note
+from realtime_masp.music.notes import hz_to_note, signed
 from realtime_masp.music.scale import Target
 from realtime_masp.ui.theme import SMALL_PX
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.note_axis import spaced_notes
 from realtime_masp.ui.widgets.plot import Axis, Plot, Ticks
 from realtime_masp.ui.widgets.strip import Strip
-from realtime_masp.ui.wording import clock, signed
+from realtime_masp.ui.wording import clock
 
 TIME, PITCH = pg.ViewBox.XAxis, pg.ViewBox.YAxis
 AXIS_EM = 4.4
