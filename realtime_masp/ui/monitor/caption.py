@@ -8,7 +8,6 @@ from PyQt6.QtGui import QColor, QFontMetricsF, QMouseEvent, QPainter
 from realtime_masp.ui.monitor.pane import PROFILE_EM, RIGHT_EM, TIP
 from realtime_masp.ui.theme import SMALL_PX, Theme, font
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.controls import describe
 from realtime_masp.ui.widgets.painted import LEFT, RIGHT, Painted, text_width, write
 from realtime_masp.ui.widgets.pitch_plot import AXIS_EM
 from realtime_masp.ui.widgets.plot import CLEAR_PX
@@ -22,12 +21,12 @@ class Words(NamedTuple):
 
 
 class Caption(Painted[Words]):
+    surface = "window"
     dragged = pyqtSignal(float, arguments=["down_px_since_the_press"])
     released = pyqtSignal(arguments=[])
 
     def __init__(self, context: Context) -> None:
-        super().__init__(context, Words())
-        describe(self, "Caption", TIP)
+        super().__init__(context, Words(), "Caption", TIP)
         self.setFixedHeight(17)
         self._pressed_y = 0.0
 
@@ -38,7 +37,6 @@ class Caption(Painted[Words]):
 
     def draw(self, painter: QPainter, theme: Theme) -> None:
         words, em = self.shown, round(SMALL_PX * self.context.zoom)
-        painter.fillRect(self.rect(), QColor(theme.window))
         line = QRectF(self.rect()).adjusted(2 + CLEAR_PX + AXIS_EM * em, 0.3 * em, -RIGHT_EM * em, 0)
         write(painter, line, words.title, theme.muted, 0.9 * em, LEFT, bold=True)
         for text, gap_em in (("NOW", 0.4), ("Hz", PROFILE_EM + 1.0)) if words.names_profile else ():

@@ -3,14 +3,25 @@
 from typing import NamedTuple
 
 from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter, QPen, QPolygonF
+from PyQt6.QtGui import QColor, QPainter, QPen
 
 from realtime_masp.dsp.frames import PARTIALS
 from realtime_masp.music.notes import Spelling, signed
 from realtime_masp.notes.verdict import Verdict, verdict_on
 from realtime_masp.settings.analysis import MAX_VOICES
-from realtime_masp.ui.theme import VERDICT_SHAPES, Theme, colour, font
-from realtime_masp.ui.widgets.painted import CENTRE, LEFT, RIGHT, Backed, Painted, fill_round, text_width, write
+from realtime_masp.ui.theme import VERDICT_SHAPES, Theme, colour
+from realtime_masp.ui.widgets.painted import (
+    LEFT,
+    RIGHT,
+    Backed,
+    Painted,
+    draw_note,
+    fill_polygon,
+    fill_round,
+    polygon,
+    write,
+    write_fitted,
+)
 
 IN_TUNE_CENTS = 10  # what a listener accepts from a voice; the Tuner has a finer band of its own
 VOICE_INKS: tuple[str | int, ...] = ("trace", 3, 5, "text", 2, 1)  # no blue, which is MASP's
@@ -24,29 +35,15 @@ class Note(NamedTuple):
 
 
 class NoteDisplay(Painted[Note | None]):
-    """The letter, as large as fits. Sign and octave stand beside it, so that it never moves."""
-
     def draw(self, painter: QPainter, theme: Theme) -> None:
-        size = min(self.height() * 1.05, self.width() * 0.66)
-        if self.shown is None:
-            bar = QRectF(0, 0, size * 0.36, size * 0.05)
-            bar.moveCenter(QRectF(self.rect()).center())
-            fill_round(painter, bar, theme.border, bar.height() / 2)
-            return
-        letter, sign, octave, offset = self.shown.spelling
-        beside = max(text_width(text, size * 0.4, bold=True) for text in (sign, octave + offset, "0"))
-        size *= min(1, 0.98 * self.width() / (text_width(letter, size, bold=True) + beside))
-        beside = max(text_width(text, size * 0.4, bold=True) for text in (sign, octave + offset, "0"))
-        width = text_width(letter, size, bold=True)
-        left = max(0, min((self.width() - width) / 2 - size * 0.1, self.width() - width - beside))
-        baseline = self.height() / 2 + size * 0.365
-        painter.setPen(QColor(theme.faint if self.shown.stale else theme.text))
-        painter.setFont(font(size, bold=True))
-        painter.drawText(QPointF(left, baseline), letter)
-        painter.setFont(font(size * 0.4, bold=True))
-        painter.drawText(QPointF(left + width, baseline - size * 0.43), sign)
-        painter.setPen(QColor(theme.faint if self.shown.stale else theme.muted))
-        painter.drawText(QPointF(left + width, baseline), octave + offset)
+        box = QRectF(self.rect())
+        if self.shown:
+            inks = (theme.faint, theme.faint) if self.shown.stale else (theme.text, theme.muted)
+            draw_note(painter, box.adjusted(box.width() / 8, 0, -box.width() / 20, 0), self.shown.spelling, *inks)
+        else:
+            size = min(box.height(), box.width() * 0.66)
+            dash = QRectF(-0.18 * size, -0.025 * size, 0.36 * size, 0.05 * size).translated(box.center())
+            fill_round(painter, dash, theme.border, dash.height() / 2)
 
 
 class Figures(NamedTuple):
@@ -74,9 +71,9 @@ class FiguresDisplay(Painted[Figures | None]):
         line = QRectF(0, height / 2, width, height / 2)
         if shown and not shown.stale:
             word = verdict(shown.cents)
-            write(painter, line, f"{VERDICT_SHAPES[word]} {word}", theme.ink_of(word), size * 0.8, CENTRE, bold=True)
+            write(painter, line, f"{VERDICT_SHAPES[word]} {word}", theme.ink_of(word), size * 0.8, bold=True)
         else:
-            write(painter, line, "no pitch", theme.faint, size * 0.8, CENTRE)
+            write(painter, line, "no pitch", theme.faint, size * 0.8)
 
 
 class Gauge(Backed[float | None]):
@@ -98,9 +95,7 @@ class Gauge(Backed[float | None]):
         if self.shown is not None:
             x, height = self._x(max(-_GAUGE_CENTS, min(self.shown, _GAUGE_CENTS))) + 0.5, self.height()
             ink, half = QColor(theme.ink_of(verdict(self.shown))), height * 0.17
-            painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(ink)
-            painter.drawPolygon(QPolygonF([QPointF(x - half, 0), QPointF(x + half, 0), QPointF(x, half * 1.6)]))
+            fill_polygon(painter, polygon(QPointF(x, 0), ((-1, 0), (1, 0), (0, 1.6)), half), ink)
             painter.fillRect(QRectF(x - height * 0.04, half, height * 0.08, height - half), ink)
 
 
@@ -125,7 +120,7 @@ class PartialsDisplay(Backed[Harmonics]):
         for number, slot in enumerate(slots, 1):
             painter.fillRect(slot.toRect(), QColor(theme.window))
             below = QRectF(slot.left(), slot.bottom(), slot.width(), size * 1.8)
-            write(painter, below, str(number), theme.muted, size, CENTRE)
+            write(painter, below, str(number), theme.muted, size)
 
     def draw(self, painter: QPainter, theme: Theme) -> None:
         (size, heading, slots), ink = self._places(), QColor(theme.accent)
@@ -136,7 +131,7 @@ class PartialsDisplay(Backed[Harmonics]):
             for rect in (heading, slots[0]):
                 painter.fillRect(rect.toAlignedRect(), QColor(theme.panel))
             fill_round(painter, heading, colour(theme.accent, 0.16), size * 0.6)
-            write(painter, heading, "fundamental absent", theme.accent, size * 1.35, CENTRE, bold=True)
+            write(painter, heading, "fundamental absent", theme.accent, size * 1.35, bold=True)
             painter.setPen(QPen(ink, 1, Qt.PenStyle.DashLine))
             painter.setBrush(Qt.BrushStyle.NoBrush)
             painter.drawRect(slots[0].adjusted(0.5, 0.5, -0.5, -0.5))
@@ -157,14 +152,15 @@ class VoicesDisplay(Painted[tuple[Voice, ...]]):
         width, height = self.width(), self.height() / MAX_VOICES
         size = min(width * 0.16, height * 0.6)
         if not self.shown:
-            write(painter, QRectF(self.rect()), "no voices", theme.faint, size * 0.5, CENTRE)
+            write(painter, QRectF(self.rect()), "no voices", theme.faint, size * 0.5)
         for index, voice in enumerate(self.shown):
             row, ink = QRectF(0, index * height, width, height), theme.text if voice.is_sure else theme.faint
             mark = QRectF(0, row.center().y() - size * 0.4, size * 0.16, size * 0.8)
             fill_round(painter, mark, theme.named(VOICE_INKS[voice.column]), size * 0.08)
             name = voice.name + "?" * (not voice.is_sure)
-            fitting = size * min(1, 0.52 * width / text_width(name, size, bold=True))
-            write(painter, row.adjusted(size * 0.45, 0, 0, 0), name, ink, fitting, LEFT, bold=True)
+            write_fitted(
+                painter, row.adjusted(size * 0.45, 0, size * 0.45 - 0.48 * width, 0), name, ink, size, LEFT, bold=True
+            )
             write(painter, row.translated(0, -size * 0.25), f"{signed(voice.cents)} ct", ink, size * 0.52, RIGHT)
             write(painter, row.translated(0, size * 0.33), f"{voice.hz:.1f} Hz", theme.muted, size * 0.38, RIGHT)
 

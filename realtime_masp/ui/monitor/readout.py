@@ -9,24 +9,9 @@ from realtime_masp.live.reading import Reading, harmonicity_at, partials_db, rea
 from realtime_masp.music.notes import ratio_to_cents
 from realtime_masp.music.scale import Target
 from realtime_masp.notes.centre import FEWEST_NOW_FRAMES, LOOK_BACK_FRAMES, NOW_FRAMES, centre_now
-from realtime_masp.ui.monitor import listening
-from realtime_masp.ui.monitor.displays import (
-    IN_TUNE_CENTS,
-    Figures,
-    FiguresDisplay,
-    Gauge,
-    Harmonics,
-    Note,
-    NoteDisplay,
-    PartialsDisplay,
-    Shares,
-    SharesDisplay,
-    Voice,
-    VoicesDisplay,
-    verdict,
-)
+from realtime_masp.ui.monitor import displays, listening
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.controls import Choice, Toggle, describe
+from realtime_masp.ui.widgets.controls import Choice, Toggle
 from realtime_masp.ui.widgets.layout import column, grouped
 
 _DIGITS_FRAMES = FRAME_RATE // 5  # digits that change more than five times a second cannot be read
@@ -48,22 +33,16 @@ class Readout(QFrame):
         super().__init__()
         self._context = context
         self.setProperty("role", "side")
-        self.note = describe(NoteDisplay(context, None), "Note", "The nearest note to the pitch that is heard")
-        self.figures = describe(
-            FiguresDisplay(context, None), "Pitch", "The pitch in Hz, and its distance from the note in cents"
-        )
-        self.gauge = describe(
-            Gauge(context, None), "Cents", f"From 50 cents flat to 50 sharp. The band is {IN_TUNE_CENTS} either way"
-        )
-        self.partials = describe(
-            PartialsDisplay(context, Harmonics()), "Partials", "The level at each multiple of the pitch, over 40 dB"
-        )
-        self.shares = describe(
-            SharesDisplay(context, Shares()),
-            "Harmonicity and confidence",
-            "H is higher for a more consonant sound. Confidence is how sure the tracker is of the pitch",
-        )
-        self.voices = describe(VoicesDisplay(context, ()), "Voices", "Each voice's nearest note, its cents and its Hz")
+        self.note = displays.NoteDisplay(context, None, "Note", "The nearest note to the pitch that is heard")
+        tip = "The pitch in Hz, and its distance from the note in cents"
+        self.figures = displays.FiguresDisplay(context, None, "Pitch", tip)
+        tip = f"From 50 cents flat to 50 sharp. The band is {displays.IN_TUNE_CENTS} either way"
+        self.gauge = displays.Gauge(context, None, "Cents", tip)
+        tip = "The level at each multiple of the pitch, over 40 dB"
+        self.partials = displays.PartialsDisplay(context, displays.Harmonics(), "Partials", tip)
+        tip = "H is higher for a more consonant sound. Confidence is how sure the tracker is of the pitch"
+        self.shares = displays.SharesDisplay(context, displays.Shares(), "Harmonicity and confidence", tip)
+        self.voices = displays.VoicesDisplay(context, (), "Voices", "Each voice's nearest note, its cents and its Hz")
         self._listen = Choice(
             "Listen to",
             "Listen to any sound, to a singer over accompaniment, or to several voices",
@@ -120,7 +99,9 @@ class Readout(QFrame):
                 target = scale.nearest(hz)
                 confidences.append(float(np.nanmean(frames.voice_confidence[-NOW_FRAMES:, number])))
                 voices.append(
-                    Voice(number, target.label, round(hz, 1), scale.cents(hz, target), confidences[-1] >= _SURE)
+                    displays.Voice(
+                        number, target.label, round(hz, 1), scale.cents(hz, target), confidences[-1] >= _SURE
+                    )
                 )
         self.reading = self.target = None
         self.voices.show_value(tuple(sorted(voices, key=lambda voice: -voice.hz)))
@@ -128,7 +109,9 @@ class Readout(QFrame):
         values = frames.chord_harmonicity[-NOW_FRAMES:]
         is_known = len(voices) > 1 and np.isfinite(values).sum() >= FEWEST_NOW_FRAMES
         harmonicity = round(float(np.nanmean(values)), 2) if is_known else None
-        self.shares.show_value(Shares(harmonicity, round(min(confidences), 2) if voices else None, is_of_chord=True))
+        self.shares.show_value(
+            displays.Shares(harmonicity, round(min(confidences), 2) if voices else None, is_of_chord=True)
+        )
 
     def _follow_note(self, history: History, end: int, *, at_once: bool) -> None:
         reading = self.reading = reading_at(history, end)
@@ -150,22 +133,22 @@ class Readout(QFrame):
 
     def _show(self, history: History, end: int) -> None:
         reading, target = self.reading, self.target
-        self.note.show_value(Note(target.spelling.engraved(), stale=reading is None) if target else None)
+        self.note.show_value(displays.Note(target.spelling.engraved(), stale=reading is None) if target else None)
         harmonicity = harmonicity_at(history, end)
         self.shares.show_value(
-            Shares(harmonicity and round(harmonicity, 2), round(reading.confidence, 2) if reading else None)
+            displays.Shares(harmonicity and round(harmonicity, 2), round(reading.confidence, 2) if reading else None)
         )
         if reading and target:
             cents = round(self._context.scale.cents(reading.hz, target), 1)
             self.gauge.show_value(cents)
-            self.figures.show_value(Figures(round(reading.hz, 1), cents, stale=False))
+            self.figures.show_value(displays.Figures(round(reading.hz, 1), cents, stale=False))
             levels_db = tuple(map(round, partials_db(history, end, reading.hz)))
-            self.partials.show_value(Harmonics(levels_db, reading.fundamental_absent))
-            spoken = f"{target.label}, {verdict(cents)}" + ", fundamental absent" * reading.fundamental_absent
+            self.partials.show_value(displays.Harmonics(levels_db, reading.fundamental_absent))
+            spoken = f"{target.label}, {displays.verdict(cents)}" + ", fundamental absent" * reading.fundamental_absent
         else:
             last = self.figures.shown
             self.gauge.show_value(None)
             self.figures.show_value(last._replace(stale=True) if last and target else None)
-            self.partials.show_value(Harmonics())
+            self.partials.show_value(displays.Harmonics())
             spoken = "no pitch"
         self.note.setAccessibleDescription(spoken)

@@ -16,7 +16,7 @@ from realtime_masp.practice import wording
 from realtime_masp.practice.workflow.scene import Note, engraved
 from realtime_masp.ui.theme import colour
 from realtime_masp.ui.widgets.layers import Sheet
-from realtime_masp.ui.widgets.painted import CENTRE, LEFT, fill_round, text_width, write
+from realtime_masp.ui.widgets.painted import LEFT, fill_round, text_width, write
 
 LANE_EM = 2.2  # for the lyrics, along the foot of the plot
 _LYRIC_EM, _CROWDED_LYRIC_EM = 1.25, 0.95
@@ -140,7 +140,7 @@ class Faults:
             if note.place:
                 badge = QRectF(sheet.x((note.start + note.end) / 2) - 0.8 * em, y + 0.25 * em, 1.6 * em, 1.6 * em)
                 fill_round(painter, badge, sheet.theme.text, 0.8 * em)
-                write(painter, badge, str(note.place), sheet.theme.plot, em, CENTRE, bold=True)
+                write(painter, badge, str(note.place), sheet.theme.plot, em, bold=True)
 
 
 @dataclass
@@ -154,19 +154,12 @@ class Marks:
         first, stop = (bisect.bisect(self.marks, (time_s,)) for time_s in (sheet.from_s - room_s, sheet.until_s))
         for at, (time_s, word) in enumerate(self.marks[first:stop], first):
             gap_px = (self.marks[at + 1][0] - time_s) * sheet.px_per_s if at + 1 < len(self.marks) else math.inf
+            line = QRectF(sheet.x(time_s), 0, 1, sheet.rect.height())
             if gap_px > sheet.em:
-                sheet.painter.fillRect(
-                    QRectF(sheet.x(time_s), 0, 1, sheet.rect.height()), colour(sheet.theme.text, 0.16)
-                )
+                sheet.painter.fillRect(line, colour(sheet.theme.text, 0.16))
             if gap_px > text_width(word, sheet.em) + sheet.em:
-                write(
-                    sheet.painter,
-                    QRectF(sheet.x(time_s) + 5, 0, 1, 2 * sheet.em),
-                    word,
-                    sheet.theme.muted,
-                    sheet.em,
-                    LEFT,
-                )
+                top = QRectF(line.left() + 5, 0, 1, 2 * sheet.em)
+                write(sheet.painter, top, word, sheet.theme.muted, sheet.em, LEFT)
 
 
 def _cents(note: Note) -> float | None:

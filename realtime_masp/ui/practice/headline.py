@@ -8,7 +8,6 @@ from realtime_masp.practice.workflow.scene import Headline
 from realtime_masp.ui.theme import VERDICT_SHAPES, Theme, font
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.announcer import Announcer
-from realtime_masp.ui.widgets.controls import describe
 from realtime_masp.ui.widgets.keys import bind_key
 from realtime_masp.ui.widgets.painted import LEFT, Painted, text_width, write
 
@@ -21,16 +20,16 @@ def verdict_text(headline: Headline) -> str:
 
 
 class HeadlineDisplay(Painted[Headline]):
+    surface = "window"
+
     def __init__(self, context: Context) -> None:
-        super().__init__(context, Headline())
-        describe(self, "Reading", "The note and how it is sung, or the result of a take")
+        super().__init__(context, Headline(), "Reading", "The note and how it is sung, or the result of a take")
         self.setMinimumHeight(48)
         self.announcer = Announcer(self, "The reading, or a take's result. Down and Up go through its details")
         bind_key(self, "R", "Go to the result, for a screen reader", self.announcer.setFocus)
 
     def draw(self, painter: QPainter, theme: Theme) -> None:
         words, room = self.shown, QRectF(self.rect())
-        painter.fillRect(room, QColor(theme.window))
         size = min(self.height() * (0.72 if words.is_live else 0.42), self.width() / (17 if words.is_live else 36))
         write(painter, room, words.title, theme.text, size, LEFT, bold=True)
         room.setLeft(max(text_width(words.title, size, bold=True), _TITLE_EMS * size) + 0.6 * size)

@@ -9,7 +9,6 @@ from PyQt6.QtGui import QColor, QPainter
 from realtime_masp.live.status import SILENCE_DB, Status
 from realtime_masp.ui.theme import Theme
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.controls import describe
 from realtime_masp.ui.widgets.painted import Painted
 
 SEGMENTS = 18
@@ -26,10 +25,8 @@ class Level(NamedTuple):
 
 class LevelMeter(Painted[Level]):
     def __init__(self, context: Context) -> None:
-        super().__init__(context, Level(0, clipping=False))
-        describe(
-            self, "Level", f"Peak level, from −{SEGMENTS * _SEGMENT_DB} to 0 dBFS. It turns red when the input clips"
-        )
+        tip = f"Peak level, from −{SEGMENTS * _SEGMENT_DB} to 0 dBFS. It turns red when the input clips"
+        super().__init__(context, Level(0, clipping=False), "Level", tip)
         self.setFixedSize(SEGMENTS * _SEGMENT_PX, 14)
         self._level_db, self._shown_s = SILENCE_DB, time.perf_counter()
 
@@ -43,12 +40,6 @@ class LevelMeter(Painted[Level]):
     def draw(self, painter: QPainter, theme: Theme) -> None:
         step = self.width() // SEGMENTS
         for index in range(SEGMENTS):
-            lit = (
-                theme.danger
-                if self.shown.clipping
-                else theme.warning
-                if index >= SEGMENTS - _HOT_SEGMENTS
-                else theme.good
-            )
-            ink = lit if index < self.shown.segments else theme.border
+            lit = theme.warning if index >= SEGMENTS - _HOT_SEGMENTS else theme.good
+            ink = (theme.danger if self.shown.clipping else lit) if index < self.shown.segments else theme.border
             painter.fillRect(QRect(index * step, 0, step - max(step // 4, 1), self.height()), QColor(ink))

@@ -14,9 +14,9 @@ from realtime_masp.settings.config import Config
 from realtime_masp.settings.tuning import Tuning
 from realtime_masp.storage.paths import path_of
 from realtime_masp.ui.shell.sources import source_name
-from realtime_masp.ui.theme import TEXT_PX, Theme
+from realtime_masp.ui.theme import Theme
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.controls import ShortenedLabel, describe
+from realtime_masp.ui.widgets.controls import ShortenedLabel
 from realtime_masp.ui.widgets.keys import key_name
 from realtime_masp.ui.widgets.layout import row
 from realtime_masp.ui.widgets.painted import LEFT, Painted, fill_round, write
@@ -87,8 +87,7 @@ def set_up(heard: Config, scale: Scale) -> str:
 
 class StateLamp(Painted[tuple[str, str]]):
     def draw(self, painter: QPainter, theme: Theme) -> None:
-        word, job = self.shown
-        em = TEXT_PX * self.context.zoom
+        (word, job), em = self.shown, self.em
         fill_round(painter, QRectF(0, self.height() / 2 - 0.3 * em, 0.6 * em, 0.6 * em), theme.named(job), 0.3 * em)
         write(painter, QRectF(self.rect()).adjusted(1.15 * em, 0, 0, 0), word, theme.text, em, LEFT)
 
@@ -100,7 +99,7 @@ class StatusLine(QFrame):
         self._shown_for: object = None
         self._shown_s = 0.0
         self.setProperty("role", "bottom")
-        self.lamp = describe(StateLamp(context, STATES["preparing"]), "State", "What the input is doing")
+        self.lamp = StateLamp(context, STATES["preparing"], "State", "What the input is doing")
         self.lamp.setFixedWidth(108)
         self.text, self.set_up = ShortenedLabel("muted"), ShortenedLabel("accent")
         self.set_up.setSizePolicy(QSizePolicy.Policy.Fixed, QSizePolicy.Policy.Preferred)

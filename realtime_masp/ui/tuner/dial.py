@@ -1,18 +1,13 @@
-"""What the tuner's painted parts share."""
+"""What the Tuner's dials share: the scale of cents, the fading of a reading, and the signs of a verdict."""
 
 import math
 
 from PyQt6.QtCore import QPointF, QRectF, Qt
-from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen, QPixmap, QPolygonF
-from PyQt6.QtWidgets import QWidget
+from PyQt6.QtGui import QColor, QPainter, QPen
 
-from realtime_masp.music.instruments import in_tune_cents
 from realtime_masp.music.notes import signed
 from realtime_masp.tuner.reading import Reading
-from realtime_masp.ui.theme import TEXT_PX, Theme, font
-from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.controls import describe
-from realtime_masp.ui.widgets.painted import CENTRE, text_width
+from realtime_masp.ui.widgets.painted import Ink, fill_polygon, polygon, write_fitted
 
 FULL_SCALE_CENTS = 50.0
 HELD_STRENGTH = 0.7  # a held reading must not pass for a live one
@@ -49,35 +44,15 @@ def brightness(reading: Reading | None) -> float:
     return faded(reading.strength) * (HELD_STRENGTH if reading.is_held else 1)
 
 
-def mixed(background: str | QColor, foreground: str | QColor, share: float) -> QColor:
-    back, front = QColor(background), QColor(foreground)
-    channels = ((back.red(), front.red()), (back.green(), front.green()), (back.blue(), front.blue()))
+def mixed(background: Ink, foreground: Ink, share: float) -> QColor:
+    channels = zip(QColor(background).getRgb(), QColor(foreground).getRgb(), strict=True)
     return QColor(*(round(start + share * (end - start)) for start, end in channels))
 
 
-def draw_text(
-    painter: QPainter,
-    box: QRectF,
-    text: str,
-    size_px: float,
-    ink: str | QColor,
-    align: Qt.AlignmentFlag = CENTRE,
-    *,
-    bold: bool = False,
-) -> None:
-    """One line of plain text, set smaller if it is too wide for its box."""
-    width = text_width(text, size_px, bold=bold)
-    painter.setFont(font(int(size_px * min(1, box.width() / max(width, 1))), bold=bold))
-    painter.setPen(QColor(ink))
-    painter.drawText(box, align | Qt.TextFlag.TextDontClip | Qt.TextFlag.TextSingleLine, text)
-
-
-def draw_tick(painter: QPainter, centre: QPointF, size: float, ink: str | QColor) -> None:
+def draw_tick(painter: QPainter, centre: QPointF, size: float, ink: Ink) -> None:
     """The check mark that means in tune. Drawn, because not every font has one."""
-    pen = QPen(QColor(ink), size / 5, cap=Qt.PenCapStyle.RoundCap, join=Qt.PenJoinStyle.RoundJoin)
-    painter.setPen(pen)
-    corners = ((-0.45, 0.02), (-0.14, 0.33), (0.45, -0.33))
-    painter.drawPolyline(QPolygonF([centre + QPointF(x, y) * size for x, y in corners]))
+    painter.setPen(QPen(QColor(ink), size / 5, cap=Qt.PenCapStyle.RoundCap, join=Qt.PenJoinStyle.RoundJoin))
+    painter.drawPolyline(polygon(centre, ((-0.45, 0.02), (-0.14, 0.33), (0.45, -0.33)), size))
 
 
 def draw_sign(painter: QPainter, centre: QPointF, size: float, verdict: str, ink: QColor) -> None:
@@ -86,63 +61,10 @@ def draw_sign(painter: QPainter, centre: QPointF, size: float, verdict: str, ink
         draw_tick(painter, centre, size, ink)
     elif verdict == "beating":
         painter.setPen(QPen(ink, size / 8, cap=Qt.PenCapStyle.RoundCap, join=Qt.PenJoinStyle.RoundJoin))
-        wave = (QPointF(step / 30, -0.25 * math.sin(step * math.pi / 9)) for step in range(-18, 19))
-        painter.drawPolyline(QPolygonF([centre + point * size for point in wave]))
+        wave = ((step / 30, -0.25 * math.sin(step * math.pi / 9)) for step in range(-18, 19))
+        painter.drawPolyline(polygon(centre, wave, size))
     elif verdict == "unsure":
-        draw_text(painter, QRectF(centre.x() - size, centre.y() - 1, 2 * size, 2), "?", size * 1.1, ink, bold=True)
+        write_fitted(painter, QRectF(centre.x() - size, centre.y() - 1, 2 * size, 2), "?", ink, size * 1.1, bold=True)
     else:
-        _draw_arrowhead(painter, centre, size, verdict, ink)
-
-
-def _draw_arrowhead(painter: QPainter, centre: QPointF, size: float, verdict: str, ink: QColor) -> None:
-    up = 1 if verdict == "flat" else -1
-    painter.setPen(Qt.PenStyle.NoPen)
-    painter.setBrush(ink)
-    corners = ((0, -0.42), (0.52, 0.42), (-0.52, 0.42))
-    painter.drawPolygon(QPolygonF([centre + QPointF(x, up * y) * size for x, y in corners]))
-
-
-class Dial(QWidget):
-    """A widget whose unmoving background is drawn once, and then only copied."""
-
-    def __init__(self, context: Context, name: str, tip: str) -> None:
-        super().__init__()
-        self.context = context
-        describe(self, name, tip)
-        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
-        self._background = QPixmap()
-        self._background_is_for: object = None
-
-    @property
-    def theme(self) -> Theme:
-        return self.context.theme
-
-    @property
-    def band_cents(self) -> float:
-        return in_tune_cents(self.context.config)
-
-    def caption_px(self) -> float:
-        """Small print grows with the window."""
-        return TEXT_PX * self.context.zoom
-
-    def draw_background(self, painter: QPainter) -> None:
-        """May depend on the size, the theme and the in-tune band."""
-
-    def draw(self, painter: QPainter) -> None:
-        raise NotImplementedError
-
-    def paintEvent(self, event: QPaintEvent | None) -> None:
-        ratio = self.devicePixelRatioF()
-        wanted = (self.size(), ratio, self.theme, self.band_cents, self.caption_px())
-        if wanted != self._background_is_for:
-            self._background_is_for = wanted
-            self._background = QPixmap(math.ceil(self.width() * ratio), math.ceil(self.height() * ratio))
-            self._background.setDevicePixelRatio(ratio)
-            self._background.fill(QColor(self.theme.window))
-            with QPainter(self._background) as painter:
-                painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-                self.draw_background(painter)
-        with QPainter(self) as painter:
-            painter.drawPixmap(0, 0, self._background)
-            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            self.draw(painter)
+        upwards = ((0, -0.42), (0.52, 0.42), (-0.52, 0.42))
+        fill_polygon(painter, polygon(centre, upwards, size if verdict == "flat" else -size), ink)

@@ -5,44 +5,43 @@ from PyQt6.QtGui import QColor, QPainter
 
 from realtime_masp.tuner import wording
 from realtime_masp.tuner.reading import Ensemble, Part
-from realtime_masp.ui.tuner.dial import HELD_STRENGTH, Dial, deflection, draw_sign, draw_text, faded, mixed
+from realtime_masp.ui.theme import Theme
+from realtime_masp.ui.tuner.dial import HELD_STRENGTH, deflection, draw_sign, mixed
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.painted import LEFT, RIGHT, fill_round
+from realtime_masp.ui.widgets.painted import LEFT, RIGHT, Painted, fill_round, write_fitted
 
 _GAP_PX = 6
 _HEAD_SHARE, _FOOT_SHARE = 0.16, 0.11  # of the height
 _MARKS_CENTS = (-50, -20, -10, 10, 20, 50)
 
 
-class EnsemblePlate(Dial):
+class EnsemblePlate(Painted[Ensemble | None]):
+    surface = "window"
+
     def __init__(self, context: Context) -> None:
         tip = (
             "A needle for each note, from the lowest: above the band is sharp. Below it, which way and how many cents."
         )
-        super().__init__(context, "Notes together", tip)
-        self.ensemble: Ensemble | None = None
+        super().__init__(context, None, "Notes together", tip)
 
-    def show_ensemble(self, ensemble: Ensemble) -> None:
-        if (ensemble := ensemble._replace(strength=faded(ensemble.strength))) != self.ensemble:
-            self.ensemble = ensemble
-            self.update()
-
-    def draw(self, painter: QPainter) -> None:
-        if (ensemble := self.ensemble) is None:
+    def draw(self, painter: QPainter, theme: Theme) -> None:
+        if (ensemble := self.shown) is None:
             return
-        theme, width, height = self.theme, self.width(), self.height()
+        width, height = self.width(), self.height()
         ink, muted = (mixed(theme.window, each, ensemble.strength) for each in (theme.text, theme.muted))
         head = QRectF(2, 0, width - 4, height * _HEAD_SHARE)
         if ensemble.title:
             foot = QRectF(2, height * (1 - _FOOT_SHARE), width - 4, height * _FOOT_SHARE)
             basis, small_px = wording.describe_basis(ensemble, self.context.tuner_scale), foot.height() * 0.55
-            draw_text(painter, _left(head, 0.56), ensemble.title, head.height() * 0.75, ink, LEFT, bold=True)
-            draw_text(painter, _right(head, 0.42), basis, small_px * 0.8, muted, RIGHT)
-            draw_text(painter, _left(foot, 0.54), wording.describe_offset(ensemble), small_px, ink, LEFT)
-            draw_text(painter, _right(foot, 0.42), wording.describe_interval(ensemble), small_px, ink, RIGHT, bold=True)
+            write_fitted(painter, _left(head, 0.56), ensemble.title, ink, head.height() * 0.75, LEFT, bold=True)
+            write_fitted(painter, _right(head, 0.42), basis, muted, small_px * 0.8, RIGHT)
+            write_fitted(painter, _left(foot, 0.54), wording.describe_offset(ensemble), ink, small_px, LEFT)
+            write_fitted(
+                painter, _right(foot, 0.42), wording.describe_interval(ensemble), ink, small_px, RIGHT, bold=True
+            )
             top, bottom = head.bottom(), foot.top()
         else:  # each string stands over its button
-            draw_text(painter, head, wording.describe_interval(ensemble), head.height() * 0.4, ink, bold=True)
+            write_fitted(painter, head, wording.describe_interval(ensemble), ink, head.height() * 0.4, bold=True)
             top, bottom = head.bottom() * bool(ensemble.interval), height
         gap = _GAP_PX * self.context.zoom
         step = (width + gap) / len(ensemble.parts)
@@ -51,12 +50,10 @@ class EnsemblePlate(Dial):
             self._draw_part(painter, box, ensemble, part)
 
     def _draw_part(self, painter: QPainter, box: QRectF, ensemble: Ensemble, part: Part) -> None:
-        theme, unit = self.theme, min(box.height(), box.width() * 1.7)
+        theme, unit = self.context.theme, min(box.height(), box.width() * 1.7)
         strength = ensemble.strength * (HELD_STRENGTH if part.is_held else 1)
         face = mixed(theme.plot, theme.good, 0.25 * strength * (part.verdict == "in tune" and part.role != "drone"))
-        painter.setPen(QColor(theme.border))
-        painter.setBrush(face)
-        painter.drawRoundedRect(box, 10, 10)
+        fill_round(painter, box, face, 10, theme.border)
         inner = box.adjusted(box.width() * 0.06, 0, -box.width() * 0.06, 0)
 
         def row(y: float) -> QRectF:
@@ -64,8 +61,8 @@ class EnsemblePlate(Dial):
 
         is_sure = part.verdict not in (None, "unsure")
         ink = mixed(theme.grid, theme.text if is_sure else theme.muted, strength if part.verdict else 0)
-        draw_text(painter, row(box.top() + 0.13 * unit), str(part.name.engraved()), unit * 0.21, ink, bold=True)
-        draw_text(painter, row(box.top() + 0.27 * unit), part.role, unit * 0.055, mixed(face, theme.muted, strength))
+        write_fitted(painter, row(box.top() + 0.13 * unit), str(part.name.engraved()), ink, unit * 0.21, bold=True)
+        write_fitted(painter, row(box.top() + 0.27 * unit), part.role, mixed(face, theme.muted, strength), unit * 0.055)
         if part.verdict is None:
             return
         gauge = QRectF(inner.left(), box.top() + 0.36 * unit, inner.width(), box.height() - 0.68 * unit)
@@ -93,8 +90,8 @@ class EnsemblePlate(Dial):
             draw_pair(y, gauge.width() / 2 - unit * 0.11, unit / 40, verdict_ink)
         draw_sign(painter, QPointF(box.center().x(), y), unit * 0.15, part.verdict, verdict_ink)
         word = part.verdict.upper()
-        draw_text(painter, row(box.bottom() - 0.205 * unit), word, unit * 0.08, verdict_ink, bold=True)
-        draw_text(painter, row(box.bottom() - 0.09 * unit), advice, unit * 0.125, ink, bold=True)
+        write_fitted(painter, row(box.bottom() - 0.205 * unit), word, verdict_ink, unit * 0.08, bold=True)
+        write_fitted(painter, row(box.bottom() - 0.09 * unit), advice, ink, unit * 0.125, bold=True)
 
 
 def _left(box: QRectF, share: float) -> QRectF:

@@ -3,16 +3,16 @@
 from collections.abc import Callable
 from functools import partial
 
-from PyQt6.QtCore import QPointF, QRectF, Qt
+from PyQt6.QtCore import QPointF, QRectF
 from PyQt6.QtGui import QColor, QPainter, QPaintEvent, QPen
 from PyQt6.QtWidgets import QSizePolicy, QWidget
 
 from realtime_masp.music.scale import Target
-from realtime_masp.ui.tuner.dial import draw_text, draw_tick, mixed
+from realtime_masp.ui.tuner.dial import draw_tick, mixed
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, describe
 from realtime_masp.ui.widgets.layout import row
-from realtime_masp.ui.widgets.painted import LEFT
+from realtime_masp.ui.widgets.painted import LEFT, write_fitted
 
 
 class StringButton(Button):
@@ -46,16 +46,16 @@ class StringButton(Button):
             box.adjust(4, 0, -4, 0)
             if box.width() > 1.3 * height:
                 corner = QRectF(height * 0.16, height * 0.1, height, height * 0.3)
-                draw_text(painter, corner, str(self._number), height * 0.22, theme.muted, LEFT)
+                write_fitted(painter, corner, str(self._number), theme.muted, height * 0.22, LEFT)
             if self.is_in_tune:
                 size = min(height * 0.36, box.width() * 0.22)
                 draw_tick(painter, QPointF(box.right() - size * 0.85, box.center().y()), size, theme.good)
                 box.adjust(0, 0, -size * 1.2, 0)
             if self.is_locked:
                 below = box.adjusted(0, height * 0.6, 0, -height * 0.08)
-                draw_text(painter, below, "locked", height * 0.22, ink, Qt.AlignmentFlag.AlignCenter)
+                write_fitted(painter, below, "locked", ink, height * 0.22)
                 box.adjust(0, 0, 0, -height * 0.26)
-            draw_text(painter, box, self.target.label, height * 0.44, ink, bold=True)
+            write_fitted(painter, box, self.target.label, ink, height * 0.44, bold=True)
 
 
 class Strings(QWidget):

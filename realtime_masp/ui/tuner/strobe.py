@@ -6,31 +6,34 @@ from itertools import pairwise
 import numpy as np
 from numpy.typing import NDArray
 from PyQt6.QtCore import QRect, QRectF
-from PyQt6.QtGui import QColor, QImage, QPainter
+from PyQt6.QtGui import QImage, QPainter
 
 from realtime_masp.music.notes import signed
 from realtime_masp.tuner.reading import Reading
 from realtime_masp.tuner.strobe import BANDS, Strobe
-from realtime_masp.ui.theme import font
-from realtime_masp.ui.tuner.dial import Dial, brightness, draw_text, mixed
+from realtime_masp.ui.theme import Theme
+from realtime_masp.ui.tuner.dial import brightness, mixed
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.painted import LEFT, RIGHT
+from realtime_masp.ui.widgets.painted import LEFT, RIGHT, Backed, write, write_fitted
 
 _STRIPES = 5  # across the width
 _DIGITS_EVERY_PAINTS = 5
 _MIN_STRENGTH_FOR_DIGITS = 0.15  # a fainter partial's cents are mostly noise
 
 
-class StrobeBands(Dial):
+class StrobeBands(Backed[list[str]]):
+    """Shows each band's cents, and draws the bands from `strobe`."""
+
+    surface = "window"
+
     def __init__(self, context: Context, strobe: Strobe) -> None:
         tip = (
             "One band for each partial, the first at the bottom. It drifts left when flat, right when sharp, and "
             "stands still in tune. The upper bands allow for the string's stiffness."
         )
-        super().__init__(context, "Strobe", tip)
+        super().__init__(context, [""] * BANDS, "Strobe", tip)
         self._strobe = strobe
         self._brightness = 0.0
-        self._digits = [""] * BANDS
         self._turns = strobe.turns
         self._calls = 0
         self.setMinimumHeight(BANDS * 8 + 32)
@@ -45,12 +48,12 @@ class StrobeBands(Dial):
             is_steady = reading is not None and reading.vibrato is None
             clear = (strobe.strength > _MIN_STRENGTH_FOR_DIGITS) & (abs(strobe.cents) < 99.9) & is_steady
             digits = [signed(cents, 1) if show else "" for cents, show in zip(strobe.cents, clear, strict=True)]
-            if digits != self._digits:
-                self._digits = digits
+            if digits != self.shown:
+                self.shown = digits
                 self.update(QRect(self._area().right(), 0, self.width(), self.height()))
 
     def _area(self) -> QRect:
-        text_px = self.caption_px()
+        text_px = self.em
         top = round(2.5 * text_px)  # level with the trace
         return QRect(round(1.5 * text_px), top, self.width() - round(5.3 * text_px), self.height() - top)
 
@@ -61,24 +64,24 @@ class StrobeBands(Dial):
         return [QRectF(area.left(), top, area.width(), bottom - top - 2) for bottom, top in pairwise(edges)]
 
     def _digit_px(self) -> float:
-        return min(self.caption_px(), self._named_every() * self._area().height() / BANDS - 1)
+        return min(self.em, self._named_every() * self._area().height() / BANDS - 1)
 
     def _named_every(self) -> int:
         """Thin bands have room for digits beside every other."""
-        return 1 if self._area().height() / BANDS > 0.85 * self.caption_px() else 2
+        return 1 if self._area().height() / BANDS > 0.85 * self.em else 2
 
-    def draw_background(self, painter: QPainter) -> None:
-        text_px, muted = self.caption_px(), self.theme.muted
+    def draw_backdrop(self, painter: QPainter, theme: Theme) -> None:
+        text_px, muted = self.em, theme.muted
         heading = QRectF(0, text_px / 2, self.width(), 2 * text_px)
-        draw_text(painter, heading, "Strobe, by partial", text_px, muted, LEFT, bold=True)
-        draw_text(painter, heading, "cents", text_px, muted, RIGHT)
+        write_fitted(painter, heading, "Strobe, by partial", muted, text_px, LEFT, bold=True)
+        write_fitted(painter, heading, "cents", muted, text_px, RIGHT)
         for band, row in list(enumerate(self._rows()))[:: self._named_every()]:
-            draw_text(
-                painter, QRectF(0, row.top(), row.left(), row.height()), f"{band + 1}", self._digit_px(), muted, LEFT
+            write_fitted(
+                painter, QRectF(0, row.top(), row.left(), row.height()), f"{band + 1}", muted, self._digit_px(), LEFT
             )
 
-    def draw(self, painter: QPainter) -> None:
-        theme, area = self.theme, self._area()
+    def draw(self, painter: QPainter, theme: Theme) -> None:
+        area = self._area()
         columns = max(1, round(area.width() * self.devicePixelRatioF()))
         # Soft edges let a band creep by less than a pixel.
         along = (np.arange(columns, dtype=np.float32) * (_STRIPES / columns)) - self._turns[:, None].astype(np.float32)
@@ -90,10 +93,9 @@ class StrobeBands(Dial):
         rows = self._rows()
         for band, row in enumerate(rows):
             painter.drawImage(row, image, QRectF(0, band, columns, 1))
-        painter.setFont(font(self._digit_px()))
-        painter.setPen(QColor(theme.muted))
-        for row, text in list(zip(rows, self._digits, strict=True))[:: self._named_every()]:
-            painter.drawText(row.adjusted(0, -4, self.width() - area.right() - 1, 4), RIGHT, text)
+        size_px = self._digit_px()
+        for row, text in list(zip(rows, self.shown, strict=True))[:: self._named_every()]:
+            write(painter, row.adjusted(0, 0, self.width() - area.right() - 1, 0), text, theme.muted, size_px, RIGHT)
 
 
 @cache

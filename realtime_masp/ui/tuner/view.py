@@ -12,8 +12,9 @@ from realtime_masp.tuner import wording
 from realtime_masp.tuner.controls import Controls
 from realtime_masp.tuner.display import Display, Feed
 from realtime_masp.ui.tuner.captions import Captions
+from realtime_masp.ui.tuner.dial import faded
 from realtime_masp.ui.tuner.ensemble_plate import EnsemblePlate
-from realtime_masp.ui.tuner.keyboard import Keyboard
+from realtime_masp.ui.tuner.keyboard import Keyboard, Keys
 from realtime_masp.ui.tuner.needle import Needle
 from realtime_masp.ui.tuner.notes_panel import NotesPanel
 from realtime_masp.ui.tuner.piano_panel import PianoPanel
@@ -93,7 +94,7 @@ class TunerView(View):
         reading = display.reading
         self._pages.setCurrentIndex(display.ensemble is not None)
         if display.ensemble:
-            self.ensemble_plate.show_ensemble(display.ensemble)
+            self.ensemble_plate.show_value(display.ensemble._replace(strength=faded(display.ensemble.strength)))
         self.plate.show_reading(reading, display.words)
         self.needle.show_reading(reading)
         self.strobe.show_reading(reading)
@@ -112,11 +113,11 @@ class TunerView(View):
         model, reading = self.model, display.reading
         is_overpulling = model.aim.is_piano and model.piano.pitch.is_overpulling
         tuning = wording.describe_scale(model.config, model.scale, is_overpulling=is_overpulling)
-        self.captions.show_texts(tuning, wording.describe_note(reading))
+        self.captions.show_value((tuning, wording.describe_note(reading)))
         if model.aim.is_piano:
             current = model.aim.lock or (reading.target if reading else None)
-            self.keyboard.show_keys(
-                model.piano.tuned, set(model.piano.sheet().measured), current.note if current else None
+            self.keyboard.show_value(
+                Keys(model.piano.tuned, set(model.piano.sheet().measured), current and current.note)
             )
         for each in (self.notes_panel, self.piano_panel):
             if each.isVisible():
@@ -138,7 +139,7 @@ class TunerView(View):
         self.piano_panel.show_config()
         self.notes_panel.refresh()
         self._paints = 0
-        self.update()
+        self.needle.update()  # its scale follows the band
 
     def _toggle_lock(self, target: Target) -> None:
         self.context.change(self.controls.toggle_lock(target))

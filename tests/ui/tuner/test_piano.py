@@ -56,18 +56,18 @@ def test_a_treble_lock_narrows_the_range_only_while_the_tuner_is_in_sight(open_w
 def test_piano_work_is_on_disk_at_once_and_is_there_after_a_restart(open_window, wait):
     window = open_window("tuner", PIANO, signal=Tone(220))
     window.view.model.piano.work.measured = UPRIGHT
-    wait(lambda: window.view.keyboard.tuned == {57})
+    wait(lambda: window.view.keyboard.shown.tuned == {57})
     assert (on_disk().measured, on_disk().ticks("")) == (UPRIGHT, {57: 220})  # all that a kill would leave
     window.close()
     again = open_window("tuner", {"tuning.instrument": "piano", "tuner.panel": "piano"})
     keyboard = again.view.keyboard
-    wait(lambda: (keyboard.tuned, keyboard.measured) == ({57}, set(UPRIGHT)))
+    wait(lambda: (keyboard.shown.tuned, keyboard.shown.measured) == ({57}, set(UPRIGHT)))
     wait(again.view.piano_panel.save.isEnabled)
     QTest.mouseClick(keyboard, Qt.MouseButton.LeftButton, pos=keyboard.key_box(61).center().toPoint())
     assert again.context.config.tuner.lock == "C#4"
     with Answers(None, agree=True):
         press(again, "Ctrl+Shift+X")
-    wait(lambda: not keyboard.tuned)
+    wait(lambda: not keyboard.shown.tuned)
 
 
 def test_a_curve_is_renamed_with_its_ticks_and_deleted_only_if_that_is_agreed(open_window):
@@ -149,4 +149,4 @@ def test_a_flat_piano_is_plotted_and_offered_overpull(open_window, wait):
     assert [values.tolist() for values in panel.plot.keys.getData()] == [[69], [pytest.approx(-60, abs=0.2)]]
     press(window, "G")
     wait(lambda: says(window) == ("A4", "flat", "−75.0"))
-    wait(lambda: "with overpull" in window.view.captions.tuning)
+    wait(lambda: "with overpull" in window.view.captions.shown[0])

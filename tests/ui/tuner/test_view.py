@@ -22,7 +22,7 @@ def test_a_guitarist_sees_the_string_go_from_flat_to_in_tune_and_be_marked(open_
     choose(window, "Instrument", "Guitar")
     wait(lambda: says(window) == ("A2", "flat", "−12.0"))
     assert view.plate.shown.remark == "tune up"
-    wait(lambda: view.needle.place == pytest.approx(deflection(-12, 2), abs=0.01))
+    wait(lambda: view.needle.shown.place == pytest.approx(deflection(-12, 2), abs=0.01))
     wait(lambda: [button.text() for button in view.strings.buttons if button.is_current] == ["A2"])
     string.hz = 110
     wait(lambda: says(window) == ("A2", "in tune", "0.0"))
@@ -175,7 +175,14 @@ def test_word_colour_digits_and_needle_show_one_reading_at_every_paint(open_wind
     def watched():
         refresh()
         if (shown := view.plate.shown).verdict:
-            seen.append((shown.verdict, float(shown.cents.replace("−", "-")), view.needle.place, view.needle.verdict))
+            seen.append(
+                (
+                    shown.verdict,
+                    float(shown.cents.replace("−", "-")),
+                    view.needle.shown.place,
+                    view.needle.shown.verdict,
+                )
+            )
 
     view.refresh = watched
     for verdict, cents in (("in tune", 0), ("sharp", 30), ("in tune", 1), ("flat", -30), ("sharp", 6), ("in tune", 0)):
@@ -237,7 +244,7 @@ def test_two_bowed_strings_take_the_needles_place_until_one_sounds_alone(open_wi
     d = Tone(440 / 1.5 * 2 ** (-8 / 1200))
     view = open_window("tuner", {"tuning.instrument": "violin"}, signal=Together(d, Tone(440))).view
     wait(lambda: view.ensemble_plate.isVisible() and view.announcer.accessibleName() == "2 strings. D4, 8 cents flat")
-    wait(lambda: describe_interval(view.ensemble_plate.ensemble).startswith("The fifth is 8.0 cents wider"))
+    wait(lambda: describe_interval(view.ensemble_plate.shown).startswith("The fifth is 8.0 cents wider"))
     d.amplitude = 0
     wait(lambda: view.plate.isVisible() and (str(view.plate.shown.note), view.plate.shown.verdict) == ("A4", "in tune"))
 
