@@ -239,7 +239,7 @@ class Figure(QWidget):
         self._panes: list[Pane] = []
         self._is_drawing = False
         describe(self, name, tip)
-        offer_png(self, context, name.lower().replace(" ", "-"))
+        offer_png(self, context, name)
         for signal in (context.config_changed, context.theme_changed, context.zoom_changed):
             signal.connect(self.redraw)
 

@@ -3,72 +3,50 @@
 from collections.abc import Mapping, Sequence
 
 from PyQt6.QtCore import Qt, pyqtSignal
-from PyQt6.QtWidgets import QAbstractItemView, QHeaderView, QTableWidget, QTableWidgetItem
+from PyQt6.QtWidgets import QHeaderView
 
 from realtime_masp.lessons.intervals import Chord, Rating
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.controls import describe
 from realtime_masp.ui.widgets.saving import offer_png
+from realtime_masp.ui.widgets.table import Row, Table
 
 
-class ChordTable(QTableWidget):
+class ChordTable(Table):
     picked = pyqtSignal(tuple, arguments=["semitones"])
 
     def __init__(self, context: Context, name: str, tip: str, columns_em: Mapping[str, float]) -> None:
-        super().__init__(0, len(columns_em))
-        describe(self, name, tip)
-        offer_png(self, context, name.lower().replace(" ", "-"))
+        super().__init__(name, tip)
+        offer_png(self, context, name)
         self.chords: list[Chord] = []
-        self._columns_em = list(columns_em.values())
+        self._columns_em = columns_em
         self._marked: tuple[float, ...] = ()
-        self.setHorizontalHeaderLabels(list(columns_em))
-        self.setEditTriggers(QAbstractItemView.EditTrigger.NoEditTriggers)
-        self.setSelectionBehavior(QAbstractItemView.SelectionBehavior.SelectRows)
-        self.setSelectionMode(QAbstractItemView.SelectionMode.SingleSelection)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # the view's arrow keys step through it
-        self.setShowGrid(False)
-        self.setWordWrap(False)
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        rows, columns = self.verticalHeader(), self.horizontalHeader()
-        assert rows is not None
-        assert columns is not None
-        self._rows = rows
-        rows.hide()
-        rows.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        columns.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
-        columns.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
-        columns.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-        columns.setSectionsClickable(False)
-        columns.setHighlightSections(False)
-        self.cellPressed.connect(lambda row, _: self.picked.emit(self.chords[row].semitones))
+        self.show_chords({})
+        self.heads.setStretchLastSection(False)
+        self.heads.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
+        self.heads.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)
+        self.pressed.connect(lambda index: self.picked.emit(self.chords[index.row()].semitones))
 
     def fit_type(self, em: int) -> None:
-        """Size the rows and columns for text so many pixels high."""
-        self.setFixedWidth(round(sum(self._columns_em) * em))
-        self._rows.setMinimumSectionSize(round(1.5 * em))
-        self._rows.setDefaultSectionSize(round(1.5 * em))
-        for column, width_em in enumerate(self._columns_em[1:], 1):
+        """Size the columns for text so many pixels high."""
+        self.setFixedWidth(round(sum(self._columns_em.values()) * em))
+        for column, width_em in enumerate(self._columns_em.values()):
             self.setColumnWidth(column, round(width_em * em))
 
-    def show_rows(self, rows: Mapping[Chord, Sequence[str]]) -> None:
-        self.chords = list(rows)
-        self.setRowCount(len(rows))
-        for row, texts in enumerate(rows.values()):
-            for column, text in enumerate(texts):
-                self.setItem(row, column, QTableWidgetItem(text))
+    def show_chords(self, cells: Mapping[Chord, Sequence[str]]) -> None:
+        self.chords = list(cells)
+        self.show_rows([Row((chord.name, *texts)) for chord, texts in cells.items()], list(self._columns_em))
         self.mark(self._marked)
 
     def mark(self, semitones: tuple[float, ...]) -> None:
         """Select the row of a chord, or none if it has no row."""
         self._marked = semitones
-        self.clearSelection()
-        for row, chord in enumerate(self.chords):
-            if chord.has(semitones):
-                self.selectRow(row)
+        self.select(row for row, chord in enumerate(self.chords) if chord.has(semitones))
 
     def step(self, by: int) -> None:
         if self.chords:
-            row = self.currentRow() + by if self.selectedItems() else 0
+            row = self.currentIndex().row() + by if self.selectedIndexes() else 0
             self.picked.emit(self.chords[min(max(row, 0), len(self.chords) - 1)].semitones)
 
 
@@ -93,4 +71,4 @@ class RankedTable(ChordTable):
         else:
             values = {chord: (h, chord.published, roughness) for chord, (h, roughness) in self._ratings.items()}
             rows = {chord: [f"{value:.3f}" for value in row] for chord, row in values.items()}
-        self.show_rows({chord: [chord.name, chord.spelling, *cells] for chord, cells in rows.items()})
+        self.show_chords({chord: [chord.spelling, *cells] for chord, cells in rows.items()})

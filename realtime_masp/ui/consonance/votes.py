@@ -78,7 +78,7 @@ class Ballot(ChordTable):
         tip = "Click an interval to hear it, and type how many found it pleasant"
         super().__init__(context, "Ballot", tip, {"Interval": 8.4, "Votes": 5.2})
         self.boxes: dict[Chord, NumberBox] = {}
-        self.show_rows({chord: [chord.name] for chord in CHORDS})
+        self.show_chords({chord: [""] for chord in CHORDS})
         for line, chord in enumerate(CHORDS):
             name, tip = f"Votes for the {chord.name.lower()}", "Hands or points: more is more pleasant"
             box = self.boxes[chord] = NumberBox(name, tip, (_NO_VOTE, MOST_VOTES), lambda _: self._count())
@@ -86,7 +86,7 @@ class Ballot(ChordTable):
             box.setKeyboardTracking(True)
             box.setProperty("role", "cell")
             box.show_value(_NO_VOTE)
-            self.setCellWidget(line, 1, box)
+            self.setIndexWidget(self._model.index(line, 1), box)
 
     def mark(self, semitones: tuple[float, ...]) -> None:
         for box in self.boxes.values():
@@ -94,16 +94,18 @@ class Ballot(ChordTable):
         super().mark(semitones)
 
     def start_typing(self, digit: str) -> None:
-        if self.selectedItems():
-            box = self.boxes[self.chords[self.currentRow()]]
+        if box := self._marked_box():
             box.setValue(int(digit))
             box.setFocus(Qt.FocusReason.OtherFocusReason)
             if field := box.lineEdit():
                 field.end(False)
 
     def clear_row(self) -> None:
-        if self.selectedItems():
-            self.boxes[self.chords[self.currentRow()]].setValue(_NO_VOTE)
+        if box := self._marked_box():
+            box.setValue(_NO_VOTE)
+
+    def _marked_box(self) -> NumberBox | None:
+        return next((box for chord, box in self.boxes.items() if chord.has(self._marked)), None)
 
     def enter(self, votes: Votes) -> None:
         for chord, box in self.boxes.items():

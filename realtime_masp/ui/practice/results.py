@@ -12,10 +12,10 @@ from realtime_masp.practice import wording
 from realtime_masp.practice.outcomes import Outcome
 from realtime_masp.practice.results import PLACES, Results
 from realtime_masp.practice.speech import Figures
-from realtime_masp.ui.practice.table import Row, Table
 from realtime_masp.ui.theme import Theme
 from realtime_masp.ui.widgets.controls import Button, describe, label
 from realtime_masp.ui.widgets.layout import STRETCH, row
+from realtime_masp.ui.widgets.table import Row, Table
 
 _FIGURES: dict[str, Callable[[Figures], str]] = {
     "Mean": lambda it: f"{it.mean_hz:.0f} Hz",

@@ -15,7 +15,6 @@ from realtime_masp.practice.workflow.reviewing import Reviewing, ReviewingSpeech
 from realtime_masp.practice.workflow.states import Speaking
 from realtime_masp.storage.text import printable
 from realtime_masp.ui.practice.asking import ask_for_name
-from realtime_masp.ui.practice.table import Row, Table
 from realtime_masp.ui.shell.sources import ask_for_file
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Choice
@@ -24,6 +23,7 @@ from realtime_masp.ui.widgets.layout import column, row
 from realtime_masp.ui.widgets.plot import Axis, Plot
 from realtime_masp.ui.widgets.questions import confirm
 from realtime_masp.ui.widgets.saving import ask_save_path
+from realtime_masp.ui.widgets.table import Row, Table
 
 UNNAMED = "My takes"
 ROOMY_PX = 560
@@ -84,9 +84,7 @@ class TakesPanel(QWidget):
             rows.append(Row((f"{title_of(path, record)[:18]}  ", share, f"{sung}  {how}".strip())))
         is_speech = workflow.choice.what == SPEAKING
         self.takes.show_rows(rows, ("Take", "In band", "Median") if is_speech else ("Take", "In tune", "Sung"))
-        self.takes.clearSelection()
-        for at in (at for at, (path, _) in enumerate(workflow.takes) if review and path == review.path):
-            self.takes.selectRow(at)
+        self.takes.select(at for at, (path, _) in enumerate(workflow.takes) if review and path == review.path)
         shares = progress_of(workflow.takes)
         self._has_progress = len(shares) > 1
         self.fit_progress()

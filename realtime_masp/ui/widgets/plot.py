@@ -1,7 +1,6 @@
 """A PyQtGraph plot in the window's theme, whose type grows with the window."""
 
 import html
-import re
 from collections.abc import Callable, Sequence
 
 import pyqtgraph as pg
@@ -61,7 +60,7 @@ class Plot(pg.PlotWidget):
         self.context, self.box = context, self.plotItem.vb
         self._title, self._text_px = name if titled else None, text_px
         describe(self, name, tip)
-        offer_png(self, context, re.sub(r"\W+", "-", name.lower()).strip("-"))
+        offer_png(self, context, name)
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         self.setAcceptDrops(False)  # a dropped file is the window's
         self.plotItem.setMouseEnabled(False, False)

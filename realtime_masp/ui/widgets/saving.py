@@ -1,6 +1,7 @@
 """Asking for a file, and saving any widget as a PNG."""
 
 import os
+import re
 from pathlib import Path
 
 from PyQt6.QtCore import QBuffer, QPoint, Qt, QUrl
@@ -73,6 +74,7 @@ def offer_png(widget: QWidget, context: Context, name: str) -> None:
         menu.addAction("Save as PNG…", lambda: save_png(widget, context, name))
         menu.popup(widget.mapToGlobal(point))
 
+    name = re.sub(r"\W+", "-", name.lower()).strip("-")
     widget.setProperty(PNG_NAME, name)
     widget.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
     widget.customContextMenuRequested.connect(show_menu)

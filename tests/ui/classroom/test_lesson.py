@@ -149,8 +149,7 @@ def test_step_6_each_timbre_has_its_vote_and_the_boxes_pass_the_keys_on(consonan
 
 
 def table(window):
-    shown = window.view.pages.current.table
-    rows = [[shown.item(row, column).text() for column in range(5)] for row in range(shown.rowCount())]
+    rows = [row.cells for row in window.view.pages.current.table.rows]
     return {name: dict(zip(("H", "Paper", "Roughness"), map(float, cells), strict=True)) for name, _, *cells in rows}
 
 

@@ -60,7 +60,7 @@ def test_a_click_on_the_map_plays_that_triad_and_marks_its_row(window, qtbot):
     wait_until_drawn(qtbot, view)
     qtbot.mouseClick(page.chart, LEFT, pos=point(page.chart, 9.1, 4.9))
     wait_to_hear(qtbot, view, [440, 587.3, 740])
-    assert [item.text() for item in page.table.selectedItems()][:4] == [
+    assert [cell.data() for cell in page.table.selectedIndexes()][:4] == [
         "Major, 2nd inversion",
         "0 5 9",
         "0.215",

@@ -31,8 +31,8 @@ def test_a_guitarist_sees_the_string_go_from_flat_to_in_tune_and_be_marked(open_
     string.amplitude = 0
     wait(lambda: view.plate.shown.remark == "last reading")
     assert says(window)[:2] == ("A2", "in tune")
-    wait(lambda: view.notes_panel.table.rowCount() == 1)
-    assert view.notes_panel.table.item(0, 0).text() == "A2"
+    wait(lambda: len(view.notes_panel.table.rows) == 1)
+    assert view.notes_panel.table.rows[0].cells[0] == "A2"
 
 
 @pytest.mark.parametrize("theme", ["dark", "light"])
@@ -298,11 +298,11 @@ def test_the_table_of_notes_is_saved_as_csv_and_emptied_only_if_that_is_agreed(o
     table = window.view.notes_panel.table
     wait(lambda: says(window)[1] == "sharp")
     tone.amplitude = 0
-    wait(table.rowCount)
+    wait(lambda: table.rows)
     with Answers(tmp_path / "mine"):
         press(window, "Ctrl+Shift+S")
     assert [(row["note"], row["times"]) for row in read_rows(tmp_path / "mine.csv")] == [("B4", "1")]
     for agree in (False, True):
         with Answers(None, agree=agree):
             window.view.notes_panel.clear.click()
-        assert table.rowCount() == (not agree)
+        assert len(table.rows) == (not agree)

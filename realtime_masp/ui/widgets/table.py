@@ -1,9 +1,9 @@
 """A table of plain text that may have thousands of rows."""
 
-from collections.abc import Callable, Sequence
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any, NamedTuple, cast
 
-from PyQt6.QtCore import QAbstractTableModel, QModelIndex, Qt
+from PyQt6.QtCore import QAbstractTableModel, QEvent, QModelIndex, Qt
 from PyQt6.QtGui import QColor, QPainter, QPaintEvent
 from PyQt6.QtWidgets import QHeaderView, QTableView
 
@@ -43,7 +43,9 @@ class _Model(QAbstractTableModel):
 class Table(QTableView):
     """`on_choose` is given the row that is clicked, or entered. The `key` gives it the focus."""
 
-    def __init__(self, name: str, tip: str, on_choose: Callable[[int], object], key: str | None = None) -> None:
+    def __init__(
+        self, name: str, tip: str, on_choose: Callable[[int], object] | None = None, key: str | None = None
+    ) -> None:
         super().__init__()
         describe(self, name, tip, key)
         self._model = _Model()
@@ -54,18 +56,17 @@ class Table(QTableView):
         self.setTabKeyNavigation(False)
         self.setShowGrid(False)
         self.setWordWrap(False)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAsNeeded)
         self.setMinimumHeight(72)
-        columns, rows = self.horizontalHeader(), self.verticalHeader()
-        if columns is not None and rows is not None:
-            columns.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
-            columns.setResizeContentsPrecision(50)
-            columns.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
-            columns.setStretchLastSection(True)
-            columns.setHighlightSections(False)
-            rows.hide()
+        self.heads = cast(QHeaderView, self.horizontalHeader())
+        self.heads.setSectionResizeMode(QHeaderView.ResizeMode.ResizeToContents)
+        self.heads.setResizeContentsPrecision(50)
+        self.heads.setDefaultAlignment(Qt.AlignmentFlag.AlignLeft)
+        self.heads.setStretchLastSection(True)
+        self.heads.setHighlightSections(False)
+        self.heads.setSectionsClickable(False)
+        self._fit_rows()
         for signal in (self.clicked, self.activated):
-            signal.connect(lambda index: on_choose(index.row()))
+            signal.connect(lambda index: on_choose and on_choose(index.row()))
         if key:
             bind_key(self, key, f"Go to the table of {name.lower()}", self.setFocus)
 
@@ -78,15 +79,27 @@ class Table(QTableView):
         if not self.rows and (viewport := self.viewport()):
             with QPainter(viewport) as painter:
                 painter.setPen(self.palette().placeholderText().color())
-                painter.drawText(
-                    viewport.rect(), Qt.AlignmentFlag.AlignCenter, f"No {self.accessibleName().lower()} yet"
-                )
+                text = f"No {self.accessibleName().lower()} yet"
+                painter.drawText(viewport.rect(), Qt.AlignmentFlag.AlignCenter, text)
 
     def show_rows(self, rows: Sequence[Row], heads: Sequence[str]) -> None:
-        if header := self.verticalHeader():
-            header.setMinimumSectionSize(1)
-            header.setDefaultSectionSize(round(1.4 * self.fontMetrics().height()))
         if (rows, heads) != (self._model.rows, self._model.heads):
             self._model.beginResetModel()
             self._model.rows, self._model.heads = rows, heads
             self._model.endResetModel()
+
+    def select(self, rows: Iterable[int]) -> None:
+        self.clearSelection()
+        for row in rows:
+            self.selectRow(row)
+
+    def changeEvent(self, event: QEvent | None) -> None:
+        if event and event.type() == QEvent.Type.FontChange:
+            self._fit_rows()
+        super().changeEvent(event)
+
+    def _fit_rows(self) -> None:
+        if header := self.verticalHeader():
+            header.hide()
+            header.setMinimumSectionSize(1)
+            header.setDefaultSectionSize(round(1.4 * self.fontMetrics().height()))
