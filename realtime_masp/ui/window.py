@@ -26,9 +26,10 @@ from realtime_masp.ui.shell.transport import TransportBar
 from realtime_masp.ui.style import application, apply_theme
 from realtime_masp.ui.view import Context, Offer, View
 from realtime_masp.ui.widgets.controls import Button, Toggle
+from realtime_masp.ui.widgets.dialogs import local_path
 from realtime_masp.ui.widgets.keys import bind_key, keys_under
 from realtime_masp.ui.widgets.layout import column, row
-from realtime_masp.ui.widgets.saving import PNG_NAME, local_path, save_png
+from realtime_masp.ui.widgets.saving import PNG_NAME, save_png
 from realtime_masp.ui.zoom import LEAST_SIZE, zoom_contents, zoom_for
 
 VIEWS = ("monitor", "tuner", "classroom", "consonance", "practice")  # ui.NAME.view.NameView, loaded when shown

@@ -1,10 +1,12 @@
 """What a user does to the window, and sees in it."""
 
+from contextlib import contextmanager
+
 import numpy as np
 from PyQt6.QtCore import QMimeData, QPoint, QPointF, Qt, QTimer, QUrl
 from PyQt6.QtGui import QDragEnterEvent, QDropEvent, QImage, QKeySequence, QWheelEvent
 from PyQt6.QtTest import QTest
-from PyQt6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox, QWidget
+from PyQt6.QtWidgets import QApplication, QFileDialog, QInputDialog, QLineEdit, QMessageBox, QWidget
 
 WAIT_MS = 120_000  # a first run compiles the tracker
 
@@ -90,3 +92,20 @@ class Answers:
             QTimer.singleShot(0, dialog.accept)  # not from here: this timer must go on while a question is open
         elif isinstance(dialog, QFileDialog):
             dialog.reject()
+
+
+@contextmanager
+def typing(*names):
+    """One after another into the next question. Gives what it says before each."""
+    left, said = list(names), []
+
+    def answer():
+        if isinstance(dialog := QApplication.activeModalWidget(), QInputDialog):
+            said.append(dialog.labelText())
+            dialog.setTextValue(left[0]) if left else None
+            dialog.accept() if left and left.pop(0) is not None else dialog.reject()
+
+    timer = QTimer(interval=10, timeout=answer)
+    timer.start()
+    yield said
+    timer.stop()

@@ -4,7 +4,6 @@ from functools import partial
 
 from PyQt6.QtCore import pyqtSignal
 
-from realtime_masp.audio.synth import Score
 from realtime_masp.lessons.demos import DEFAULT_DEMO, DEMOS, Demo, Passage
 from realtime_masp.ui.classroom.sounding_view import Player, ProsePanel
 from realtime_masp.ui.view import Context
@@ -46,11 +45,6 @@ class LessonPanel(ProsePanel):
     @property
     def passage(self) -> Passage:
         return self.demo.passages[self._sounding]
-
-    @property
-    def recording(self) -> tuple[str, Score, float]:
-        """A file name, score and length for the sound."""
-        return self.name, self.demo.score, self.demo.seconds
 
     @property
     def _sounding(self) -> int:

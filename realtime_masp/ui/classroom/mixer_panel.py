@@ -6,7 +6,7 @@ from functools import partial
 from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QGridLayout, QSizePolicy, QWidget
 
-from realtime_masp.audio.synth import Score, steady
+from realtime_masp.audio.synth import steady
 from realtime_masp.lessons.mixer import (
     CHANNELS,
     FUNDAMENTAL_RANGE_HZ,
@@ -16,11 +16,10 @@ from realtime_masp.lessons.mixer import (
     Channel,
     Mix,
 )
-from realtime_masp.lessons.timbres import WAVEFORMS
 from realtime_masp.ui.classroom.sound_list import SoundList
-from realtime_masp.ui.classroom.sounding_view import STEADY_WAV_S, TEXT_SCALE, Player
+from realtime_masp.ui.classroom.sounding_view import TEXT_SCALE, Player, waveform_choice
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.controls import Choice, NumberBox, Slider, Toggle, label
+from realtime_masp.ui.widgets.controls import NumberBox, Slider, Toggle, label
 from realtime_masp.ui.widgets.keys import bind_key
 from realtime_masp.ui.widgets.layout import row
 
@@ -32,13 +31,7 @@ class MixerPanel(QWidget):
         super().__init__()
         self._player = player
         self.mix = Mix()
-        self.waveform = Choice(
-            "Waveform",
-            "Set the mixer to a plain waveform",
-            [(name.capitalize(), name) for name in WAVEFORMS],
-            lambda _: self._reset(),
-            key="W",
-        )
+        self.waveform = waveform_choice("Waveform", "Set the mixer to a plain waveform", self._reset)
         self.waveform.show_value("sawtooth")
         self.fundamental = NumberBox(
             "Fundamental",
@@ -98,11 +91,6 @@ class MixerPanel(QWidget):
             strips.setColumnStretch(column, 1)
         self.setLayout(row(sound, (strips, 1), spacing=12))
         self._show()
-
-    @property
-    def recording(self) -> tuple[str, Score, float]:
-        """A file name, score and length for the sound."""
-        return "partials", steady(self.mix.partials), STEADY_WAV_S
 
     def start(self) -> None:
         self._change(self.mix, afresh=True)

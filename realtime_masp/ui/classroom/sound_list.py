@@ -3,13 +3,11 @@
 from collections.abc import Callable
 from functools import partial
 
-from PyQt6.QtWidgets import QInputDialog
-
-from realtime_masp.errors import UserError
 from realtime_masp.lessons.mixer import Mix
 from realtime_masp.lessons.saved_sounds import SavedSounds
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Choice
+from realtime_masp.ui.widgets.dialogs import ask_for_name
 
 
 class SoundList(Choice):
@@ -28,13 +26,8 @@ class SoundList(Choice):
         """Of several names for the same sound, `name` is shown, or else the one that was."""
         names = [each for each, mix in self._sounds.items() if mix == self._mix()]
         name = next((each for each in (name, self.currentText()) if each in names), names[0] if names else "")
-        options: list[tuple[str, Callable[[], object]]] = [(each, partial(self._choose, each)) for each in self._sounds]
-        self.set_options(
-            [
-                *options,
-                (f"Delete {name}", partial(self._delete, name)) if name else ("Keep this one…", self.ask_for_name),
-            ]
-        )
+        last = (f"Delete {name}", partial(self._delete, name)) if name else ("Keep this one…", self.ask_for_name)
+        self.set_options([*((each, partial(self._choose, each)) for each in self._sounds), last])
         self.setCurrentIndex(list(self._sounds).index(name) if name else -1)
 
     def showPopup(self) -> None:
@@ -42,14 +35,7 @@ class SoundList(Choice):
         super().showPopup()
 
     def ask_for_name(self) -> None:
-        mix, prompt, name = self._mix(), "Name for this sound", ""
-        while (answer := QInputDialog.getText(self.window(), "Keep the sound", prompt, text=name))[1]:
-            try:
-                self._keep(name := answer[0].strip(), mix)
-            except UserError as error:
-                prompt = str(error)
-            else:
-                return
+        ask_for_name(self, "Keep the sound", "", lambda name: self._keep(name.strip(), self._mix()))
         self.show_mix()
 
     def _choose(self, name: str) -> None:

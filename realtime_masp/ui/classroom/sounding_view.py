@@ -1,6 +1,6 @@
 """What the Classroom and Consonance views share: a synthesiser that plays through the session, and large type."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 
 from PyQt6.QtCore import Qt
@@ -8,26 +8,30 @@ from PyQt6.QtGui import QResizeEvent
 from PyQt6.QtWidgets import QWidget
 
 from realtime_masp.audio.synth import Score, Synth
-from realtime_masp.errors import UserError
 from realtime_masp.lessons.ensemble import VOICES
+from realtime_masp.lessons.timbres import WAVEFORMS
 from realtime_masp.lessons.wav import write_wav
 from realtime_masp.live.ranges import with_whole_range
 from realtime_masp.live.sources import SignalSource
 from realtime_masp.settings.config import Config
 from realtime_masp.ui.classroom.figure import ANSWERS_KEY, projector_px
 from realtime_masp.ui.classroom.hearing import Listener
-from realtime_masp.ui.shell.sources import ask_and_open_file, use_microphone
+from realtime_masp.ui.shell.sources import ask_and_open_file
 from realtime_masp.ui.theme import font
 from realtime_masp.ui.view import Context, View
 from realtime_masp.ui.widgets.bound import setting_toggle
-from realtime_masp.ui.widgets.controls import Button, ShortenedLabel, label
+from realtime_masp.ui.widgets.controls import Button, Choice, ShortenedLabel, label
+from realtime_masp.ui.widgets.dialogs import save_as
 from realtime_masp.ui.widgets.layout import Part, column, row
-from realtime_masp.ui.widgets.saving import ask_save_path
 
 TEXT_SCALE = "text_scale"  # a widget's property: its type size, against plain text
 CONTROL_SCALE, PROSE_SCALE, TITLE_SCALE = 0.9, 1.1, 1.35
 STEADY_WAV_S = 4.0
 SILENT = "There is no sound output, so the sounds play silently. The tracker still hears them."
+
+
+def waveform_choice(name: str, tip: str, on_choose: Callable[[], object]) -> Choice:
+    return Choice(name, tip, [(each.capitalize(), each) for each in WAVEFORMS], lambda _: on_choose(), key="W")
 
 
 class Player:
@@ -71,7 +75,7 @@ class Player:
     def source_buttons(self, name: str, tip: str, stand_in: Score, parent: QWidget) -> list[Button]:
         return [
             Button(name, tip, partial(self.play, stand_in), key="G"),
-            Button("Microphone", "Listen to the microphone", partial(use_microphone, self._context), key="I"),
+            Button("Microphone", "Listen to the microphone", self._context.use_microphone, key="I"),
             Button("Open file…", "Choose a recording", partial(ask_and_open_file, self._context, parent), key="O"),
         ]
 
@@ -104,6 +108,7 @@ class SoundingView(View):
         self.silence_notice = label(SILENT, "warning")
         self.silence_notice.hide()
         self.hide_answers = setting_toggle(context, "display.hide_answers", "Hide answers", key=ANSWERS_KEY)
+        self.save = Button("Save WAV…", "Save the sound as a WAV file", self._save_wav, key="Shift+S")
         self._sized_for = 0
         self.listener = Listener(context.session)
         context.theme_changed.connect(self.size_type)
@@ -112,6 +117,10 @@ class SoundingView(View):
 
     @property
     def hears_chords(self) -> bool:
+        raise NotImplementedError
+
+    def recording(self) -> tuple[str, Score, float]:
+        """A file name, score and length for the sound."""
         raise NotImplementedError
 
     @property
@@ -132,14 +141,9 @@ class SoundingView(View):
             self.context.listen_with(self.tracker_config)
         self.silence_notice.setVisible(self.context.session.status.output_problem is not None)
 
-    def save_wav(self, name: str, score: Score, seconds: float) -> None:
-        if path := ask_save_path(self, "Save the sound", f"{name}.wav"):
-            try:
-                write_wav(path, score, seconds)
-            except UserError as error:
-                self.context.notify(str(error), problem=True)
-            else:
-                self.context.notify(f"Saved {path}")
+    def _save_wav(self) -> None:
+        name, score, seconds = self.recording()
+        save_as(self.context, self, "Save the sound", f"{name}.wav", lambda path: write_wav(path, score, seconds))
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         if self._sized_for != self.em:

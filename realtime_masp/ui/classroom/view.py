@@ -1,5 +1,6 @@
 """The Classroom view: a sound chosen below, and a way of looking at it above."""
 
+from realtime_masp.audio.synth import Score, steady
 from realtime_masp.lessons.demos import DEMOS
 from realtime_masp.ui.classroom.ensemble_panel import EnsemblePanel
 from realtime_masp.ui.classroom.lesson_panel import LessonPanel
@@ -7,13 +8,13 @@ from realtime_masp.ui.classroom.mixer_panel import MixerPanel
 from realtime_masp.ui.classroom.product_page import ProductPage
 from realtime_masp.ui.classroom.readout import Readout
 from realtime_masp.ui.classroom.rivals_page import RivalsPage
-from realtime_masp.ui.classroom.sounding_view import SoundingView
+from realtime_masp.ui.classroom.sounding_view import STEADY_WAV_S, SoundingView
 from realtime_masp.ui.classroom.spectra_page import SpectraPage
 from realtime_masp.ui.classroom.tabs import Tabs
 from realtime_masp.ui.classroom.time_page import WIDE_HZ, TimePage
 from realtime_masp.ui.classroom.voice_panel import VoicePanel
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.controls import Button, label, panel
+from realtime_masp.ui.widgets.controls import label, panel
 from realtime_masp.ui.widgets.layout import STRETCH, column, row
 
 SIDE_EM = 14
@@ -49,7 +50,6 @@ class ClassroomView(SoundingView):
             (self.rivals, "Rival models", "Compare six models of pitch", "R"),
             (self.product, "Product", "Show how the MASP product is built", "P"),
         )
-        self._save = Button("Save WAV…", "Save the sound as a WAV file", self._save_sound, key="Shift+S")
         self._panel = panel()
         self._lay_out()
         self.lessons.lesson_changed.connect(self._show_lesson)
@@ -60,7 +60,7 @@ class ClassroomView(SoundingView):
     def _lay_out(self) -> None:
         hear, see = label("Hear", "muted"), label("See", "muted")
         bar = row(hear, self.sounds, STRETCH, see, self.pages, STRETCH, self.hide_answers)
-        side = column((self.readout, 1), 4, row(STRETCH, self._save, STRETCH), spacing=0)
+        side = column((self.readout, 1), 4, row(STRETCH, self.save, STRETCH), spacing=0)
         middle = row(*((page, 1) for page in self.pages.widgets), side, spacing=0)
         self._panel.setLayout(row(*self.sounds.widgets, margins=(12, 8, 12, 8)))
         self.setLayout(column(bar, self.silence_notice, (middle, 1), self._panel, margins=(12, 8, 12, 8), spacing=6))
@@ -133,7 +133,7 @@ class ClassroomView(SoundingView):
 
     def _start_sound(self) -> None:
         self.voice.stop()
-        self._save.setEnabled(self.sounds.current in (self.lessons, self.mixer))
+        self.save.setEnabled(self.sounds.current in (self.lessons, self.mixer))
         self.over_time.clear()
         self.sounds.current.start()
 
@@ -145,6 +145,7 @@ class ClassroomView(SoundingView):
         elif self.pages.current is self.over_time:
             self.pages.choose(self.spectra)
 
-    def _save_sound(self) -> None:
-        if isinstance(sound := self.sounds.current, LessonPanel | MixerPanel):
-            self.save_wav(*sound.recording)
+    def recording(self) -> tuple[str, Score, float]:
+        if self.sounds.current is self.mixer:
+            return "partials", steady(self.mixer.mix.partials), STEADY_WAV_S
+        return self.lessons.name, self.lessons.demo.score, self.lessons.demo.seconds

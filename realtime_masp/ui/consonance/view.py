@@ -9,10 +9,9 @@ from realtime_masp.dsp.spectrum.consonance import Model, triad_map
 from realtime_masp.lessons.ensemble import Ensemble
 from realtime_masp.lessons.intervals import chord_sound, describe_chord, interval_curves, timbre
 from realtime_masp.lessons.singer import duet
-from realtime_masp.lessons.timbres import WAVEFORMS
 from realtime_masp.ui.classroom.captioned_slider import CaptionedSlider
 from realtime_masp.ui.classroom.ensemble_panel import INVITATION, headline, purity
-from realtime_masp.ui.classroom.sounding_view import STEADY_WAV_S, SoundingView
+from realtime_masp.ui.classroom.sounding_view import STEADY_WAV_S, SoundingView, waveform_choice
 from realtime_masp.ui.classroom.tabs import Tabs
 from realtime_masp.ui.consonance.charts import OCTAVE, CurveChart, MapChart
 from realtime_masp.ui.consonance.now_playing import NowPlaying
@@ -20,7 +19,7 @@ from realtime_masp.ui.consonance.page import ChartPage, Page
 from realtime_masp.ui.consonance.table import RankedTable
 from realtime_masp.ui.consonance.votes import VotePage
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.controls import Button, Choice, Toggle
+from realtime_masp.ui.widgets.controls import Button, Toggle
 from realtime_masp.ui.widgets.keys import bind_key
 from realtime_masp.ui.widgets.layout import STRETCH, column, row
 
@@ -47,13 +46,7 @@ class ConsonanceView(SoundingView):
             (self.vote, "Class vote", "Let the class rank the intervals, and test the models", "V"),
         )
         self.now_playing = NowPlaying(context)
-        self.timbre = Choice(
-            "Timbre",
-            "Choose the waveform of every tone",
-            [(name.capitalize(), name) for name in WAVEFORMS],
-            lambda _: self._change_timbre(),
-            key="W",
-        )
+        self.timbre = waveform_choice("Timbre", "Choose the waveform of every tone", self._change_timbre)
         self.b = CaptionedSlider(
             "b",
             "The smoothing exponent. Low b lets high harmonics count",
@@ -85,9 +78,8 @@ class ConsonanceView(SoundingView):
 
     def _lay_out(self) -> None:
         reset = Button("Reset", "Go back to the paper's settings", self._reset_and_ring, key="Backspace")
-        save = Button("Save WAV…", "Save the sound as a WAV file", self._save_sound, key="Shift+S")
         bar = row(self.pages, 8, (self.b, 1), (self.sigma, 1), self.timbre, reset, self.hide_answers)
-        below = row((self.now_playing, 1), column(STRETCH, self.listen, self.hold, save, STRETCH, spacing=4))
+        below = row((self.now_playing, 1), column(STRETCH, self.listen, self.hold, self.save, STRETCH, spacing=4))
         pages = ((page, 1) for page in self.pages.widgets)
         self.setLayout(column(bar, self.silence_notice, *pages, below, margins=(12, 8, 12, 4)))
 
@@ -227,5 +219,5 @@ class ConsonanceView(SoundingView):
     def _nudge(self, by: int) -> None:
         self._pick((self.semitones[0] + by * NUDGE_SEMITONES, *self.semitones[1:]))
 
-    def _save_sound(self) -> None:
-        self.save_wav("chord", steady(chord_sound(self.semitones, self.timbre.value())), STEADY_WAV_S)
+    def recording(self) -> tuple[str, Score, float]:
+        return "chord", steady(chord_sound(self.semitones, self.timbre.value())), STEADY_WAV_S

@@ -14,15 +14,13 @@ from realtime_masp.practice.workflow.machine import Workflow
 from realtime_masp.practice.workflow.reviewing import Reviewing, ReviewingSpeech
 from realtime_masp.practice.workflow.states import Speaking
 from realtime_masp.storage.text import printable
-from realtime_masp.ui.practice.asking import ask_for_name
 from realtime_masp.ui.shell.sources import ask_for_file
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Choice
+from realtime_masp.ui.widgets.dialogs import ask_for_name, ask_save_path, confirm
 from realtime_masp.ui.widgets.keys import bind_key
 from realtime_masp.ui.widgets.layout import column, row
 from realtime_masp.ui.widgets.plot import Axis, Plot
-from realtime_masp.ui.widgets.questions import confirm
-from realtime_masp.ui.widgets.saving import ask_save_path
 from realtime_masp.ui.widgets.table import Row, Table
 
 UNNAMED = "My takes"

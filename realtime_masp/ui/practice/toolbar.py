@@ -5,21 +5,25 @@ from pathlib import Path
 
 from PyQt6.QtWidgets import QWidget
 
+from realtime_masp.audio.files import SUFFIXES
 from realtime_masp.practice.exercises import EXERCISES
+from realtime_masp.practice.opening import SCORE_SUFFIXES
 from realtime_masp.practice.plan import has_others
 from realtime_masp.practice.records import FREE, SPEAKING
 from realtime_masp.practice.workflow.choice import RANGE
 from realtime_masp.practice.workflow.machine import Workflow
 from realtime_masp.storage.text import printable
-from realtime_masp.ui.practice.asking import ask_for_melody
 from realtime_masp.ui.practice.options import OptionsButton
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Choice, Slider, label
+from realtime_masp.ui.widgets.dialogs import ask_open_path
 from realtime_masp.ui.widgets.keys import bind_key
 from realtime_masp.ui.widgets.layout import STRETCH, grouped, row
 
 ASK = "ask"
 BALANCE_STEP = 0.05
+_PATTERNS = " ".join(f"*{suffix}" for suffix in (*SCORE_SUFFIXES, *sorted(SUFFIXES)))
+_SONG_FILES = f"Scores and recordings ({_PATTERNS});;All files (*)"
 _OTHERS = (("Free singing", FREE), ("Range test", RANGE), ("Speaking pitch", SPEAKING))
 
 
@@ -72,7 +76,7 @@ class Toolbar(QWidget):
             widget.setEnabled(action != "Stop")
 
     def _choose(self, what: str | Path) -> None:
-        chosen = ask_for_melody(self) if what == ASK else what
+        chosen = ask_open_path(self, "Open a song", _SONG_FILES) if what == ASK else what
         if chosen and (what == ASK or not isinstance(what, Path)):
             self._workflow.choose(chosen)
         else:

@@ -10,8 +10,7 @@ from realtime_masp.export.take import belongs_to_take, new_take_path, newest_tak
 from realtime_masp.live.status import Status
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Toggle, describe
-from realtime_masp.ui.widgets.questions import confirm
-from realtime_masp.ui.widgets.saving import ask_save_path
+from realtime_masp.ui.widgets.dialogs import ask_save_path, confirm
 from realtime_masp.ui.wording import clock
 
 TIP, KEY = "Start or stop recording the microphone and its pitch", "Ctrl+R"

@@ -14,7 +14,7 @@ from realtime_masp.live.status import Status
 from realtime_masp.settings.folders import takes_folder
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Choice
-from realtime_masp.ui.widgets.saving import ask_open_path
+from realtime_masp.ui.widgets.dialogs import ask_open_path
 
 _TEXT_PADDING_PX = 38
 
@@ -34,10 +34,6 @@ def ask_for_file(parent: QWidget, more: tuple[str, ...] = ()) -> Path | None:
 def ask_and_open_file(context: Context, parent: QWidget) -> None:
     if path := ask_for_file(parent):
         open_file(context, path)
-
-
-def use_microphone(context: Context) -> None:
-    context.use_microphone()
 
 
 def use_demo(context: Context, name: str) -> None:

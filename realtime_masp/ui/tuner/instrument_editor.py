@@ -8,8 +8,8 @@ from realtime_masp.settings.tuning import MAX_NAME_LENGTH
 from realtime_masp.tuner import own_tunings
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Choice, TextBox, label
+from realtime_masp.ui.widgets.dialogs import confirm
 from realtime_masp.ui.widgets.layout import STRETCH, row
-from realtime_masp.ui.widgets.questions import confirm
 
 
 class InstrumentEditor(QDialog):

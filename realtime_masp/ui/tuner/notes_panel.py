@@ -8,9 +8,8 @@ from realtime_masp.notes.verdict import verdict_on
 from realtime_masp.tuner.note_table import NoteTable
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, label
+from realtime_masp.ui.widgets.dialogs import confirm, save_as
 from realtime_masp.ui.widgets.layout import PADDED, column, row
-from realtime_masp.ui.widgets.questions import confirm
-from realtime_masp.ui.widgets.saving import ask_save_path
 from realtime_masp.ui.widgets.table import Row, Table
 
 
@@ -35,9 +34,7 @@ class NotesPanel(QWidget):
             button.setEnabled(bool(rows))
 
     def _save(self) -> None:
-        path = ask_save_path(self, "Save the table of notes", "notes-played.csv")
-        if path and self._context.attempt(lambda: self._notes.write_csv(path)):
-            self._context.notify(f"Saved {path}")
+        save_as(self._context, self, "Save the table of notes", "notes-played.csv", self._notes.write_csv)
 
     def _clear(self) -> None:
         title = instrument_title(instrument_name(self._context.config))

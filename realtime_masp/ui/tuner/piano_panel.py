@@ -2,7 +2,7 @@
 
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
-from PyQt6.QtWidgets import QInputDialog, QSizePolicy, QWidget
+from PyQt6.QtWidgets import QSizePolicy, QWidget
 
 from realtime_masp.music.notes import signed
 from realtime_masp.music.pianos import MAX_NAME_LENGTH, piano_is_saved, saved_pianos
@@ -10,9 +10,9 @@ from realtime_masp.music.stretch import KEYS
 from realtime_masp.tuner.piano.log import PianoLog, Sheet
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Choice, TextBox, Toggle, label
+from realtime_masp.ui.widgets.dialogs import ask_for_name, confirm
 from realtime_masp.ui.widgets.layout import PADDED, column, row
 from realtime_masp.ui.widgets.plot import Axis, Plot
-from realtime_masp.ui.widgets.questions import confirm
 
 
 class CurvePlot(Plot):
@@ -61,7 +61,11 @@ class PianoPanel(QWidget):
         self._replacing = ""  # the name that the user has been warned about
 
         self.choice = Choice("Stretch curve", "The saved piano whose curve bends the targets.", (), self._use)
-        self.rename = Button("Rename…", "Give the chosen curve another name.", self._rename)
+        self.rename = Button(
+            "Rename…",
+            "Give the chosen curve another name.",
+            lambda: ask_for_name(self, "Rename the piano", log.curve_name, self._rename),
+        )
         self.delete = Button("Delete…", "Delete the chosen curve.", self._delete)
         self.unmark = Button("Untick…", "Forget the keys' ticks and pitches, to tune a piano anew.", self._unmark)
         self.measure = Toggle("Measure", "Measure the stiffness of each note that is played.", self._measure)
@@ -122,10 +126,9 @@ class PianoPanel(QWidget):
             back = ("Undo", "Bring the measurement back", lambda: self._log.enter(note, b))
             self._context.notify(f"The measurement of {self._log.label(note)} is forgotten.", offers=[back])
 
-    def _rename(self) -> None:
-        name, agreed = QInputDialog.getText(self, "Rename the piano", "New name", text=self._log.curve_name)
-        is_new = agreed and name.strip() != self._log.curve_name
-        if is_new and self._context.attempt(lambda: self._log.rename(name.strip())):
+    def _rename(self, name: str) -> None:
+        if name.strip() != self._log.curve_name:
+            self._log.rename(name.strip())
             self._use(name.strip())
 
     def _delete(self) -> None:

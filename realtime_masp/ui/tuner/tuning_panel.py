@@ -13,8 +13,8 @@ from realtime_masp.ui.tuner.instrument_editor import InstrumentEditor
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.bound import setting_choice, setting_number, setting_toggle
 from realtime_masp.ui.widgets.controls import Button, Choice, NumberBox, label
+from realtime_masp.ui.widgets.dialogs import ask_open_path
 from realtime_masp.ui.widgets.layout import row
-from realtime_masp.ui.widgets.saving import ask_open_path
 
 _TONICS = ("C", "C#", "D", "Eb", "E", "F", "F#", "G", "Ab", "A", "Bb", "B")
 _DIVISION, _FILE = object(), object()

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 import soundfile
 from PyQt6.QtGui import QColor
-from PyQt6.QtWidgets import QInputDialog, QLabel
+from PyQt6.QtWidgets import QLabel
 
 from realtime_masp.lessons.demos import DEMOS
 from realtime_masp.lessons.mixer import Mix
@@ -16,7 +16,7 @@ from realtime_masp.ui.widgets.controls import Toggle
 from realtime_masp.ui.widgets.saving import PNG_NAME
 from tests.tones import RATE, sawtooth, tone
 from tests.ui.classroom.driving import is_near, press, wait_for, wait_to_read
-from tests.ui.user import Answers, control, pixels
+from tests.ui.user import Answers, control, pixels, typing
 
 
 @pytest.fixture
@@ -92,14 +92,13 @@ def test_partials_2_and_3_of_440_hz_read_440_hz(window, qtbot):
     assert window.view.readout.lines() == ("A4", "440 Hz", "○ fundamental absent")
 
 
-def test_a_sound_is_kept_for_the_next_start_and_no_name_is_taken_twice(window, open_window, qtbot, monkeypatch):
+def test_a_sound_is_kept_for_the_next_start_and_no_name_is_taken_twice(window, open_window, qtbot):
     def keep(*names):
-        answers, prompts = iter(names), []
-        monkeypatch.setattr(
-            QInputDialog, "getText", lambda *asked, text: prompts.append(asked[2]) or (next(answers), True)
-        )
-        press(window, "K")
-        return prompts[1:]
+        with typing(*names) as said:
+            press(window, "K")
+        window.activateWindow()  # as a window manager would
+        wait_for(qtbot, window.isActiveWindow)
+        return said[1:]
 
     press(window, "M 1 Right")
     bell = window.view.mixer.mix

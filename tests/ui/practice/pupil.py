@@ -1,11 +1,8 @@
 """What a user does in the Practice view."""
 
-from contextlib import contextmanager
-
 import numpy as np
-from PyQt6.QtCore import QTimer
 from PyQt6.QtGui import QColor
-from PyQt6.QtWidgets import QApplication, QComboBox, QInputDialog
+from PyQt6.QtWidgets import QComboBox
 
 from realtime_masp.practice.workflow.reviewing import Reviewing
 from tests.practice.songs import sound_of
@@ -41,20 +38,3 @@ def sing(studio, notes):
 
 def share_of_ink(widget, ink):
     return np.mean((pixels(widget) == QColor(ink).getRgb()[:3]).all(axis=2))
-
-
-@contextmanager
-def typing(*names):
-    """One after another into the next question. Gives what it says before each."""
-    left, said = list(names), []
-
-    def answer():
-        if isinstance(dialog := QApplication.activeModalWidget(), QInputDialog):
-            said.append(dialog.labelText())
-            dialog.setTextValue(left[0]) if left else None
-            dialog.accept() if left and left.pop(0) is not None else dialog.reject()
-
-    timer = QTimer(interval=10, timeout=answer)
-    timer.start()
-    yield said
-    timer.stop()

@@ -15,9 +15,9 @@ from realtime_masp.settings.folders import takes_folder
 from tests.practice.songs import TUNE, in_time, meta, presses, save_midi, save_sound
 from tests.rig import ROOT, Server, needs_linux
 from tests.tones import note_hz
-from tests.ui.practice.pupil import load, pick, reviewed, share_of_ink, typing
+from tests.ui.practice.pupil import load, pick, reviewed, share_of_ink
 from tests.ui.sounds import Tone
-from tests.ui.user import Answers, control, drop, notices, pixels, place_of, press, turn_wheel
+from tests.ui.user import Answers, control, drop, notices, pixels, place_of, press, turn_wheel, typing
 
 ALTO = [60, 62, 63, 65] * 3
 
