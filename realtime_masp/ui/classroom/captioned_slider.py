@@ -6,7 +6,7 @@ from PyQt6.QtCore import QEvent
 from PyQt6.QtWidgets import QWidget
 
 from realtime_masp.ui.widgets.controls import Slider, label
-from realtime_masp.ui.widgets.keys import bind_key, key_name
+from realtime_masp.ui.widgets.keys import bind_keys, key_name
 from realtime_masp.ui.widgets.layout import row
 
 
@@ -30,8 +30,7 @@ class CaptionedSlider(QWidget):
         down, up = map(key_name, keys)
         self.slider = Slider(name, f"{tip}. {up} raises it and {down} lowers it", limits, self._moved, step=step)
         self.setLayout(row(self._caption, (self.slider, 1), margins=(0, 0, 8, 0)))
-        bind_key(self, keys[1], f"Raise or lower {name}", lambda: self.slider.setValue(self.slider.value() + 1))
-        bind_key(self, keys[0], f"Raise or lower {name}", lambda: self.slider.setValue(self.slider.value() - 1))
+        bind_keys(self, f"Raise or lower {name}", self.slider.nudge, {keys[1]: 1, keys[0]: -1})
 
     def number(self) -> float:
         return self.slider.number()

@@ -8,7 +8,7 @@ from realtime_masp.lessons.demos import DEFAULT_DEMO, DEMOS, Demo, Passage
 from realtime_masp.ui.classroom.sounding_view import Player, ProsePanel
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, ShortenedLabel, Toggle, describe, label
-from realtime_masp.ui.widgets.keys import bind_key
+from realtime_masp.ui.widgets.keys import bind_key, bind_keys
 
 NAMES = list(DEMOS)
 
@@ -28,8 +28,7 @@ class LessonPanel(ProsePanel):
         # A presenter's clicker sends these.
         bind_key(self, "PgUp", "Previous lesson", self._back.click)
         bind_key(self, "PgDown", "Next lesson", self._next.click)
-        bind_key(self, "Down", "Hold the lesson's next or previous sound", partial(self._step_passage, 1))
-        bind_key(self, "Up", "Hold the lesson's next or previous sound", partial(self._step_passage, -1))
+        bind_keys(self, "Hold the lesson's next or previous sound", self._step_passage, {"Down": 1, "Up": -1})
         bind_key(self, "F", "Take the fundamental out, or put it back", self._toggle_fundamental)
         self._in_turn = Toggle("Play in turn", "Play the lesson's sounds in turn", lambda _: self.hold(None), key="A")
         self.passage_buttons = [

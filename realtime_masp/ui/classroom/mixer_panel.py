@@ -20,7 +20,7 @@ from realtime_masp.ui.classroom.sound_list import SoundList
 from realtime_masp.ui.classroom.sounding_view import TEXT_SCALE, Player, waveform_choice
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import NumberBox, Slider, Toggle, label
-from realtime_masp.ui.widgets.keys import bind_key
+from realtime_masp.ui.widgets.keys import bind_key, bind_keys
 from realtime_masp.ui.widgets.layout import row
 
 SHIFT_STEP_HZ = 10
@@ -61,12 +61,10 @@ class MixerPanel(QWidget):
         self.saved = SoundList(context, lambda: self.mix, partial(self._change, afresh=True))
         bind_key(self, "K", "Keep the mixer's sound under a name", self.saved.ask_for_name)
         bind_key(self, "Backspace", "Reset the mixer to the plain waveform", self._reset)
-        for keys, what, move in (
-            (("Up", "Down"), "Move the mixer's note by a semitone", self._transpose),
-            (("Right", "Left"), f"Shift the mixer's partials by {SHIFT_STEP_HZ} Hz", self._step_shift),
-        ):
-            bind_key(self, keys[0], what, partial(move, 1))
-            bind_key(self, keys[1], what, partial(move, -1))
+        bind_keys(self, "Move the mixer's note by a semitone", self._transpose, {"Up": 1, "Down": -1})
+        bind_keys(
+            self, f"Shift the mixer's partials by {SHIFT_STEP_HZ} Hz", self.shift.stepBy, {"Right": 1, "Left": -1}
+        )
 
         sound = QGridLayout()
         sound.setVerticalSpacing(4)
@@ -104,9 +102,6 @@ class MixerPanel(QWidget):
 
     def _transpose(self, semitones: int) -> None:
         self.fundamental.setValue(self.mix.fundamental_hz * 2 ** (semitones / 12))
-
-    def _step_shift(self, steps: int) -> None:
-        self.shift.setValue(self.mix.shift_hz + steps * SHIFT_STEP_HZ)
 
     def _reset(self) -> None:
         self._change(self.mix.with_waveform(self.waveform.value()), afresh=True)

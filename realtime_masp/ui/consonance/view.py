@@ -20,7 +20,7 @@ from realtime_masp.ui.consonance.table import RankedTable
 from realtime_masp.ui.consonance.votes import VotePage
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Toggle
-from realtime_masp.ui.widgets.keys import bind_key
+from realtime_masp.ui.widgets.keys import bind_key, bind_keys
 from realtime_masp.ui.widgets.layout import STRETCH, column, row
 
 RING_S = 2.0  # a chord sounds on for this long after the click
@@ -85,13 +85,11 @@ class ConsonanceView(SoundingView):
 
     def _bind_keys(self) -> None:
         bind_key(self, ["Return", "Enter"], "Play the chord again", self._ring)
-        for key, by in (("Down", 1), ("Up", -1)):
-            bind_key(self, key, "Play the next or previous row of the table", partial(self._step_row, by))
-        for key, by in (("Right", 1), ("Left", -1)):
-            bind_key(self, key, "Move the second tone to the next semitone", partial(self._step_tone, 0, by))
-            bind_key(self, f"Shift+{key}", "Move the second tone by 5 cents", partial(self._nudge, by))
-        for key, by in (("Shift+Up", 1), ("Shift+Down", -1)):
-            bind_key(self.triads, key, "Move the third tone to the next semitone", partial(self._step_tone, 1, by))
+        second, third = partial(self._step_tone, 0), partial(self._step_tone, 1)
+        bind_keys(self, "Play the next or previous row of the table", self._step_row, {"Down": 1, "Up": -1})
+        bind_keys(self, "Move the second tone to the next semitone", second, {"Right": 1, "Left": -1})
+        bind_keys(self, "Move the second tone by 5 cents", self._nudge, {"Shift+Right": 1, "Shift+Left": -1})
+        bind_keys(self.triads, "Move the third tone to the next semitone", third, {"Shift+Up": 1, "Shift+Down": -1})
 
     @property
     def model(self) -> Model:

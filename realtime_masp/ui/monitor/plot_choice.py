@@ -9,7 +9,7 @@ from realtime_masp.ui.monitor.plots import Plots
 from realtime_masp.ui.monitor.shares import HARMONICITY, MASP, SPECTROGRAM, Shares, shares_of, with_border_moved
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Toggle
-from realtime_masp.ui.widgets.keys import bind_key
+from realtime_masp.ui.widgets.keys import bind_keys
 from realtime_masp.ui.widgets.layout import row
 
 _NAMES = {
@@ -30,12 +30,11 @@ class PlotChoice(QWidget):
         self._toggles: dict[str, Toggle] = {}
         for number, (plot, (text, name)) in enumerate(_NAMES.items(), 1):
             tip = f"Show or hide the {name}"
-            self._toggles[plot] = Toggle(text, tip, partial(self._show, plot), key=str(number)).flat()
-            self._toggles[plot].setAccessibleName(tip)
+            self._toggles[plot] = Toggle(text, tip, partial(self._show, plot), key=str(number)).flat().named(tip)
         self.setLayout(row(*self._toggles.values(), spacing=2))
         for held, which, index in (("Shift", "upper", 0), ("Alt", "lower", -1)):
-            for key, by in (("Up", -_KEY_SHARE), ("Down", _KEY_SHARE)):
-                bind_key(self, f"{held}+{key}", f"Move the {which} border of the plots", partial(self._move, index, by))
+            shares = {f"{held}+Up": -_KEY_SHARE, f"{held}+Down": _KEY_SHARE}
+            bind_keys(self, f"Move the {which} border of the plots", partial(self._move, index), shares)
         plots.resized.connect(self._save)
         context.config_changed.connect(self._follow)
         self._follow()

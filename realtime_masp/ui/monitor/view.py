@@ -3,7 +3,7 @@
 import math
 from functools import partial
 
-from PyQt6.QtCore import QSignalBlocker, Qt, QTimer
+from PyQt6.QtCore import QSignalBlocker, Qt
 from PyQt6.QtWidgets import QLayout, QScrollBar, QWidget
 
 from realtime_masp.dsp.frames import FRAME_RATE
@@ -19,8 +19,8 @@ from realtime_masp.ui.monitor.plots import Plots
 from realtime_masp.ui.monitor.readout import Readout
 from realtime_masp.ui.view import Context, View
 from realtime_masp.ui.widgets.bound import setting_toggle
-from realtime_masp.ui.widgets.controls import Button, describe, label
-from realtime_masp.ui.widgets.keys import bind_key
+from realtime_masp.ui.widgets.controls import Button, describe, label, single_shot
+from realtime_masp.ui.widgets.keys import bind_key, bind_keys
 from realtime_masp.ui.widgets.layout import column, row
 from realtime_masp.ui.widgets.pitch_plot import PITCH, TIME
 
@@ -41,9 +41,7 @@ class MonitorView(View):
         self._frames_back = self._right_s = 0.0
         self._on_bar: object = None
         self._generation = context.session.history.generation
-        self._saver = QTimer(self)
-        self._saver.setSingleShot(True)
-        self._saver.timeout.connect(self._save_zoom)
+        self._saver = single_shot(self, self._save_zoom)
 
         self._go_home(self._display)
         for pane in self.plots.panes.values():
@@ -60,27 +58,24 @@ class MonitorView(View):
         self._pause_changed()
 
     def _make_tools(self) -> QLayout:
-        self.scroll_bar = describe(
-            QScrollBar(Qt.Orientation.Horizontal), "Time", "Scroll back through the last two minutes"
-        )
+        self.scroll_bar = QScrollBar(Qt.Orientation.Horizontal)
+        describe(self.scroll_bar, "Time", "Scroll back through the last two minutes")
         self.scroll_bar.setSingleStep(FRAME_RATE // 4)
         self.scroll_bar.valueChanged.connect(lambda value: self.scroll_back((-value - self._frames_back) / FRAME_RATE))
         zooms: list[QWidget] = []
         for caption, axis, keys in (("pitch", PITCH, ("-", "+")), ("time", TIME, ("[", "]"))):
             zooms.append(label(caption.capitalize(), "muted"))
             for text, way, factor, key in (("−", "out", _ZOOM_STEP, keys[0]), ("+", "in", 1 / _ZOOM_STEP, keys[1])):
-                button = Button(text, f"Zoom {way} in {caption}", partial(self._zoom, axis, factor), key=key).flat()
-                button.setAccessibleName(f"Zoom {way} in {caption}")
-                zooms.append(button)
+                name = f"Zoom {way} in {caption}"
+                zooms.append(Button(text, name, partial(self._zoom, axis, factor), key=key).flat().named(name))
         follow = setting_toggle(self.context, "display.follow", "Follow", key="F").flat()
         reset = Button("Reset", "Go back to the usual zoom", self.reset_zoom, key="0").flat()
         plot_choice = PlotChoice(self.context, self.plots)
 
         bind_key(self, "=", "", partial(self._zoom, PITCH, 1 / _ZOOM_STEP))  # + without Shift
-        bind_key(self, "Left", "Scroll back or forward", partial(self._box.pan, TIME, -_KEY_SHARE))
-        bind_key(self, "Right", "Scroll back or forward", partial(self._box.pan, TIME, _KEY_SHARE))
-        bind_key(self, "Up", "Move the pitch axis", partial(self._box.pan, PITCH, _KEY_SHARE))
-        bind_key(self, "Down", "Move the pitch axis", partial(self._box.pan, PITCH, -_KEY_SHARE))
+        pan = self._box.pan
+        bind_keys(self, "Scroll back or forward", partial(pan, TIME), {"Left": -_KEY_SHARE, "Right": _KEY_SHARE})
+        bind_keys(self, "Move the pitch axis", partial(pan, PITCH), {"Up": _KEY_SHARE, "Down": -_KEY_SHARE})
         bind_key(self, "Home", "Go to the oldest sound", lambda: self.scroll_back(math.inf))
         bind_key(self, "End", "Go to the present, and resume", lambda: self.context.set_paused(False))
         return row(*zooms, follow, reset, (self.scroll_bar, 1), plot_choice, margins=(12, 0, 6, 6), spacing=2)

@@ -16,8 +16,7 @@ from realtime_masp.practice.workflow.choice import Choice as Chosen
 from realtime_masp.practice.workflow.machine import Workflow
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.bound import setting_number
-from realtime_masp.ui.widgets.controls import Button, Choice, Toggle, describe, label
-from realtime_masp.ui.widgets.keys import bind_key
+from realtime_masp.ui.widgets.controls import Button, Choice, Toggle, give_key, label, literal, work
 from realtime_masp.ui.wording import clock
 
 _MODES = {"along": "Sing along", "repeat": "Listen, repeat", "alone": "No guide"}
@@ -100,15 +99,13 @@ class OptionsButton(Button):
         text = " · ".join(filter(None, settings)) if reference else ""
         if is_speech:
             text = "band {} to {} Hz".format(*self._context.config.practice.speaking_band_hz)
-        self.setText((text[:1].upper() + text[1:] or "Options").replace("&", "&&") + "  ▾")
+        self.setText(literal(text[:1].upper() + text[1:] or "Options") + "  ▾")
         self.setAccessibleDescription(text or "As written")
 
     def _add(self, name: str, control: Any, key: str | None) -> Any:
         self._form.addRow(label(name, "muted"), control)
         if key:
-            describe(control, control.accessibleName(), control.accessibleDescription(), key)
-            action = control.click if isinstance(control, Toggle) else partial(self.open, control)
-            bind_key(self, key, control.accessibleDescription(), action)
+            give_key(control, key, self, work if isinstance(control, Toggle) else self.open)
         return control
 
     def _set(self, field: str, value: Any) -> None:

@@ -13,7 +13,7 @@ from realtime_masp.practice.outcomes import Outcome
 from realtime_masp.practice.results import PLACES, Results
 from realtime_masp.practice.speech import Figures
 from realtime_masp.ui.theme import Theme
-from realtime_masp.ui.widgets.controls import Button, describe, label
+from realtime_masp.ui.widgets.controls import Button, describe, label, literal
 from realtime_masp.ui.widgets.layout import STRETCH, row
 from realtime_masp.ui.widgets.table import Row, Table
 
@@ -74,14 +74,10 @@ class Places(QWidget):
         self._places: list[tuple[int, str]] = []
         self.play = Button("Play", "Play the take from the left of the plot, or stop", on_play, key="P")
         self.loop = Button("Loop it", "Practise the phrase of the note that was played last", on_loop, key="L")
+        tip = "Play place {} of those most worth another try"
         self.buttons = [
-            Button(
-                f"Place {at + 1}",
-                f"Play place {at + 1} of those most worth another try",
-                partial(self._play, on_note, at),
-                key=str(at + 1),
-            )
-            for at in range(PLACES)
+            Button(f"Place {number}", tip.format(number), partial(self._play, on_note, number - 1), key=str(number))
+            for number in range(1, PLACES + 1)
         ]
         for button in self.buttons:
             button.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Fixed)
@@ -106,7 +102,7 @@ class Places(QWidget):
         room_px = (self.width() - 10 * em) // max(len(self._places), 1) - 2 * em
         for number, (button, (_, text)) in enumerate(zip(self.buttons, self._places, strict=False), 1):
             short = self.fontMetrics().elidedText(f"{number}  {text}", Qt.TextElideMode.ElideMiddle, room_px)
-            button.setText(short.replace("&", "&&"))
+            button.setText(literal(short))
             button.setAccessibleDescription(text)
 
     def _play(self, on_note: Callable[[int], object], number: int) -> None:

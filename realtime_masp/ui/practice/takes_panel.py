@@ -16,7 +16,7 @@ from realtime_masp.practice.workflow.states import Speaking
 from realtime_masp.storage.text import printable
 from realtime_masp.ui.shell.sources import ask_for_file
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.controls import Button, Choice
+from realtime_masp.ui.widgets.controls import Button, Choice, literal
 from realtime_masp.ui.widgets.dialogs import ask_for_name, ask_save_path, confirm
 from realtime_masp.ui.widgets.keys import bind_key
 from realtime_masp.ui.widgets.layout import column, row
@@ -58,10 +58,8 @@ class TakesPanel(QWidget):
         self.save = Button(
             "Save results", "Save a page to send, or speech's figures as CSV", self._save, key="Ctrl+Shift+S"
         )
-        self.more = Button(
-            "This take", "Compare, rename or delete this take, or put it in a list", self._open_menu, key="C"
-        )
-        self.more.setText("This take  ▾")
+        tip = "Compare, rename or delete this take, or put it in a list"
+        self.more = Button("This take  ▾", tip, self._open_menu, key="C").named("This take")
         self.menu = QMenu(self)
         bind_key(self.more, "F2", "Rename this take", self._on_review(self._rename))
         bind_key(self.more, "Del", "Delete this take", self._on_review(self._delete))
@@ -137,7 +135,7 @@ class TakesPanel(QWidget):
         if not self._is_speech and (others := self.menu.addMenu("Compare with")):
             for path, record in (each for each in workflow.takes if each[0] != review.path):
                 text = f"{title_of(path, record)}   {take_row(record, 0)[1]}"
-                others.addAction(text.replace("&", "&&"), partial(workflow.compare, path))
+                others.addAction(literal(text), partial(workflow.compare, path))
             others.addAction("A file…", self._compare_with_file)
             if workflow.state.scene.other is not None:
                 others.addAction("Nothing", partial(workflow.compare, None))
@@ -145,10 +143,10 @@ class TakesPanel(QWidget):
         names = [name for name in ("", *workflow.singers.names) if not is_in_list or name != review.singer]
         if names and (lists := self.menu.addMenu("Move to" if is_in_list else "Add to")):
             for name in names:
-                lists.addAction((name or UNNAMED).replace("&", "&&"), partial(filing.give_take, workflow, review, name))
+                lists.addAction(literal(name or UNNAMED), partial(filing.give_take, workflow, review, name))
         self.menu.addAction("Rename…\tF2", partial(self._rename, review))
         self.menu.addAction("Delete…\tDel", partial(self._delete, review))
-        self.menu.popup(self.more.mapToGlobal(self.more.rect().bottomLeft()))
+        self.more.pop_up(self.menu)
 
     def _compare_with_file(self) -> None:
         if path := ask_for_file(self):

@@ -1,6 +1,5 @@
 """What to sing, how, and the button that starts it."""
 
-from functools import partial
 from pathlib import Path
 
 from PyQt6.QtWidgets import QWidget
@@ -17,7 +16,7 @@ from realtime_masp.ui.practice.options import OptionsButton
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Choice, Slider, label
 from realtime_masp.ui.widgets.dialogs import ask_open_path
-from realtime_masp.ui.widgets.keys import bind_key
+from realtime_masp.ui.widgets.keys import bind_keys
 from realtime_masp.ui.widgets.layout import STRETCH, grouped, row
 
 ASK = "ask"
@@ -37,8 +36,7 @@ class Toolbar(QWidget):
         self.options = OptionsButton(context, workflow)
         tip = "From your own line alone to the others alone. [ and ] move it"
         self.balance = Slider("Balance", tip, (0, 1), workflow.set_balance, step=BALANCE_STEP)
-        for key, steps in (("[", -2), ("]", 2)):
-            bind_key(self.balance, key, "Hear more of your own line, or of the others", partial(self._nudge, steps))
+        bind_keys(self.balance, "Hear more of your own line, or of the others", self.balance.nudge, {"[": -2, "]": 2})
         self._balancing = grouped(row(label("My line", "muted"), (self.balance, 1), label("Others", "muted")))
         self.start = Button("Start", "Start or stop", workflow.start_or_stop, key="S")
         self.start.setCheckable(True)
@@ -86,6 +84,3 @@ class Toolbar(QWidget):
     def _choose_part(self, part: int) -> None:
         choice = self._workflow.choice
         self._workflow.choose(choice.what, part, choice.reference.verse if choice.reference else 1)
-
-    def _nudge(self, steps: int) -> None:
-        self.balance.setValue(self.balance.value() + steps)

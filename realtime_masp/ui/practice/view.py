@@ -18,7 +18,7 @@ from realtime_masp.ui.practice.results import NotesTable, Places, SpeechPanel, s
 from realtime_masp.ui.practice.takes_panel import TakesPanel
 from realtime_masp.ui.practice.toolbar import Toolbar
 from realtime_masp.ui.view import Context, View
-from realtime_masp.ui.widgets.keys import bind_key
+from realtime_masp.ui.widgets.keys import bind_key, bind_keys
 from realtime_masp.ui.widgets.layout import column, grouped, row
 
 POLL_MS = 100
@@ -44,14 +44,11 @@ class PracticeView(View):
         self.notes, self.speech_panel, self.takes = NotesTable(play_note), SpeechPanel(), TakesPanel(context, workflow)
         self.places = Places(play_note, self._play_or_stop, workflow.loop)
         self.plot.clicked.connect(lambda time_s, _: self._play(Reviewing.play_at, time_s))
-        for keys, description, action in (
-            (["+", "="], "Zoom in or out", partial(self.plot.zoom, 1)),
-            (["-"], "Zoom in or out", partial(self.plot.zoom, -1)),
-            (["0"], "Show the whole take", self._show_whole),
-            (["Left"], "Play the note before, or the next", partial(self._play, Reviewing.play_beside, -1)),
-            (["Right"], "Play the note before, or the next", partial(self._play, Reviewing.play_beside, 1)),
-        ):
-            bind_key(self.places, keys, description, action)
+        bind_key(self.places, ["+", "="], "Zoom in or out", partial(self.plot.zoom, 1))
+        bind_key(self.places, "-", "Zoom in or out", partial(self.plot.zoom, -1))
+        bind_key(self.places, "0", "Show the whole take", self._show_whole)
+        play_beside = partial(self._play, Reviewing.play_beside)
+        bind_keys(self.places, "Play the note before, or the next", play_beside, {"Left": -1, "Right": 1})
         self._side = grouped(column((self.notes, 1), self.speech_panel, (self.takes, 1)))
         self._side.setFixedWidth(SIDE_PX)
         body = row((self.plot, 1), self._side)

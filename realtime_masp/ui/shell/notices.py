@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Sequence
 
-from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtCore import Qt
 from PyQt6.QtWidgets import QFrame, QSizePolicy, QWidget
 
 from realtime_masp.live.status import SILENCE_DB, Status
 from realtime_masp.ui.view import Offer
-from realtime_masp.ui.widgets.controls import Button, label
+from realtime_masp.ui.widgets.controls import Button, label, single_shot
 from realtime_masp.ui.widgets.layout import column, row
 
 NEWS_MS = 9000
@@ -39,13 +39,10 @@ class Card(QFrame):
         for button in buttons:
             button.clicked.connect(lambda: dismiss(self))
         self.more = label(role="muted")
-        close = Button("✕", "Dismiss this notice (Esc)", lambda: dismiss(self)).flat()
-        close.setAccessibleName("Dismiss")
+        close = Button("✕", "Dismiss this notice (Esc)", lambda: dismiss(self)).flat().named("Dismiss")
         heading = [label(title, "strong")] if title else []
         self.setLayout(row(*heading, (body, 1), *buttons, self.more, close, margins=(14, 3, 8, 3), spacing=10))
-        self.timer = QTimer(self)
-        self.timer.setSingleShot(True)
-        self.timer.timeout.connect(lambda: dismiss(self))
+        self.timer = single_shot(self, lambda: dismiss(self))
 
 
 class Notices(QWidget):

@@ -1,9 +1,10 @@
 """Where the window lies on the screen."""
 
-from PyQt6.QtCore import QByteArray, QEvent, QMargins, QObject, QPoint, QTimer
+from PyQt6.QtCore import QByteArray, QEvent, QMargins, QObject, QPoint
 from PyQt6.QtWidgets import QWidget
 
 from realtime_masp.settings.window_state import WindowState
+from realtime_masp.ui.widgets.controls import single_shot
 from realtime_masp.ui.zoom import USUAL_SIZE
 
 # Until a window is shown, nothing tells how large its frame will be. This is room for the usual desktops' frames.
@@ -22,9 +23,7 @@ class Placement(QObject):
         if not is_restored:
             window.resize(USUAL_SIZE)
         self._fit(centred=not is_restored)
-        self._saver = QTimer(self)
-        self._saver.setSingleShot(True)
-        self._saver.timeout.connect(self._save)
+        self._saver = single_shot(self, self._save)
         window.installEventFilter(self)  # type: ignore[arg-type]
 
     def eventFilter(self, watched: QObject | None, event: QEvent | None) -> bool:

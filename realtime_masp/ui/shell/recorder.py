@@ -9,19 +9,16 @@ from PyQt6.QtWidgets import QApplication
 from realtime_masp.export.take import belongs_to_take, new_take_path, newest_take
 from realtime_masp.live.status import Status
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.controls import Toggle, describe
+from realtime_masp.ui.widgets.controls import Toggle
 from realtime_masp.ui.widgets.dialogs import ask_save_path, confirm
 from realtime_masp.ui.wording import clock
-
-TIP, KEY = "Start or stop recording the microphone and its pitch", "Ctrl+R"
 
 
 class RecordButton(Toggle):
     """Starts a take under a new name, and shows how much sound it has stored."""
 
     def __init__(self, context: Context) -> None:
-        super().__init__("Record", TIP, self._toggle)
-        describe(self, "Record", TIP, KEY)
+        super().__init__("Record", "Start or stop recording the microphone and its pitch", self._toggle)
         self._context = context
         self._slip_until_s = 0.0
         self.setProperty("role", "record")
@@ -55,14 +52,12 @@ class RecordButton(Toggle):
             return
         # The dialog has asked about the sound file, which for a take means its table too.
         table = path.with_suffix(".csv")
-        if not table.exists() or belongs_to_take(table) or self._may_replace(table):
+        question = f"The take's pitch goes into {table.name}, which already exists. Replace it?"
+        if not table.exists() or belongs_to_take(table) or confirm(self, question):
             self._context.start_take(path, overwrite=path.exists() or table.exists())
 
     def mouseDoubleClickEvent(self, event: QMouseEvent | None) -> None:
         """A double click is one press. Qt would make it two, and so undo the first."""
-
-    def _may_replace(self, path: Path) -> bool:
-        return confirm(self, f"The take's pitch goes into {path.name}, which already exists. Replace it?")
 
     def _toggle(self, _: bool) -> None:
         context = self._context

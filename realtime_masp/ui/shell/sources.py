@@ -13,7 +13,7 @@ from realtime_masp.live.sources import FileSource, SignalSource
 from realtime_masp.live.status import Status
 from realtime_masp.settings.folders import takes_folder
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.controls import Button, Choice
+from realtime_masp.ui.widgets.controls import Button, Choice, literal
 from realtime_masp.ui.widgets.dialogs import ask_open_path
 
 _TEXT_PADDING_PX = 38
@@ -68,15 +68,14 @@ class SourceButton(Button):
         if self._named_for != (name, self.width()):
             self._named_for = name, self.width()
             room_px = self.width() - round(_TEXT_PADDING_PX * self._context.zoom)
-            short = self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, room_px)
-            self.setText(short.replace("&", "&&"))
+            self.setText(literal(self.fontMetrics().elidedText(name, Qt.TextElideMode.ElideRight, room_px)))
         if self.sources.isVisible() and self._context.session.devices != self._devices:
             self._fill()
 
     def _pop_up(self) -> None:
         self._context.session.refresh_devices()  # the menu is filled again if that finds a change
         self._fill()
-        self.sources.popup(self.mapToGlobal(self.rect().bottomLeft()))
+        self.pop_up(self.sources)
 
     def _fill(self) -> None:
         context, status = self._context, self._status
@@ -93,7 +92,7 @@ class SourceButton(Button):
             self._add(f"Demo: {demo.title}", partial(use_demo, context, name), in_use)
 
     def _add(self, text: str, choose: Callable[[], object], in_use: bool) -> None:
-        if action := self.sources.addAction(text.replace("&", "&&"), choose):
+        if action := self.sources.addAction(literal(text), choose):
             action.setCheckable(True)
             action.setChecked(in_use)
 

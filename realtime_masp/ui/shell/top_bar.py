@@ -7,10 +7,10 @@ from PyQt6.QtWidgets import QFrame, QMenu
 
 from realtime_masp.live.status import Status
 from realtime_masp.ui.shell.level_meter import LevelMeter
-from realtime_masp.ui.shell.recorder import KEY, TIP, RecordButton
+from realtime_masp.ui.shell.recorder import RecordButton
 from realtime_masp.ui.shell.sources import ChannelChoice, SourceButton
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.controls import Button, Toggle
+from realtime_masp.ui.widgets.controls import Button, Toggle, give_key
 from realtime_masp.ui.widgets.keys import bind_key, key_name
 from realtime_masp.ui.widgets.layout import STRETCH, row
 
@@ -21,7 +21,9 @@ class TopBar(QFrame):
         self._context = context
         self.setProperty("role", "top")
         self.file_menu = QMenu(self)
-        self._file = Button("File", "Open the File menu", self._open_menu, key="Alt+F").flat()
+        self._file: Button = Button(
+            "File", "Open the File menu", lambda: self._file.pop_up(self.file_menu), key="Alt+F"
+        ).flat()
         self.tabs: dict[str, Button] = {}
         for number, name in enumerate(views, 1):
             tip = f"Show the {name.capitalize()} view"
@@ -30,7 +32,7 @@ class TopBar(QFrame):
             tab.setCheckable(True)
         self.source, self.channel = SourceButton(context), ChannelChoice(context)
         self.meter, self.record = LevelMeter(context), RecordButton(context)
-        bind_key(self, KEY, TIP, self.record.click).setAutoRepeat(False)  # also while a view hides the button
+        give_key(self.record, "Ctrl+R", self)  # also while a view hides the button
         self.pause = Toggle("Pause", "Pause or resume", self._toggle_pause, key="Space")
         self.pause.setFixedWidth(74)
 
@@ -59,6 +61,3 @@ class TopBar(QFrame):
             context.session.set_playing(True)
         else:
             context.set_paused(not context.paused)
-
-    def _open_menu(self) -> None:
-        self.file_menu.popup(self._file.mapToGlobal(self._file.rect().bottomLeft()))

@@ -1,12 +1,12 @@
 """Playing and seeking through a file or a take."""
 
-from PyQt6.QtCore import Qt, QTimer
+from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QMouseEvent
 from PyQt6.QtWidgets import QFrame, QStyle
 
 from realtime_masp.live.status import Status
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.controls import Button, Slider, label
+from realtime_masp.ui.widgets.controls import Button, Slider, label, single_shot
 from realtime_masp.ui.widgets.layout import row
 from realtime_masp.ui.wording import clock
 
@@ -36,9 +36,7 @@ class TransportBar(QFrame):
         self._status = Status()
         self.setProperty("role", "bottom")
         self.slider = SeekSlider("Position", "Seek through the file", (0, 1), self._dragged, step=1 / _STEPS)
-        self._seeker = QTimer(self)
-        self._seeker.setSingleShot(True)
-        self._seeker.timeout.connect(lambda: self.seek(self.slider.number() * (self._status.duration_s or 0)))
+        self._seeker = single_shot(self, lambda: self.seek(self.slider.number() * (self._status.duration_s or 0)))
         self._position, self._duration = label(), label(role="muted")
         self._position.setFixedWidth(66)
         self._position.setAlignment(Qt.AlignmentFlag.AlignRight | Qt.AlignmentFlag.AlignVCenter)

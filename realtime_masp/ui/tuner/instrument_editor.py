@@ -23,12 +23,10 @@ class InstrumentEditor(QDialog):
         self.setWindowTitle("Change your tuning" if name else "New tuning")
         self.setMinimumWidth(440)
 
-        self.name = TextBox("Name", "What the list of instruments calls this tuning.", name)
+        self.name = TextBox("Name", "What the list of instruments calls this tuning.", name, example="Open C")
         self.name.setMaxLength(MAX_NAME_LENGTH)
-        self.name.setPlaceholderText("Open C")
         tip = "Sounding notes in English, with their octaves, and the first string last. Middle C is C4."
-        self.strings = TextBox("Strings", tip, " ".join(before.strings))
-        self.strings.setPlaceholderText("C2 G2 C3 G3 C4 E4")
+        self.strings = TextBox("Strings", tip, " ".join(before.strings), example="C2 G2 C3 G3 C4 E4")
         options = (("As the temperament has them", False), ("Pure, as on a violin", True))
         self.fifths = Choice("Fifths", "How the fifths and fourths between the strings are tuned.", options, bool)
         self.fifths.show_value(before.pure_fifths)

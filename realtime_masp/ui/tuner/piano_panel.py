@@ -9,7 +9,7 @@ from realtime_masp.music.pianos import MAX_NAME_LENGTH, piano_is_saved, saved_pi
 from realtime_masp.music.stretch import KEYS
 from realtime_masp.tuner.piano.log import PianoLog, Sheet
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.controls import Button, Choice, TextBox, Toggle, label
+from realtime_masp.ui.widgets.controls import Button, Choice, TextBox, Toggle, label, work
 from realtime_masp.ui.widgets.dialogs import ask_for_name, confirm
 from realtime_masp.ui.widgets.layout import PADDED, column, row
 from realtime_masp.ui.widgets.plot import Axis, Plot
@@ -74,8 +74,9 @@ class PianoPanel(QWidget):
         self.overpull = Toggle("Overpull", tip, log.pitch.set_overpull)
         self.advice = label("", wrap=True)
         self.plot = CurvePlot(context, log)
-        self.name = TextBox("Piano's name", "The name to save the curve under. Enter saves it.", on_enter=self._save)
-        self.name.setPlaceholderText("Name of this piano")
+        tip = "The name to save the curve under. Enter saves it."
+        self.name = TextBox("Piano's name", tip, example="Name of this piano")
+        self.name.returnPressed.connect(self._save)
         self.name.setMaxLength(MAX_NAME_LENGTH)
         self.name.textEdited.connect(self._name_button)
         self.save = Button("Save", "Save the measured curve under this name, and tune to it.", self._save)
@@ -107,7 +108,7 @@ class PianoPanel(QWidget):
         self.undo.setEnabled(bool(log.work.measured))
         self.save.setEnabled(sheet.is_unsaved and sheet.curve is not None)
         if self.save.isEnabled() and not (before and before.measured == sheet.measured):
-            self.name.start_typing()  # the name comes next, and its letters must not be taken for keys
+            work(self.name)  # the name comes next, and its letters must not be taken for keys
 
     def _name_button(self) -> None:
         self.save.setText("Replace" if self._replacing and self._replacing == self.name.text().strip() else "Save")
@@ -144,7 +145,7 @@ class PianoPanel(QWidget):
     def _save(self) -> None:
         name = self.name.text().strip()
         if not name:
-            self.name.start_typing()
+            work(self.name)
             self._context.notify("Type a name for this piano, then press Enter.")
         elif piano_is_saved(name) and name != self._replacing:
             self._replacing = name

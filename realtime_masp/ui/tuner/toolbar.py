@@ -10,8 +10,8 @@ from realtime_masp.music.scale import Target
 from realtime_masp.tuner.controls import Changes, Controls
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.bound import setting_choice, setting_number
-from realtime_masp.ui.widgets.controls import Button, Choice, Toggle, describe
-from realtime_masp.ui.widgets.keys import bind_key
+from realtime_masp.ui.widgets.controls import Button, Choice, Toggle
+from realtime_masp.ui.widgets.keys import bind_key, bind_keys
 from realtime_masp.ui.widgets.layout import STRETCH, row
 
 _PANELS = (
@@ -26,25 +26,25 @@ class Toolbar(QWidget):
         super().__init__()
         self._context, self._controls = context, controls
 
-        def changing(action: Callable[[], Changes]) -> Callable[..., object]:
-            return lambda *_: context.change(action())
+        def changing(action: Callable[..., Changes]) -> Callable[..., object]:
+            return lambda *values: context.change(action(*values))
 
         tip = "Choose the instrument: its strings, its range and its controls."
-        self.instrument = Choice(
-            "Instrument", tip, (), lambda name: context.change(controls.choose_instrument(name)), key="I"
-        )
+        self.instrument = Choice("Instrument", tip, (), changing(controls.choose_instrument), key="I")
         options = (("Open strings", "strings"), ("Any note", "notes"))
         self.follow = setting_choice(context, "tuner.follow", "Target", options, key="F")
         judged = (("Pure chords", "pure"), ("Tempered chords", "tempered"), ("No chords", "off"))
         self.chords = setting_choice(context, "tuner.chords", "Chords", judged, key="C")
         self.lock = Toggle(
-            "Lock", "Hold the target on one note, or release it.", changing(controls.toggle_lock), key="L"
+            "Lock",
+            "Hold the target on one note, or release it.",
+            lambda _: context.change(controls.toggle_lock()),
+            key="L",
         )
         steps = []
         for sign, name, step, key in (("‹", "down", -1, "Left"), ("›", "up", 1, "Right")):
             tip = f"Lock the target on the next note {name}."
-            button = Button(sign, tip, changing(partial(controls.move_lock, step)), key=key)
-            steps.append(describe(button, f"Note {name}", tip, key))
+            steps.append(Button(sign, tip, changing(partial(controls.move_lock, step)), key=key).named(f"Note {name}"))
         self.drone = Toggle("Drone", "Sound the target as a reference tone.", controls.set_drone, key="D")
         self.metronome = Toggle("Metronome", "Start or stop the metronome.", controls.set_metronome, key="B")
         self.tempo = setting_number(context, "tuner.tempo_bpm", "Tempo", step=2, key="Shift+B")
@@ -63,12 +63,9 @@ class Toolbar(QWidget):
         for button in (self.lock, self.drone):
             button.setMinimumWidth(92)  # room for a note's name, so that the arrows stay under the pointer
 
-        for key, octaves in (("Down", -1), ("Up", 1)):
-            bind_key(
-                self, key, "Lock the target an octave down or up.", changing(partial(controls.move_lock, 0, octaves))
-            )
-        for key, step in (("[", -1), ("]", 1)):
-            bind_key(self, key, "Narrow or widen the in-tune band.", changing(partial(controls.step_band, step)))
+        by_octaves = changing(partial(controls.move_lock, 0))
+        bind_keys(self, "Lock the target an octave down or up.", by_octaves, {"Down": -1, "Up": 1})
+        bind_keys(self, "Narrow or widen the in-tune band.", changing(controls.step_band), {"[": -1, "]": 1})
         for number in range(1, 10):
             tip = "Lock the string of that number, or release it."
             bind_key(self, str(number), tip, changing(partial(controls.lock_string, number))).setAutoRepeat(False)

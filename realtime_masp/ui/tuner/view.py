@@ -2,7 +2,7 @@
 
 from functools import partial
 
-from PyQt6.QtCore import Qt, pyqtSlot
+from PyQt6.QtCore import pyqtSlot
 from PyQt6.QtWidgets import QStackedWidget, QWidget
 
 from realtime_masp.errors import UserError
@@ -26,8 +26,7 @@ from realtime_masp.ui.tuner.trace import CentsTrace
 from realtime_masp.ui.tuner.tuning_panel import TuningPanel
 from realtime_masp.ui.view import Context, View
 from realtime_masp.ui.widgets.announcer import Announcer
-from realtime_masp.ui.widgets.controls import Button, Choice, describe, panel
-from realtime_masp.ui.widgets.keys import bind_key
+from realtime_masp.ui.widgets.controls import give_key, panel, work
 from realtime_masp.ui.widgets.layout import column, grouped, row, scrolling
 from realtime_masp.ui.widgets.saving import offer_png
 
@@ -116,9 +115,8 @@ class TunerView(View):
         self.captions.show_value((tuning, wording.describe_note(reading)))
         if model.aim.is_piano:
             current = model.aim.lock or (reading.target if reading else None)
-            self.keyboard.show_value(
-                Keys(model.piano.tuned, set(model.piano.sheet().measured), current and current.note)
-            )
+            measured = set(model.piano.sheet().measured)
+            self.keyboard.show_value(Keys(model.piano.tuned, measured, current.note if current else None))
         for each in (self.notes_panel, self.piano_panel):
             if each.isVisible():
                 each.refresh()
@@ -190,9 +188,7 @@ class TunerView(View):
         }
         for name, controls in panels.items():
             for key, control in controls.items():
-                tip = control.accessibleDescription()
-                describe(control, control.accessibleName(), tip, key)
-                bind_key(self, key, tip, partial(self._work, name, control)).setAutoRepeat(False)
+                give_key(control, key, self, partial(self._work, name))
 
     def _work(self, panel_name: str, control: QWidget) -> None:
         if panel_name not in self.controls.offered.panels or control.isHidden():
@@ -200,9 +196,4 @@ class TunerView(View):
         if self.controls.panel != panel_name:
             self.context.change({"tuner.panel": panel_name})
             self._whole.activate()  # a list opens where its control is
-        if isinstance(control, Button):
-            control.click()
-        elif isinstance(control, Choice):
-            control.showPopup()
-        else:
-            control.setFocus(Qt.FocusReason.TabFocusReason)
+        work(control)

@@ -5,9 +5,11 @@ PyQt has no binding for Qt's announcements. But a screen reader speaks each new 
 
 import re
 
-from PyQt6.QtCore import QEvent, QObject, Qt, QTimer
+from PyQt6.QtCore import QEvent, QObject, Qt
 from PyQt6.QtGui import QKeyEvent, QPainter, QPaintEvent, QPen
 from PyQt6.QtWidgets import QLabel, QWidget
+
+from realtime_masp.ui.widgets.controls import single_shot
 
 WORD_MS, BREATH_MS = 300, 300  # at 200 words a minute, which is slow for a screen reader
 _STEPS = {Qt.Key.Key_Up: -1, Qt.Key.Key_Down: 1}
@@ -27,9 +29,7 @@ class Announcer(QLabel):
         super().__init__(display)
         self._lines: tuple[str, ...] = ("",)
         self._place = 0
-        self._speaking = QTimer(self)
-        self._speaking.setSingleShot(True)
-        self._speaking.timeout.connect(self._announce)
+        self._speaking = single_shot(self, self._announce)
         self.setAccessibleDescription(tip)
         self.setToolTip(display.toolTip())
         self.setFocusPolicy(Qt.FocusPolicy.TabFocus)

@@ -11,29 +11,12 @@ from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Choice, NumberBox, Toggle
 
 
-def setting_number(
-    context: Context,
-    setting: str,
-    name: str,
-    *,
-    step: float = 1,
-    decimals: int = 0,
-    unit: str = "",
-    key: str | None = None,
-) -> NumberBox:
-    """A box for a numeric setting such as "analysis.b"."""
+def setting_number(context: Context, setting: str, name: str, **options: Any) -> NumberBox:
+    """A box for a numeric setting such as "analysis.b", with the options of a `NumberBox`."""
     field = _field(context, setting)
     low, high = (next(getattr(rule, end) for rule in field.metadata if hasattr(rule, end)) for end in ("ge", "le"))
-    box = NumberBox(
-        name,
-        field.description or name,
-        (low, high),
-        lambda value: context.change({setting: round(value) if field.annotation is int else value}),
-        step=step,
-        decimals=decimals,
-        unit=unit,
-        key=key,
-    )
+    kind, tip = round if field.annotation is int else float, field.description or name
+    box = NumberBox(name, tip, (low, high), lambda value: context.change({setting: kind(value)}), **options)
     _Follower(context, setting, box)
     return box
 

@@ -5,9 +5,10 @@ Each calls back only for the user's changes. `show_value` sets one from the prog
 
 import html
 from collections.abc import Callable, Collection, Iterable
-from typing import Any, Self, TypeVar
+from functools import partial
+from typing import Any, ClassVar, Self
 
-from PyQt6.QtCore import QEvent, QLocale, QSignalBlocker, Qt
+from PyQt6.QtCore import QEvent, QLocale, QObject, QSignalBlocker, Qt, QTimer
 from PyQt6.QtGui import QFocusEvent, QKeyEvent, QPainter, QPaintEvent, QValidator, QWheelEvent
 from PyQt6.QtWidgets import (
     QComboBox,
@@ -15,6 +16,7 @@ from PyQt6.QtWidgets import (
     QFrame,
     QLabel,
     QLineEdit,
+    QMenu,
     QPushButton,
     QSizePolicy,
     QSlider,
@@ -23,18 +25,45 @@ from PyQt6.QtWidgets import (
 
 from realtime_masp.ui.widgets.keys import bind_key, key_name
 
-AnyWidget = TypeVar("AnyWidget", bound=QWidget)
 _ARROWS = (Qt.Key.Key_Left, Qt.Key.Key_Right, Qt.Key.Key_Up, Qt.Key.Key_Down)
 _ENTERS = (Qt.Key.Key_Return, Qt.Key.Key_Enter)
 
 
-def describe(widget: AnyWidget, name: str, tip: str, key: str | None = None) -> AnyWidget:
+def describe(widget: QWidget, name: str, tip: str, key: str | None = None) -> None:
     """Give any widget its accessible name and its tooltip. Both are plain text."""
     widget.setAccessibleName(name)
     widget.setAccessibleDescription(tip)
     hint = f" <b>{html.escape(key_name(key))}</b>" if key else ""
     widget.setToolTip(f"<qt>{html.escape(tip)}{hint}</qt>")
-    return widget
+
+
+def work(control: QWidget) -> None:
+    """Press a button, open a list, or start typing in a box."""
+    if isinstance(control, QPushButton):
+        control.click()
+    elif isinstance(control, QComboBox):
+        control.showPopup()
+    else:
+        control.setFocus(Qt.FocusReason.TabFocusReason)
+
+
+def give_key(control: QWidget, key: str, owner: QWidget, action: Callable[[Any], object] = work) -> None:
+    """Name a key in the control's tooltip. It hands the control to `action` while `owner` is in sight."""
+    tip = control.accessibleDescription()
+    describe(control, control.accessibleName(), tip, key)
+    bind_key(owner, key, tip, partial(action, control)).setAutoRepeat(False)
+
+
+def literal(text: str) -> str:
+    """For a button or a menu, to which an ampersand marks a shortcut."""
+    return text.replace("&", "&&")
+
+
+def single_shot(parent: QObject, action: Callable[[], object]) -> QTimer:
+    timer = QTimer(parent)
+    timer.setSingleShot(True)
+    timer.timeout.connect(action)
+    return timer
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
@@ -74,35 +103,51 @@ def panel(role: str = "panel") -> QFrame:
     return result
 
 
-def _claims(event: QEvent | None, keys: Collection[Qt.Key]) -> bool:
-    """Let a control that was reached by Tab keep the keys that work it, though the view binds them too."""
-    if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
-        plain = not event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
-        if plain and event.key() in keys:
-            event.accept()
-            return True
-    return False
+class _Control:
+    """What all controls share. One that was reached by Tab keeps the keys that work it, though the view binds them."""
+
+    kept_keys: ClassVar[Collection[Qt.Key]]
+
+    def _set_up(
+        self: Any, name: str, tip: str, key: str | None, focus: Qt.FocusPolicy = Qt.FocusPolicy.TabFocus
+    ) -> None:
+        describe(self, name, tip)
+        self.setFocusPolicy(focus)
+        if key:
+            give_key(self, key, self)
+
+    def event(self, event: QEvent | None) -> bool:
+        if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride:
+            plain = not event.modifiers() & ~Qt.KeyboardModifier.KeypadModifier
+            if plain and event.key() in self.kept_keys:
+                event.accept()
+                return True
+        return super().event(event)  # type: ignore[misc]  # of the widget that it is mixed into
 
 
-class Button(QPushButton):
+class Button(_Control, QPushButton):
     """A push button. A click leaves the focus alone, so that the view's keys go on working."""
 
+    kept_keys = (Qt.Key.Key_Space,)
+
     def __init__(self, text: str, tip: str, on_click: Callable[[], object], *, key: str | None = None) -> None:
-        super().__init__(text.replace("&", "&&"))
-        describe(self, text, tip, key)
-        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        super().__init__(literal(text))
+        self._set_up(text, tip, key)
         self.setAutoDefault(False)
         self.clicked.connect(lambda: on_click())
-        if key:
-            bind_key(self, key, tip, self.click).setAutoRepeat(False)
+
+    def named(self, name: str) -> Self:
+        """For a screen reader, where the text is only a sign."""
+        self.setAccessibleName(name)
+        return self
+
+    def pop_up(self, menu: QMenu) -> None:
+        menu.popup(self.mapToGlobal(self.rect().bottomLeft()))
 
     def flat(self) -> Self:
         """Without a face, for a control that should not draw the eye."""
         self.setProperty("role", "flat")
         return self
-
-    def event(self, event: QEvent | None) -> bool:
-        return _claims(event, [Qt.Key.Key_Space]) or super().event(event)
 
 
 class Toggle(Button):
@@ -116,8 +161,10 @@ class Toggle(Button):
         self.setChecked(value)
 
 
-class Choice(QComboBox):
+class Choice(_Control, QComboBox):
     """A drop-down list of (text, value) options. Its key opens it."""
+
+    kept_keys = (*_ARROWS, Qt.Key.Key_Space)
 
     def __init__(
         self,
@@ -129,16 +176,13 @@ class Choice(QComboBox):
         key: str | None = None,
     ) -> None:
         super().__init__()
-        describe(self, name, tip, key)
-        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
+        self._set_up(name, tip, key)
         self.setMaxVisibleItems(24)
         self.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.setMinimumContentsLength(8)
         self._values: list[Any] = []  # kept here, as Qt would convert and compare them its own way
         self.set_options(options)
         self.activated.connect(lambda index: on_choose(self._values[index]))
-        if key:
-            bind_key(self, key, tip, self.showPopup)
 
     def set_options(self, options: Iterable[tuple[str, Any]]) -> None:
         pairs = list(options)
@@ -157,19 +201,18 @@ class Choice(QComboBox):
             view.setMinimumWidth(min(view.sizeHintForColumn(0) + 28, 600))
         super().showPopup()
 
-    def event(self, event: QEvent | None) -> bool:
-        return _claims(event, [*_ARROWS, Qt.Key.Key_Space]) or super().event(event)
-
     def wheelEvent(self, event: QWheelEvent | None) -> None:
         if event:
             event.ignore()  # scrolling a panel must not change what passes under the pointer
 
 
-class NumberBox(QDoubleSpinBox):
+class NumberBox(_Control, QDoubleSpinBox):
     """A number that may be typed with a point or a comma, in any locale. Its key starts typing; Enter ends it.
 
     It keeps only the keys that can be part of its number. Any other is the view's, and ends the typing too.
     """
+
+    kept_keys = _ENTERS
 
     def __init__(
         self,
@@ -184,7 +227,7 @@ class NumberBox(QDoubleSpinBox):
         key: str | None = None,
     ) -> None:
         super().__init__()
-        describe(self, name, tip, key)
+        self._set_up(name, tip, key, Qt.FocusPolicy.StrongFocus)
         self.setLocale(QLocale.c())
         self.setDecimals(decimals)
         self.setRange(*limits)
@@ -192,11 +235,8 @@ class NumberBox(QDoubleSpinBox):
         self.setSuffix(f" {unit}" if unit else "")
         self.setKeyboardTracking(False)  # 4 and 44 are not values on the way to 442
         self.setCorrectionMode(QDoubleSpinBox.CorrectionMode.CorrectToPreviousValue)
-        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.valueChanged.connect(on_change)
         self._has_typed = False
-        if key:
-            bind_key(self, key, tip, lambda: self.setFocus(Qt.FocusReason.TabFocusReason))
 
     def show_value(self, value: float) -> None:
         if value != self.value():
@@ -210,7 +250,7 @@ class NumberBox(QDoubleSpinBox):
         if isinstance(event, QKeyEvent) and event.type() == QEvent.Type.ShortcutOverride and not self._can_hold(event):
             event.ignore()
             return True
-        return _claims(event, _ENTERS) or super().event(event)
+        return super().event(event)
 
     def _can_hold(self, key: QKeyEvent) -> bool:
         """Its unit may be typed after a number, though it is not needed."""
@@ -234,34 +274,21 @@ class NumberBox(QDoubleSpinBox):
             event.ignore()
 
 
-class TextBox(QLineEdit):
-    """A line of text. While it has the focus, nothing that is typed is a shortcut. Its key starts typing."""
+class TextBox(_Control, QLineEdit):
+    """A line of text. While it has the focus, nothing that is typed is a shortcut."""
 
-    def __init__(
-        self,
-        name: str,
-        tip: str,
-        text: str = "",
-        on_enter: Callable[[], object] | None = None,
-        *,
-        key: str | None = None,
-    ) -> None:
+    kept_keys = (*_ENTERS, *_ARROWS)
+
+    def __init__(self, name: str, tip: str, text: str = "", *, example: str) -> None:
         super().__init__(text)
-        describe(self, name, tip, key)
-        if on_enter:
-            self.returnPressed.connect(on_enter)
-        if key:
-            bind_key(self, key, tip, self.start_typing)
-
-    def start_typing(self) -> None:
-        self.setFocus(Qt.FocusReason.TabFocusReason)
-
-    def event(self, event: QEvent | None) -> bool:
-        return _claims(event, [*_ENTERS, *_ARROWS]) or super().event(event)
+        self._set_up(name, tip, None, Qt.FocusPolicy.StrongFocus)
+        self.setPlaceholderText(example)
 
 
-class Slider(QSlider):
+class Slider(_Control, QSlider):
     """A slider over real numbers."""
+
+    kept_keys = _ARROWS
 
     def __init__(
         self,
@@ -274,10 +301,9 @@ class Slider(QSlider):
         vertical: bool = False,
     ) -> None:
         super().__init__(Qt.Orientation.Vertical if vertical else Qt.Orientation.Horizontal)
-        describe(self, name, tip)
+        self._set_up(name, tip, None)
         self._low, self._step = limits[0], step
         self.setRange(0, round((limits[1] - limits[0]) / step))
-        self.setFocusPolicy(Qt.FocusPolicy.TabFocus)
         self.valueChanged.connect(lambda _: on_change(self.number()))
 
     def number(self) -> float:
@@ -287,5 +313,5 @@ class Slider(QSlider):
         with QSignalBlocker(self):
             self.setValue(round((value - self._low) / self._step))
 
-    def event(self, event: QEvent | None) -> bool:
-        return _claims(event, _ARROWS) or super().event(event)
+    def nudge(self, steps: int) -> None:
+        self.setValue(self.value() + steps)

@@ -1,6 +1,8 @@
 """Keys, and the descriptions from which the list of them is made."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
+from functools import partial
+from typing import Any
 
 from PyQt6.QtGui import QKeySequence, QShortcut
 from PyQt6.QtWidgets import QAbstractSpinBox, QApplication, QWidget
@@ -18,6 +20,12 @@ def bind_key(owner: QWidget, key: str | list[str], description: str, action: Cal
         shortcut.activated.connect(_leave_number_box)
     shortcut.activated.connect(action)
     return shortcut
+
+
+def bind_keys(owner: QWidget, description: str, action: Callable[[Any], object], values: Mapping[str, object]) -> None:
+    """Each key gives `action` its own value, such as {"Left": -1, "Right": 1}."""
+    for key, value in values.items():
+        bind_key(owner, key, description, partial(action, value))
 
 
 def _leave_number_box() -> None:

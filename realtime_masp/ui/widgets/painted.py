@@ -13,10 +13,9 @@ from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import describe
 
 Shown = TypeVar("Shown")
-Ink, Align = QColor | str, Qt.AlignmentFlag
-LEFT, CENTRE, RIGHT = (
-    across | Align.AlignVCenter for across in (Align.AlignLeft, Align.AlignHCenter, Align.AlignRight)
-)
+Ink = QColor | str
+Align = Qt.AlignmentFlag
+LEFT, CENTRE, RIGHT = Align.AlignLeft | Align.AlignVCenter, Align.AlignCenter, Align.AlignRight | Align.AlignVCenter
 
 
 class Painted(QWidget, Generic[Shown]):

@@ -4,7 +4,7 @@ import pytest
 from PyQt6.QtTest import QTest
 from PyQt6.QtWidgets import QVBoxLayout, QWidget
 
-from realtime_masp.ui.widgets.controls import NumberBox, TextBox
+from realtime_masp.ui.widgets.controls import NumberBox, TextBox, give_key
 from realtime_masp.ui.widgets.keys import bind_key
 from tests.ui.user import WAIT_MS, press
 
@@ -14,7 +14,9 @@ def view(qtbot):
     view = QWidget()
     view.did = []
     view.number = NumberBox("A4", "A4", (300, 600), view.did.append, decimals=1, unit="Hz", key="A")
-    view.text = TextBox("Name", "Name", on_enter=lambda: view.did.append(view.text.text()), key="N")
+    view.text = TextBox("Name", "Name", example="Ann")
+    view.text.returnPressed.connect(lambda: view.did.append(view.text.text()))
+    give_key(view.text, "N", view.text)
     layout = QVBoxLayout(view)
     layout.addWidget(view.number)
     layout.addWidget(view.text)
