@@ -1,8 +1,4 @@
-"""How the window writes numbers."""
-
-from realtime_masp.music.notes import signed
-
-__all__ = ["clock", "signed"]
+"""How the window writes times."""
 
 
 def clock(seconds: float, decimals: int = 0) -> str:

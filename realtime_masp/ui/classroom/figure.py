@@ -11,14 +11,16 @@ import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QShowEvent
-from PyQt6.QtWidgets import QGraphicsPathItem, QGridLayout, QSizePolicy, QWidget
+from PyQt6.QtWidgets import QGraphicsPathItem, QWidget
 
 from realtime_masp.ui.theme import TEXT_PX, colour, font
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import describe
+from realtime_masp.ui.widgets.layout import column, row
 from realtime_masp.ui.widgets.painted import text_width
-from realtime_masp.ui.widgets.plot import Axis, Plot, Ticks
-from realtime_masp.ui.widgets.saving import PNG_NAME, offer_png
+from realtime_masp.ui.widgets.plot import Axis, Plot
+from realtime_masp.ui.widgets.saving import offer_png
+from realtime_masp.ui.widgets.ticks import Ticks
 from realtime_masp.ui.zoom import USUAL_SIZE
 
 PROJECTOR_PX = 18  # plain text, in a window of the usual size
@@ -42,11 +44,6 @@ def octaves(hz: ArrayLike) -> Any:
     return np.log2(hz)
 
 
-def no_ticks(*_: float) -> list[tuple[float, str]]:
-    """For an axis that only keeps its plot in line with a neighbour."""
-    return []
-
-
 def round_hz_ticks(low: float, high: float, length_em: float) -> list[tuple[float, str]]:
     """Those that have room for their names, of which the highest has the unit."""
     em = (high - low) / max(length_em, 1)
@@ -60,70 +57,68 @@ def round_hz_ticks(low: float, high: float, length_em: float) -> list[tuple[floa
     return ticks
 
 
-class ProjectorPlot(Plot):
-    """Its type is as large as the window allows, and takes the room that a plot usually leaves around itself."""
+class Pane(Plot):
+    """A plot whose type is as large as the window allows. Marks are given in its coordinates.
 
-    note = ""  # after the title
+    Each mark takes over an item of the last drawing, which is cheaper than a new one.
+    """
+
     styled_em = 0
+    _caption = "", ""
+
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        self._items: dict[type, list[Any]] = defaultdict(list)
+        self._used: Counter[type] = Counter()
 
     @property
     def em(self) -> int:
         return projector_px(self, self.context.zoom)
+
+    @property
+    def spans(self) -> list[Span]:
+        return self.box.viewRange()
+
+    @property
+    def em_x(self) -> float:
+        """The size of plain text, along the axis."""
+        return (self.spans[0][1] - self.spans[0][0]) * self.em / max(self.box.width(), 1)
+
+    @property
+    def em_y(self) -> float:
+        return (self.spans[1][1] - self.spans[1][0]) * self.em / max(self.box.height(), 1)
 
     def set_title(self, text: str | None) -> None:
         super().set_title(text)
         if text is not None:
             theme, label = self.context.theme, self.plotItem.titleLabel
             small = f"color: {theme.muted}; font-weight: normal; font-size: {round(0.9 * self.em)}px"
-            label.setText(
-                f'{html.escape(text)}<span style="{small}">&nbsp; {html.escape(self.note)}</span>', color=theme.text
-            )
+            note = f'<span style="{small}">&nbsp; {html.escape(self._caption[1])}</span>'
+            label.setText(html.escape(text) + note, color=theme.text)
             label.setMinimumSize(1, 1)
             self.plotItem.layout.setRowFixedHeight(0, CAPTION_EM * self.em)
 
     def restyle(self) -> None:
+        """Its type takes the room that a plot usually leaves around itself."""
         super().restyle()
         em = self.styled_em = self.em
         self.plotItem.layout.setContentsMargins(2, 0, 0.7 * em, 0.4 * em * (not self.getAxis("bottom").isVisible()))
         self.getAxis("left").setStyle(hideOverlappingLabels=em)  # or the names at its ends are left out
 
-
-class Pane:
-    """Draws on one plot, in its coordinates. Each mark takes over an item of the last drawing, which is cheaper."""
-
-    def __init__(self, plot: ProjectorPlot) -> None:
-        self.plot = plot
-        self._items: dict[type, list[Any]] = defaultdict(list)
-        self._used: Counter[type] = Counter()
-        self._caption: object = None
-
-    @property
-    def spans(self) -> tuple[Span, Span]:
-        xs, ys = self.plot.box.viewRange()
-        return xs, ys
-
-    @property
-    def em(self) -> tuple[float, float]:
-        """The size of plain text, across and upwards."""
-        (xs, ys), box = self.spans, self.plot.box
-        return (xs[1] - xs[0]) * self.plot.em / max(box.width(), 1), (ys[1] - ys[0]) * self.plot.em / max(
-            box.height(), 1
-        )
-
     def width_of(self, text: str, size: float = 1) -> float:
-        return text_width(text, size * self.plot.em, bold=True) / self.plot.em * self.em[0]
+        return text_width(text, size * self.em, bold=True) / self.em * self.em_x
 
     def caption(self, title: str, note: str = "") -> None:
         """Above the plot. The note is left out if there is no room for it."""
         if self.width_of(title) + 0.9 * self.width_of(f"  {note}", 0.9) > np.ptp(self.spans[0]):
             note = ""
         if self._caption != (title, note):
-            self._caption, self.plot.note = (title, note), note
-            self.plot.set_title(title)
+            self._caption = title, note
+            self.set_title(title)
 
     def conceal(self, at: float = 0.5) -> None:
         """Say that the answer which belongs here is hidden, at a share of the height."""
-        (xs, ys), theme = self.spans, self.plot.context.theme
+        (xs, ys), theme = self.spans, self.context.theme
         x, y = sum(xs) / 2, ys[0] + at * (ys[1] - ys[0])
         self.text(x, y, f"Hidden. {ANSWERS_KEY} reveals it", theme.muted, align=CENTRE, room=0.9 * (xs[1] - xs[0]))
 
@@ -135,7 +130,7 @@ class Pane:
         heights = np.concatenate([[floor], np.maximum(ys, floor), [floor]])
         if len(heights) > 2:
             # A spectrum lies on the floor for most of its length, and points there only cost time.
-            kept = np.convolve(heights > floor + self.em[1] / 100, np.ones(3), "same") > 0
+            kept = np.convolve(heights > floor + self.em_y / 100, np.ones(3), "same") > 0
             outline = self._take(QGraphicsPathItem)
             outline.setPath(pg.arrayToQPath(np.pad(xs, 1, "edge")[kept], heights[kept], finiteCheck=False))
             outline.setPen(pg.mkPen(None))
@@ -155,12 +150,11 @@ class Pane:
 
     def bars(self, ys: ArrayLike, lengths: ArrayLike, ink: str, *, thickness: float) -> None:
         """From the left edge."""
-        self._take(pg.BarGraphItem, x0=0, y=[], width=[], height=1).setOpts(
-            y=ys, width=lengths, height=thickness, brush=ink, pen=pg.mkPen(None)
-        )
+        item = self._take(pg.BarGraphItem, x0=0, y=[], width=[], height=1)
+        item.setOpts(y=ys, width=lengths, height=thickness, brush=ink, pen=pg.mkPen(None))
 
     def ring(self, x: float, y: float, radius_em: float, ink: str, *, fill: str | None = None) -> None:
-        look = {"pen": self._pen(ink, 2), "brush": pg.mkBrush(fill), "size": 2 * radius_em * self.plot.em}
+        look = {"pen": self._pen(ink, 2), "brush": pg.mkBrush(fill), "size": 2 * radius_em * self.em}
         self._take(pg.ScatterPlotItem).setData([x], [y], **look)
 
     def text(
@@ -177,8 +171,8 @@ class Pane:
         backed: bool = False,
     ) -> None:
         """One line, centred on `y`, and shrunk if it is wider than `room`. It is `backed` where lines pass behind."""
-        size_px = max(int(size * self.plot.em * min(1, room / (self.width_of(text, size) or 1))), 1)
-        item, look = self._take(pg.TextItem), (text, ink, align, size_px, bold, backed and self.plot.context.theme.plot)
+        size_px = max(int(size * self.em * min(1, room / (self.width_of(text, size) or 1))), 1)
+        item, look = self._take(pg.TextItem), (text, ink, align, size_px, bold, backed and self.context.theme.plot)
         if item.data(0) != look:
             item.setData(0, look)
             item.fill = pg.mkBrush(look[-1] or None)
@@ -205,10 +199,9 @@ class Pane:
         self._used.clear()
 
     def _pen(self, ink: str, weight: float, *, opacity: float = 1, dashed: bool = False) -> Any:
-        pen = pg.mkPen(
-            colour(ink, opacity), width=max(1, round(weight * self.plot.em / 14 * self.plot.devicePixelRatioF()))
-        )
-        pen.setStyle(Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine)
+        width_px = max(1, round(weight * self.em / 14 * self.devicePixelRatioF()))
+        style = Qt.PenStyle.DashLine if dashed else Qt.PenStyle.SolidLine
+        pen = pg.mkPen(colour(ink, opacity), width=width_px, style=style)
         pen.setCapStyle(Qt.PenCapStyle.FlatCap)
         return pen
 
@@ -219,7 +212,7 @@ class Pane:
         items = self._items[kind]
         if self._used[kind] == len(items):
             items.append(kind(**first))
-            self.plot.box.addItem(items[-1], ignoreBounds=True)
+            self.box.addItem(items[-1], ignoreBounds=True)
         item = items[self._used[kind]]
         self._used[kind] += 1
         item.setZValue(self._used.total())
@@ -228,15 +221,16 @@ class Pane:
 
 
 class Figure(QWidget):
-    """Plots in a grid, saved as one picture. A subclass states their marks in `draw`."""
+    """Panes in a column or a row, saved as one picture. A subclass states their marks in `draw`."""
+
+    is_row = False
 
     def __init__(self, context: Context, name: str, tip: str) -> None:
         super().__init__()
         self.context = context
-        self.grid = QGridLayout(self)
-        self.grid.setContentsMargins(0, 0, 0, 0)
-        self.grid.setSpacing(0)
-        self._panes: list[Pane] = []
+        self.stack = (row if self.is_row else column)(spacing=0)
+        self.setLayout(self.stack)
+        self.panes: list[Pane] = []
         self._is_drawing = False
         describe(self, name, tip)
         offer_png(self, context, name)
@@ -256,39 +250,34 @@ class Figure(QWidget):
         left_em: float = 2.4,
         bottom: Ticks | None = None,
         share: int = 1,
-        beside: bool = False,
     ) -> Pane:
-        """Under the last one or `beside` it, with an axis on each side that has ticks."""
+        """After the last one, with an axis on each side that has ticks."""
         axes = {"left": left and Axis("left", left, width_em=left_em), "bottom": bottom and Axis("bottom", bottom)}
         name, tip = self.accessibleName(), self.accessibleDescription()
         shown = {side: axis for side, axis in axes.items() if axis}
-        plot = ProjectorPlot(self.context, name, tip, axes=shown, titled=False)
+        pane = Pane(self.context, name, tip, axes=shown, titled=False)
         for side in axes:
-            plot.plotItem.showAxis(side, side in shown)
-        plot.setRange(xRange=xs, yRange=ys, padding=0)
-        return self.add_plot(plot, share=share, beside=beside)
+            pane.plotItem.showAxis(side, side in shown)
+        pane.setRange(xRange=xs, yRange=ys, padding=0)
+        return self.place(pane, share=share)
 
-    def add_plot(self, plot: ProjectorPlot, *, share: int = 1, beside: bool = False) -> Pane:
-        plot.setProperty(PNG_NAME, None)  # the figure is saved whole
-        plot.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
-        plot.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-        plot.box.sigResized.connect(self.redraw)
-        place = len(self._panes)
-        self.grid.addWidget(plot, *((0, place) if beside else (place, 0)))
-        (self.grid.setColumnStretch if beside else self.grid.setRowStretch)(place, share)
-        self._panes.append(Pane(plot))
-        return self._panes[-1]
+    def place(self, pane: Pane, *, share: int = 1) -> Pane:
+        pane.join_others()
+        pane.box.sigResized.connect(self.redraw)
+        self.stack.addWidget(pane, share)
+        self.panes.append(pane)
+        return pane
 
     def redraw(self) -> None:
         if self.isVisible() and not self._is_drawing:  # a new caption resizes its plot
             self._is_drawing = True
             try:
-                for plot in (pane.plot for pane in self._panes if pane.plot.styled_em != pane.plot.em):
-                    plot.restyle()
+                for pane in (each for each in self.panes if each.styled_em != each.em):
+                    pane.restyle()
                 self.draw()
             finally:
                 self._is_drawing = False
-                for pane in self._panes:
+                for pane in self.panes:
                     pane.finish()
 
     def draw(self) -> None:

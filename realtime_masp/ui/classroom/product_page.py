@@ -9,12 +9,13 @@ from PyQt6.QtWidgets import QWidget
 
 from realtime_masp.dsp.spectrum.equations import masp_factors
 from realtime_masp.ui.classroom.captioned_slider import CaptionedSlider
-from realtime_masp.ui.classroom.figure import no_ticks, octaves, round_hz_ticks
+from realtime_masp.ui.classroom.figure import octaves, round_hz_ticks
 from realtime_masp.ui.classroom.hearing import Hearing, LiveFigure
 from realtime_masp.ui.classroom.spectra_page import HEADROOM, SPAN, draw_hz_grid, draw_masp
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button
 from realtime_masp.ui.widgets.layout import column, row
+from realtime_masp.ui.widgets.ticks import no_ticks
 
 MOST_FACTORS = 24  # more would not be told apart in the stack
 
@@ -37,7 +38,7 @@ class FactorStack(LiveFigure):
     def draw(self) -> None:
         stack, product, theme, hearing = self._stack, self._product, self.context.theme, self.hearing
         count, xs, heights = len(self.factors), octaves(hearing.frequencies), np.log(self.factors)
-        stack.plot.setYRange(-count, 0, padding=0)
+        stack.setYRange(-count, 0, padding=0)
         stack.caption("Factors", "the spectrum ÷ k, smoothed; heights are logarithmic")
         product.caption(
             f"Product of 1 to {count}" if count > 1 else "Factor 1 alone", "faint: after each earlier factor"

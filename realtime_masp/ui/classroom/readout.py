@@ -35,7 +35,7 @@ class Readout(LiveFigure):
         pane, theme = self._words, self.context.theme
         pane.caption("Shared fundamental" if self.hearing.ensemble else "MASP's pitch")
         note, hz, state = self.lines()
-        size = min(5.0, 0.4 / pane.em[1])
+        size = min(5.0, 0.4 / pane.em_y)
         for y, text, ink, scale in (
             (0.72, note, theme.trace, size),
             (0.39, hz, theme.text, max(1.2, size / 2)),

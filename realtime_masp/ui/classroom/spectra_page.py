@@ -19,30 +19,30 @@ LABELS_EM = 2.2
 
 
 def draw_hz_grid(pane: Pane) -> None:
-    pane.uprights(octaves(ROUND_HZ), pane.plot.context.theme.grid, 0)
+    pane.uprights(octaves(ROUND_HZ), pane.context.theme.grid, 0)
 
 
 def write_beside(pane: Pane, named_hz: Sequence[float], heights: Sequence[float], ink: str) -> None:
     """The highest frequency is written on the right of its line, and any other on the left."""
     for hz, height in zip(named_hz, heights, strict=True):
         side, align = (1, LEFT) if hz == max(named_hz) else (-1, RIGHT)
-        pane.text(octaves(hz) + side * pane.em[0] / 2, height, f"{hz:.0f} Hz", ink, align=align, size=1.1, bold=True)
+        pane.text(octaves(hz) + side * pane.em_x / 2, height, f"{hz:.0f} Hz", ink, align=align, size=1.1, bold=True)
 
 
 def draw_masp(pane: Pane, hearing: Hearing, named_hz: Sequence[float]) -> None:
     if hearing.masp.any():
-        heights, ink = hearing.masp / hearing.masp.max(), pane.plot.context.theme.accent
+        heights, ink = hearing.masp / hearing.masp.max(), pane.context.theme.accent
         pane.area(octaves(hearing.frequencies), heights, ink)
-        peaks = np.interp(named_hz, hearing.frequencies, heights).clip(pane.em[1], pane.spans[1][1] - pane.em[1])
+        peaks = np.interp(named_hz, hearing.frequencies, heights).clip(pane.em_y, pane.spans[1][1] - pane.em_y)
         write_beside(pane, named_hz, peaks.tolist(), ink)
 
 
 def draw_tones(pane: Pane, ensemble: Ensemble) -> None:
     """The voices of an ensemble, each by its note."""
-    context = pane.plot.context
+    context = pane.context
     pane.stems(octaves(ensemble.tones_hz), 1, context.theme.good, 4)
     names = zip(octaves(ensemble.tones_hz), ensemble.names(context.scale), strict=True)
-    rows_y = [pane.spans[1][1] - row * pane.em[1] for row in (0.7, 1.7)]
+    rows_y = [pane.spans[1][1] - row * pane.em_y for row in (0.7, 1.7)]
     pane.labels(names, context.theme.good, rows_y, bold=True, backed=True)
 
 
@@ -55,13 +55,13 @@ class SpectraPage(LiveFigure):
 
     def draw(self) -> None:
         upper, lower, ensemble = self._upper, self._lower, self.hearing.ensemble
-        room = upper.plot.box.height() / upper.plot.em
-        upper.plot.setYRange(0, room / max(room - LABELS_EM, 1), padding=0)
+        room = upper.box.height() / upper.em
+        upper.setYRange(0, room / max(room - LABELS_EM, 1), padding=0)
         marked = "; dashed, what listeners hear" if self.marks_hz and not self.hides_answers else ""
         upper.caption("Spectrum", f"the partials in the air{marked or f', over {DEPTH_DB} dB'}")
         lower.caption("MASP spectrum", "how well each pitch explains them")
         for pane in (upper, lower):
-            pane.plot.setXRange(*(CHORD_SPAN if ensemble else SPAN), padding=0)
+            pane.setXRange(*(CHORD_SPAN if ensemble else SPAN), padding=0)
             draw_hz_grid(pane)
         if self.hides_answers:
             lower.conceal()
@@ -78,7 +78,7 @@ class SpectraPage(LiveFigure):
         upper.stems(named, 1, theme.trace)
         self._lower.uprights(named, theme.trace, opacity=0.4)
         if hearing.fundamental_is_absent:
-            (across, up), text = upper.em, "nothing here"
+            across, up, text = upper.em_x, upper.em_y, "nothing here"
             upper.ring(named[0], 0.8 * up, 0.45, theme.trace, fill=theme.plot)
             if named[0] - upper.spans[0][0] > upper.width_of(text) + 2 * across and not self.marks_hz:
                 upper.text(named[0] - 0.8 * across, 0.8 * up, text, theme.trace, align=RIGHT, bold=True)
@@ -94,5 +94,5 @@ class SpectraPage(LiveFigure):
         if hearing.ensemble:
             draw_tones(pane, hearing.ensemble)
         else:
-            rows_y = [1 + row * pane.em[1] for row in (0.6, 1.6)]
+            rows_y = [1 + row * pane.em_y for row in (0.6, 1.6)]
             pane.labels([(octaves(each), f"{each:.0f}") for each in hz], theme.text, rows_y)

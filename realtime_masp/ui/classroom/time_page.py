@@ -10,12 +10,12 @@ from realtime_masp.lessons.demos import SWEEP_S, swept_semitones
 from realtime_masp.lessons.ensemble import VOICES
 from realtime_masp.lessons.masp_pitch import REACH_FRAMES, contour_hz
 from realtime_masp.music.notes import hz_to_note
-from realtime_masp.ui.classroom.figure import ROUND_HZ, Pane, ProjectorPlot
+from realtime_masp.ui.classroom.figure import ROUND_HZ, Pane
 from realtime_masp.ui.classroom.hearing import LiveFigure, is_pitched
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.layers import Image, Layer, Pen, TickGrid, Trace, Values, pitch_of
-from realtime_masp.ui.widgets.pitch_plot import PitchPlot, seconds_ticks
-from realtime_masp.ui.widgets.plot import Ticks
+from realtime_masp.ui.widgets.pitch_plot import PitchPlot
+from realtime_masp.ui.widgets.ticks import Ticks, seconds_ticks
 
 SPAN_S = SWEEP_S  # one whole sweep
 FADE_FRAMES = 14  # until the last sound has left the tracker's windows
@@ -29,7 +29,7 @@ LANDMARKS = {12: "octave", 7: "fifth", 0: "unison", 5: "fourth", 9: "sixth", 4: 
 LINE_PX = 4
 
 
-class _Plot(ProjectorPlot, PitchPlot):
+class _TimePane(Pane, PitchPlot):
     pass
 
 
@@ -52,10 +52,10 @@ class TimePage(LiveFigure):
 
     def scroll_on(self) -> None:
         history = self.context.session.history
-        for pane in (self._spectrum, self._masp, self._harmonicity):
-            pane.plot.strip.scroll_to((history.count - REACH_FRAMES - 1) / FRAME_RATE)
+        for pane in self.panes:
+            pane.strip.scroll_to((history.count - REACH_FRAMES - 1) / FRAME_RATE)
         if self.sweep_s is not None:
-            self._harmonicity.plot.time_axis.rename()
+            self._harmonicity.rename_axes()
 
     def line(self, first: int, stop: int) -> Values:
         """The pitch that is drawn for those frames."""
@@ -85,10 +85,10 @@ class TimePage(LiveFigure):
 
     def _add(self, left: Ticks, bottom: Ticks | None) -> Pane:
         name, tip = self.accessibleName(), self.accessibleDescription()
-        plot = _Plot(self.context, name, tip, left=left, bottom=bottom)
+        plot = _TimePane(self.context, name, tip, left=left, bottom=bottom)
         plot.left_axis.width_em = 3.2
         plot.setXRange(-SPAN_S, 0, padding=0)
-        return self.add_plot(plot)
+        return self.place(plot)
 
     def _set_up(self, *, sweeps: bool, has_voices: bool) -> None:
         history, shows_h = self.context.session.history, sweeps and not self.hides_answers
@@ -97,16 +97,16 @@ class TimePage(LiveFigure):
             masp.append(Trace(self._voices, [Pen("good", LINE_PX)] * VOICES))
         elif not sweeps:
             masp.append(Trace(self.line, [Pen("trace", LINE_PX)]))
-        self._spectrum.plot.strip.set_layers([Image(lambda: history, self._shades, "spectrum"), TickGrid(_hz_ticks)])
-        self._masp.plot.strip.set_layers([] if self.hides_answers else masp)
-        self._masp.plot.plotItem.showAxis("bottom", not shows_h)
-        self._masp.plot.restyle()
-        self._harmonicity.plot.strip.set_layers([Trace(self._h, [Pen("good", 1.2, fill=0.6)], leap=math.inf)])
-        self._harmonicity.plot.setVisible(shows_h)
-        for row, share in enumerate((26, 38, 36) if shows_h else (46, 54, 0)):
-            self.grid.setRowStretch(row, share)
+        self._spectrum.strip.set_layers([Image(lambda: history, self._shades, "spectrum"), TickGrid(_hz_ticks)])
+        self._masp.strip.set_layers([] if self.hides_answers else masp)
+        self._masp.plotItem.showAxis("bottom", not shows_h)
+        self._masp.restyle()
+        self._harmonicity.strip.set_layers([Trace(self._h, [Pen("good", 1.2, fill=0.6)], leap=math.inf)])
+        self._harmonicity.setVisible(shows_h)
+        for pane, share in zip(self.panes, (26, 38, 36) if shows_h else (46, 54, 0), strict=True):
+            self.stack.setStretchFactor(pane, share)
         for pane, span_hz in zip((self._spectrum, self._masp), self.ranges_hz, strict=True):
-            pane.plot.setYRange(*map(hz_to_note, span_hz), padding=0)
+            pane.setYRange(*map(hz_to_note, span_hz), padding=0)
 
     def _fit_harmonicity(self) -> None:
         count = self.context.session.history.count
@@ -114,7 +114,7 @@ class TimePage(LiveFigure):
         known = values[np.isfinite(values)]
         low = H_STEP * math.floor(np.percentile(known, 2) / H_STEP) if len(known) else 0.0
         top = max(low + 3 * H_STEP, H_STEP * math.ceil(known.max(initial=0) / H_STEP))
-        self._harmonicity.plot.setYRange(low, top, padding=0)
+        self._harmonicity.setYRange(low, top, padding=0)
 
     def _landmarks(self) -> list[tuple[float, str]]:
         sweep_s = (self.sweep_s or 0) - REACH_FRAMES / FRAME_RATE

@@ -9,9 +9,10 @@ from PyQt6.QtCore import QPointF, QRectF, Qt, pyqtSignal
 from PyQt6.QtGui import QMouseEvent, QPainter
 
 from realtime_masp.lessons.intervals import INTERVALS, JUST, TRIADS, Chord
-from realtime_masp.ui.classroom.figure import LEFT, RIGHT, Figure, Pane, ProjectorPlot, no_ticks
+from realtime_masp.ui.classroom.figure import LEFT, RIGHT, Figure, Pane
 from realtime_masp.ui.theme import colour_map
 from realtime_masp.ui.view import Context
+from realtime_masp.ui.widgets.ticks import even_ticks, no_ticks
 
 OCTAVE = (0.0, 12.0)
 SNAP_EM = 0.6  # a click this near a named chord means that chord; a drag is free
@@ -26,15 +27,8 @@ NAME_PLACES = {
 }
 
 
-def _semitone_ticks(low: float, high: float, length_em: float) -> list[tuple[float, str]]:
-    return [(step, str(step)) for step in range(0, 13, 1 if length_em > 13 else 2)]
-
-
-def _tenths(low: float, high: float, length_em: float) -> list[tuple[float, str]]:
-    count = round(10 * high)
-    return [
-        (tenth / 10, f"{tenth / 10:.1f}") for tenth in range(0, count + 1, math.ceil(1.2 * count / max(length_em, 1)))
-    ]
+_semitone_ticks = even_ticks((1, 2), 1.08, lambda semitones, _: str(semitones))
+_tenths = even_ticks((0.1, 0.2, 0.3, 0.5, 1), 1.2, lambda value, _: f"{value:.1f}")
 
 
 class ChordChart(Figure):
@@ -53,9 +47,9 @@ class ChordChart(Figure):
         self._pressed_at: QPointF | None = None
         self.setCursor(Qt.CursorShape.CrossCursor)
 
-    def add_plot(self, plot: ProjectorPlot, *, share: int = 1, beside: bool = False) -> Pane:
-        plot.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)  # a drag goes on across both curves
-        return super().add_plot(plot, share=share, beside=beside)
+    def place(self, pane: Pane, *, share: int = 1) -> Pane:
+        pane.setAttribute(Qt.WidgetAttribute.WA_TransparentForMouseEvents)  # a drag goes on across both curves
+        return super().place(pane, share=share)
 
     def show_values(self, values: NDArray[np.float64]) -> None:
         self.values = values
@@ -69,7 +63,7 @@ class ChordChart(Figure):
     def mouseMoveEvent(self, event: QMouseEvent | None) -> None:
         if not event or not event.buttons() & Qt.MouseButton.LeftButton:
             return
-        slack_px = DRAG_EM * self.pane.plot.em
+        slack_px = DRAG_EM * self.pane.em
         if self._pressed_at is None or (event.position() - self._pressed_at).manhattanLength() > slack_px:
             self._pressed_at = None
             self.picked.emit(self._chord_at(event.position()))
@@ -79,14 +73,14 @@ class ChordChart(Figure):
             self.released.emit()
 
     def _chord_at(self, position: QPointF) -> tuple[float, ...]:
-        point = self.pane.plot.box.mapSceneToView(self.pane.plot.mapFromParent(position))
+        point = self.pane.box.mapSceneToView(self.pane.mapFromParent(position))
         return tuple(np.clip([point.x(), point.y()], *OCTAVE).tolist()[: len(self.first)])
 
     def _snapped(self, semitones: tuple[float, ...]) -> tuple[float, ...]:
         named = [order for chord in self.chords for order in (chord.semitones, chord.semitones[::-1])]
         tempered = tuple(float(round(step)) for step in semitones)
         nearest = min([*named, tempered], key=lambda other: math.dist(other, semitones))
-        return nearest if math.dist(nearest, semitones) <= SNAP_EM * self.pane.em[0] else semitones
+        return nearest if math.dist(nearest, semitones) <= SNAP_EM * self.pane.em_x else semitones
 
 
 class CurveChart(ChordChart):
@@ -108,13 +102,13 @@ class CurveChart(ChordChart):
         self._draw_curve(upper, 0, theme.accent)
         self._draw_curve(self._roughness, 1, theme.roughness)
         if not self.hides_answers:
-            rows_y = [upper.spans[1][1] - row * upper.em[1] for row in (0.8, 1.95)]
+            rows_y = [upper.spans[1][1] - row * upper.em_y for row in (0.8, 1.95)]
             ratios = [(chord.semitones[0], chord.spelling) for chord in JUST]
             upper.labels(ratios, theme.warning, rows_y, bold=True, backed=True)
 
     def _draw_curve(self, pane: Pane, index: int, ink: str) -> None:
         theme, values = self.context.theme, None if self.values is None or self.hides_answers else self.values[index]
-        pane.plot.setYRange(0, 0.1 if values is None else math.ceil(10.5 * values.max()) / 10, padding=0)
+        pane.setYRange(0, 0.1 if values is None else math.ceil(10.5 * values.max()) / 10, padding=0)
         pane.uprights(range(13), theme.border, 0)
         marked = np.clip(self.semitones, *OCTAVE)
         if values is not None:
@@ -132,20 +126,19 @@ class CurveChart(ChordChart):
 class MapChart(ChordChart):
     chords = TRIADS
     first = (4.0, 7.0)
+    is_row = True
 
     def __init__(self, context: Context) -> None:
         tip = "The harmonicity of every triad in an octave: its second tone across, and its third upwards, in semitones"
         super().__init__(context, "Triad map", tip)
-        self.pane = self.add_pane(OCTAVE, OCTAVE, left=_semitone_ticks, bottom=_semitone_ticks, share=11, beside=True)
-        self._key = self.add_pane(
-            (0, 1), (0, 1), left=self._key_ticks, left_em=3.4, bottom=no_ticks, share=2, beside=True
-        )
+        self.pane = self.add_pane(OCTAVE, OCTAVE, left=_semitone_ticks, bottom=_semitone_ticks, share=11)
+        self._key = self.add_pane((0, 1), (0, 1), left=self._key_ticks, left_em=3.4, bottom=no_ticks, share=2)
         self._map, self._shades = pg.ImageItem(axisOrder="row-major"), pg.ImageItem(np.arange(256.0)[None, :])
         self._shades.setRect(QRectF(0, 0, 1, 1))
         self._colour_range = (1.0, 1.0)
         for pane, image in ((self.pane, self._map), (self._key, self._shades)):
-            pane.plot.box.addItem(image)
-            pane.plot.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+            pane.box.addItem(image)
+            pane.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
             image.setZValue(0)
 
     def show_values(self, values: NDArray[np.float64]) -> None:
@@ -157,7 +150,7 @@ class MapChart(ChordChart):
         pane, theme = self.pane, self.context.theme
         pane.caption("H of a triad", "second tone across, third upwards")
         self._key.caption("H")
-        self._key.plot.getAxis("left").rename()
+        self._key.rename_axes()
         for image in (self._map, self._shades):
             image.setLookupTable(colour_map(theme))
             image.setVisible(not self.hides_answers)

@@ -15,12 +15,14 @@ HEADROOM = 1.35
 
 
 class NowPlaying(LiveFigure):
+    is_row = True
+
     def __init__(self, context: Context) -> None:
         super().__init__(context, "Live MASP", "The tones that sound, and the MASP spectrum of their sound")
         self.name = self.detail = ""
         self.rating: Rating | None = None
-        self._words = self.add_pane((0, 1), (0, 1), share=5, beside=True)
-        self._masp = self.add_pane(SPAN, (0, HEADROOM), bottom=round_hz_ticks, share=6, beside=True)
+        self._words = self.add_pane((0, 1), (0, 1), share=5)
+        self._masp = self.add_pane(SPAN, (0, HEADROOM), bottom=round_hz_ticks, share=6)
 
     @property
     def numbers(self) -> tuple[str, str]:
@@ -48,12 +50,10 @@ class NowPlaying(LiveFigure):
             write_beside(pane, hearing.named_hz, [0.8] * len(hearing.named_hz), theme.trace)
         elif len(hearing.peaks.hz):
             pane.caption("MASP spectrum", "with the partials, and its highest peaks")
-            pane.stems(
-                octaves(hearing.peaks.hz), 0.6 * hearing.peaks.amplitude / hearing.peaks.amplitude.max(), theme.text
-            )
-            peaks_hz = highest_peaks_hz(hearing.frequencies, hearing.masp)[
-                :2
-            ]  # a fundamental often ties with its octave
+            hz, amplitude = hearing.peaks
+            pane.stems(octaves(hz), 0.6 * amplitude / amplitude.max(), theme.text)
+            # Two, as a fundamental often ties with its octave.
+            peaks_hz = highest_peaks_hz(hearing.frequencies, hearing.masp)[:2]
             is_high = np.interp(peaks_hz, hearing.frequencies, hearing.masp) > NAMED_PEAK_SHARE * hearing.masp.max()
             draw_masp(pane, hearing, peaks_hz[is_high].tolist())
         else:

@@ -10,13 +10,14 @@ from PyQt6.QtCore import Qt, pyqtSignal
 from realtime_masp.dsp.spectrum.consonance import Model
 from realtime_masp.lessons.agreement import rank_correlation
 from realtime_masp.lessons.intervals import TEMPERED, Chord, Rating, ranked, timbre
-from realtime_masp.ui.classroom.figure import CENTRE, Figure, Pane, no_ticks
+from realtime_masp.ui.classroom.figure import CENTRE, Figure, Pane
 from realtime_masp.ui.consonance.page import Page
 from realtime_masp.ui.consonance.table import ChordTable
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, NumberBox
 from realtime_masp.ui.widgets.keys import bind_key
 from realtime_masp.ui.widgets.layout import column, row
+from realtime_masp.ui.widgets.ticks import no_ticks
 
 Votes = dict[Chord, int]
 Ratings = dict[Chord, Rating]
@@ -122,16 +123,16 @@ class VoteChart(Figure):
     The vote on the timbre that was voted on before is drawn thinly, for comparison.
     """
 
+    is_row = True
+
     def __init__(self, context: Context) -> None:
         tip = "Agreement is Spearman's rank correlation: 1 for the class's own order, and −1 for its reverse"
         super().__init__(context, "Class vote", tip)
         self.waveform = "sine"
         self._votes: dict[str, Votes] = {}  # by timbre, the latest last
         self._ratings: dict[str, Ratings] = {}
-        self._class = self.add_pane((0, 1), (0, 1), left=self._names, left_em=8, share=7, beside=True)
-        self._models = [
-            self.add_pane((0, 1), (0, 1), left=no_ticks, left_em=0.1, share=4, beside=True) for _ in Rating._fields
-        ]
+        self._class = self.add_pane((0, 1), (0, 1), left=self._names, left_em=8, share=7)
+        self._models = [self.add_pane((0, 1), (0, 1), left=no_ticks, left_em=0.1, share=4) for _ in Rating._fields]
 
     @property
     def votes(self) -> Votes:
@@ -172,15 +173,15 @@ class VoteChart(Figure):
 
     def draw(self) -> None:
         theme, compared, rows = self.context.theme, self.compared, self._rows
-        room_em = self._class.plot.box.height() / self._class.plot.em
-        for pane in (self._class, *self._models):  # with a line for each timbre under the bars
-            pane.plot.setYRange(-max(len(rows), 6) * room_em / max(room_em - 1.4 * len(compared), 1), 0, padding=0)
-        self._class.plot.getAxis("left").rename()
+        room_em = self._class.box.height() / self._class.em
+        for pane in self.panes:  # with a line for each timbre under the bars
+            pane.setYRange(-max(len(rows), 6) * room_em / max(room_em - 1.4 * len(compared), 1), 0, padding=0)
+        self._class.rename_axes()
         self._class.caption("The class", "votes")
         self._draw_column(self._class, [self._votes.get(waveform, {}) for waveform in compared], 0, theme.good)
         self._write_below(self._class, [waveform.capitalize() for waveform in compared], theme.good)
         for line, text in enumerate(() if rows else _ADVICE):
-            self._class.text(0.5, -1.5 - 2 * line * self._class.em[1], text, theme.text, align=CENTRE, room=0.98)
+            self._class.text(0.5, -1.5 - 2 * line * self._class.em_y, text, theme.text, align=CENTRE, room=0.98)
         looks = ("H", "more is better", theme.accent), ("Roughness", "less is better", theme.roughness)
         for index, (pane, (title, note, ink)) in enumerate(zip(self._models, looks, strict=True)):
             pane.caption(title, note)
@@ -208,9 +209,9 @@ class VoteChart(Figure):
                     np.add(list(values), shift), scale * np.array(list(values.values())), bar_ink, thickness=thickness
                 )
         for y, value in shown[0].items():
-            pane.text(scale * value + 0.3 * pane.em[0], y + looks[0][0], f"{value:.{decimals}f}", theme.text, size=0.85)
+            pane.text(scale * value + 0.3 * pane.em_x, y + looks[0][0], f"{value:.{decimals}f}", theme.text, size=0.85)
 
     def _write_below(self, pane: Pane, texts: list[str], ink: str) -> None:
         for line, (text, each) in enumerate(zip(texts, (ink, self.context.theme.muted), strict=False)):
-            y = pane.spans[1][0] + (1.3 * (len(texts) - line) - 0.5) * pane.em[1]
+            y = pane.spans[1][0] + (1.3 * (len(texts) - line) - 0.5) * pane.em_y
             pane.text(0.04, y, text, each, bold=True, room=0.92)

@@ -4,15 +4,15 @@ import numpy as np
 import pyqtgraph as pg
 from PyQt6.QtCore import QEvent, Qt, pyqtSignal
 from PyQt6.QtGui import QColor, QPainter, QPen
-from PyQt6.QtWidgets import QGraphicsWidget, QSizePolicy, QStyleOptionGraphicsItem, QWidget
+from PyQt6.QtWidgets import QGraphicsWidget, QStyleOptionGraphicsItem, QWidget
 
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.ui.theme import colour
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.layers import Image, draw_levels
-from realtime_masp.ui.widgets.pitch_plot import AXIS_EM, PitchPlot, hz_ticks
-from realtime_masp.ui.widgets.plot import CLEAR_PX, Ticks
-from realtime_masp.ui.widgets.saving import PNG_NAME
+from realtime_masp.ui.widgets.pitch_plot import AXIS_EM, PitchPlot
+from realtime_masp.ui.widgets.plot import CLEAR_PX
+from realtime_masp.ui.widgets.ticks import Ticks, hz_ticks, no_ticks
 
 TIP = "Wheel: zoom in pitch. Ctrl and wheel: zoom in time. Drag: look around. Drag a caption: resize the plots"
 PROFILE_EM = 4.7
@@ -50,7 +50,7 @@ class Pane(PitchPlot):
     pointed = pyqtSignal(object, arguments=["position_or_none"])
 
     def __init__(self, context: Context, name: str, image: Image | None = None, ticks: Ticks | None = None) -> None:
-        super().__init__(context, name, TIP, left=ticks, right=hz_ticks(context) if image else lambda *_: ())
+        super().__init__(context, name, TIP, left=ticks, right=hz_ticks(context) if image else no_ticks)
         self.image, self._profiled = image, 0
         self.profile = Profile(self, image) if image else QGraphicsWidget()  # which keeps the edges in line
         layout, axis = self.plotItem.layout, self.plotItem.getAxis("right")
@@ -63,10 +63,8 @@ class Pane(PitchPlot):
             self.addItem(line, ignoreBounds=True)
         self.show_crosshair(None, None)
         self.setMouseEnabled(True, True)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+        self.join_others()
         self.viewport().setCursor(Qt.CursorShape.CrossCursor)
-        self.setProperty(PNG_NAME, None)  # the panes are saved together
-        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
         self.scene().sigMouseMoved.connect(self.pointed)
         self.restyle()
 

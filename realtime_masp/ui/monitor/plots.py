@@ -22,8 +22,9 @@ from realtime_masp.ui.monitor.shares import HARMONICITY, MASP, PLOTS, SPECTROGRA
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.layers import Band, Image, Layer, NoteGrid, Pen, Sheet, Trace, Values, pitch_of
 from realtime_masp.ui.widgets.layout import column
-from realtime_masp.ui.widgets.pitch_plot import PITCH, TIME, clock_ticks, seconds_ticks
+from realtime_masp.ui.widgets.pitch_plot import PITCH, TIME
 from realtime_masp.ui.widgets.saving import offer_png
+from realtime_masp.ui.widgets.ticks import clock_ticks, seconds_ticks
 from realtime_masp.ui.wording import clock
 
 LOWEST, HIGHEST = hz_to_note(25), hz_to_note(9300)  # inside the tracker's bins
@@ -94,7 +95,7 @@ class Plots(QWidget):
             for pane in self.panes.values():
                 pane.strip.redraw()
                 pane.time_axis.ticks = clock_ticks if in_file else seconds_ticks
-                pane.time_axis.rename()
+                pane.rename_axes()
         if right_s != self.box.state["viewRange"][TIME][1]:
             self.box.setXRange(right_s - self.span_s, right_s)
         for pane in self.panes.values():

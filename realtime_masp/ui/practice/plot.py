@@ -18,8 +18,9 @@ from realtime_masp.ui.practice.annotations import LANE_EM, Faults, Labels, Lyric
 from realtime_masp.ui.theme import TEXT_PX
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.layers import Band, Bar, Bars, Layer, Pen, Sheet, TickGrid, Trace, track
-from realtime_masp.ui.widgets.pitch_plot import TIME, PitchPlot, clock_ticks, note_ticks
+from realtime_masp.ui.widgets.pitch_plot import TIME, PitchPlot
 from realtime_masp.ui.widgets.strip import Strip
+from realtime_masp.ui.widgets.ticks import clock_ticks, note_ticks
 
 SPAN_S = 8.0
 NOW_AMONG_TARGETS, NOW_ALONE = 0.35, 0.92  # of the width
@@ -123,8 +124,7 @@ class Plot(PitchPlot):
         self.plotItem.showAxis("right", not state.scene.is_in_hz)
         self.plotItem.layout.activate()  # now, or an axis is painted once where it was, and leaves its ticks there
         self._fit_pitches()
-        for side in ("left", "right"):
-            self.plotItem.getAxis(side).rename()
+        self.rename_axes()
         return True
 
     def _layers(self, scene: Scene) -> list[Layer]:

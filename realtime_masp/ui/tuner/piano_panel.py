@@ -13,19 +13,21 @@ from realtime_masp.ui.widgets.controls import Button, Choice, TextBox, Toggle, l
 from realtime_masp.ui.widgets.dialogs import ask_for_name, confirm
 from realtime_masp.ui.widgets.layout import PADDED, column, row
 from realtime_masp.ui.widgets.plot import Axis, Plot
+from realtime_masp.ui.widgets.ticks import even_ticks
 
 
 class CurvePlot(Plot):
     def __init__(self, context: Context, log: PianoLog) -> None:
         tip = "Cents added to each key's target. Dots on the curve were measured; crosses are where the keys stand now."
         notes = Axis("bottom", lambda *_: [(note, log.label(note)) for note in range(24, 109, 24)])
-        super().__init__(context, "Stretch curve", tip, axes={"bottom": notes, "left": Axis("left", _cents_ticks)})
+        cents = Axis("left", even_ticks((10, 20, 50, 100), 1.5, signed))
+        super().__init__(context, "Stretch curve", tip, axes={"bottom": notes, "left": cents})
         self.setMinimumHeight(80)
         self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
         self.setXRange(KEYS[0] - 1, KEYS[-1] + 5, padding=0)
         self.curve = pg.PlotCurveItem(antialias=True)
         self.keys = pg.ScatterPlotItem(symbol="x", pen=None)
-        self._dots, self._zero, self._notes = pg.ScatterPlotItem(pen=None), pg.InfiniteLine(0, angle=0), notes
+        self._dots, self._zero = pg.ScatterPlotItem(pen=None), pg.InfiniteLine(0, angle=0)
         for item in (self._zero, self.curve, self._dots, self.keys):
             self.addItem(item)
 
@@ -42,15 +44,10 @@ class CurvePlot(Plot):
         self._zero.setPen(theme.faint)
         shown = [-20, 30, *cents.values(), *present.values()]
         self.setYRange(min(shown), max(shown), padding=0.06)
-        self._notes.rename()
+        self.rename_axes()
         self.set_title(
             ("Unsaved stretch" if sheet.is_unsaved else "Stretch") + " and × keys" * bool(present) + ", cents"
         )
-
-
-def _cents_ticks(low: float, high: float, length_em: float) -> list[tuple[float, str]]:
-    step = next((step for step in (10, 20, 50) if step * length_em >= 1.5 * (high - low)), 100)
-    return [(cents, signed(cents)) for cents in range(-200, 201, step)]
 
 
 class PianoPanel(QWidget):

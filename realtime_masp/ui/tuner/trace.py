@@ -33,7 +33,7 @@ class CentsTrace(PitchPlot):
             self._band_cents, edge = band_cents, deflection(band_cents, band_cents)
             trace = Trace(self._read, [Pen("text", 2)], leap=math.inf)
             self.strip.set_layers([Band(-edge, edge), TickGrid(self._ticks), trace])
-            self.left_axis.rename()
+            self.rename_axes()
         self.strip.scroll_to(self._model.frames // _FRAMES_PER_STEP * _FRAMES_PER_STEP / FRAME_RATE)
 
     def _ticks(self, low: float, high: float, length_em: float) -> list[tuple[float, str]]:

@@ -21,7 +21,7 @@ from realtime_masp.live.history import History
 from realtime_masp.music.notes import A4, hz_to_note, note_to_hz
 from realtime_masp.music.scale import Scale
 from realtime_masp.ui.theme import Theme, colour, colour_map
-from realtime_masp.ui.widgets.plot import Ticks
+from realtime_masp.ui.widgets.ticks import Ticks
 
 Values = NDArray[np.floating]
 LEAP_SEMITONES = 2.4  # between neighbouring frames this is a new note, and no line joins them
@@ -144,13 +144,12 @@ def _resampled(rows: Values, taps: _Taps) -> Values:
     return earlier + (rows[1:].take(taps.before, axis=0) - earlier) * taps.ways
 
 
-class Rules:
-    """A layer that is the same at all times. `draw` paints it once, and it is stretched over each sheet."""
+@dataclass
+class NoteGrid:
+    """A line at each note of the scale that has room, strongest on C. One column is painted, and then stretched."""
 
+    octaves_only: bool = False
     _drawn_for: object = None
-
-    def draw(self, sheet: Sheet) -> None:
-        raise NotImplementedError
 
     def __call__(self, sheet: Sheet) -> None:
         height = sheet.rect.height()
@@ -159,17 +158,10 @@ class Rules:
             self._column.setDevicePixelRatio(sheet.ratio)
             self._column.fill(0)
             with QPainter(self._column) as painter:
-                self.draw(sheet._replace(painter=painter, rect=QRectF(0, 0, 1, height)))
+                self._draw(sheet._replace(painter=painter, rect=QRectF(0, 0, 1, height)))
         sheet.painter.drawImage(sheet.rect, self._column)
 
-
-@dataclass
-class NoteGrid(Rules):
-    """A line at each note of the scale that has room, strongest on C."""
-
-    octaves_only: bool = False
-
-    def draw(self, sheet: Sheet) -> None:
+    def _draw(self, sheet: Sheet) -> None:
         notes = sheet.scale.targets_between(note_to_hz(sheet.low), note_to_hz(sheet.high))
         gaps = sheet.rect.height() / max(len(notes), 1) / (_GRID_GAP_EM * sheet.em)
         for note in notes:

@@ -8,54 +8,17 @@ import pyqtgraph as pg
 from PyQt6.QtCore import QPointF, Qt, pyqtSignal
 from PyQt6.QtWidgets import QGraphicsSceneWheelEvent
 
-from realtime_masp.music.notes import hz_to_note, signed
-from realtime_masp.music.scale import Target
 from realtime_masp.ui.theme import SMALL_PX
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.note_axis import spaced_notes
-from realtime_masp.ui.widgets.plot import Axis, Plot, Ticks
+from realtime_masp.ui.widgets.plot import Axis, Plot
 from realtime_masp.ui.widgets.strip import Strip
-from realtime_masp.ui.wording import clock
+from realtime_masp.ui.widgets.ticks import Ticks, note_ticks, seconds_ticks
 
 TIME, PITCH = pg.ViewBox.XAxis, pg.ViewBox.YAxis
 AXIS_EM = 4.4
-_LINE_EM, _TIME_LABEL_EM = 1.1, 5.8
-_STEPS_S = (0.25, 0.5, 1, 2, 5, 10, 20, 30, 60, 120, 300, 600, 1800, 3600, 7200, 14400, 86400)
 _NOTCH = 120  # of a wheel, in Qt's units
 _ZOOM_PER_NOTCH, _PAN_PER_NOTCH = 1.2, 0.1
 _DRAG_PX = 8  # less is a click by an unsteady hand
-
-
-def note_ticks(context: Context, name: Callable[[Target], str] = lambda note: note.label) -> Ticks:
-    """The notes that have room for a name."""
-
-    def ticks(low: float, high: float, length_em: float) -> list[tuple[float, str]]:
-        return [
-            (hz_to_note(note.hz), name(note)) for note in spaced_notes(context.scale, low, high, length_em, _LINE_EM)
-        ]
-
-    return ticks
-
-
-def hz_ticks(context: Context) -> Ticks:
-    """The frequencies of the notes that `note_ticks` names."""
-    return note_ticks(context, lambda note: f"{note.hz:.0f}")
-
-
-def seconds_ticks(low: float, high: float, length_em: float) -> list[tuple[float, str]]:
-    """Seconds from the present, such as "-2 s"."""
-    return [(time_s, f"{signed(time_s, decimals)} s") for time_s, decimals in _round_times(low, high, length_em)]
-
-
-def clock_ticks(low: float, high: float, length_em: float) -> list[tuple[float, str]]:
-    """Positions in a recording, such as "1:05"."""
-    return [(time_s, clock(time_s, decimals)) for time_s, decimals in _round_times(low, high, length_em) if time_s >= 0]
-
-
-def _round_times(low: float, high: float, length_em: float) -> list[tuple[float, int]]:
-    step = next((step for step in _STEPS_S if step * length_em >= _TIME_LABEL_EM * (high - low)), _STEPS_S[-1])
-    decimals = {0.25: 2, 0.5: 1}.get(step, 0)
-    return [(step * count, decimals) for count in range(math.ceil(low / step), math.floor(high / step) + 1)]
 
 
 class Box(pg.ViewBox):
@@ -143,7 +106,7 @@ class PitchPlot(Plot):
         self.box.background.setOpacity(0)  # the strip covers it
         for item in (self.plotItem, self.box):
             item.setFlag(item.GraphicsItemFlag.ItemHasNoContents)
-        self._axes, self._scale = list(axes.values()), context.scale
+        self._scale = context.scale
         self.scene().setClickRadius(0)
         self.scene().setMoveDistance(_DRAG_PX)
         self.scene().sigMouseClicked.connect(self._click)
@@ -166,5 +129,4 @@ class PitchPlot(Plot):
         if self._scale is not self.context.scale:
             self._scale = self.context.scale
             self.strip.update()
-            for axis in self._axes:
-                axis.rename()
+            self.rename_axes()

@@ -1,19 +1,18 @@
 """A PyQtGraph plot in the window's theme, whose type grows with the window."""
 
 import html
-from collections.abc import Callable, Sequence
 
 import pyqtgraph as pg
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QFontMetricsF
+from PyQt6.QtWidgets import QSizePolicy
 
 from realtime_masp.ui.theme import SMALL_PX, font
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import describe
-from realtime_masp.ui.widgets.saving import offer_png
+from realtime_masp.ui.widgets.saving import PNG_NAME, offer_png
+from realtime_masp.ui.widgets.ticks import Ticks
 
-# From the ends of an axis and its length in ems, to the values that get a tick, each with its name.
-Ticks = Callable[[float, float, float], Sequence[tuple[float, str]]]
 CLEAR_PX = 3  # an axis keeps clear of its plot, so that it is not repainted with it
 
 
@@ -32,10 +31,6 @@ class Axis(pg.AxisItem):
 
     def tickStrings(self, values: list[float], scale: float, spacing: float) -> list[str]:
         return [self._names[value] for value in values]
-
-    def rename(self) -> None:
-        """Ask for the ticks again, though the range is the same."""
-        self.setRange(*self.range)
 
 
 class Plot(pg.PlotWidget):
@@ -75,6 +70,18 @@ class Plot(pg.PlotWidget):
     @property
     def em(self) -> int:
         return round(self._text_px * self.context.zoom)
+
+    def join_others(self) -> None:
+        """Be one of several, which share their room by stretch alone and are saved as one picture."""
+        self.setProperty(PNG_NAME, None)
+        self.setContextMenuPolicy(Qt.ContextMenuPolicy.NoContextMenu)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
+
+    def rename_axes(self) -> None:
+        """Ask for the ticks again, though the ranges are the same."""
+        for side in ("left", "bottom", "right"):
+            axis = self.plotItem.getAxis(side)
+            axis.setRange(*axis.range)
 
     def set_title(self, text: str | None) -> None:
         """Plain text, above the plot's left edge."""

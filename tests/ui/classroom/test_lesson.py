@@ -99,7 +99,7 @@ def test_step_4_h_rises_over_the_names_of_the_fourth_the_fifth_and_the_octave(wi
     page.sweep_s = (window.context.session.history.count - first) / 100
     page.scroll_on()
     page.redraw()
-    plot = page.grid.itemAtPosition(2, 0).widget()
+    plot = page.panes[2]
     frames = {name: round(100 * (plot.strip.origin_s + at_s)) for at_s, name in plot.time_axis.ticks(-14, 0, 50)}
     for interval in ("fourth", "fifth", "octave"):
         drawn = plot.strip.layers[0].read(frames[interval] - 50, frames[interval] + 50)

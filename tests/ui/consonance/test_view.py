@@ -26,7 +26,7 @@ def wait_until_drawn(qtbot, view):
 
 
 def point(chart, x, y):
-    plot = chart.pane.plot
+    plot = chart.pane
     return plot.mapToParent(plot.box.mapViewToScene(QPointF(x, y)).toPoint())
 
 

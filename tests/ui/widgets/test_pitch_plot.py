@@ -4,7 +4,8 @@ from PyQt6.QtCore import QPoint, QPointF, Qt
 from PyQt6.QtGui import QColor
 
 from realtime_masp.ui.widgets.layers import Band, Bar, Bars, Image, NoteGrid, Pen, Trace, pitch_of, track
-from realtime_masp.ui.widgets.pitch_plot import PitchPlot, hz_ticks
+from realtime_masp.ui.widgets.pitch_plot import PitchPlot
+from realtime_masp.ui.widgets.ticks import hz_ticks
 from tests.ui.sounds import held, history_of
 from tests.ui.user import drag, pixels, place_of, turn_wheel
 

@@ -4,7 +4,7 @@ from hypothesis import strategies as st
 
 from realtime_masp import Config
 from realtime_masp.music.scale import Scale
-from realtime_masp.ui.widgets.note_axis import spaced_notes
+from realtime_masp.ui.widgets.ticks import spaced_notes
 
 SCALES = [Scale.from_config(Config(tuning={"temperament": name})) for name in ("equal", "just", "5-edo", "53-edo")]
 
