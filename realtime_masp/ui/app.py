@@ -12,8 +12,7 @@ from realtime_masp.live.session import Session
 from realtime_masp.live.status import Status
 from realtime_masp.settings.store import SettingsStore
 from realtime_masp.settings.window_state import WindowState, window_state_path
-from realtime_masp.ui.display_loss import closing_if_qt_gives_up
-from realtime_masp.ui.guards import exceptions_shown, stop_signals
+from realtime_masp.ui.guards import closing_if_qt_gives_up, exceptions_shown, stop_signals
 from realtime_masp.ui.shell.placement import Placement
 from realtime_masp.ui.style import application
 from realtime_masp.ui.view import Context
@@ -32,7 +31,7 @@ class _Lifetime:
         self._ready_s: float | None = None
         self._signalled = False
 
-    def stop(self, number: int) -> None:
+    def stop(self) -> None:
         self._signalled = True  # acted on at the next poll, as the loop may not have started
 
     def check(self, status: Status) -> None:

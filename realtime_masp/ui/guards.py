@@ -1,21 +1,25 @@
-"""Keeps the window alive through an exception, and lets a signal close it properly."""
+"""Keeps the window alive through an exception, and ends it in good order on a signal or when the display dies."""
 
 import logging
+import os
+import re
 import signal
 import sys
 import threading
 import traceback
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from types import TracebackType
 
-from PyQt6.QtCore import QObject, Qt, pyqtSignal
+from PyQt6.QtCore import QMessageLogContext, QObject, Qt, QtMsgType, pyqtSignal, qInstallMessageHandler
 
 from realtime_masp.errors import UserError
 from realtime_masp.live.log import log_path
 from realtime_masp.ui.view import Context
 
 _log = logging.getLogger(__name__)
+# Qt's last words before it calls exit(). It offers no other hook.
+_LAST_WORDS = re.compile(r"(X11|Wayland) connection (broke|experienced a fatal error)")
 
 
 class _Reporter(QObject):
@@ -59,13 +63,35 @@ def exceptions_shown(context: Context) -> Iterator[None]:
 
 
 @contextmanager
-def stop_signals(on_signal: Callable[[int], None]) -> Iterator[None]:
+def stop_signals(on_signal: Callable[[], None]) -> Iterator[None]:
     """Python runs the handler when Qt next calls into it, which the window's timer sees to."""
     numbers = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
     wanted = [number for number in numbers if signal.getsignal(number) is not signal.SIG_IGN or number == signal.SIGINT]
-    before = {number: signal.signal(number, lambda caught, _: on_signal(caught)) for number in wanted}
+    before = {number: signal.signal(number, lambda *_: on_signal()) for number in wanted}
     try:
         yield
     finally:
         for number, handler in before.items():
             signal.signal(number, handler)
+
+
+@contextmanager
+def closing_if_qt_gives_up(close: Callable[[], object]) -> Iterator[None]:
+    """Where Qt would abort, or leave without a word. `close` completes the user's files, and must not need Qt."""
+
+    def hear(kind: QtMsgType, _: QMessageLogContext, message: str | None) -> None:
+        with suppress(OSError):
+            os.write(2, f"{message}\n".encode(errors="replace"))  # to the libraries' log, as without this handler
+        if kind == QtMsgType.QtFatalMsg or _LAST_WORDS.search(message or ""):
+            try:
+                close()
+                cause = (message or "").partition("\n")[0].rstrip(".")
+                print(f"The window cannot go on, so all files were closed. Qt says: {cause}", file=sys.stderr)
+            finally:
+                os._exit(1)
+
+    before = qInstallMessageHandler(hear)
+    try:
+        yield
+    finally:
+        qInstallMessageHandler(before)

@@ -196,7 +196,9 @@ class Window(QWidget):
     def _add_commands(self) -> None:
         context, bar = self.context, self.top_bar
         bar.add_command("Open…", "Ctrl+O", "Open a sound file", self._ask_and_open_file)
-        bar.add_command("Open last take", "Ctrl+L", "Play the last take", self._open_last_take)
+        bar.add_command(
+            "Open last take", "Ctrl+L", "Play the last take", partial(context.attempt, self._play_last_take)
+        )
         bar.add_command("Use the microphone", "Ctrl+E", "Go back to the microphone", context.use_microphone)
         bar.file_menu.addSeparator()
         bar.add_command("Record as…", "Ctrl+Shift+R", "Record under a name of your own", bar.record.record_as)
@@ -268,9 +270,6 @@ class Window(QWidget):
     def _ask_and_open_file(self) -> None:
         if path := ask_for_file(self, self.view.opens):
             self.open_file(path)
-
-    def _open_last_take(self) -> None:
-        self.context.attempt(self._play_last_take)
 
     def _play_last_take(self) -> None:
         transport = self.context.transport

@@ -1,8 +1,7 @@
 """What the session heard in the last moment. All figures show the same one, so a screen has one value for one thing."""
 
 import math
-from dataclasses import dataclass, field, replace
-from typing import Self
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,23 +18,19 @@ READING_FRAMES = 10  # digits that change faster cannot be read, and a mean of s
 HOLD_FRAMES = 40  # through the gap between two notes
 QUIETEST_DB = -75  # the mixer's softest partial is louder
 PRESENT_OCTAVES = 1 / 12  # a partial this near the pitch is its fundamental
+_NOTHING = np.zeros(0)
 
 
-def _nothing() -> NDArray[np.float64]:
-    return np.zeros(0)
-
-
-@dataclass(frozen=True)
-class Hearing:
+class Hearing(NamedTuple):
     """The default is silence."""
 
     pitches_hz: tuple[float, ...] = ()  # MASP's answer, and perhaps a second with as good a claim
-    frequencies: NDArray[np.floating] = field(default_factory=_nothing)
-    spectrum: NDArray[np.floating] = field(default_factory=_nothing)
-    redrawn: NDArray[np.floating] = field(default_factory=_nothing)  # the spectrum of which the product is taken
-    masp: NDArray[np.floating] = field(default_factory=_nothing)
-    peaks: Peaks = field(default_factory=lambda: Peaks(_nothing(), _nothing()))
-    samples: NDArray[np.floating] = field(default_factory=_nothing)
+    frequencies: NDArray[np.floating] = _NOTHING
+    spectrum: NDArray[np.floating] = _NOTHING
+    redrawn: NDArray[np.floating] = _NOTHING  # the spectrum of which the product is taken
+    masp: NDArray[np.floating] = _NOTHING
+    peaks: Peaks = Peaks(_NOTHING, _NOTHING)
+    samples: NDArray[np.floating] = _NOTHING
     rate: int = 48000
     ensemble: Ensemble | None = None  # while chords are listened for
 
@@ -56,10 +51,10 @@ class Hearing:
         then, now = (each.ensemble.tones_hz if each.ensemble else each.pitches_hz[:1] for each in (before, self))
         return len(then) == len(now) > 0 and np.abs(np.log2(then) - np.log2(now)).max() < SAME_PITCH_OCTAVES
 
-    def with_masp(self, masp: NDArray[np.floating]) -> Self:
+    def with_masp(self, masp: NDArray[np.floating]) -> "Hearing":
         """As another product would have it."""
         found = pitches_hz(self.frequencies, masp) if self.pitches_hz else ()
-        return replace(self, masp=masp, pitches_hz=found[: len(self.pitches_hz)])
+        return self._replace(masp=masp, pitches_hz=found[: len(self.pitches_hz)])
 
 
 class Listener:
@@ -109,17 +104,8 @@ def _hear(session: Session, count: int, ensemble: Ensemble | None) -> Hearing:
         return Hearing()
     masp, peaks = frames.masp.mean(axis=0), measure_partials(samples, rate)
     has_pitch = len(peaks.hz) and np.mean(is_pitched(session, frames)) > 0.5
-    return Hearing(
-        pitches_hz(frequencies, masp) if has_pitch else (),
-        frequencies,
-        frames.spectrum.mean(axis=0),
-        redrawn,
-        masp,
-        peaks,
-        samples,
-        rate,
-        ensemble,
-    )
+    found = pitches_hz(frequencies, masp) if has_pitch else ()
+    return Hearing(found, frequencies, frames.spectrum.mean(axis=0), redrawn, masp, peaks, samples, rate, ensemble)
 
 
 def is_pitched(session: Session, frames: Frames) -> NDArray[np.bool_]:

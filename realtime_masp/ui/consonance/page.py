@@ -9,7 +9,7 @@ from PyQt6.QtCore import QTimer
 from PyQt6.QtWidgets import QWidget
 
 from realtime_masp.dsp.spectrum.consonance import Model
-from realtime_masp.lessons.intervals import Chord, Rating, ranked, rate
+from realtime_masp.lessons.intervals import Rating, ranked, rate
 from realtime_masp.live.job import Job
 from realtime_masp.ui.consonance.charts import ChordChart
 from realtime_masp.ui.consonance.table import ChordTable, RankedTable
@@ -21,12 +21,13 @@ POLL_MS = 5  # while work is under way, so that a chart keeps up with a slider
 class Page(QWidget):
     """A table of chords, and one that is chosen or heard. `rating` is what the models make of that one."""
 
-    def __init__(self, table: ChordTable, chords: tuple[Chord, ...], semitones: tuple[float, ...]) -> None:
+    def __init__(self, table: ChordTable, semitones: tuple[float, ...]) -> None:
         super().__init__()
-        self.table, self.chords, self.semitones = table, chords, semitones
+        self.table, self.semitones = table, semitones
         self.rating: Rating | None = None
         self.timer = QTimer(self)  # asks to be polled
         self.timer.setSingleShot(True)
+        table.mark(semitones)
         self._heard: tuple[float, ...] | None = None
         self._jobs: dict[Callable[[Any], None], tuple[Job[Any], object]] = {}
         self._shown: dict[Callable[[Any], None], object] = {}
@@ -40,11 +41,7 @@ class Page(QWidget):
 
     def poll(self, model: Model) -> bool:
         """Show what has been worked out, and start on what is due. True once all that is shown is for this model."""
-        has_rating = self.keep_up(self._show_rating, _rate_any, self.marked, model)
-        return self.poll_ratings(model) and has_rating
-
-    def poll_ratings(self, model: Model) -> bool:
-        raise NotImplementedError
+        return self.keep_up(self._show_rating, _rate_any, self.marked, model)
 
     def select(self, semitones: tuple[float, ...]) -> None:
         self.semitones = semitones
@@ -79,18 +76,16 @@ class ChartPage(Page):
     table: RankedTable
 
     def __init__(self, chart: ChordChart, compute: Callable[[Model], NDArray[np.float64]], table: RankedTable) -> None:
-        super().__init__(table, chart.chords, chart.semitones)
+        super().__init__(table, chart.semitones)
         self.chart = chart
         self._compute = compute
         self.setLayout(row((chart, 1), table, spacing=6))
-        table.mark(self.semitones)
 
     def poll(self, model: Model) -> bool:
         """The numbers wait for the chart."""
-        return self.keep_up(self.chart.show_values, self._compute, model) and super().poll(model)
-
-    def poll_ratings(self, model: Model) -> bool:
-        return self.keep_up(self.table.show_ratings, ranked, self.chords, model)
+        return self.keep_up(self.chart.show_values, self._compute, model) and (
+            super().poll(model) & self.keep_up(self.table.show_ratings, ranked, self.chart.chords, model)
+        )
 
     def hear(self, semitones: tuple[float, ...] | None) -> None:
         super().hear(semitones)

@@ -22,7 +22,7 @@ class ChordTable(Table):
         self._marked: tuple[float, ...] = ()
         self.setFocusPolicy(Qt.FocusPolicy.NoFocus)  # the view's arrow keys step through it
         self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.show_chords({})
+        self.show_rows([], list(columns_em))
         self.heads.setStretchLastSection(False)
         self.heads.setSectionResizeMode(QHeaderView.ResizeMode.Fixed)
         self.heads.setSectionResizeMode(0, QHeaderView.ResizeMode.Stretch)

@@ -10,6 +10,7 @@ from PyQt6.QtCore import Qt, pyqtSignal
 from realtime_masp.dsp.spectrum.consonance import Model
 from realtime_masp.lessons.agreement import rank_correlation
 from realtime_masp.lessons.intervals import TEMPERED, Chord, Rating, ranked, timbre
+from realtime_masp.music.notes import signed
 from realtime_masp.ui.classroom.figure import CENTRE, Figure, Pane
 from realtime_masp.ui.consonance.page import Page
 from realtime_masp.ui.consonance.table import ChordTable
@@ -35,13 +36,12 @@ class VotePage(Page):
 
     def __init__(self, context: Context) -> None:
         self.chart, self.ballot = VoteChart(context), Ballot(context)
-        super().__init__(self.ballot, CHORDS, CHORDS[0].semitones)
+        super().__init__(self.ballot, CHORDS[0].semitones)
         self._cleared: dict[str, Votes] = {}
         self._clear = Button(
             _CLEAR, "Clear this timbre's votes, or bring them back", self._clear_or_restore, key="Shift+Del"
         )
         self.ballot.voted.connect(self._show_votes)
-        self.ballot.mark(self.semitones)
         self.setLayout(row((self.chart, 1), column((self.ballot, 1), self._clear, spacing=4), spacing=6))
         for digit in "0123456789":
             listed = "Type the votes for this interval" if digit in "09" else ""
@@ -53,8 +53,9 @@ class VotePage(Page):
             self.chart.waveform = waveform
             self.ballot.enter(self.chart.votes)
 
-    def poll_ratings(self, model: Model) -> bool:
-        return self.keep_up(self.chart.show_ratings, _ratings_by_timbre, model, frozenset(self.chart.compared))
+    def poll(self, model: Model) -> bool:
+        timbres = frozenset(self.chart.compared)
+        return super().poll(model) & self.keep_up(self.chart.show_ratings, _ratings_by_timbre, model, timbres)
 
     def _show_votes(self, votes: Votes) -> None:
         self.chart.show_votes(votes)
@@ -142,10 +143,8 @@ class VoteChart(Figure):
     @property
     def compared(self) -> list[str]:
         """The chosen timbre, and then the other one that was voted on last."""
-        return [
-            self.waveform,
-            *[other for other, votes in self._votes.items() if votes and other != self.waveform][-1:],
-        ]
+        others = [other for other, votes in self._votes.items() if votes and other != self.waveform]
+        return [self.waveform, *others[-1:]]
 
     def show_votes(self, votes: Votes) -> None:
         self._votes.pop(self.waveform, None)
@@ -191,23 +190,20 @@ class VoteChart(Figure):
             ratings = [self._ratings.get(waveform, {}) for waveform in compared]
             self._draw_column(pane, [{chord: both[index] for chord, both in each.items()} for each in ratings], 3, ink)
             found = [self.agreements(waveform)[index] for waveform in compared if rows]
-            texts = ["Agreement " + ("–" if each is None else f"{each:.2f}".replace("-", "−")) for each in found]
+            texts = ["Agreement " + ("–" if each is None else signed(each, 2).lstrip("+")) for each in found]
             self._write_below(pane, texts, ink)
 
     def _draw_column(self, pane: Pane, series: Sequence[Mapping[Chord, float]], decimals: int, ink: str) -> None:
         theme, has_two = self.context.theme, len(series) > 1
-        shown = [
-            {-line - 0.5: each[chord] for line, chord in enumerate(self._rows) if chord in each} for each in series
-        ]
-        scale = (1 - pane.width_of("0.000")) / (
-            max((value for each in shown for value in each.values()), default=0) or 1
-        )
+        places = {chord: -line - 0.5 for line, chord in enumerate(self._rows)}
+        shown = [{y: each[chord] for chord, y in places.items() if chord in each} for each in series]
+        most = max((value for each in shown for value in each.values()), default=0)
+        scale = (1 - pane.width_of("0.000")) / (most or 1)
         looks = [(0.12, 0.52, ink), (-0.28, 0.2, theme.muted)] if has_two else [(0, 0.7, ink)]
         for values, (shift, thickness, bar_ink) in zip(shown, looks, strict=True):
             if values:
-                pane.bars(
-                    np.add(list(values), shift), scale * np.array(list(values.values())), bar_ink, thickness=thickness
-                )
+                ys, lengths = np.transpose(list(values.items()))
+                pane.bars(ys + shift, scale * lengths, bar_ink, thickness=thickness)
         for y, value in shown[0].items():
             pane.text(scale * value + 0.3 * pane.em_x, y + looks[0][0], f"{value:.{decimals}f}", theme.text, size=0.85)
 

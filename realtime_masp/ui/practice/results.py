@@ -5,7 +5,7 @@ from functools import partial
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QResizeEvent
-from PyQt6.QtWidgets import QGridLayout, QSizePolicy, QWidget
+from PyQt6.QtWidgets import QHeaderView, QSizePolicy, QWidget
 
 from realtime_masp.music.notes import signed
 from realtime_masp.practice import wording
@@ -13,7 +13,7 @@ from realtime_masp.practice.outcomes import Outcome
 from realtime_masp.practice.results import PLACES, Results
 from realtime_masp.practice.speech import Figures
 from realtime_masp.ui.theme import Theme
-from realtime_masp.ui.widgets.controls import Button, describe, label, literal
+from realtime_masp.ui.widgets.controls import Button, literal
 from realtime_masp.ui.widgets.layout import STRETCH, row
 from realtime_masp.ui.widgets.table import Row, Table
 
@@ -47,19 +47,17 @@ def _row(outcome: Outcome, results: Results, theme: Theme) -> Row:
     return Row((name, f"{signed(outcome.cents)} {word}", *measures), (None, theme.ink_of(word), theme.series[5]))
 
 
+def _places_of(results: Results) -> list[tuple[int, str]]:
+    return [(at, wording.fault_text(results.outcomes[at], results.band_cents)) for at in results.places]
+
+
 def spoken_results(results: Results) -> list[str]:
     """For a screen reader: the places, and then every note."""
-    places = [wording.fault_text(results.outcomes[at], results.band_cents) for at in results.places]
-    lines = [f"Place {number}: {text}" for number, text in enumerate(places, 1)]
+    lines = [f"Place {number}: {text}" for number, (_, text) in enumerate(_places_of(results), 1)]
     for number, outcome in enumerate(results.outcomes, 1):
         how = wording.verdict_text(outcome, results).replace("?", ", in doubt")
         how += "" if outcome.cents is None else f", {signed(outcome.cents)} cents"
-        parts = (
-            f"Note {number}: {outcome.target.name}",
-            outcome.target.lyric,
-            how,
-            wording.timing_text(outcome),
-        )
+        parts = f"Note {number}: {outcome.target.name}", outcome.target.lyric, how, wording.timing_text(outcome)
         lines.append(", ".join(filter(None, parts)))
     return lines
 
@@ -85,11 +83,7 @@ class Places(QWidget):
         self.play.setMinimumWidth(60)
 
     def show_results(self, results: Results | None) -> None:
-        self._places = (
-            [(at, wording.fault_text(results.outcomes[at], results.band_cents)) for at in results.places]
-            if results
-            else []
-        )
+        self._places = _places_of(results) if results else []
         for number, button in enumerate(self.buttons):
             button.setVisible(number < len(self._places))
         self._name_buttons()
@@ -109,27 +103,18 @@ class Places(QWidget):
         on_note(self._places[number][0])
 
 
-class SpeechPanel(QWidget):
+class SpeechTable(Table):
     """A column for a sentence, and one for them all."""
 
     def __init__(self) -> None:
-        super().__init__()
         tip = "The deviation is the standard one. The range leaves out the lowest and the highest 5 % of the time"
-        describe(self, "Figures", tip)
-        self.columns = [[label("", "caption"), *(label() for _ in _FIGURES)] for _ in range(2)]
-        grid = QGridLayout(self)
-        grid.setContentsMargins(4, 4, 0, 10)
-        for column, labels in enumerate([[label(name, "muted") for name in ("", *_FIGURES)], *self.columns]):
-            grid.setColumnStretch(column, 4 if column else 3)
-            for line, each in enumerate(labels):
-                each.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
-                grid.addWidget(each, line, column)
+        super().__init__("Figures", tip)
+        self.heads.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToContents)
 
     def show_figures(self, figures: dict[str, Figures | None]) -> None:
-        for (head, *cells), (name, its) in zip(self.columns, figures.items(), strict=False):
-            head.setText(name.upper())
-            for cell, text_of in zip(cells, _FIGURES.values(), strict=True):
-                cell.setText(text_of(its) if its else "–")
+        rows = [Row((name, *(of(its) if its else "–" for its in figures.values()))) for name, of in _FIGURES.items()]
+        self.show_rows(rows, ("", *figures))
 
 
 def spoken_figures(figures: dict[str, Figures | None]) -> list[str]:

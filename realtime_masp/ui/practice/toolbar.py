@@ -37,7 +37,9 @@ class Toolbar(QWidget):
         tip = "From your own line alone to the others alone. [ and ] move it"
         self.balance = Slider("Balance", tip, (0, 1), workflow.set_balance, step=BALANCE_STEP)
         bind_keys(self.balance, "Hear more of your own line, or of the others", self.balance.nudge, {"[": -2, "]": 2})
-        self._balancing = grouped(row(label("My line", "muted"), (self.balance, 1), label("Others", "muted")))
+        self._balancing = grouped(
+            row(label("My line", "muted"), (self.balance, 100), label("Others", "muted"), STRETCH)
+        )
         self.start = Button("Start", "Start or stop", workflow.start_or_stop, key="S")
         self.start.setCheckable(True)
         self.start.setMinimumWidth(96)

@@ -14,7 +14,7 @@ from realtime_masp.practice.workflow.reviewing import Reviewing, ReviewingSpeech
 from realtime_masp.practice.workflow.states import Live, RangeTest, Recording, Singing
 from realtime_masp.ui.practice.headline import HeadlineDisplay, verdict_text
 from realtime_masp.ui.practice.plot import Plot
-from realtime_masp.ui.practice.results import NotesTable, Places, SpeechPanel, spoken_figures, spoken_results
+from realtime_masp.ui.practice.results import NotesTable, Places, SpeechTable, spoken_figures, spoken_results
 from realtime_masp.ui.practice.takes_panel import TakesPanel
 from realtime_masp.ui.practice.toolbar import Toolbar
 from realtime_masp.ui.view import Context, View
@@ -41,7 +41,7 @@ class PracticeView(View):
 
         play_note = partial(self._play, Reviewing.play_span)
         self.toolbar, self.headline, self.plot = Toolbar(context, workflow), HeadlineDisplay(context), Plot(context)
-        self.notes, self.speech_panel, self.takes = NotesTable(play_note), SpeechPanel(), TakesPanel(context, workflow)
+        self.notes, self.speech_table, self.takes = NotesTable(play_note), SpeechTable(), TakesPanel(context, workflow)
         self.places = Places(play_note, self._play_or_stop, workflow.loop)
         self.plot.clicked.connect(lambda time_s, _: self._play(Reviewing.play_at, time_s))
         bind_key(self.places, ["+", "="], "Zoom in or out", partial(self.plot.zoom, 1))
@@ -49,7 +49,7 @@ class PracticeView(View):
         bind_key(self.places, "0", "Show the whole take", self._show_whole)
         play_beside = partial(self._play, Reviewing.play_beside)
         bind_keys(self.places, "Play the note before, or the next", play_beside, {"Left": -1, "Right": 1})
-        self._side = grouped(column((self.notes, 1), self.speech_panel, (self.takes, 1)))
+        self._side = grouped(column((self.notes, 1), self.speech_table, (self.takes, 1)))
         self._side.setFixedWidth(SIDE_PX)
         body = row((self.plot, 1), self._side)
         self.setLayout(column(self.toolbar, (self.headline, 1), (body, 7), self.places, margins=(12, 8, 12, 8)))
@@ -136,7 +136,7 @@ class PracticeView(View):
         self.toolbar.show_choice()
         self._side.setVisible(not isinstance(state, Singing | Recording | RangeTest))
         self.notes.setVisible(is_sung)
-        self.speech_panel.setVisible(bool(state.figures))
+        self.speech_table.setVisible(bool(state.figures))
         self.places.setVisible(isinstance(state, Reviewing))
         self.places.loop.setVisible(is_sung)
         self.places.show_results(results)
@@ -151,7 +151,7 @@ class PracticeView(View):
         workflow, state = self.workflow, self.workflow.state
         headline, figures = workflow.headline(), state.figures
         self.headline.show_value(headline)
-        self.speech_panel.show_figures(figures)
+        self.speech_table.show_figures(figures)
         line = f"{headline.title}, {verdict_text(headline)}" if headline.verdict else headline.title
         if isinstance(state, Singing) and headline.is_live:  # a screen reader would talk over the singer
             line = "Singing"

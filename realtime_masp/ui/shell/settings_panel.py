@@ -14,12 +14,11 @@ from realtime_masp.audio.midi.ports import VIRTUAL, find_port
 from realtime_masp.errors import UserError
 from realtime_masp.music.notes import NAMINGS
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.bound import setting_choice, setting_number
+from realtime_masp.ui.widgets.bound import ACCIDENTALS, setting_choice, setting_number
 from realtime_masp.ui.widgets.controls import Button, Choice, label
 from realtime_masp.ui.widgets.layout import column, row, scrolling
 
 _WIDTH_PX = 290
-_ACCIDENTALS = (("Usual", "usual"), ("Sharps", "sharps"), ("Flats", "flats"))
 _RULES = (("Scored peaks", "scored"), ("Highest peak", "highest-peak"))
 
 
@@ -71,7 +70,7 @@ def _groups(context: Context) -> dict[str, list[QWidget]]:
         "NOTES": [
             number("tuning.a4_hz", "A4", step=0.5, decimals=2, unit="Hz"),
             choice("tuning.names", "Names", NAMINGS),
-            choice("tuning.accidentals", "Black keys", _ACCIDENTALS),
+            choice("tuning.accidentals", "Black keys", ACCIDENTALS),
             number("tuning.transpose", "Transposition"),
         ],
         "LISTENING": [

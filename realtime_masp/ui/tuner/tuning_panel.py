@@ -11,7 +11,7 @@ from realtime_masp.tuner.controls import Controls
 from realtime_masp.tuner.own_tunings import own_tuning
 from realtime_masp.ui.tuner.instrument_editor import InstrumentEditor
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.bound import setting_choice, setting_number, setting_toggle
+from realtime_masp.ui.widgets.bound import ACCIDENTALS, setting_choice, setting_number, setting_toggle
 from realtime_masp.ui.widgets.controls import Button, Choice, NumberBox, label
 from realtime_masp.ui.widgets.dialogs import ask_open_path
 from realtime_masp.ui.widgets.layout import row
@@ -73,7 +73,6 @@ class TuningPanel(QWidget):
             lambda semitones: context.change({"tuning.transpose": semitones}),
         )
         self.transposing.setPlaceholderText("Other")
-        spellings = (("Usual", "usual"), ("Sharps", "sharps"), ("Flats", "flats"))
         timbres = (("Reed", "reed"), ("Sine", "sine"))
         rows = (
             self.a4,
@@ -87,7 +86,7 @@ class TuningPanel(QWidget):
             self.transposing,
             self._transpose,
             setting_choice(context, "tuning.names", "Note names", NAMINGS),
-            setting_choice(context, "tuning.accidentals", "Black keys", spellings),
+            setting_choice(context, "tuning.accidentals", "Black keys", ACCIDENTALS),
             setting_choice(context, "tuner.drone_timbre", "Drone sound", timbres),
             setting_number(context, "tuner.drone_db", "Drone level", step=3, unit="dB"),
             setting_number(context, "tuning.clock_ppm", "Sound card clock", decimals=1, unit="ppm"),

@@ -10,6 +10,8 @@ from PyQt6.QtCore import QObject, pyqtSlot
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Choice, NumberBox, Toggle
 
+ACCIDENTALS = (("Usual", "usual"), ("Sharps", "sharps"), ("Flats", "flats"))
+
 
 def setting_number(context: Context, setting: str, name: str, **options: Any) -> NumberBox:
     """A box for a numeric setting such as "analysis.b", with the options of a `NumberBox`."""

@@ -99,7 +99,7 @@ class Table(QTableView):
         super().changeEvent(event)
 
     def _fit_rows(self) -> None:
-        if header := self.verticalHeader():
-            header.hide()
-            header.setMinimumSectionSize(1)
-            header.setDefaultSectionSize(round(1.4 * self.fontMetrics().height()))
+        header = cast(QHeaderView, self.verticalHeader())
+        header.hide()
+        header.setMinimumSectionSize(1)
+        header.setDefaultSectionSize(round(1.4 * self.fontMetrics().height()))

@@ -32,7 +32,12 @@ def spaced_notes(scale: Scale, low: float, high: float, length: float, gap: floa
 
 def note_ticks(context: Context, name: Callable[[Target], str] = lambda note: note.label) -> Ticks:
     """The notes that have room for a name."""
-    return lambda *axis: [(hz_to_note(note.hz), name(note)) for note in spaced_notes(context.scale, *axis, _LINE_EM)]
+
+    def ticks(low: float, high: float, length_em: float) -> list[tuple[float, str]]:
+        notes = spaced_notes(context.scale, low, high, length_em, _LINE_EM)
+        return [(hz_to_note(note.hz), name(note)) for note in notes]
+
+    return ticks
 
 
 def hz_ticks(context: Context) -> Ticks:
@@ -54,7 +59,7 @@ def even_ticks(steps: Sequence[float], gap_em: float, name: Callable[[float, int
             len(str(step).partition(".")[2]),
             range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1),
         )
-        return [(step * count, name(step * count, decimals)) for count in counts]
+        return [(step * count, text) for count in counts if (text := name(step * count, decimals))]
 
     return ticks
 

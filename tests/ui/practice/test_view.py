@@ -211,15 +211,18 @@ def test_speaking_pitch_is_in_hz_is_held_against_the_band_and_works_on_a_file(op
     window = open_window("practice", signal=Tone(150))
     view = window.view
     pick(window, "Melody", "speaking")
-    _, mean, _, deviation, _, share = view.speech_panel.columns[1]
-    wait(lambda: (mean.text(), share.text()) == ("150 Hz", "0 %"))
+
+    def so_far(name):
+        return next(row.cells[2] for row in view.speech_table.rows if row.cells[0] == name)
+
+    wait(lambda: (so_far("Mean"), so_far("In the band")) == ("150 Hz", "0 %"))
     assert (view.headline.shown.title, view.headline.shown.word) == ("150 Hz", "below")
     window.context.change({"practice.speaking_low_hz": 140})
-    assert (share.text(), view.headline.shown.word) == ("100 %", "in the band")
+    assert (so_far("In the band"), view.headline.shown.word) == ("100 %", "in the band")
 
     drop(window, save_sound(tmp_path / "client.wav", in_time([45, 57, None, None, 45, 57])))
     reviewed(window, wait)
-    assert (view.headline.shown.title, deviation.text()) == ("50 % in the band", "6.0 semitones")
+    assert (view.headline.shown.title, so_far("Deviation")) == ("50 % in the band", "6.0 semitones")
     with Answers(table := tmp_path / "figures.csv"):
         press(window, "Ctrl+Shift+S")
     assert [row["sentence"] for row in csv.DictReader(table.read_text().splitlines())] == ["1", "2", "all"]
