@@ -1,4 +1,4 @@
-"""Finds the channel that carries the signal. Channels are never mixed: two of opposite polarity would cancel."""
+"""Finds the channels that carry a signal. Those with the same sound are never mixed: they might cancel."""
 
 import math
 from typing import NamedTuple

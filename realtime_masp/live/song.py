@@ -74,7 +74,7 @@ def analyze(
             integers; mono, samples x channels or channels x samples.
         rate: Samples per second, from 8000 to 192000. A file states its own.
         config: Settings; the defaults if left out.
-        channel: Counted from 1. By default, the strongest. Channels are never mixed.
+        channel: Counted from 1. By default, the strongest; voices are then heard in all that differ.
         spectra: Whether to keep `spectrum` and `masp`, which take 1.2 GB an hour. Otherwise they have no columns.
 
     Raises:

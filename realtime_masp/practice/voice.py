@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from realtime_masp.audio.files import Progress, open_audio
-from realtime_masp.audio.tracking import Tracked, track
+from realtime_masp.audio.tracking import Tracked, track, with_one_voice
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.music.scale import Scale
 from realtime_masp.notes.finder import Note, NoteFinder
@@ -68,5 +68,6 @@ def hear(path: Path, config: Config, *, channel: int | None = None, on_progress:
         hz, level_db = np.hstack(measures)
         return Voice(to_pitch(hz), notes + finder.finish(), level_db)
 
-    voice, warning = track(partial(open_audio, path), config, collect, channel=channel, on_progress=on_progress)
+    open_sound = partial(open_audio, path)
+    voice, warning = track(open_sound, with_one_voice(config), collect, channel=channel, on_progress=on_progress)
     return replace(voice, warning=warning)

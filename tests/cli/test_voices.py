@@ -11,6 +11,7 @@ from matplotlib.image import imread
 from pythonosc.osc_message import OscMessage
 
 from realtime_masp import Config, analyze
+from realtime_masp.audio import tracking
 from tests.audio.recordings import save
 from tests.cli.test_other_programs import intervals_in
 from tests.rig import PATIENCE_S, read_rows
@@ -68,6 +69,22 @@ def test_a_note_is_struck_again_with_its_chord_or_alone_but_not_by_another():
         (0.5 * notes_of(48) + struck * notes_of(64), ["C3"] + ["E4"] * 3),
     ):
         assert sorted(note.name for note in analyze(sound, RATE, config=FOUR).notes) == names
+
+
+@pytest.mark.parametrize("gains", [np.diag([0.7, 1, 0.5]), [[1, 0], [0, 1], [0, -0.7]], [[1, -1]] * 3, [[0, 1]] * 3])
+def test_the_voices_of_every_channel_are_heard_and_the_pitch_in_front_stays(gains):
+    sound = np.column_stack([notes_of(key) for key in CHORD.values()]) @ gains
+    four, one = analyze(sound, RATE, config=FOUR), analyze(sound, RATE)
+    assert sorted(note.name for note in four.notes) == list(CHORD)
+    for field in ("frequency", "confidence", "harmonicity", "steady_frequency"):
+        np.testing.assert_array_equal(getattr(four, field), getattr(one, field))
+
+
+def test_a_part_that_enters_late_is_heard_and_a_chosen_channel_is_heard_alone(monkeypatch):
+    monkeypatch.setattr(tracking, "OPENING_S", 0.5)
+    duet = np.column_stack([notes_of(57), notes_of(64) * (TIME_S > 0.8)])
+    assert [note.name for note in analyze(duet, RATE, config=FOUR).notes] == ["A3", "E4"]
+    assert [note.name for note in analyze(duet, RATE, config=FOUR, channel=2).notes] == ["E4"]
 
 
 def test_a_live_chord_reaches_the_terminal_the_csv_the_take_and_osc(program, chord):
