@@ -1,7 +1,7 @@
 """What became of each target: where it was sung, how near, and how well in time."""
 
 from collections.abc import Sequence
-from itertools import compress
+from itertools import compress, pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +25,7 @@ DUE_S = 0.3  # a target that was due for less when the take ended is not held ag
 SHORT_SHARE, SHORT_BY_S = 0.4, 0.15  # a note is cut short if more of its length is silence, and more than a consonant
 STRAY_S = 0.15  # of singing that belongs to no target, which puts those beside it in doubt
 OTHER_NOTE_CENTS = 70  # with less, a pairing is borne out by its pitch
+SLIDE_S = 0.5  # on the way from one note to the next
 
 
 class Outcome(NamedTuple):
@@ -37,7 +38,7 @@ class Outcome(NamedTuple):
     measured: Measure | None = None  # in the octave in which it was sung
     is_reached: bool = True  # False if it was due before the take began, or after it ended
     is_in_doubt: bool = False  # another target may have been meant, or it may have been sung after all
-    late_s: float | None = None  # of its onset, against the singer's own tempo
+    late_s: float | None = None  # of its onset, against the singer's own tempo; None too if it was slid to
     due_end: float | None = None  # if it was cut short
 
     @property
@@ -169,14 +170,25 @@ def _with_rhythm(voice: Voice, outcomes: list[Outcome], pace: float) -> list[Out
     sung = [at for at, each in enumerate(outcomes) if each.cents is not None]
     if not sung:
         return outcomes
-    written_s, sung_s = np.array([(outcomes[at].target.start, outcomes[at].start) for at in sung]).T
+    struck = [sung[0], *(at for last, at in pairwise(sung) if not _is_slid_to(voice, outcomes[last], outcomes[at]))]
+    written_s, sung_s = np.array([(outcomes[at].target.start, outcomes[at].start) for at in struck]).T
     late_s, paces = timing(written_s, sung_s, pace)
-    timed, nexts_s = list(outcomes), [*sung_s[1:], voice.duration_s]
-    for at, late, local, next_s in zip(sung, late_s.tolist(), paces.tolist(), nexts_s, strict=True):
-        each = outcomes[at]
+    lateness = dict(zip(struck, late_s.tolist(), strict=True))
+    timed, nexts_s = list(outcomes), [*(outcomes[at].start for at in sung[1:]), voice.duration_s]
+    for at, local, next_s in zip(sung, np.interp(sung, struck, paces).tolist(), nexts_s, strict=True):
+        each, late = outcomes[at], lateness.get(at)
         # A late note need not end late, and one is not short because the next came early.
-        due_end = min(each.start - max(late, 0) + local * (each.target.end - each.target.start), float(next_s))
+        due_end = min(each.start - max(late or 0, 0) + local * (each.target.end - each.target.start), next_s)
         silent_s = np.isnan(voice.pitch[frames_between(each.end, due_end)]).sum() / FRAME_RATE
         is_short = silent_s > max(SHORT_SHARE * (due_end - each.start), SHORT_BY_S)
         timed[at] = each._replace(late_s=late, due_end=due_end if is_short else None)
     return timed
+
+
+def _is_slid_to(voice: Voice, last: Outcome, note: Outcome) -> bool:
+    """Through the time that is left between two targets, as in a siren. Such a note has no onset to be timed."""
+    if note.target.start - last.target.end < SLIDE_S:
+        return False
+    low, high = sorted(each.measured.centre for each in (last, note) if each.measured)
+    way = voice.pitch[frames_between(last.start, note.end)]
+    return bool(np.sum((low + ARRIVED_SEMITONES < way) & (way < high - ARRIVED_SEMITONES)) >= SLIDE_S * FRAME_RATE)

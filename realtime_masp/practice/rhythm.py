@@ -37,8 +37,9 @@ def timing(written_s: Times, sung_s: Times, pace: float) -> Timing:
         ]
         paces = np.nanmedian(np.hstack([_around(each, TEMPO_REACH) for each in slopes]), axis=1)
     behind_s = sung_s - np.cumsum(paces * np.diff(written_s, prepend=written_s[0]))
-    beat_s = np.nanmedian(_around(behind_s, BEAT_REACH), axis=1)
     begins_afresh = np.diff(written_s, prepend=-np.inf) > LONGEST_COUNTED_S
+    runs = np.split(behind_s, np.flatnonzero(begins_afresh)[1:])
+    beat_s = np.concatenate([np.nanmedian(_around(run, BEAT_REACH), axis=1) for run in runs])
     return Timing(behind_s - np.where(begins_afresh, beat_s, np.roll(beat_s, 1)), paces)
 
 

@@ -211,3 +211,14 @@ def test_the_slides_of_a_siren_do_not_make_its_notes_unsteady():
     siren = exercise("siren", Config().practice)
     results = judge(voice_of(siren.contour - 0.1), siren.targets(SCALE), 25)
     assert (cents_of(results), results.share_in_tune, results.places) == ([-10] * 6, 1, [])
+
+
+@pytest.mark.parametrize("ease_frames", [1, 30, 70])
+@pytest.mark.parametrize("pace", [0.9, 1, 1.1])
+def test_a_siren_is_neither_early_nor_late_however_its_slides_are_rounded(ease_frames, pace):
+    siren = exercise("siren", Config().practice)
+    line = siren.contour[(np.arange(round(pace * len(siren.contour))) / pace).astype(int)]
+    eased = np.convolve(np.nan_to_num(line, nan=line[0]) - line[0], np.ones(ease_frames) / ease_frames, "same")
+    results = judge(voice_of(np.where(np.isnan(line), np.nan, line[0] + eased)), siren.targets(SCALE), 25)
+    assert [wording.timing_text(each) for each in results.outcomes] == [""] * 6
+    assert [each.late_s is None for each in results.outcomes] == [False, True, True] * 2
