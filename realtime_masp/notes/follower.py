@@ -28,8 +28,8 @@ ONSET_WEIGHT = 0.9  # of still frames, for a note to begin after a rest or a str
 # A pluck or a hammer is not scooped, so after so sharp an attack two frames need only agree roughly.
 ATTACK_DB, ATTACK_SEMITONES = 25.0, 0.2
 # A slur from a note that swings needs the finder's evidence, and one from a straight note only so much.
-STRAIGHT_EVIDENCE = 1.0
-FEWEST_AWAY_FRAMES = 3  # fewer are a slip of the tracker
+STRAIGHT_EVIDENCE = 0.5
+STEP_FRAMES, LEAP_FRAMES = 2, 3  # away from the note. A shorter leap is a slip of the tracker
 MEMORY_FRAMES = 50  # of the running centre and swing
 VIBRATO_SWING = 0.2  # a note that swings so far on average has a vibrato, which swings its level too
 
@@ -113,9 +113,10 @@ class NoteFollower:
             self._away, self._evidence = 0, 0.0
             swinging = min(note.swing / VIBRATO_SWING, 1)
             self._needed = STRAIGHT_EVIDENCE + swinging * (EVIDENCE - STRAIGHT_EVIDENCE)
-        if abs(apart) < 2 * FAR_SEMITONES:  # further is a leap, or a slip of the tracker
+        is_leap = abs(apart) >= 2 * FAR_SEMITONES
+        if not is_leap:
             note.frames, note.level_db = note.frames + 1, max(note.level_db, self._levels_db[-1])
             rate = 1 / min(note.frames, MEMORY_FRAMES)
             note.pitch, note.centre = self._pitch, note.centre + rate * apart
             note.swing += rate * (abs(apart) - note.swing)
-        return self._away >= FEWEST_AWAY_FRAMES and self._evidence >= self._needed
+        return self._away >= (LEAP_FRAMES if is_leap else STEP_FRAMES) and self._evidence >= self._needed

@@ -21,8 +21,8 @@ def onsets(pitch, level_db=-20):
     return found
 
 
-def test_a_clear_note_begins_in_its_second_frame_and_a_slur_in_its_third_at_the_latest():
-    assert onsets(np.repeat([np.nan, 60, 61, 68], 20)) == [(21, 60), (42, 61), (62, 68)]
+def test_a_clear_note_or_step_begins_in_its_second_frame_and_a_leap_in_its_third():
+    assert onsets(np.repeat([np.nan, 60, 61, 68], 20)) == [(21, 60), (41, 61), (62, 68)]
 
 
 @settings(max_examples=60)
