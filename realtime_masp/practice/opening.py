@@ -43,7 +43,7 @@ def check_reference(path: Path, part: int | str | None = None, *, verse: int = 1
     try:
         return replace(reference, accompaniment=accompaniment(score.audio) if score.audio else None)
     except UserError as error:
-        return replace(reference, warning=f"There is no accompaniment. {error}")
+        return replace(reference, warning=f"{reference.warning or ''} There is no accompaniment. {error}".lstrip())
 
 
 def open_reference(

@@ -43,10 +43,10 @@ def read_recording(path: Path, config: Config, channel: int | None, on_progress:
         contour=voice.pitch,
         path=path,
         recording=Sound(path, None, level_db),
-        warning=voice.warning or _mistuning(path, voice.notes, config.tuning.a4_hz),
     )
+    warnings = [voice.warning, _mistuning(path, voice.notes, config.tuning.a4_hz)]
     if len(survey.parts) == 1:
-        return reference, True
+        return replace(reference, warning=" ".join(filter(None, warnings)) or None), True
     names, part = _channel_names(sound.channels), channel or survey.strongest
     other = max((at for at in range(1, len(names) + 1) if at != part), key=lambda at: survey.levels_db[at - 1])
     notice = f"{path.name}: its sides differ, and the louder is taken for the melody. Choose the part that is yours."
@@ -56,7 +56,7 @@ def read_recording(path: Path, config: Config, channel: int | None, on_progress:
         accompaniment=Sound(path, other, survey.levels_db[other - 1]),
         parts=names,
         part=part,
-        warning=" ".join(filter(None, (None if channel else notice, reference.warning))) or None,
+        warning=" ".join(filter(None, (None if channel else notice, *warnings))) or None,
     ), part == survey.strongest
 
 

@@ -62,13 +62,13 @@ class Singers:
         """One that is not known yet is added."""
         self._save(name, {name: Singer(), **self._known} if name else self._known)
 
-    def spelt(self, typed: str) -> str:
-        """As it is stored. A name that differs from a known one only in its capitals is that one."""
+    def spelt(self, typed: str, *, replacing: str = "") -> str:
+        """As it is stored. One that differs from a known name only in its capitals is that one, unless `replacing`."""
         name = " ".join(typed.split())
         if not 0 < len(name) <= LONGEST_NAME or printable(name) != name:
             raise UserError(f"A singer needs a name of 1 to {LONGEST_NAME} characters.")
         return next(
-            (known for known in self._known if known != self.name and known.casefold() == name.casefold()), name
+            (known for known in self._known if known != replacing and known.casefold() == name.casefold()), name
         )
 
     def set_range(self, lowest: int, highest: int) -> None:

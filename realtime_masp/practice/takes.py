@@ -1,5 +1,6 @@
 """The takes in the takes folder: listing, renaming, deleting and adding them."""
 
+import math
 import re
 from collections.abc import Iterator
 from contextlib import ExitStack, suppress
@@ -7,7 +8,7 @@ from pathlib import Path
 
 import numpy as np
 
-from realtime_masp.audio.channels import ChannelFinder
+from realtime_masp.audio.channels import survey_channels
 from realtime_masp.audio.files import open_audio
 from realtime_masp.audio.wav import WavWriter
 from realtime_masp.errors import UserError
@@ -77,17 +78,19 @@ def is_listed(take: Path) -> bool:
 
 
 def copy_to_takes(recording: Path) -> Path:
-    """As a WAV of its channel with the sound. The recording stays as it is."""
+    """As a WAV of the channel that is measured. The recording stays as it is."""
     path = free_name(takes_folder() / f"{recording.stem}.wav", ".csv", RECORD_SUFFIX)
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with open_audio(recording) as sound, ExitStack() as undo:
-            wav, finder = WavWriter(path), ChannelFinder(sound.rate, sound.channels)
+            channel = survey_channels(sound, math.inf).strongest
+            sound.seek(0)
+            wav = WavWriter(path)
             undo.callback(path.unlink)
             undo.callback(wav.close)
             wav.rate = sound.rate
             while len(block := np.nan_to_num(sound.read(sound.rate))):
-                wav.write(block[:, finder.choose(block)])
+                wav.write(block[:, channel - 1])
             wav.sync()
             wav.close()
             undo.pop_all()

@@ -1,4 +1,5 @@
 import hashlib
+import re
 
 import numpy as np
 import pytest
@@ -6,7 +7,8 @@ import soundfile
 
 from realtime_masp.practice.opening import is_score, open_reference
 from realtime_masp.settings.config import Config
-from tests.practice.songs import in_time, keys, presses, save_midi, sound_of
+from tests.audio.recordings import cut
+from tests.practice.songs import in_time, keys, presses, save_midi, save_sound, sound_of
 
 ALTO, OTHERS = (62, 64, 65, 62), (69, 71, 72, 74)
 
@@ -50,3 +52,11 @@ def test_the_content_tells_a_score_from_a_recording(tmp_path):
     save_midi(tmp_path / "score.wav", presses(in_time(ALTO)))
     assert [is_score(tmp_path / name) for name in ("sound.mid", "score.wav", "absent")] == [False, True, False]
     assert open_reference(tmp_path / "sound.mid", Config()).is_recording
+
+
+def test_one_warning_does_not_hide_another(tmp_path):
+    (tmp_path / "band.mp3").write_text("not sound")
+    (song := tmp_path / "song.txt").write_text("#BPM:150\n#MP3:band.mp3\n: 0 4 0 La\nnonsense\n")
+    assert re.search("line 4 cannot be read.*no accompaniment", open_reference(song, Config()).warning)
+    sharp = cut(save_sound(tmp_path / "sharp.wav", in_time([60.3, 62.3, 64.3, 65.3])), 0.8)
+    assert re.search("cut off.*30 cents sharp", open_reference(sharp, Config()).warning)

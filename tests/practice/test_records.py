@@ -14,10 +14,11 @@ from realtime_masp.practice.plan import Options
 from realtime_masp.practice.records import Record, load_record, record_path, save_record
 from realtime_masp.practice.review import file_take, review_take
 from realtime_masp.practice.singers import FORMAT as SINGERS
+from realtime_masp.practice.singers import Singers
 from realtime_masp.practice.takes import delete_take, progress_of, rename_take, take_row, takes_of
 from realtime_masp.settings.config import Config
 from realtime_masp.settings.folders import takes_folder
-from tests.practice.songs import SCALE, TUNE, in_time, presses, reference_of, save_midi, save_sound
+from tests.practice.songs import SCALE, TUNE, in_time, presses, reference_of, save_midi, save_sound, sound_of
 
 FIXTURES = Path(__file__).parents[1] / "fixtures"
 CONFIG = Config()
@@ -142,3 +143,16 @@ def test_a_take_is_renamed_and_deleted_with_its_record_and_replaces_nothing(fold
     delete_take(other)
     assert listed() == ["Op. 1 & 2"]
     assert sorted(path.name for path in folder.iterdir()) == ["Op. 1 & 2.practice.json", "Op. 1 & 2.wav", "first.csv"]
+
+
+def test_the_copy_of_a_stereo_recording_has_the_side_that_was_measured(tmp_path):
+    sides = [0.7 * sound_of(in_time([key - 1 for key in TUNE])), sound_of(in_time(TUNE))]
+    soundfile.write(homework := tmp_path / "homework.wav", np.column_stack(sides), 16000)
+    review = filed(homework, otherwise=Record.of(SONG, Options(), "Tenor", SONG.targets(SCALE)))
+    assert review.results.share_in_tune == review_take(review.path, CONFIG).results.share_in_tune == 1
+
+
+def test_other_capitals_make_no_second_singer_but_may_rename_one():
+    singers = Singers()
+    singers.choose("Tenor")
+    assert (singers.spelt("TENOR"), singers.spelt("TENOR", replacing="Tenor")) == ("Tenor", "TENOR")

@@ -32,7 +32,7 @@ def add_singer(workflow: Workflow, typed: str) -> None:
 
 def rename_singer(workflow: Workflow, typed: str) -> None:
     singers = workflow.singers
-    if (name := singers.spelt(typed)) != singers.name:
+    if (name := singers.spelt(typed, replacing=singers.name)) != singers.name:
         if name in singers.names:
             raise UserError("Another singer has that name. Choose one that tells them apart.")
         takes.rename_singer_in_takes(singers.name, name)
