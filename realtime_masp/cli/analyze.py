@@ -71,6 +71,7 @@ def analyze(
 
     Each FILE is a sound file, a folder to search, or a pattern such as *.wav.
     In the name of a result, {name} stands for each file's.
+    Settings that were changed in the window are not used.
     """
     settings = options.settings_from(context, config, saved=False).config
     planned, mistakes = plan_jobs(files, output, channel, plot=plot, midi=midi, notes=notes)

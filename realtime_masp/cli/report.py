@@ -52,7 +52,10 @@ def report(
     tonic: options.Tonic = None,
     names: options.Names = None,
 ) -> None:
-    """Measure the notes of a take, or of any recording of one voice, against a melody."""
+    """Measure the notes of a take, or of any recording of one voice, against a melody.
+
+    Settings that were changed in the window are not used.
+    """
     check_part(reference, part)
     if plot:
         check_output(plot, "--plot", ".png")
@@ -153,4 +156,4 @@ def _measures(outcome: Outcome) -> dict[str, Any]:
 
 
 def _rounded(value: float | None, digits: int = 2) -> float | None:
-    return None if value is None else round(value, digits)
+    return None if value is None else round(value, digits) + 0.0  # which is never -0.0

@@ -96,7 +96,7 @@ class Picture:
         for each in outcomes:
             if each.cents is not None:
                 ink = self._palette.verdicts[verdict_on(each.cents, self._results.band_cents)]
-                _write_above(axes, each, f"{round(each.cents):+d}{'?' * each.is_in_doubt}", 12, color=ink, size=9)
+                _write_above(axes, each, wording.cents_text(each.cents) + "?" * each.is_in_doubt, 12, color=ink, size=9)
             if each.target.lyric:
                 text, families = legible(printable(each.target.syllable[:LONGEST_SYLLABLE]))
                 lift, free_s = (16, 0.0) if each.start < free_s else (4, each.start + letter_s * len(text))

@@ -15,6 +15,10 @@ def minutes(seconds: float) -> str:
     return f"{whole}:{tenths / 10:04.1f}"
 
 
+def cents_text(cents: float) -> str:
+    return f"{round(cents):+d}" if round(cents) else "0"
+
+
 def vibrato_text(outcome: Outcome) -> str:
     vibrato = outcome.vibrato
     return f"{vibrato.rate_hz:.1f} Hz ±{vibrato.extent_cents:.0f}" if vibrato else ""
@@ -62,7 +66,7 @@ def cells(outcome: Outcome, results: Results) -> dict[str, str]:
         "Bar": outcome.target.bar,
         "Note": outcome.target.name,
         "Words": outcome.target.syllable,
-        "Cents": "" if outcome.cents is None else f"{round(outcome.cents):+d}",
+        "Cents": "" if outcome.cents is None else cents_text(outcome.cents),
         "Pitch": verdict_text(outcome, results),
         "Rhythm": timing_text(outcome),
         "Spread": "" if outcome.spread_cents is None else f"{outcome.spread_cents:.0f}",

@@ -1,6 +1,7 @@
 import base64
 import io
 import json
+import re
 import shutil
 from html.parser import HTMLParser
 from pathlib import Path
@@ -154,3 +155,8 @@ def test_the_range_is_spelt_as_the_song_is(command, tmp_path):
     save_sound(tmp_path / "take.wav", in_b_flat)
     save_midi(tmp_path / "tune.mid", presses(in_b_flat))
     assert "Range Bb3 to Bb4" in command("report", "take.wav", "--reference", "tune.mid").out
+
+
+def test_a_note_that_is_dead_on_has_no_sign(command, files):
+    arguments = "report", "teacher.wav", "--reference", "tune.mid"
+    assert not re.search(r"[-+]0\b(?!\.\d*[1-9])", command(*arguments).out + command(*arguments, "--json").out)

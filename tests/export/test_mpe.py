@@ -1,5 +1,7 @@
 """What a synthesiser is sent for made-up frames."""
 
+from types import SimpleNamespace
+
 import mido
 import numpy as np
 import pytest
@@ -67,6 +69,13 @@ def test_a_port_is_found_by_a_part_of_its_name_and_under_new_numbers():
     ports = ["FLUID Synth (77):Synth input port (77:0) 129:0", "UM-ONE:UM-ONE MIDI 1 20:0", "virtual"]
     assert find_port(ports, "fluid") == find_port(ports, "FLUID Synth (5):Synth input port (5:0) 128:0") == ports[0]
     assert find_port(ports, "Virtual") == "virtual"
-    for name, message in (("n", "Several"), ("yamaha", "choose one of"), ("virtual", "loopMIDI")):
+    for name, message in (("n", "Several"), ("yamaha", "choose one of"), ("virtual", "no virtual")):
         with pytest.raises(UserError, match=message):
             find_port(ports[:2], name)
+
+
+@pytest.mark.parametrize(("platform", "fix"), [("win32", "loopMIDI"), ("linux", "snd-seq")])
+def test_the_way_to_a_virtual_port_is_that_of_this_system(monkeypatch, platform, fix):
+    monkeypatch.setattr("realtime_masp.audio.midi.ports.sys", SimpleNamespace(platform=platform))
+    with pytest.raises(UserError, match=fix):
+        find_port([], "virtual")

@@ -7,6 +7,10 @@ from collections.abc import Sequence
 from realtime_masp.errors import UserError
 
 VIRTUAL = "virtual"  # a port of our own, which other programs connect to
+_FOR_A_VIRTUAL_PORT = {
+    "win32": "Make a port with loopMIDI, and name it.",
+    "linux": "Load ALSA's sequencer (sudo modprobe snd-seq), or start JACK.",
+}
 _NUMBERS = re.compile(r" \d+$" if sys.platform == "win32" else r" \([\d:]+\)| \d+:\d+$")
 
 
@@ -24,7 +28,8 @@ def find_port(ports: Sequence[str], name: str) -> str:
     if matches:
         raise UserError(f'Several MIDI ports match "{name}". Choose one of {choices}.')
     if wanted == VIRTUAL:
-        raise UserError("This system offers no virtual MIDI port. On Windows, make a port with loopMIDI, and name it.")
+        fix = _FOR_A_VIRTUAL_PORT.get(sys.platform, "Name another port.")
+        raise UserError(f"This system offers no virtual MIDI port. {fix}")
     fix = f", or choose one of {choices}" if ports else ""
     raise UserError(f'There is no MIDI port named "{name}". Start its synthesiser or plug it in{fix}.')
 
