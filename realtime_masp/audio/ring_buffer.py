@@ -63,10 +63,13 @@ class RingBuffer:
         lost, self.position = intact - self.position, stop
         return lost, block[intact - start :]
 
-    def latest(self, count: int) -> Samples:
-        """The newest `count` frames, after silence if there are not so many. For any thread, well within capacity."""
-        stop = self.written
-        block = self._copy(stop - min(count, self.capacity), stop)
+    def latest(self, count: int, *, ago: int = 0) -> Samples:
+        """The newest `count` frames, or those that were `ago` frames earlier, after silence if there are not so many.
+
+        For any thread, well within capacity.
+        """
+        stop = self.written - ago
+        block = self._copy(stop - min(count, self.capacity - ago), stop)
         return block if len(block) == count else np.pad(block, ((count - len(block), 0), (0, 0)))
 
     def _copy(self, start: int, stop: int) -> Samples:

@@ -60,7 +60,9 @@ class Guide:
             self._unread = np.concatenate([self._unread, chunk], axis=1)
         start, groups, self._unread = self.played.written, self._unread[:, :count], self._unread[:, count:]
         before, self._gains = self._gains, self._gains_at((start + count) / self.rate)
-        block: Samples = (np.linspace(before, self._gains, count, dtype=np.float32, axis=1) * groups).sum(axis=0)
+        block: Samples = np.array(before, np.float32) @ groups
+        if self._gains != before:
+            block += np.linspace(0, 1, count, dtype=np.float32) * (np.subtract(self._gains, before) @ groups)
         for click_s in self._plan.clicks_s:
             into = start - round(click_s * self.rate)
             if -count < into < len(self._click):

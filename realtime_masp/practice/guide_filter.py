@@ -75,6 +75,7 @@ class GuideFilter:
         self._hop = 2 ** round(np.log2(HOP_S * rate / 3)) * 3
         size = HOPS * self._hop
         self._window = np.sin(np.pi * (np.arange(size) + 0.5) / size).astype(np.float32) ** 2
+        self._synthesis_window = self._window * (8 / 3 / HOPS)
         self._waiting = np.zeros(size - self._hop, np.float32)
         self._ready = np.zeros(size, np.float32)  # but for its last hops, to which the next windows add
         self._doubt = 0  # samples: the furthest that the two clocks have been apart since the first click
@@ -145,18 +146,19 @@ class GuideFilter:
         """Of each window of the microphone up to `end`, and of the guide's window whose echo begins in it."""
         size, length = len(self._window), len(heard)
         behind = self._played.written - end + round((room.delay_s - EARLY_S) * self._rate)
-        played = self._played.latest(max(min(behind, self._played.capacity - length), 0) + length)[:length, 0]
-        windows = [
-            [sound[at : at + size] for at in range(0, length - size + 1, self._hop)] for sound in (heard, played)
-        ]
-        return np.ascontiguousarray(np.fft.rfft(np.array(windows) * self._window), np.complex64)
+        played = self._played.latest(length, ago=max(min(behind, self._played.capacity - length), 0))[:, 0]
+        windows = np.empty((2, (length - size) // self._hop + 1, size), np.float32)
+        for number, at in enumerate(range(0, length - size + 1, self._hop)):
+            windows[0, number], windows[1, number] = heard[at : at + size], played[at : at + size]
+        windows *= self._window
+        return np.asarray(np.fft.rfft(windows), np.complex64)
 
     def _near(self, end: int, room: Room) -> Powers:
         """After a stall or a gap the delay is in doubt. This is the most power of any window that may be heard."""
         size, hop, ring, written = len(self._window), self._hop, self._powers, self._played.written
         newest = written // hop
         for at in range(max(self._powers_until, newest - len(ring) // 2) + 1, newest + 1):
-            window = self._played.latest(self._played.written - at * hop + size)[:size, 0]
+            window = self._played.latest(size, ago=self._played.written - at * hop)[:, 0]
             ring[at % len(ring)] = np.abs(np.fft.rfft(window * self._window)) ** 2
         self._powers_until = newest
         source = min((end - round(room.delay_s * self._rate)) // hop, newest)
@@ -173,15 +175,16 @@ class GuideFilter:
         self._suppressor.suppress(
             heard, played, np.array([self._near(end, room) for end in ends]) if is_in_doubt else None
         )
-        after = _power(heard)
-        self._voiced = self._voiced + np.array([np.ones(len(ends)), before, after]) @ (after > VOICE_SHARE * before)
+        for whole, left in zip(before, _power(heard), strict=True):
+            if left > VOICE_SHARE * whole:
+                self._voiced += 1, whole, left
         first = len(self._ready) + hop - size
         self._ready = np.concatenate([self._ready, np.zeros(len(ends) * hop, np.float32)])
-        for number, voice in enumerate(np.fft.irfft(heard) * (self._window * (8 / 3 / HOPS))):
+        for number, voice in enumerate(np.fft.irfft(heard) * self._synthesis_window):
             self._ready[first + number * hop :][:size] += voice
         self._waiting = self._waiting[len(ends) * hop :]
 
 
-def _power(spectra: Spectra) -> Powers:
+def _power(spectra: Spectra) -> list[float]:
     """Of each window, without the lowest lines, where a microphone's rumble lies."""
-    return np.square(np.abs(spectra[:, 3:])).sum(axis=1)
+    return [float(np.vdot(row, row).real) for row in spectra[:, 3:]]
