@@ -8,24 +8,21 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 
-import numpy as np
-
 from realtime_masp.cli.messages import PREPARING_PATIENCE_S, say
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.errors import UserError
 from realtime_masp.export.csv import STANDARD_OUTPUT, CsvSink
 from realtime_masp.live.history import History
 from realtime_masp.live.ranges import range_name
-from realtime_masp.live.reading import harmonicity_at, reading_at
+from realtime_masp.live.reading import harmonicity_at, reading_at, voices_at
 from realtime_masp.live.session import Session
 from realtime_masp.live.status import Status
 from realtime_masp.music.instruments import in_tune_cents
 from realtime_masp.music.scale import Scale
-from realtime_masp.notes.centre import LOOK_BACK_FRAMES, NOW_FRAMES, centre_now
-from realtime_masp.notes.finder import LEAST_CONFIDENCE
 from realtime_masp.notes.frame import each_frame
 from realtime_masp.settings.config import Config
 from realtime_masp.tuner.reading import Judgement, judge
+from realtime_masp.tuner.voices import SURE
 
 POLL_S = 0.05
 READING_FRAMES = 20  # five readings a second can still be read
@@ -54,15 +51,13 @@ def readout(history: History, end: int, scale: Scale, band_cents: float) -> str:
 
 def chord_readout(history: History, end: int, scale: Scale, band_cents: float) -> str:
     """H of the chord, then each voice from the lowest up. Six fit 80 columns."""
-    frames, cells = history.read(end - LOOK_BACK_FRAMES, end), []
-    voices = zip(map(centre_now, frames.voice_frequency.T), frames.voice_confidence[-NOW_FRAMES:].T, strict=True)
-    for hz, confidence in sorted((hz, float(np.nanmean(confidences))) for hz, confidences in voices if hz):
+    cells = []
+    for hz, confidence in sorted((voice.hz, voice.confidence) for voice in voices_at(history, end).values()):
         target = scale.nearest(hz)
         cents = scale.cents(hz, target)
-        judgement = judge(cents, band_cents, DECIMALS) if confidence >= LEAST_CONFIDENCE else "unsure"
+        judgement = judge(cents, band_cents, DECIMALS) if confidence >= SURE else "unsure"
         cells.append(f"{target.name:3}{cents:+z6.{DECIMALS}f}{MARKS[judgement]}")
-    known = [h for h in frames.chord_harmonicity[-NOW_FRAMES:].tolist() if not math.isnan(h)]
-    h = sum(known) / len(known) if known and len(cells) > 1 else None
+    h = harmonicity_at(history, end, of_voices=True) if len(cells) > 1 else None
     return "  ".join([_h_text(h), *(cells or ["no pitch"])])
 
 

@@ -9,13 +9,14 @@ from realtime_masp.live.history import History
 from realtime_masp.notes.centre import FEWEST_NOW_FRAMES, LOOK_BACK_FRAMES, NOW_FRAMES, centre_now
 
 ABSENT_DB = -30.0  # a fundamental this far under the strongest partial is not heard as a partial
+ENDED_FRAMES = 4  # a voice that has been silent so long is no part of the next chord
 
 
 @dataclass(frozen=True)
 class Reading:
     hz: float
     confidence: float
-    fundamental_absent: bool
+    fundamental_absent: bool = False
 
 
 def reading_at(history: History, end: int) -> Reading | None:
@@ -28,9 +29,20 @@ def reading_at(history: History, end: int) -> Reading | None:
     return Reading(hz, float(newest.confidence.sum()) / len(newest), bool(is_absent))
 
 
-def harmonicity_at(history: History, end: int) -> float | None:
-    """H just before the frame `end`. A chord has one, though it may have no pitch."""
-    values = history.read(end - NOW_FRAMES, end).harmonicity
+def voices_at(history: History, end: int) -> dict[int, Reading]:
+    """The centre of each voice that sounds just before the frame `end`, by its column."""
+    frames = history.read(end - LOOK_BACK_FRAMES, end)
+    return {
+        column: Reading(hz, float(np.nanmean(frames.voice_confidence[-NOW_FRAMES:, column])))
+        for column, track in enumerate(frames.voice_frequency.T)
+        if np.isfinite(track[-ENDED_FRAMES:]).any() and (hz := centre_now(track))
+    }
+
+
+def harmonicity_at(history: History, end: int, *, of_voices: bool = False) -> float | None:
+    """H just before the frame `end`: of the sound, which has one though it may have no pitch, or of its voices."""
+    frames = history.read(end - NOW_FRAMES, end)
+    values = frames.chord_harmonicity if of_voices else frames.harmonicity
     values = values[np.isfinite(values)]
     return float(values.mean()) if len(values) >= FEWEST_NOW_FRAMES else None
 
