@@ -83,10 +83,10 @@ def list_inputs(sd: Any, server: Server | None = None) -> Inputs:
         return _without_wasapi(found)
     found = [device for device in found if (device.api, device.name) != (_PULSE, _PULSE_DEFAULT)]
     claims = {info["name"]: info["max_input_channels"] for info in infos}
-    doors = [d for name in _SERVER_NAMES for d in found if d.name == name and claims[name] >= _SERVER_CLAIMS_CHANNELS]
-    if server and doors:
-        return _behind_server(server, doors[0], [device for device in found if device not in doors])
-    found = _numbered(replace(d, rate=_GUESSED_RATE, channels=_GUESSED_CHANNELS) if d in doors else d for d in found)
+    bridges = [d for name in _SERVER_NAMES for d in found if d.name == name and claims[name] >= _SERVER_CLAIMS_CHANNELS]
+    if server and bridges:
+        return _behind_server(server, bridges[0], [device for device in found if device not in bridges])
+    found = _numbered(replace(d, rate=_GUESSED_RATE, channels=_GUESSED_CHANNELS) if d in bridges else d for d in found)
     if server and any(d.api == _PULSE for d in found):  # the only way to the server
         default = [source.description for source in server.sources if source.name == server.default]
         found = [replace(d, is_default=d.api == _PULSE and d.name in default) for d in found]
@@ -160,12 +160,12 @@ def _without_wasapi(found: list[Device]) -> Inputs:
     return Inputs(_numbered(named) or [mapper], [device for device in found if device not in cut])
 
 
-def _behind_server(server: Server, door: Device, others: list[Device]) -> Inputs:
+def _behind_server(server: Server, bridge: Device, others: list[Device]) -> Inputs:
     sources = sorted(server.sources, key=lambda source: (source.is_monitor, source.name))
     default = next((source for source in sources if source.name == server.default), sources[0] if sources else None)
     served = [
         replace(
-            door,
+            bridge,
             name=source.description,
             rate=source.rate,
             channels=min(source.channels, MAX_CHANNELS),

@@ -61,7 +61,7 @@ class Endpoint(ABC):
         """Whether a change at the sound server means that it must be opened again."""
         return False
 
-    def hush(self) -> float:
+    def fade_out(self) -> float:
         """It is about to be closed and opened again. Returns how many seconds it needs to fall silent."""
         return 0.0
 
@@ -147,12 +147,12 @@ class Host:
             self._wake.wait(WATCH_S if self._links else None)
             self._wake.clear()
             try:
-                self._tend()
+                self._service()
             except Exception:
                 logger.exception("The sound devices could not be tended")
                 time.sleep(RETRY_ABSENT_S)
 
-    def _tend(self) -> None:
+    def _service(self) -> None:
         with self._changed:
             links = list(self._links.items())
         for endpoint, link in links:
@@ -213,7 +213,7 @@ class Host:
         return (is_asked and has_changed) or (is_lost and is_time and (has_changed or now.server is None))
 
     def _scan(self, links: list[tuple[Endpoint, _Link]]) -> None:
-        time.sleep(max((endpoint.hush() for endpoint, link in links if link.stream is not None), default=0))
+        time.sleep(max((endpoint.fade_out() for endpoint, link in links if link.stream is not None), default=0))
         for _, link in links:
             self._close(link)
         self._listed = self._system

@@ -20,7 +20,7 @@ from realtime_masp.errors import UserError
 BLOCK_S = 0.01  # one frame. Shorter blocks cost more than they gain
 RING_S = 4  # a take survives a stall of the worker for this long
 OTHER_RATES = (48000, 44100, 96000, 32000, 22050, 16000, 8000)
-NEWS_S = 12.0
+NOTICE_S = 12.0
 # WASAPI drops, unreported, what a late callback leaves in its buffer. More room there adds no delay.
 WASAPI_BUFFER_S = 0.2
 _UNSUPPORTED_FORMAT = (-9998, -9997)  # PortAudio's codes for a channel count and for a rate
@@ -52,7 +52,7 @@ class Microphone(Endpoint):
         self._moved_to: str | None = None  # the source that the user chose for us in the system's mixer
         self._default: str | None = None  # the server's, when last looked at
         self._has_gone_back = False
-        self._news, self._news_until_s = "", -math.inf
+        self._notice, self._notice_until_s = "", -math.inf
         HOST.attach(self)
 
     @property
@@ -63,7 +63,7 @@ class Microphone(Endpoint):
             return (
                 f'"{self.name}" is what this computer plays, not a microphone. Plug one in, or choose another source.'
             )
-        return self._news if monotonic() < self._news_until_s else None
+        return self._notice if monotonic() < self._notice_until_s else None
 
     def close(self) -> None:
         HOST.detach(self)
@@ -106,8 +106,8 @@ class Microphone(Endpoint):
                 if self._way == len(ways) - 1:
                     raise
         if before and not is_same:
-            self._news = f'The system has changed the input from "{before.name}" to "{device.name}".'
-            self._news_until_s = monotonic() + NEWS_S
+            self._notice = f'The system has changed the input from "{before.name}" to "{device.name}".'
+            self._notice_until_s = monotonic() + NOTICE_S
         self._opened = device
         return stream
 

@@ -45,7 +45,7 @@ class Output(Endpoint):
         self._fade_in = np.empty(0, np.float32)
         self._flowing = False
         self._closing = False
-        self._hushed = False
+        self._is_faded_out = False
         self._made_at_s = time.monotonic()
         HOST.attach(self)
 
@@ -81,8 +81,8 @@ class Output(Endpoint):
         self._closing = True
         HOST.detach(self, after_s=DRAIN_S)
 
-    def hush(self) -> float:
-        self._hushed = True
+    def fade_out(self) -> float:
+        self._is_faded_out = True
         return DRAIN_S / 2
 
     def needs_new_list(self, listed: System, now: System) -> bool:
@@ -103,7 +103,7 @@ class Output(Endpoint):
         block = round(rate * BLOCK_S * (2 if self._is_lumpy else 1))
         self._fade_in = (np.sin(np.linspace(0, np.pi / 2, block)) ** 2).astype(np.float32)
         self._reserve = round(rate * (LUMPY_RESERVE_S if resampler or self._is_lumpy else RESERVE_S))
-        self._flowing = self._hushed = False
+        self._flowing = self._is_faded_out = False
         self._ring, self._resampler = RingBuffer(rate, 1, rate), resampler
         stream = Stream(
             sd,
@@ -126,7 +126,7 @@ class Output(Endpoint):
         self.callbacks += 1
         self._filled_at_s = time.perf_counter()
         ring = self._ring
-        starting, stopping = not self._flowing, self._closing or self._hushed
+        starting, stopping = not self._flowing, self._closing or self._is_faded_out
         if ring is None or (starting and (stopping or ring.unread < self._reserve)):
             out.fill(0)
             return

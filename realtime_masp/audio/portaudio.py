@@ -90,7 +90,7 @@ class PortAudio:
     def __init__(self) -> None:
         self.sd: Any = None
         self.is_spoilt = False
-        self._jack: _JackWitness | None = None
+        self._jack: _JackProbe | None = None
         self._abandoned: list[object] = []  # what the old instances may still call
 
     def restart(self) -> None:
@@ -116,7 +116,7 @@ class PortAudio:
             self.is_spoilt = False
             self.sd._initialize()
         if sys.platform == "linux" and any(api["name"] == JACK for api in self.sd.query_hostapis()):
-            self._jack = _JackWitness()
+            self._jack = _JackProbe()
 
     def close(self, stream: Stream) -> None:
         # A JACK stream falls silent while its server is still on its way out, and would pass for alive.
@@ -131,7 +131,7 @@ class PortAudio:
         return self.sd.query_hostapis(device["hostapi"])["name"] == JACK
 
 
-class _JackWitness:
+class _JackProbe:
     """A client of the same server as PortAudio's, to try first what PortAudio would assert on."""
 
     _NO_START_SERVER = _PORT_IS_INPUT = 1

@@ -29,7 +29,7 @@ def steady(partials: Partials) -> Score:
     return lambda _: held
 
 
-class _Order(NamedTuple):
+class _Request(NamedTuple):
     """What the controlling thread last asked for. It is swapped whole, so no lock is needed."""
 
     score: Score
@@ -87,7 +87,7 @@ class Synth:
 
     def __init__(self, sound: Partials | Score = (), *, seconds: float | None = None, rate: int = RATE) -> None:
         self.rate = rate
-        self._order = self._playing = _Order(sound if callable(sound) else steady(sound), 0)
+        self._request = self._playing = _Request(sound if callable(sound) else steady(sound), 0)
         self._step_samples = round(STEP_S * rate)
         self._steps_left = np.inf if seconds is None else round(seconds * rate / self._step_samples)
         self._steps_into_score = 0
@@ -97,7 +97,7 @@ class Synth:
     @property
     def position_s(self) -> float:
         """How much of the newest score has been played."""
-        return self._steps_into_score * self._step_samples / self.rate if self._playing is self._order else 0.0
+        return self._steps_into_score * self._step_samples / self.rate if self._playing is self._request else 0.0
 
     def set_partials(self, partials: Partials, *, afresh: bool = False) -> None:
         """Move to a steady sound; `()` fades to silence. `afresh` puts all partials back in phase."""
@@ -105,7 +105,7 @@ class Synth:
 
     def set_score(self, score: Score, *, afresh: bool = False) -> None:
         """Move to the start of a score."""
-        self._order = _Order(score, self._order.strike + afresh)
+        self._request = _Request(score, self._request.strike + afresh)
 
     def read(self, count: int) -> NDArray[np.float32]:
         """The next samples. Fewer than `count` means the end."""
@@ -131,11 +131,11 @@ class Synth:
         return samples.ravel()
 
     def _plan_step(self) -> None:
-        order = self._order
-        struck = order.strike != self._playing.strike
-        if order is not self._playing:
-            self._steps_into_score, self._playing = 0, order
-        partials = order.score(self._steps_into_score * self._step_samples / self.rate)
+        request = self._request
+        struck = request.strike != self._playing.strike
+        if request is not self._playing:
+            self._steps_into_score, self._playing = 0, request
+        partials = request.score(self._steps_into_score * self._step_samples / self.rate)
         hz, amplitude = _made_safe(tuple(map(tuple, partials if self._steps_left > len(RAMP) else ())), self.rate)
         if struck or not self._banks[-1].can_glide_to(hz):
             self._banks.append(_Bank(hz))

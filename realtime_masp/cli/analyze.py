@@ -25,7 +25,7 @@ from realtime_masp.storage.text import printable
 MAX_JOBS = 256
 MAX_DEFAULT_JOBS = 8  # beyond this the threads mostly wait for each other to write their CSV
 
-Progress = Callable[[Job, float], None]
+ShowProgress = Callable[[Job, float], None]
 
 
 def analyze(
@@ -133,7 +133,7 @@ def _report(job: Job, outcome: Callable[[], str | None], *, name_result: bool) -
 
 
 @contextmanager
-def _progress_bar(jobs: list[Job]) -> Iterator[Progress]:
+def _progress_bar(jobs: list[Job]) -> Iterator[ShowProgress]:
     """Only on a terminal, and not on one that the CSV is pouring into."""
     if not jobs or not sys.stderr.isatty() or (jobs[0].csv == STANDARD_OUTPUT and sys.stdout.isatty()):
         yield lambda job, share: None

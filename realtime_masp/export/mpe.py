@@ -39,7 +39,7 @@ class MpeEncoder:
         return bytes(messages)
 
 
-def greeting() -> bytes:
+def setup_messages() -> bytes:
     """Declares the zone and the range of its bends, and ends any note that was cut off from us."""
     members = (
         _parameter(channel, _BEND_RANGE, BEND_SEMITONES) + _controls(channel, (_ALL_NOTES_OFF, 0))

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from realtime_masp.audio.midi.output import MidiOutput
 from realtime_masp.dsp.frames import Frames
-from realtime_masp.export.mpe import MpeEncoder, greeting
+from realtime_masp.export.mpe import MpeEncoder, setup_messages
 from realtime_masp.export.note_events import NoteEvent, NoteEvents, NoteSink
 from realtime_masp.live.desired_state import DesiredState
 from realtime_masp.music.scale import Scale
@@ -42,7 +42,7 @@ class Performer:
             if is_rerouted:
                 if self._midi:
                     self._midi.close()
-                self._midi = MidiOutput(port, greeting()) if port else None
+                self._midi = MidiOutput(port, setup_messages()) if port else None
 
     def write(self, frames: Frames, scale: Scale) -> None:
         with self._lock:

@@ -73,7 +73,7 @@ def _state(feed: Feed, desired: DesiredState) -> tuple[State, str]:
     if stream is None or (isinstance(origin, Player) and stream.analyser.position < origin.lead_in):
         return "preparing", ""
     state, message = stream.levels.state(desired.config.analysis.gate_db, is_microphone=isinstance(origin, Microphone))
-    outside_hz = stream.outsider.hz if state == "running" else None
+    outside_hz = stream.out_of_range.hz if state == "running" else None
     if outside_hz and (words := outside_message(outside_hz, desired.config, desired.scale)):
         return "out of range", words
     if desired.channel and desired.channel > stream.ring.channels:

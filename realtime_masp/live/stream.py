@@ -43,7 +43,7 @@ class Stream:
         self.ring = ring
         self.analyser = Analyser(ring.rate, desired.config)
         self.levels = Levels()
-        self.outsider = OutOfRangeDetector()
+        self.out_of_range = OutOfRangeDetector()
         self.output: Output | None = None
         self.channel = 1
         self.dropped = 0
@@ -163,7 +163,7 @@ class Stream:
             # What a filter has removed was not too quiet.
             level_db = self.levels.peak_db if self._desired.filter else rows[-1, LEVEL]
             self.levels.judge(level_db, self._desired.config.analysis.gate_db, len(rows) / FRAME_RATE)
-            self.outsider.hear(rows[:, FREQUENCY], rows[:, OUTSIDE])
+            self.out_of_range.hear(rows[:, FREQUENCY], rows[:, OUTSIDE])
             ahead_s = analyser.position / analyser.rate - (analyser.emitted - 1) / FRAME_RATE
             delay_s = ahead_s + time.perf_counter() - self._heard_until_s
             self.delay_s += (delay_s - self.delay_s) * (DELAY_SMOOTHING if self.delay_s else 1)

@@ -62,12 +62,12 @@ class Worker:
         self._performer = performer
         self._has_urgent_sink = False
         self._followed: DesiredState | None = None
-        self._bell: SimpleQueue[None] = SimpleQueue()  # the one primitive whose `put` can never block a callback
+        self._wakeups: SimpleQueue[None] = SimpleQueue()  # the one primitive whose `put` can never block a callback
         self.thread = threading.Thread(target=self._run, name="worker", daemon=True)
 
     def wake(self) -> None:
-        if self._bell.empty():
-            self._bell.put(None)
+        if self._wakeups.empty():
+            self._wakeups.put(None)
 
     def _on_capture(self) -> None:
         """Most of the worker's cost is in waking. While no one waits for frames, a later block or tick will do."""
@@ -93,7 +93,7 @@ class Worker:
         opening = self.output is not None and self.output.is_opening
         tick_s = TICK_S if self.desired.watched or self.desired.take else IDLE_TICK_S
         try:
-            self._bell.get(timeout=OPENING_TICK_S if opening else tick_s)
+            self._wakeups.get(timeout=OPENING_TICK_S if opening else tick_s)
         except Empty:
             return not opening
         return False

@@ -81,7 +81,7 @@ def speed_of(line: Track) -> Track:
     return (np.abs(padded[4:] - padded[2:-2]) + np.abs(padded[2:-2] - padded[:-4])) / 4
 
 
-def stillness(speed: Speed) -> Speed:
+def stability(speed: Speed) -> Speed:
     """How much a frame says about its note, from 0 to 1: little in a scoop or a slide."""
     return 1 / (1 + (speed / STILL_SEMITONES) ** 2)
 
@@ -89,7 +89,7 @@ def stillness(speed: Speed) -> Speed:
 def smoothed(line: Track) -> Track:
     """A bilateral filter: the mean of the frames that are near in both time and pitch, so that steps stay sharp."""
     padded = np.zeros((2, len(line) + len(TAPER) - 1))
-    padded[:, len(TAPER) // 2 : -(len(TAPER) // 2)] = line, stillness(speed_of(line))
+    padded[:, len(TAPER) // 2 : -(len(TAPER) // 2)] = line, stability(speed_of(line))
     pitches, weights = sliding_window_view(padded, len(TAPER), axis=1)
     smooth = line.copy()
     for start in range(0, len(line), 1000):  # a drone of an hour must not be unfolded whole

@@ -8,7 +8,7 @@ import math
 from collections import deque
 from dataclasses import dataclass
 
-from realtime_masp.notes.centre import stillness
+from realtime_masp.notes.centre import stability
 from realtime_masp.notes.finder import (
     EVIDENCE,
     FAR_SEMITONES,
@@ -79,7 +79,7 @@ class NoteFollower:
             return self.note
         pitch = 12 * math.log2(hz)
         speed = abs(pitch - self._pitch)
-        weight = stillness(speed) if speed >= 0 else 0.0
+        weight = stability(speed) if speed >= 0 else 0.0
         self._pitch, self._silent = pitch, 0
         self._levels_db.append(level_db)
         if self.note and not self._waited and self._is_struck(self.note):

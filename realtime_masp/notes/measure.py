@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from realtime_masp.notes.centre import Track, smoothed, speed_of, stillness, without_vibrato
+from realtime_masp.notes.centre import Track, smoothed, speed_of, stability, without_vibrato
 from realtime_masp.notes.verdict import sides_of, verdict_on
 from realtime_masp.notes.vibrato import Vibrato, find_vibrato
 
@@ -60,7 +60,7 @@ def share_in_tune(notes: Iterable[tuple[Measure, float]], band_cents: float) -> 
 
 def weights(speed: Track, below_db: Track | float) -> Track:
     """How much each frame says about its note: little in a scoop, a slide or a faint tail."""
-    return stillness(speed) / (1 + (below_db / FAINT_DB) ** 2)
+    return stability(speed) / (1 + (below_db / FAINT_DB) ** 2)
 
 
 def settled_pitch(line: Track, weight: Track) -> float:

@@ -3,7 +3,7 @@
 The best chain of pairs is found by dynamic programming. Each pair earns a reward, less what is unlikely about it: its
 pitch, octaves aside, and the time since the last pair against the singer's tempo. A singer who has drifted pays only
 for the interval from the last pair. Notes on either side may be left out, so a skipped note shifts nothing. Sung notes
-may overlap, as rival readings of one sound; a chain takes those that fit the score. Each target is tried only with the
+may overlap, as candidates for one sound; a chain takes those that fit the score. Each target is tried only with the
 sung notes near the best chain so far, which keeps the time linear.
 """
 
@@ -53,7 +53,7 @@ class _Sung:
         self.clock_s = _singing_clock(spans, spans[:, :2])
         fringes_s = np.abs(_singing_clock(spans, spans[:, :2] + [-FRINGE_S, FRINGE_S]) - self.clock_s)
         self.to_begin, self.to_end = _unexplained(fringes_s).T
-        self.count = np.cumsum(costs == 0)  # of the notes so far, rival readings aside
+        self.count = np.cumsum(costs == 0)  # of the notes so far, their rivals aside
 
 
 def align(targets: Spans, sung: Spans, costs: Scores | None = None) -> Alignment:

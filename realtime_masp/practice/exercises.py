@@ -64,10 +64,10 @@ def exercise(name: str, settings: Practice) -> Reference:
         for before, note in pairwise(notes):
             if note.starts_line:
                 contour[(before.end <= time_s) & (time_s < note.start)] = np.nan
-    return _Drill(title, tuple(notes), contour, beat_s=BEAT_S)
+    return _ExerciseReference(title, tuple(notes), contour, beat_s=BEAT_S)
 
 
-class _Drill(Reference):
+class _ExerciseReference(Reference):
     """Its phrases are as written, and not guessed."""
 
     @property

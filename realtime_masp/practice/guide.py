@@ -13,7 +13,7 @@ from realtime_masp.audio.synth import HIGHEST_SHARE_OF_RATE, UNIT_AMPLITUDE, Par
 from realtime_masp.errors import UserError
 from realtime_masp.music.notes import note_to_hz
 from realtime_masp.practice.clip import Clip
-from realtime_masp.practice.plan import TONGUE_S, Plan, Turn, at_time
+from realtime_masp.practice.plan import ARTICULATION_S, Plan, Turn, at_time
 from realtime_masp.practice.reference import Sound
 from realtime_masp.practice.voice import Pitches
 
@@ -99,7 +99,7 @@ class _Ensemble:
         self.rate = rate
         self._notes, self._position = notes, 0
         starts_s, ends_s = notes[:, 0], np.sort(notes[:, 1])
-        at_once = np.searchsorted(starts_s, starts_s, "right") - np.searchsorted(ends_s, starts_s + TONGUE_S / 4)
+        at_once = np.searchsorted(starts_s, starts_s, "right") - np.searchsorted(ends_s, starts_s + ARTICULATION_S / 4)
         self._amplitudes = np.array(TIMBRE, np.float32) * np.float32(UNIT_AMPLITUDE / np.sqrt(np.median(at_once)))
 
     def read(self, count: int) -> Samples:
@@ -110,7 +110,7 @@ class _Ensemble:
             part = slice(*np.searchsorted(time_s, (start_s, end_s)))
             since_s = time_s[part] - start_s
             phase = (2 * np.pi * (since_s * hz % 1)).astype(np.float32)
-            envelope = np.minimum(np.minimum(since_s / SYNTH_LAG_S, (end_s - time_s[part]) / TONGUE_S), 1)
+            envelope = np.minimum(np.minimum(since_s / SYNTH_LAG_S, (end_s - time_s[part]) / ARTICULATION_S), 1)
             heard = self._amplitudes[: int(HIGHEST_SHARE_OF_RATE * self.rate / hz)]
             block[part] += envelope * sum(each * np.sin(k * phase) for k, each in enumerate(heard, 1))
         return block

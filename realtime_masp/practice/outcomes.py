@@ -12,7 +12,7 @@ from realtime_masp.notes.frame import frames_between
 from realtime_masp.notes.measure import Measure, measure
 from realtime_masp.notes.vibrato import Vibrato
 from realtime_masp.practice.alignment import Alignment, Spans, align
-from realtime_masp.practice.readings import ARRIVED_SEMITONES, SHORTEST, readings
+from realtime_masp.practice.candidates import ARRIVED_SEMITONES, SHORTEST, candidate_notes
 from realtime_masp.practice.reference import TargetNote
 from realtime_masp.practice.rhythm import timing
 from realtime_masp.practice.voice import Voice, folded, to_pitch
@@ -66,7 +66,7 @@ def against_nearest(voice: Voice) -> list[Outcome]:
 
 
 def against_targets(voice: Voice, targets: Sequence[TargetNote]) -> list[Outcome]:
-    written, (sung, costs) = np.array([target[:3] for target in targets]).reshape(-1, 3), readings(voice)
+    written, (sung, costs) = np.array([target[:3] for target in targets]).reshape(-1, 3), candidate_notes(voice)
     alignment = _without_scraps(align(written, sung, costs), written, sung)
     due_s, paired = warp(written[:, :2], written, sung, alignment).tolist(), dict(alignment.pairs)
     outcomes: list[Outcome] = []

@@ -27,7 +27,7 @@ SHORTEST_BEAT_S = 0.56  # the room is measured between two clicks, so a quicker 
 INTRODUCTION_S = 8.0  # at most, of the others before one's own entry
 LOOP_S = 300  # a loop ends by itself after about this long
 SLOW_REPEAT = 1.25  # a phrase that is repeated with nothing to keep time by is given so much longer
-TONGUE_S = 0.07  # of silence before a repeated note
+ARTICULATION_S = 0.07  # of silence before a repeated note
 AFTER_S = 1.2  # for a singer who is late
 
 
@@ -137,7 +137,7 @@ class Plan:
         stretches = []
         for turn in self.turns:
             spans_s = turn.at_s + (notes[:, :2].clip(turn.from_s, turn.until_s) - turn.from_s) / self.options.speed
-            stretches.append(np.column_stack([spans_s, hz])[spans_s[:, 1] - spans_s[:, 0] > TONGUE_S / 2])
+            stretches.append(np.column_stack([spans_s, hz])[spans_s[:, 1] - spans_s[:, 0] > ARTICULATION_S / 2])
         return np.concatenate(stretches)
 
     def rest_from(self, time_s: float) -> Self | None:
@@ -195,8 +195,8 @@ class Plan:
             self.tune[frames] = self.line[frames]
         for target, following in zip(targets, [*targets[1:], None], strict=True):
             is_repeated = following is not None and following.pitch == target.pitch
-            tongue_s = min(TONGUE_S, (target.end - target.start) / 3) if is_repeated else 0
-            self.tune[frames_between(target.start, target.end - tongue_s)] = target.pitch
+            gap_s = min(ARTICULATION_S, (target.end - target.start) / 3) if is_repeated else 0
+            self.tune[frames_between(target.start, target.end - gap_s)] = target.pitch
 
     def _hold_drone(self, written: list[TargetNote], stretch: range, targets: list[TargetNote]) -> None:
         """On the keynote: where each phrase of an exercise begins, or a melody's last note, at or below all others."""

@@ -47,7 +47,9 @@ def no_host(monkeypatch):
     monkeypatch.setattr(output_module, "HOST", SimpleNamespace(attach=id, detach=lambda *_, **__: None))
 
 
-@pytest.mark.parametrize(("card_rate", "stop"), [(48000, Output.close), (44100, Output.close), (48000, Output.hush)])
+@pytest.mark.parametrize(
+    ("card_rate", "stop"), [(48000, Output.close), (44100, Output.close), (48000, Output.fade_out)]
+)
 def test_sound_starts_runs_dry_resumes_and_stops_without_a_click(card_rate, stop):
     card, source = Card(card_rate), iter(np.split(SINE, 200))
     card.run(60, source)

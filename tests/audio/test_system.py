@@ -72,7 +72,7 @@ class Desk:
 
     def newly_opened(self):
         self.opened.clear()
-        self.host._tend()
+        self.host._service()
         return self.opened
 
 

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from realtime_masp.audio.midi.ports import find_port
 from realtime_masp.dsp.frames import FREQUENCY, LEVEL, VOICE_CONFIDENCES, VOICE_LEVELS, VOICES, Frames
 from realtime_masp.errors import UserError
-from realtime_masp.export.mpe import MpeEncoder, greeting
+from realtime_masp.export.mpe import MpeEncoder, setup_messages
 from realtime_masp.export.note_events import NoteEvents
 from realtime_masp.live.history import blank_rows
 from realtime_masp.music.scale import Scale
@@ -57,7 +57,7 @@ def test_no_note_is_left_hanging_whatever_was_heard(runs):
 
 
 def test_the_greeting_declares_six_member_channels_and_their_range():
-    values = [(each.channel + 1, each.control, each.value) for each in mido.parse_all(greeting())]
+    values = [(each.channel + 1, each.control, each.value) for each in mido.parse_all(setup_messages())]
     assert values[:3] == [(1, 101, 0), (1, 100, 6), (1, 6, 6)]
     assert [(channel, value) for channel, control, value in values[3:] if control == 6] == [
         (n, 48) for n in range(2, 8)

@@ -28,13 +28,13 @@ def list_ports() -> list[str]:
 class MidiOutput:
     """Sends to a port from a thread of its own, and waits for it whenever it is absent. `problem` says so meanwhile.
 
-    `greeting` is sent first, each time that the port is opened. Messages are three bytes long.
+    `setup_messages` are sent first, each time that the port is opened. Messages are three bytes long.
     """
 
-    def __init__(self, name: str, greeting: bytes) -> None:
+    def __init__(self, name: str, setup_messages: bytes) -> None:
         self.name = name
         self.problem: str | None = None
-        self._greeting = greeting
+        self._setup_messages = setup_messages
         self._waiting: Queue[bytes] = Queue(MAX_WAITING)
         self._process: subprocess.Popen[bytes] | None = None
         self._closing = threading.Event()
@@ -83,7 +83,7 @@ class MidiOutput:
         """Until closing, or until the process ends. Returns whether it was the former."""
         assert process.stdin
         with suppress(OSError):
-            process.stdin.write(self._greeting)
+            process.stdin.write(self._setup_messages)
             while process.poll() is None:
                 if self._closing.is_set() and self._waiting.empty():
                     return True

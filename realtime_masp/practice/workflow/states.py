@@ -82,7 +82,7 @@ class Live(State):
     def _trace(self, start: int, stop: int) -> Trace:
         return nearest_trace(self._pitch(start, stop), self._scale)
 
-    def _news(self) -> Frames:
+    def _new_frames(self) -> Frames:
         """The frames since the last call."""
         start, self._read = max(self._read, self._history.first), self._history.count
         return self._history.read(start, self._read)
@@ -144,7 +144,7 @@ class RangeTest(Live):
         self._range: tuple[int, int] | None = None
 
     def poll(self) -> bool:
-        self._widen(sung_range(self._finder.add(self._news())))
+        self._widen(sung_range(self._finder.add(self._new_frames())))
         return True
 
     def result(self) -> tuple[int, int] | None:
@@ -183,7 +183,7 @@ class Speaking(Live):
         self.scene = speech_scene(self._band, self._pitch)
 
     def poll(self) -> bool:
-        self.speech.add(self._news().frequency)
+        self.speech.add(self._new_frames().frequency)
         return True
 
     def headline(self) -> Headline:

@@ -31,18 +31,18 @@ UNSETTLED = 2.5  # for a pitch in which no note was found
 FAINT = 1.5
 
 
-class _Reading(NamedTuple):
+class _Candidate(NamedTuple):
     stop: int
     start: int
     pitch: float
     cost: float
 
 
-def readings(voice: Voice) -> tuple[Spans, Scores]:
+def candidate_notes(voice: Voice) -> tuple[Spans, Scores]:
     """In the order of their ends, and the cost of taking each."""
     usual_db = voice.usual_db
     notes = [
-        _Reading(
+        _Candidate(
             round(note.end * FRAME_RATE),
             round(note.start * FRAME_RATE),
             float(to_pitch(note.frequency)),
@@ -60,7 +60,7 @@ def readings(voice: Voice) -> tuple[Spans, Scores]:
     return np.column_stack([starts / FRAME_RATE, stops / FRAME_RATE, pitches]), costs
 
 
-def _halves(voice: Voice, note: _Reading) -> Iterator[_Reading]:
+def _halves(voice: Voice, note: _Candidate) -> Iterator[_Candidate]:
     if note.stop - note.start < 2 * SHORTEST:
         return
     line = without_vibrato(voice.unbroken(note.start, note.stop))[0]
@@ -68,7 +68,7 @@ def _halves(voice: Voice, note: _Reading) -> Iterator[_Reading]:
     for cut in _cuts(line - note.pitch, voice.level_db[note.start : note.stop]):
         for start, stop in ((0, cut), (cut, len(line))):
             centre = settled_pitch(line[start:stop], weight[start:stop])
-            yield _Reading(note.start + stop, note.start + start, centre, note.cost + HALF)
+            yield _Candidate(note.start + stop, note.start + start, centre, note.cost + HALF)
 
 
 def _cuts(off: Pitches, level_db: Pitches) -> list[int]:
@@ -93,19 +93,21 @@ def _cuts(off: Pitches, level_db: Pitches) -> list[int]:
     return kept
 
 
-def _joined(notes: list[_Reading]) -> Iterator[_Reading]:
+def _joined(notes: list[_Candidate]) -> Iterator[_Candidate]:
     for first in range(len(notes)):
         for last in range(first + 1, min(first + MOST_JOINED, len(notes))):
             if notes[last].start - notes[last - 1].stop > JOINED_GAP:
                 break
             longest = max(notes[first : last + 1], key=lambda note: note.stop - note.start)
-            yield _Reading(notes[last].stop, notes[first].start, longest.pitch, longest.cost + JOINED * (last - first))
+            yield _Candidate(
+                notes[last].stop, notes[first].start, longest.pitch, longest.cost + JOINED * (last - first)
+            )
 
 
-def _unsettled(voice: Voice, notes: list[_Reading]) -> Iterator[_Reading]:
+def _unsettled(voice: Voice, notes: list[_Candidate]) -> Iterator[_Candidate]:
     is_left = np.isfinite(voice.pitch) & (voice.level_db > voice.usual_db - FAINT_DB)
     for note in notes:
         is_left[note.start : note.stop] = False
     for start, stop in np.flatnonzero(np.diff(is_left, prepend=False, append=False)).reshape(-1, 2).tolist():
         if stop - start >= SHORTEST:
-            yield _Reading(stop, start, float(np.median(voice.pitch[start:stop])), UNSETTLED)
+            yield _Candidate(stop, start, float(np.median(voice.pitch[start:stop])), UNSETTLED)
