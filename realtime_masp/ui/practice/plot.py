@@ -50,6 +50,7 @@ class Plot(PitchPlot):
         self._drawn_for: object = None
         self._state: Live | Reviewing | None = None
         self._traced = 0  # the frame up to which there is a trace
+        self._newest: tuple[int, Pitches] | None = None  # a first frame, and what was last judged from it on
         self._lane_em = 0.0
         self.box.sigResized.connect(self._fit_pitches)
         self.restyle()
@@ -73,8 +74,7 @@ class Plot(PitchPlot):
             self._cursor.setValue(0)
             self._traced = frames
         if abs(frames - self._traced) >= JUDGED_EVERY_FRAMES:
-            self.strip.redraw((min(self._traced, frames) - SETTLING_FRAMES) / FRAME_RATE, frames / FRAME_RATE)
-            self._traced = frames
+            self._trace_to(frames)
         self.strip.scroll_to(now_s)
 
     def show_take(self, state: Reviewing) -> None:
@@ -106,7 +106,7 @@ class Plot(PitchPlot):
         drawn_for = state, state.scene, self.context.config.practice.in_tune_cents, self.context.scale
         if drawn_for == self._drawn_for:
             return False
-        self._drawn_for, self._state, self.shown = drawn_for, state, state.scene
+        self._drawn_for, self._state, self.shown, self._newest = drawn_for, state, state.scene, None
         melody, is_take = state.ahead[0] if state.ahead else state.scene, isinstance(state, Reviewing)
         self._names = {note.target.midi: engraved(note.target.name) for note in melody.notes}
         self._spelling = self.context.scale.in_key(melody.key)
@@ -131,7 +131,7 @@ class Plot(PitchPlot):
         band_cents = self.context.config.practice.in_tune_cents
         layers: list[Layer] = [Band(*scene.band)] if scene.band else []
         layers += [TickGrid(self._ticks), Marks(scene.marks)]
-        if scene.line is not None:
+        if scene.line is not None and np.isfinite(scene.line).any():
             layers.append(Trace(track(scene.line), [Pen("faint", 2)]))
         layers.append(
             Bars([Bar(note.start, note.end, note.target.pitch, note.kind) for note in scene.notes], band_cents)
@@ -146,17 +146,33 @@ class Plot(PitchPlot):
     def _draw_trace(self, sheet: Sheet) -> None:
         (self._near if sheet.px_per_s > NEAR_PX_PER_S * sheet.zoom else self._far)(sheet)
 
+    def _trace_to(self, frames: int) -> None:
+        """Judge the newest frames again, and draw only from the first that has changed."""
+        first = max(min(self._traced, frames) - SETTLING_FRAMES, frames - round(SPAN_S * FRAME_RATE))
+        before, self._traced = self._recall(first, frames), frames
+        self._newest = first, (now := self._judge(first, frames))
+        if len(changed := np.flatnonzero((np.nan_to_num(now) != np.nan_to_num(before)).any(axis=1))):
+            self.strip.redraw((first + changed[0]) / FRAME_RATE, frames / FRAME_RATE)
+
     def _read(self, first: int, stop: int) -> tuple[Pitches, NDArray[np.int_]]:
-        """With what surrounds them, by which the centre of a vibrato is found."""
-        pitch, pens = np.full(stop - first, np.nan), np.zeros(stop - first, int)
-        start, until = max(first, 0), min(stop, self._traced)
+        pitch, pens = self._recall(first, stop).T
+        return pitch, np.fmax(pens, 0).astype(int)
+
+    def _recall(self, first: int, stop: int) -> Pitches:
+        if self._newest and first >= (start := self._newest[0]):
+            return track(self._newest[1])(first - start, stop - start)
+        return self._judge(first, stop)
+
+    def _judge(self, first: int, stop: int) -> Pitches:
+        """The pitch and the pen of each frame. What surrounds them is read too, to find the centre of a vibrato."""
+        found, start, until = np.full((stop - first, 2), np.nan), max(first, 0), min(stop, self._traced)
         if self.shown.trace and start < until:
             earlier = max(start - SETTLING_FRAMES, 0)
             trace = self.shown.trace(earlier, min(until + SETTLING_FRAMES, self._traced))
-            trace, found = trace.cut(slice(start - earlier, until - earlier)), slice(start - first, until - first)
+            trace = trace.cut(slice(start - earlier, until - earlier))
             sides = sides_of(trace.cents, self.context.config.practice.in_tune_cents)
-            pitch[found], pens[found] = trace.pitch, np.where(np.isnan(sides), 2, sides) + 1
-        return pitch, pens
+            found[start - first : until - first] = np.c_[trace.pitch, np.where(np.isnan(sides), 2, sides) + 1]
+        return found
 
     def _ticks(self, low: float, high: float, length_em: float) -> list[tuple[float, str]]:
         """None in the lane of the lyrics."""

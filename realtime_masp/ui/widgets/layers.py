@@ -144,11 +144,9 @@ def _resampled(rows: Values, taps: _Taps) -> Values:
     return earlier + (rows[1:].take(taps.before, axis=0) - earlier) * taps.ways
 
 
-@dataclass
-class NoteGrid:
-    """A line at each note of the scale that has room, strongest on C. One column is painted, and then stretched."""
+class _Grid:
+    """Lines that are the same at all times. One column of them is painted, and stretched over each sheet."""
 
-    octaves_only: bool = False
     _drawn_for: object = None
 
     def __call__(self, sheet: Sheet) -> None:
@@ -162,6 +160,16 @@ class NoteGrid:
         sheet.painter.drawImage(sheet.rect, self._column)
 
     def _draw(self, sheet: Sheet) -> None:
+        raise NotImplementedError
+
+
+@dataclass
+class NoteGrid(_Grid):
+    """A line at each note of the scale that has room, strongest on C."""
+
+    octaves_only: bool = False
+
+    def _draw(self, sheet: Sheet) -> None:
         notes = sheet.scale.targets_between(note_to_hz(sheet.low), note_to_hz(sheet.high))
         gaps = sheet.rect.height() / max(len(notes), 1) / (_GRID_GAP_EM * sheet.em)
         for note in notes:
@@ -173,12 +181,12 @@ class NoteGrid:
 
 
 @dataclass
-class TickGrid:
+class TickGrid(_Grid):
     """A line at each tick of an axis."""
 
     ticks: Ticks
 
-    def __call__(self, sheet: Sheet) -> None:
+    def _draw(self, sheet: Sheet) -> None:
         for value, _ in self.ticks(sheet.low, sheet.high, sheet.rect.height() / sheet.em):
             sheet.rule(value, colour(sheet.theme.text, _GRID_OPACITIES[3]))
 
