@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from realtime_masp.live.history import History
 from realtime_masp.notes.centre import LOOK_BACK_FRAMES, centre_line
 from realtime_masp.notes.finder import SAME_SEMITONES
 from realtime_masp.notes.follower import LiveNote, NoteFollower
@@ -76,6 +77,17 @@ class _Voice:
 class Voices:
     def __init__(self) -> None:
         self._voices = [_Voice() for _ in range(MAX_VOICES)]
+        self._followed = -1, 0  # a history's generation, and the frame reached
+
+    def follow(self, history: History, end: int) -> None:
+        """Take a history's frames up to `end`. After a jump in either direction it begins anew, a second before."""
+        generation, start = self._followed
+        if generation != history.generation or not 0 <= end - start <= LOOK_BACK_FRAMES:
+            self._voices, start = [_Voice() for _ in range(MAX_VOICES)], end - LOOK_BACK_FRAMES
+        self._followed, frames = (history.generation, end), history.read(start, end)
+        measures = frames.voice_frequency.tolist(), frames.voice_confidence.tolist(), frames.voice_level_db.tolist()
+        for frame in zip(*measures, strict=True):
+            self.add(*frame)
 
     def add(self, hz: list[float], confidence: list[float], level_db: list[float]) -> None:
         """Take one frame's columns."""
@@ -83,9 +95,13 @@ class Voices:
             voice.add(*measures)
 
     def tones(self, *, may_ring_on: bool) -> list[Tone]:
-        """From the lowest up. If they `may_ring_on`, a dying note goes only with those of its own stroke."""
+        """From the lowest up."""
+        return sorted(self.tones_by_column(may_ring_on=may_ring_on).values())
+
+    def tones_by_column(self, *, may_ring_on: bool) -> dict[int, Tone]:
+        """If they `may_ring_on`, a dying note goes only with those of its own stroke."""
         held = sorted((voice for voice in self._voices if voice.age >= frames_in(HELD_S)), key=lambda voice: -voice.age)
-        tones: list[Tone] = []
+        tones: dict[int, Tone] = {}
         for voice in held:
             below_db = max(other.level_db for other in held) - voice.level_db
             is_apart = voice.age > held[-1].age + frames_in(TOGETHER_S) or below_db > EVEN_DB
@@ -93,6 +109,7 @@ class Voices:
                 continue
             tone = voice.tone()
             is_hum = any(abs(tone.hz / hz - 1) < MAINS_SHARE for hz in MAINS_HZ)
-            if not is_hum and all(abs(tone.hz - old.hz) > max(RESOLVED_HZ, UNISON_SHARE * tone.hz) for old in tones):
-                tones.append(tone)
-        return sorted(tones)
+            resolved_hz = max(RESOLVED_HZ, UNISON_SHARE * tone.hz)
+            if not is_hum and all(abs(tone.hz - old.hz) > resolved_hz for old in tones.values()):
+                tones[self._voices.index(voice)] = tone
+        return tones

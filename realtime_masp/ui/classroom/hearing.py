@@ -1,12 +1,11 @@
 """What the session heard in the last moment. All figures show the same one, so a screen has one value for one thing."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
-from realtime_masp.dsp.frames import FRAME_RATE, Frames
+from realtime_masp.dsp.frames import Frames
 from realtime_masp.lessons.ensemble import Ensemble
 from realtime_masp.lessons.masp_pitch import SAME_PITCH_OCTAVES, pitches_hz
 from realtime_masp.lessons.spectrum import WINDOW_S, Peaks, measure_partials
@@ -84,14 +83,9 @@ class Listener:
         config = self._session.config
         if config.analysis.voices == 1:
             return None
-        frames = self._session.history.read(max(self._read_at, count - FRAME_RATE), count)
-        for frame in zip(
-            *(each.tolist() for each in (frames.voice_frequency, frames.voice_confidence, frames.voice_level_db)),
-            strict=True,
-        ):
-            self._voices.add(*frame)
+        self._voices.follow(self._session.history, count)
         tones = self._voices.tones(may_ring_on=False)
-        return Ensemble.of((tone.hz for tone in tones if math.isfinite(tone.doubt_cents)), config.tuning.a4_hz)
+        return Ensemble.of((tone.hz for tone in tones if tone.is_sure), config.tuning.a4_hz)
 
 
 def _hear(session: Session, count: int, ensemble: Ensemble | None) -> Hearing:

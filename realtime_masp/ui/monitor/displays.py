@@ -141,8 +141,9 @@ class Voice(NamedTuple):
     column: int
     name: str
     hz: float
-    cents: float
-    is_sure: bool
+    is_sure: bool  # that it is there at all
+    cents: float | None = None  # of a note that is held
+    doubt_cents: float = 0.0
 
 
 class VoicesDisplay(Painted[tuple[Voice, ...]]):
@@ -154,15 +155,19 @@ class VoicesDisplay(Painted[tuple[Voice, ...]]):
         if not self.shown:
             write(painter, QRectF(self.rect()), "no voices", theme.faint, size * 0.5)
         for index, voice in enumerate(self.shown):
-            row, ink = QRectF(0, index * height, width, height), theme.text if voice.is_sure else theme.faint
+            row = QRectF(0, index * height, width, height)
+            ink = theme.text if voice.cents is not None else theme.muted if voice.is_sure else theme.faint
             mark = QRectF(0, row.center().y() - size * 0.4, size * 0.16, size * 0.8)
             fill_round(painter, mark, theme.named(VOICE_INKS[voice.column]), size * 0.08)
-            name = voice.name + "?" * (not voice.is_sure)
-            write_fitted(
-                painter, row.adjusted(size * 0.45, 0, size * 0.45 - 0.48 * width, 0), name, ink, size, LEFT, bold=True
-            )
-            write(painter, row.translated(0, -size * 0.25), f"{signed(voice.cents)} ct", ink, size * 0.52, RIGHT)
-            write(painter, row.translated(0, size * 0.33), f"{voice.hz:.1f} Hz", theme.muted, size * 0.38, RIGHT)
+            name, figures = row.adjusted(size * 0.45, 0, -0.42 * width, 0), row.adjusted(0.6 * width, 0, 0, 0)
+            write_fitted(painter, name, voice.name + "?" * (not voice.is_sure), ink, size, LEFT, bold=True)
+            if voice.cents is not None:
+                doubt = f" ±{voice.doubt_cents:.0f}" if voice.doubt_cents else ""
+                cents = f"{signed(voice.cents)}{doubt} ct"
+                write_fitted(painter, figures.translated(0, -size * 0.25), cents, ink, size * 0.52, RIGHT)
+                write(
+                    painter, figures.translated(0, size * 0.33), f"{voice.hz:.1f} Hz", theme.muted, size * 0.38, RIGHT
+                )
 
 
 class Shares(NamedTuple):

@@ -7,8 +7,10 @@ from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.live.history import History
 from realtime_masp.live.reading import Reading, harmonicity_at, partials_db, reading_at
 from realtime_masp.music.notes import ratio_to_cents
-from realtime_masp.music.scale import Target
+from realtime_masp.music.scale import Scale, Target
 from realtime_masp.notes.centre import FEWEST_NOW_FRAMES, LOOK_BACK_FRAMES, NOW_FRAMES, centre_now
+from realtime_masp.notes.verdict import is_in_doubt
+from realtime_masp.tuner.voices import SURE, Tone, Voices
 from realtime_masp.ui.monitor import displays, listening
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Choice, Toggle
@@ -18,8 +20,8 @@ _DIGITS_FRAMES = FRAME_RATE // 5  # digits that change more than five times a se
 _READING_FRAMES = 8  # between two looks for a new note
 _HOLD_FRAMES = 2 * FRAME_RATE  # a note stays, dimmed, for a glance after it has ended
 _LEAP_CENTS = 70  # another note is shown at once. Any less could be a waver about the border between two
+_LEFT_CENTS = 25  # a voice that is now so far from the tone that it held is on its way to another
 _ENDED_FRAMES = 4  # a voice that has been silent so long is no part of the next chord
-_SURE = 0.8  # a voice that is less likely to be there is greyed, and has a question mark
 
 
 class Readout(QFrame):
@@ -42,7 +44,9 @@ class Readout(QFrame):
         self.partials = displays.PartialsDisplay(context, displays.Harmonics(), "Partials", tip)
         tip = "H is higher for a more consonant sound. Confidence is how sure the tracker is of the pitch"
         self.shares = displays.SharesDisplay(context, displays.Shares(), "Harmonicity and confidence", tip)
-        self.voices = displays.VoicesDisplay(context, (), "Voices", "Each voice's nearest note, its cents and its Hz")
+        self.voices = displays.VoicesDisplay(
+            context, (), "Voices", "Each voice's note, and once it is held its cents and Hz"
+        )
         self._listen = Choice(
             "Listen to",
             "Listen to any sound, to a singer over accompaniment, or to several voices",
@@ -60,6 +64,7 @@ class Readout(QFrame):
         self.reading: Reading | None = None
         self.target: Target | None = None
         self._shown_hz: float | None = None
+        self._held = Voices()
         self._shown_at = self._heard_at = self._read_at = 0
         context.config_changed.connect(self._follow_choice)
         self._follow_choice()
@@ -93,16 +98,12 @@ class Readout(QFrame):
 
     def _show_voices(self, history: History, end: int) -> None:
         frames, scale = history.read(end - LOOK_BACK_FRAMES, end), self._context.scale
-        voices, confidences = [], []
+        self._held.follow(history, end)
+        tones, voices, confidences = self._held.tones_by_column(may_ring_on=False), [], []
         for number, track in enumerate(frames.voice_frequency.T):
             if np.isfinite(track[-_ENDED_FRAMES:]).any() and (hz := centre_now(track)) is not None:
-                target = scale.nearest(hz)
                 confidences.append(float(np.nanmean(frames.voice_confidence[-NOW_FRAMES:, number])))
-                voices.append(
-                    displays.Voice(
-                        number, target.label, round(hz, 1), scale.cents(hz, target), confidences[-1] >= _SURE
-                    )
-                )
+                voices.append(_voice(number, hz, tones.get(number), scale, is_sure=confidences[-1] >= SURE))
         self.reading = self.target = None
         self.voices.show_value(tuple(sorted(voices, key=lambda voice: -voice.hz)))
         self.voices.setAccessibleDescription(", ".join(voice.name for voice in self.voices.shown) or "no voices")
@@ -152,3 +153,12 @@ class Readout(QFrame):
             self.partials.show_value(displays.Harmonics())
             spoken = "no pitch"
         self.note.setAccessibleDescription(spoken)
+
+
+def _voice(number: int, hz: float, held: Tone | None, scale: Scale, *, is_sure: bool) -> displays.Voice:
+    """It has cents only as a tone that the Tuner would judge, and only while its pitch is still there."""
+    if not (is_sure and held and held.is_sure and abs(ratio_to_cents(hz / held.hz)) < _LEFT_CENTS):
+        return displays.Voice(number, scale.nearest(hz).label, hz, is_sure)
+    target = scale.nearest(held.hz)
+    doubt_cents = held.doubt_cents * is_in_doubt(held.doubt_cents, displays.IN_TUNE_CENTS)
+    return displays.Voice(number, target.label, held.hz, True, scale.cents(held.hz, target), doubt_cents)

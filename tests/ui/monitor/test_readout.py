@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 
+from realtime_masp.dsp import frames as column
+from realtime_masp.live.history import History, blank_rows
 from realtime_masp.ui.monitor.displays import verdict
 from realtime_masp.ui.monitor.readout import Readout
 from tests.ui.sounds import Tone, held, history_of
@@ -77,3 +79,30 @@ def test_digits_change_at_most_five_times_a_second(context):
     history = history_of(*(held(440 + step / 4, 0.05) for step in range(30)))
     shown = {readout.figures.shown for readout in watch(context, history, start=50)}
     assert 3 <= len(shown) <= 5
+
+
+def voice_at(make_context, cents_from_a4):
+    """What the list says of one voice, by frame."""
+    history, rows = History(), blank_rows(0, len(cents_from_a4), 0)
+    rows[:, column.VOICES] = 440 * 2 ** (cents_from_a4 / 1200)
+    rows[:, [column.VOICE_CONFIDENCES, column.VOICE_LEVELS]] = 0.99, -20
+    history.append(rows, 0.0)
+    readout = Readout(make_context({"display.listen_to": "voices"}))
+
+    def voice(end):
+        readout.show_frames(history, end, at_once=True)
+        return readout.voices.shown[0]
+
+    return voice
+
+
+def test_a_voice_has_cents_once_it_is_held_and_none_on_a_passing_note_in_whatever_order_it_is_read(make_context):
+    voice = voice_at(make_context, np.repeat([8.0, 230, 388], [80, 20, 80]))
+    expected = {15: ("A4", None), 70: ("A4", 8), 98: ("B4", None), 115: ("C♯5", None), 170: ("C♯5", -12)}
+    for end in (*expected, *reversed(expected)):
+        assert (voice(end).name, voice(end).cents) == pytest.approx(expected[end], abs=0.5)
+        assert not voice(end).doubt_cents
+
+
+def test_a_voice_that_drifts_says_by_how_much_its_cents_are_in_doubt(make_context):
+    assert 5 < voice_at(make_context, np.linspace(-30, 30, 100))(100).doubt_cents < 15

@@ -199,15 +199,16 @@ def test_every_voice_is_drawn_and_listed_and_h_is_the_chords(rehearsal):
     rows = history.read(-300, 0, spectra=True).rows
     rows[:, column.VOICES : column.VOICES + 3] = chord_hz
     rows[:, column.VOICE_CONFIDENCES : column.VOICE_CONFIDENCES + 3] = 0.99, 0.99, 0.6
+    rows[:, column.VOICE_LEVELS : column.VOICE_LEVELS + 3] = -20
     rows[:, [column.HARMONICITY, column.CHORD_HARMONICITY]] = 0.1, 0.42
     history.append(rows, 0.0)
     choose(rehearsal, "Several voices")
     press(rehearsal, "Space")
     readout, pane = rehearsal.view.readout, rehearsal.view.plots.panes["masp"]
-    assert [(voice.name, voice.is_sure) for voice in readout.voices.shown] == [
-        ("G4", True),
-        ("E4", False),
-        ("C4", True),
+    assert [(voice.name, voice.is_sure, voice.cents) for voice in readout.voices.shown] == [
+        ("G4", True, pytest.approx(0, abs=0.5)),
+        ("E4", False, None),
+        ("C4", True, pytest.approx(0, abs=0.5)),
     ]
     assert (readout.shares.shown.harmonicity, readout.note.isVisible()) == (0.42, False)
     picture = pixels(pane)
@@ -227,7 +228,9 @@ def test_a_real_triad_is_heard_as_three_voices_once_they_are_chosen(qtbot, open_
     choose(window, "Several voices")
     readout = window.view.readout
     qtbot.waitUntil(
-        lambda: [(v.name, round(v.cents / 6)) for v in readout.voices.shown] == [("G4", 0), ("E4", 0), ("C4", 0)],
+        lambda: (
+            [v.name for v in readout.voices.shown if v.cents is not None and abs(v.cents) < 3] == ["G4", "E4", "C4"]
+        ),
         timeout=WAIT_MS,
     )
     assert 0 < readout.shares.shown.harmonicity < 1
