@@ -17,7 +17,7 @@ from realtime_masp.live.status import Status
 from realtime_masp.live.transport import TakeInProgressError
 from realtime_masp.ui.shell.key_list import KeyList
 from realtime_masp.ui.shell.notices import Notices
-from realtime_masp.ui.shell.settings_panel import SettingsPanel
+from realtime_masp.ui.shell.settings_panel import SETTINGS_WIDTH_PX, SettingsPanel
 from realtime_masp.ui.shell.sources import ask_for_file, open_file, use_demo
 from realtime_masp.ui.shell.stage import Stage
 from realtime_masp.ui.shell.status_line import StatusLine
@@ -178,6 +178,7 @@ class Window(QWidget):
             self.setFocus()
             self.settings_panel.setVisible(shown)
         self._settings.show_value(shown)
+        self._fit_zoom()
 
     def show_keys(self) -> None:
         groups = {
@@ -248,7 +249,10 @@ class Window(QWidget):
         self.context.zoom_changed.emit()
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
-        if (zoom := zoom_for(self.size())) != self.context.zoom:
+        self._fit_zoom()
+
+    def _fit_zoom(self) -> None:
+        if (zoom := zoom_for(self.size(), SETTINGS_WIDTH_PX * self._settings.isChecked())) != self.context.zoom:
             self.context.zoom = zoom
             self._zoom_parts()
 

@@ -12,16 +12,19 @@ from PyQt6.QtWidgets import QWIDGETSIZE_MAX, QFormLayout, QGridLayout, QLayout, 
 
 USUAL_SIZE = QSize(1280, 800)
 LEAST_SIZE = QSize(900, 480)  # at a zoom of 1. Only a screen that is smaller still makes the window so
+LEAST_VIEW_PX = 780  # the width that any view can do with
 _STEP = 1 / 16  # restyling is too slow for every pixel of a drag
 _LEAST_ZOOM = 0.5
 _LENGTHS = "lengths"  # the property that holds an object's usual lengths, and those that it was last given
 
 
-def zoom_for(size: QSize) -> float:
+def zoom_for(size: QSize, beside_px: int = 0) -> float:
+    """For a window of this size, with a panel of `beside_px` beside its view."""
+
     def fit(other: QSize) -> float:
         return min(size.width() / other.width(), size.height() / other.height())
 
-    zoom = min(fit(LEAST_SIZE), max(fit(USUAL_SIZE), 1))
+    zoom = min(fit(LEAST_SIZE), size.width() / (LEAST_VIEW_PX + beside_px), max(fit(USUAL_SIZE), 1))
     step = _STEP if zoom < 1 else 2 * _STEP
     return max(math.floor(zoom / step) * step, _LEAST_ZOOM)
 

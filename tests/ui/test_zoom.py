@@ -46,9 +46,11 @@ def is_cut(widget):
     )
 
 
+@pytest.mark.parametrize("has_settings", [False, True])
 @pytest.mark.parametrize("view", VIEWS)
-def test_at_any_size_nothing_overlaps_or_is_cut_and_all_type_grows_with_the_window(open_window, view):
+def test_at_any_size_nothing_overlaps_or_is_cut_and_all_type_grows_with_the_window(open_window, view, has_settings):
     window, type_px = open_window(view), {}
+    window.show_settings(has_settings)
     for size in SIZES:
         shown = resized(window, size)
         assert [pair for each in (window, *shown) for pair in overlapping(each)] == [], size

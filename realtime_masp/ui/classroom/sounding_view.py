@@ -23,6 +23,7 @@ from realtime_masp.ui.widgets.bound import setting_toggle
 from realtime_masp.ui.widgets.controls import Button, Choice, ShortenedLabel, label
 from realtime_masp.ui.widgets.dialogs import save_as
 from realtime_masp.ui.widgets.layout import Part, column, row
+from realtime_masp.ui.zoom import LEAST_VIEW_PX
 
 TEXT_SCALE = "text_scale"  # a widget's property: its type size, against plain text
 CONTROL_SCALE, PROSE_SCALE, TITLE_SCALE = 0.9, 1.1, 1.35
@@ -113,7 +114,8 @@ class SoundingView(View):
         self.listener = Listener(context.session)
         context.theme_changed.connect(self.size_type)
         context.zoom_changed.connect(self.size_type)
-        self.setMinimumSize(780, 380)  # not the layout's, which grows with the type and would stop the window shrinking
+        # Not the layout's, which grows with the type and would stop the window shrinking.
+        self.setMinimumSize(LEAST_VIEW_PX, 380)
 
     @property
     def hears_chords(self) -> bool:

@@ -18,7 +18,7 @@ from realtime_masp.ui.widgets.bound import ACCIDENTALS, setting_choice, setting_
 from realtime_masp.ui.widgets.controls import Button, Choice, label
 from realtime_masp.ui.widgets.layout import column, row, scrolling
 
-_WIDTH_PX = 290
+SETTINGS_WIDTH_PX = 290
 _RULES = (("Scored peaks", "scored"), ("Highest peak", "highest-peak"))
 
 
@@ -99,7 +99,7 @@ def _groups(context: Context) -> dict[str, list[QWidget]]:
 class SettingsPanel(QFrame):
     def __init__(self, context: Context, close: Callable[[], None]) -> None:
         super().__init__()
-        self.setFixedWidth(_WIDTH_PX)
+        self.setFixedWidth(SETTINGS_WIDTH_PX)
         self.setProperty("role", "side")
         closer = Button("Close", "Close the settings (Esc)", close).flat()
         heading = row((label("Settings", "title"), 1), closer, margins=(18, 10, 8, 0))
