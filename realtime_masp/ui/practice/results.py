@@ -47,13 +47,13 @@ def _row(outcome: Outcome, results: Results, theme: Theme) -> Row:
     return Row((name, f"{signed(outcome.cents)} {word}", *measures), (None, theme.ink_of(word), theme.series[5]))
 
 
-def _places_of(results: Results) -> list[tuple[int, str]]:
-    return [(at, wording.fault_text(results.outcomes[at], results.band_cents)) for at in results.places]
+def _places_of(results: Results) -> list[str]:
+    return [wording.fault_text(results.outcomes[at], results.band_cents) for at in results.places]
 
 
 def spoken_results(results: Results) -> list[str]:
     """For a screen reader: the places, and then every note."""
-    lines = [f"Place {number}: {text}" for number, (_, text) in enumerate(_places_of(results), 1)]
+    lines = [f"Place {number}: {text}" for number, text in enumerate(_places_of(results), 1)]
     for number, outcome in enumerate(results.outcomes, 1):
         how = wording.verdict_text(outcome, results).replace("?", ", in doubt")
         how += "" if outcome.cents is None else f", {signed(outcome.cents)} cents"
@@ -69,7 +69,7 @@ class Places(QWidget):
         self, on_note: Callable[[int], object], on_play: Callable[[], object], on_loop: Callable[[], object]
     ) -> None:
         super().__init__()
-        self._places: list[tuple[int, str]] = []
+        self._results: Results | None = None
         self.play = Button("Play", "Play the take from the left of the plot, or stop", on_play, key="P")
         self.loop = Button("Loop it", "Practise the phrase of the note that was played last", on_loop, key="L")
         tip = "Play place {} of those most worth another try"
@@ -83,24 +83,29 @@ class Places(QWidget):
         self.play.setMinimumWidth(60)
 
     def show_results(self, results: Results | None) -> None:
-        self._places = _places_of(results) if results else []
+        self._results = results
         for number, button in enumerate(self.buttons):
-            button.setVisible(number < len(self._places))
+            button.setVisible(results is not None and number < len(results.places))
         self._name_buttons()
 
     def resizeEvent(self, event: QResizeEvent | None) -> None:
         self._name_buttons()
 
     def _name_buttons(self) -> None:
-        em = self.fontMetrics().height()
-        room_px = (self.width() - 10 * em) // max(len(self._places), 1) - 2 * em
-        for number, (button, (_, text)) in enumerate(zip(self.buttons, self._places, strict=False), 1):
-            short = self.fontMetrics().elidedText(f"{number}  {text}", Qt.TextElideMode.ElideMiddle, room_px)
-            button.setText(literal(short))
+        """Where they are narrow, the bar and the time are left out: the plot has a badge there."""
+        if (results := self._results) is None:
+            return
+        metrics, texts = self.fontMetrics(), _places_of(results)
+        room_px = (self.width() - 10 * metrics.height()) // max(len(texts), 1) - 2 * metrics.height()
+        has_room = all(metrics.horizontalAdvance(f"0  {text}") <= room_px for text in texts)
+        for number, (button, at, text) in enumerate(zip(self.buttons, results.places, texts, strict=False), 1):
             button.setAccessibleDescription(text)
+            shown = text if has_room else f"{results.outcomes[at].target.name}: {text.rpartition(': ')[2]}"
+            button.setText(literal(metrics.elidedText(f"{number}  {shown}", Qt.TextElideMode.ElideRight, room_px)))
 
     def _play(self, on_note: Callable[[int], object], number: int) -> None:
-        on_note(self._places[number][0])
+        if self._results:
+            on_note(self._results.places[number])
 
 
 class SpeechTable(Table):

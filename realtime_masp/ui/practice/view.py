@@ -23,7 +23,7 @@ from realtime_masp.ui.widgets.layout import column, grouped, row
 
 POLL_MS = 100
 WORDS_EVERY = 2  # polls: digits that change more than five times a second cannot be read
-SIDE_PX = 360
+SIDE_PX = 410  # for the five columns of the notes
 
 
 class PracticeView(View):
@@ -153,6 +153,8 @@ class PracticeView(View):
         self.headline.show_value(headline)
         self.speech_table.show_figures(figures)
         line = f"{headline.title}, {verdict_text(headline)}" if headline.verdict else headline.title
+        if line == "–":
+            line = f"No pitch. {headline.detail}"
         if isinstance(state, Singing) and headline.is_live:  # a screen reader would talk over the singer
             line = "Singing"
         details = [] if headline.is_live else headline.detail.split(".  ")
