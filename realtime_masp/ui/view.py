@@ -250,6 +250,10 @@ class View(QWidget):
         """Let the user listen back to a take. With False it is played as the source."""
         return False
 
+    def other_tabs(self) -> list[QWidget]:
+        """Its parts that are out of sight, and whose keys may mean something else now."""
+        return []
+
     def refresh(self) -> None:
         """Draw what is new. Called about 30 times a second while visible, unless a microphone is paused."""
 

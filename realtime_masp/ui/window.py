@@ -139,11 +139,12 @@ class Window(QWidget):
             self.draw(status)
 
     def draw(self, status: Status) -> None:
-        for part in (self.top_bar, self.transport_bar, self.status_line):
+        for part in (self.top_bar, self.transport_bar):
             part.show_status(status)
         if status.state != "preparing":
             self._prepared_s = time.monotonic()
         self.notices.show_status(status, slow_to_prepare=time.monotonic() - self._prepared_s > _SLOW_TO_PREPARE_S)
+        self.status_line.show_status(status, has_notice=self.notices.shows_state)
         if status.export_problem != self._export_problem:
             self.notices.withdraw(self._export_problem or "")
             self._export_problem = status.export_problem
@@ -182,8 +183,8 @@ class Window(QWidget):
 
     def show_keys(self) -> None:
         groups = {
-            "Everywhere": keys_under(self, without=self.stage),
-            self._view_name.capitalize(): keys_under(self.view),
+            "Everywhere": keys_under(self, without=[self.stage]),
+            self._view_name.capitalize(): keys_under(self.view, without=self.view.other_tabs()),
         }
         KeyList(self, groups).open()
 

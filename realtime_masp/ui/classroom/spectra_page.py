@@ -16,6 +16,7 @@ QUIET_TOP_DB = -19  # a whole partial of the synthesiser; the scale holds still 
 MOST_LIFT_DB = 30  # a quiet microphone is lifted by this at most, so that silence stays flat
 HEADROOM = 1.25  # for the label beside the highest peak
 LABELS_EM = 2.2
+SPLIT_OCTAVES = 0.06  # a vibrato splits a partial into peaks so near, of which only the strongest is labelled
 
 
 def draw_hz_grid(pane: Pane) -> None:
@@ -95,4 +96,5 @@ class SpectraPage(LiveFigure):
             draw_tones(pane, hearing.ensemble)
         else:
             rows_y = [1 + row * pane.em_y for row in (0.6, 1.6)]
-            pane.labels([(octaves(each), f"{each:.0f}") for each in hz], theme.text, rows_y)
+            is_outdone = (np.abs(octaves(hz[:, None] / hz)) < SPLIT_OCTAVES) & (amplitude[:, None] < amplitude)
+            pane.labels([(octaves(each), f"{each:.0f}") for each in hz[~is_outdone.any(axis=1)]], theme.text, rows_y)

@@ -1,5 +1,7 @@
 """The Classroom view: a sound chosen below, and a way of looking at it above."""
 
+from PyQt6.QtWidgets import QWidget
+
 from realtime_masp.audio.synth import Score, steady
 from realtime_masp.lessons.demos import DEMOS
 from realtime_masp.ui.classroom.ensemble_panel import EnsemblePanel
@@ -68,6 +70,9 @@ class ClassroomView(SoundingView):
     @property
     def hears_chords(self) -> bool:
         return self.sounds.current is self.ensemble
+
+    def other_tabs(self) -> list[QWidget]:
+        return [sound for sound in self.sounds.widgets if sound is not self.sounds.current]
 
     def size_type(self) -> None:
         super().size_type()

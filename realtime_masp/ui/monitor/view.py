@@ -66,7 +66,7 @@ class MonitorView(View):
         for caption, axis, keys in (("pitch", PITCH, ("-", "+")), ("time", TIME, ("[", "]"))):
             zooms.append(label(caption.capitalize(), "muted"))
             for text, way, factor, key in (("−", "out", _ZOOM_STEP, keys[0]), ("+", "in", 1 / _ZOOM_STEP, keys[1])):
-                name = f"Zoom {way} in {caption}"
+                name = f"Zoom the {caption} axis {way}"
                 zooms.append(Button(text, name, partial(self._zoom, axis, factor), key=key).flat().named(name))
         follow = setting_toggle(self.context, "display.follow", "Follow", key="F").flat()
         reset = Button("Reset", "Go back to the usual zoom", self.reset_zoom, key="0").flat()

@@ -3,7 +3,7 @@
 import time
 from typing import NamedTuple
 
-from PyQt6.QtCore import QRect
+from PyQt6.QtCore import QRectF
 from PyQt6.QtGui import QColor, QPainter
 
 from realtime_masp.live.status import SILENCE_DB, Status
@@ -38,8 +38,8 @@ class LevelMeter(Painted[Level]):
         self.show_value(Level(max(segments, 0), status.state == "clipping"))
 
     def draw(self, painter: QPainter, theme: Theme) -> None:
-        step = self.width() // SEGMENTS
+        step = self.width() / SEGMENTS
         for index in range(SEGMENTS):
             lit = theme.warning if index >= SEGMENTS - _HOT_SEGMENTS else theme.good
             ink = (theme.danger if self.shown.clipping else lit) if index < self.shown.segments else theme.border
-            painter.fillRect(QRect(index * step, 0, step - max(step // 4, 1), self.height()), QColor(ink))
+            painter.fillRect(QRectF(index * step, 0, 0.75 * step, self.height()), QColor(ink))

@@ -94,6 +94,10 @@ class Notices(QWidget):
                 title=_TITLES.get(status.state, ""),
             )
 
+    @property
+    def shows_state(self) -> bool:
+        return self._state_card in self.cards[-1:]
+
     def withdraw(self, text: str) -> None:
         """Take back a notice that is no longer true."""
         for card in [card for card in self.cards if card.text == text]:

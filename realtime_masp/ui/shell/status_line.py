@@ -107,10 +107,10 @@ class StatusLine(QFrame):
         self.row = row(self.lamp, (self.text, 1), 8, self.set_up, margins=(14, 2, 8, 2), spacing=2)
         self.setLayout(self.row)
 
-    def show_status(self, status: Status) -> None:
+    def show_status(self, status: Status, *, has_notice: bool) -> None:
         state, now_s = state_word(status, paused=self._context.paused), time.monotonic()
         heard, scale = self._context.session.config, self._context.session.scale
-        words = advice(status, paused=self._context.paused)
+        words = "" if has_notice else advice(status, paused=self._context.paused)
         shown_for = state, status.name, status.channel, words, heard, scale, self._context.zoom
         if shown_for != self._shown_for or now_s - self._shown_s > _FACTS_EVERY_S:
             self._shown_for, self._shown_s = shown_for, now_s

@@ -1,6 +1,6 @@
 """Keys, and the descriptions from which the list of them is made."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from functools import partial
 from typing import Any
 
@@ -39,9 +39,9 @@ def key_name(key: str | QKeySequence) -> str:
     return QKeySequence(key).toString(QKeySequence.SequenceFormat.NativeText)
 
 
-def keys_under(owner: QWidget, *, without: QWidget | None = None) -> dict[str, list[str]]:
+def keys_under(owner: QWidget, *, without: Iterable[QWidget]) -> dict[str, list[str]]:
     """The keys of each action bound in `owner` or its children, leaving out those inside `without`."""
-    left_out = set(without.findChildren(QShortcut)) if without else set()
+    left_out = {shortcut for part in without for shortcut in part.findChildren(QShortcut)}
     keys: dict[str, list[str]] = {}
     for shortcut in owner.findChildren(QShortcut):
         if shortcut.whatsThis() and shortcut not in left_out:

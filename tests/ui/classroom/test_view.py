@@ -9,13 +9,15 @@ from PyQt6.QtWidgets import QLabel
 from realtime_masp.lessons.demos import DEMOS
 from realtime_masp.lessons.mixer import Mix
 from realtime_masp.lessons.saved_sounds import SavedSounds
+from realtime_masp.lessons.spectrum import Peaks
 from realtime_masp.ui.classroom.figure import Figure
 from realtime_masp.ui.classroom.voice_panel import FEEDBACK
 from realtime_masp.ui.shell.sources import open_file, use_demo
 from realtime_masp.ui.widgets.controls import Toggle
+from realtime_masp.ui.widgets.keys import keys_under
 from realtime_masp.ui.widgets.saving import PNG_NAME
 from tests.tones import RATE, sawtooth, tone
-from tests.ui.classroom.driving import is_near, press, wait_for, wait_to_read
+from tests.ui.classroom.driving import is_near, press, texts, wait_for, wait_to_read
 from tests.ui.user import Answers, control, pixels, typing
 
 
@@ -62,15 +64,15 @@ def test_a_demo_opens_its_lesson(window, qtbot):
 
 
 def test_one_switch_hides_the_answers_in_every_lesson_and_view_until_it_reveals_them(window, qtbot):
-    def texts():
+    def words():
         return " ".join(part.text() for part in window.view.lessons.findChildren((QLabel, Toggle)) if part.isVisible())
 
     press(window, "Q 3")
     wait_for_pitch(qtbot, window.view, 220, absent=True)
     assert window.view.readout.lines() == ("?", "", "")
     for demo in DEMOS.values():
-        assert demo.question in texts()
-        assert not [text for text in (demo.title, demo.text, *(p.caption for p in demo.passages)) if text in texts()]
+        assert demo.question in words()
+        assert not [text for text in (demo.title, demo.text, *(p.caption for p in demo.passages)) if text in words()]
         press(window, "Right")
     for key in "STRP":
         press(window, key)
@@ -80,7 +82,7 @@ def test_one_switch_hides_the_answers_in_every_lesson_and_view_until_it_reveals_
     assert window.view.hide_answers.isChecked()
     press(window, "Q")
     window.show_view("classroom")
-    assert DEMOS["sweep-sawtooth"].text in texts()
+    assert DEMOS["sweep-sawtooth"].text in words()
 
 
 def test_partials_2_and_3_of_440_hz_read_440_hz(window, qtbot):
@@ -203,3 +205,17 @@ def test_with_no_output_device_the_lesson_runs_and_says_that_it_is_silent(window
     press(window, "3")
     wait_for(qtbot, window.view.silence_notice.isVisible)
     wait_for_pitch(qtbot, window.view, 220, absent=True)
+
+
+def test_the_list_of_keys_gives_each_the_one_meaning_that_it_has_now(window):
+    for tab in "LMVC":
+        press(window, tab)
+        keys = [key for each in keys_under(window.view, without=window.view.other_tabs()).values() for key in each]
+        assert len(keys) == len(set(keys)) > 10
+
+
+def test_a_partial_that_a_vibrato_splits_has_one_label(window, qtbot):
+    wait_for_pitch(qtbot, window.view, 220, absent=False)
+    spectra, split = window.view.spectra, Peaks(np.array([582.0, 596, 884]), np.array([0.1, 0.05, 0.1]))
+    spectra.show_hearing(spectra.hearing._replace(peaks=split))
+    assert [text for text in texts(spectra) if text.isdigit()] == ["582", "884"]
