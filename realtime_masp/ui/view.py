@@ -50,6 +50,7 @@ class Context(QObject):
         self.transport = Transport(session, self)
         self.config: Config = store.config
         self.zoom = 1.0  # by which the window's size multiplies all type and controls
+        self.beside_px = 0  # the width of the settings while they are open, at a zoom of 1
         self._make_scales()
         self._tracker_config: Callable[[], Config] = lambda: store.shared
         self._quiet_take: Take | None = None

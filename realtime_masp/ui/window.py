@@ -179,6 +179,7 @@ class Window(QWidget):
             self.setFocus()
             self.settings_panel.setVisible(shown)
         self._settings.show_value(shown)
+        self.context.beside_px = SETTINGS_WIDTH_PX * shown
         self._fit_zoom()
 
     def show_keys(self) -> None:
@@ -253,7 +254,7 @@ class Window(QWidget):
         self._fit_zoom()
 
     def _fit_zoom(self) -> None:
-        if (zoom := zoom_for(self.size(), SETTINGS_WIDTH_PX * self._settings.isChecked())) != self.context.zoom:
+        if (zoom := zoom_for(self.size(), self.context.beside_px)) != self.context.zoom:
             self.context.zoom = zoom
             self._zoom_parts()
 

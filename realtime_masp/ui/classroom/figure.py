@@ -32,10 +32,10 @@ CAPTION_EM = 1.6
 Span = tuple[float, float]
 
 
-def projector_px(widget: QWidget, zoom: float) -> int:
+def projector_px(widget: QWidget, context: Context) -> int:
     """The size of plain text: larger than elsewhere, as far as the window has room."""
-    size = (widget.window() or widget).size()
-    fit = min(size.width() / USUAL_SIZE.width(), size.height() / USUAL_SIZE.height())
+    size, zoom = (widget.window() or widget).size(), context.zoom
+    fit = min((size.width() - context.beside_px * zoom) / USUAL_SIZE.width(), size.height() / USUAL_SIZE.height())
     return round(max(PROJECTOR_PX * min(fit, zoom), TEXT_PX * zoom))
 
 
@@ -73,7 +73,7 @@ class Pane(Plot):
 
     @property
     def em(self) -> int:
-        return projector_px(self, self.context.zoom)
+        return projector_px(self, self.context)
 
     @property
     def spans(self) -> list[Span]:

@@ -127,7 +127,7 @@ class SoundingView(View):
 
     @property
     def em(self) -> int:
-        return projector_px(self, self.context.zoom)
+        return projector_px(self, self.context)
 
     def tracker_config(self) -> Config:
         """A range narrowed for tuning a violin would misread the lessons."""

@@ -10,14 +10,13 @@ from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.music.notes import hz_to_note, note_to_hz
 from realtime_masp.music.scale import Target
 from realtime_masp.notes.verdict import sides_of
-from realtime_masp.practice.voice import Pitches
 from realtime_masp.practice.workflow.reviewing import Reviewing
 from realtime_masp.practice.workflow.scene import Scene, engraved
 from realtime_masp.practice.workflow.states import Live
 from realtime_masp.ui.practice.annotations import LANE_EM, Faults, Labels, Lyrics, Marks
 from realtime_masp.ui.theme import TEXT_PX
 from realtime_masp.ui.view import Context
-from realtime_masp.ui.widgets.layers import Band, Bar, Bars, Layer, Pen, Sheet, TickGrid, Trace, track
+from realtime_masp.ui.widgets.layers import Band, Bar, Bars, Layer, Pen, Sheet, TickGrid, Trace, Values, track
 from realtime_masp.ui.widgets.pitch_plot import TIME, PitchPlot
 from realtime_masp.ui.widgets.strip import Strip
 from realtime_masp.ui.widgets.ticks import clock_ticks, note_ticks
@@ -50,7 +49,7 @@ class Plot(PitchPlot):
         self._drawn_for: object = None
         self._state: Live | Reviewing | None = None
         self._traced = 0  # the frame up to which there is a trace
-        self._newest: tuple[int, Pitches] | None = None  # a first frame, and what was last judged from it on
+        self._newest: tuple[int, Values] | None = None  # a first frame, and what was last judged from it on
         self._lane_em = 0.0
         self.box.sigResized.connect(self._fit_pitches)
         self.restyle()
@@ -154,16 +153,16 @@ class Plot(PitchPlot):
         if len(changed := np.flatnonzero((np.nan_to_num(now) != np.nan_to_num(before)).any(axis=1))):
             self.strip.redraw((first + changed[0]) / FRAME_RATE, frames / FRAME_RATE)
 
-    def _read(self, first: int, stop: int) -> tuple[Pitches, NDArray[np.int_]]:
+    def _read(self, first: int, stop: int) -> tuple[Values, NDArray[np.int_]]:
         pitch, pens = self._recall(first, stop).T
         return pitch, np.fmax(pens, 0).astype(int)
 
-    def _recall(self, first: int, stop: int) -> Pitches:
+    def _recall(self, first: int, stop: int) -> Values:
         if self._newest and first >= (start := self._newest[0]):
             return track(self._newest[1])(first - start, stop - start)
         return self._judge(first, stop)
 
-    def _judge(self, first: int, stop: int) -> Pitches:
+    def _judge(self, first: int, stop: int) -> Values:
         """The pitch and the pen of each frame. What surrounds them is read too, to find the centre of a vibrato."""
         found, start, until = np.full((stop - first, 2), np.nan), max(first, 0), min(stop, self._traced)
         if self.shown.trace and start < until:
