@@ -5,7 +5,7 @@ from functools import partial
 
 from PyQt6.QtCore import Qt
 from PyQt6.QtGui import QResizeEvent
-from PyQt6.QtWidgets import QHeaderView, QSizePolicy, QWidget
+from PyQt6.QtWidgets import QSizePolicy, QWidget
 
 from realtime_masp.music.notes import signed
 from realtime_masp.practice import wording
@@ -114,7 +114,7 @@ class SpeechTable(Table):
     def __init__(self) -> None:
         tip = "The deviation is the standard one. The range leaves out the lowest and the highest 5 % of the time"
         super().__init__("Figures", tip)
-        self.heads.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.share_width()
         self.setSizeAdjustPolicy(self.SizeAdjustPolicy.AdjustToContents)
 
     def show_figures(self, figures: dict[str, Figures | None]) -> None:

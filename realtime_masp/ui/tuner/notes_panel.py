@@ -1,6 +1,6 @@
 """The table of the notes played so far."""
 
-from PyQt6.QtWidgets import QHeaderView, QWidget
+from PyQt6.QtWidgets import QWidget
 
 from realtime_masp.music.instruments import in_tune_cents, instrument_name, instrument_title
 from realtime_masp.music.notes import signed
@@ -18,7 +18,7 @@ class NotesPanel(QWidget):
         super().__init__()
         self._context, self._notes = context, notes
         self.table = Table("Notes played", "Mean error and standard deviation of each note, in cents.")
-        self.table.heads.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+        self.table.share_width()
         self.save = Button("Save as CSV…", "Save the table of notes for a spreadsheet.", self._save)
         self.clear = Button("Start afresh…", "Empty this instrument's table of notes.", self._clear)
         legend = label("Each note's error in cents. Vibrato is judged at its centre.", "muted", wrap=True)

@@ -88,6 +88,11 @@ class Table(QTableView):
             self._model.rows, self._model.heads = rows, heads
             self._model.endResetModel()
 
+    def share_width(self) -> None:
+        """Equally among the columns."""
+        self.heads.setStretchLastSection(False)
+        self.heads.setSectionResizeMode(QHeaderView.ResizeMode.Stretch)
+
     def select(self, rows: Iterable[int]) -> None:
         self.clearSelection()
         for row in rows:

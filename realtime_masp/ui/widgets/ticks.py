@@ -59,7 +59,7 @@ def even_ticks(steps: Sequence[float], gap_em: float, name: Callable[[float, int
             len(str(step).partition(".")[2]),
             range(math.ceil(low / step), math.floor(high / step + 1e-9) + 1),
         )
-        return [(step * count, text) for count in counts if (text := name(step * count, decimals))]
+        return [(round(step * count, 9), text) for count in counts if (text := name(step * count, decimals))]
 
     return ticks
 
