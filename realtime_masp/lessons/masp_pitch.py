@@ -22,7 +22,8 @@ def pitches_hz(frequencies: Values, masp: Values) -> tuple[float, ...]:
     if len(peaks_hz) == 2:
         ratio = peaks_hz.max() / peaks_hz.min()
         is_echo = abs(1200 * np.log2(ratio / round(ratio))) < HARMONIC_CENTS
-        if is_echo or np.interp(peaks_hz[1], frequencies, masp) < SECOND_PITCH_SHARE * masp.max():
+        is_slide = np.log2(ratio) < SAME_PITCH_OCTAVES
+        if is_echo or is_slide or np.interp(peaks_hz[1], frequencies, masp) < SECOND_PITCH_SHARE * masp.max():
             peaks_hz = peaks_hz[:1]
     return tuple(peaks_hz.tolist())
 

@@ -7,6 +7,7 @@ import pytest
 
 from realtime_masp import Tracker
 from realtime_masp.audio.synth import RATE
+from realtime_masp.lessons.masp_pitch import pitches_hz
 from realtime_masp.lessons.rivals import MODELS, agrees, compare
 from realtime_masp.lessons.spectrum import measure_partials
 from realtime_masp.lessons.timbres import tone
@@ -77,3 +78,13 @@ def test_no_model_answers_where_there_is_no_partial(level):
     samples, tracker = np.random.default_rng(0).normal(0, level, RATE // 2), Tracker(RATE)
     answers = compare(measure_partials(samples, RATE), tracker.frequencies, tracker.process(samples).masp[-1])
     assert [estimate.hz for estimate in answers.values()] == [None] * len(MODELS)
+
+
+def test_the_two_ends_of_a_slide_are_not_two_pitches():
+    frequencies = 100 * 2 ** (np.arange(200) / 96)
+
+    def peaks(*hz):
+        return sum(np.exp(-((100 * np.log2(frequencies / each)) ** 2)) / (1 + at / 10) for at, each in enumerate(hz))
+
+    assert pitches_hz(frequencies, peaks(304, 318)) == pytest.approx([304], abs=0.5)
+    assert pitches_hz(frequencies, peaks(185, 217)) == pytest.approx([185, 217], abs=0.5)
