@@ -11,7 +11,7 @@ from realtime_masp.ui.widgets.layout import row
 
 
 class CaptionedSlider(QWidget):
-    """`caption` is a format for the value, and `keys` step it down and up."""
+    """`caption` is a format for the value. `key` steps it up, and with Shift down."""
 
     def __init__(
         self,
@@ -21,16 +21,16 @@ class CaptionedSlider(QWidget):
         caption: str,
         on_change: Callable[[], object],
         *,
-        keys: tuple[str, str],
+        key: str,
         step: float = 1,
     ) -> None:
         super().__init__()
         self._format, self._limits, self._on_change = caption, limits, on_change
         self._caption = label()
-        down, up = map(key_name, keys)
+        down, up = key_name(f"Shift+{key}"), key_name(key)
         self.slider = Slider(name, f"{tip}. {up} raises it and {down} lowers it", limits, self._moved, step=step)
         self.setLayout(row(self._caption, (self.slider, 1), margins=(0, 0, 8, 0)))
-        bind_keys(self, f"Raise or lower {name}", self.slider.nudge, {keys[1]: 1, keys[0]: -1})
+        bind_keys(self, f"Raise or lower {name}", self.slider.nudge, {key: 1, f"Shift+{key}": -1})
 
     def number(self) -> float:
         return self.slider.number()

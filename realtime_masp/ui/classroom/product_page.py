@@ -67,23 +67,10 @@ class ProductPage(QWidget):
         super().__init__()
         self._context, self._on_change = context, on_change
         self.stack = FactorStack(context)
-        self.b = CaptionedSlider(
-            "b",
-            "How fast high factors are smoothed away. Low b finds a missing fundamental",
-            (0, 4),
-            "b = {:.2f}",
-            on_change,
-            step=0.05,
-            keys=("Shift+B", "B"),
-        )
-        self.n = CaptionedSlider(
-            "n",
-            "How many factors are multiplied",
-            (1, MOST_FACTORS),
-            "n = {:.0f}",
-            on_change,
-            keys=("Shift+N", "N"),
-        )
+        tip = "How fast high factors are smoothed away. Low b finds a missing fundamental"
+        self.b = CaptionedSlider("b", tip, (0, 4), "b = {:.2f}", on_change, step=0.05, key="B")
+        tip = "How many factors are multiplied"
+        self.n = CaptionedSlider("n", tip, (1, MOST_FACTORS), "n = {:.0f}", on_change, key="N")
         from_one = Button("From n = 1", "Start again from one factor; then add them with N", self._from_one)
         reset = Button("Reset", "Go back to the tracker's own b and n", self._reset)
         self.setLayout(column((self.stack, 1), row((self.n, 1), (self.b, 1), from_one, reset), spacing=2))

@@ -47,23 +47,10 @@ class ConsonanceView(SoundingView):
         )
         self.now_playing = NowPlaying(context)
         self.timbre = waveform_choice("Timbre", "Choose the waveform of every tone", self._change_timbre)
-        self.b = CaptionedSlider(
-            "b",
-            "The smoothing exponent. Low b lets high harmonics count",
-            (0, 2),
-            "b = {:.2f}",
-            self.poll,
-            step=0.05,
-            keys=("Shift+B", "B"),
-        )
-        self.sigma = CaptionedSlider(
-            "sigma",
-            "The width of each partial in cents: how much mistuning is forgiven",
-            (5, 50),
-            "σ = {:.0f} ¢",
-            self.poll,
-            keys=("Shift+G", "G"),
-        )
+        tip = "The smoothing exponent. Low b lets high harmonics count"
+        self.b = CaptionedSlider("b", tip, (0, 2), "b = {:.2f}", self.poll, step=0.05, key="B")
+        tip = "The width of each partial in cents: how much mistuning is forgiven"
+        self.sigma = CaptionedSlider("sigma", tip, (5, 50), "σ = {:.0f} ¢", self.poll, key="G")
         self.hold = Toggle("Hold", "Keep the chord sounding", self._set_hold, key="H")
         self.listen = Toggle("Listen", "Place the chord that pupils sing or play", self._set_listening, key="L")
         self._lay_out()

@@ -7,8 +7,7 @@ from pathlib import Path
 from PyQt6.QtCore import QBuffer, QPoint, Qt
 from PyQt6.QtWidgets import QMenu, QWidget
 
-from realtime_masp.errors import UserError
-from realtime_masp.storage.text import replacing
+from realtime_masp.storage.text import saving
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.dialogs import save_as
 
@@ -22,11 +21,8 @@ def png_of(widget: QWidget) -> bytes:
 
 
 def write_png(png: bytes, path: Path) -> None:
-    try:
-        with replacing(path) as draft:
-            draft.write_bytes(png)
-    except OSError as error:
-        raise UserError(f"Cannot save {path}: {error.strerror}. Choose another folder or name.") from error
+    with saving(path) as draft:
+        draft.write_bytes(png)
 
 
 def save_png(widget: QWidget, context: Context, name: str) -> None:
