@@ -38,7 +38,7 @@ class Controls:
     def offered(self) -> Offered:
         """A setting that is in force keeps its control."""
         model, config = self._model, self._model.config
-        has_strings, has_curve = bool(model.aim.strings), model.aim.is_piano or model.scale.piano is not None
+        has_strings, has_curve = bool(model.targets.strings), model.targets.is_piano or model.scale.piano is not None
         return Offered(
             strings=has_strings,
             own_tunings=has_strings or instrument_name(config) in ("chromatic", *config.instruments),
@@ -64,10 +64,10 @@ class Controls:
     def toggle_lock(self, target: Target | None = None) -> Changes:
         """On this target, or on the note that the user has in mind."""
         target = target or self._in_mind()
-        return {"tuner.lock": "" if target == self._model.aim.lock else target.setting}
+        return {"tuner.lock": "" if target == self._model.targets.lock else target.setting}
 
     def lock_string(self, number: int) -> Changes:
-        strings = self._model.aim.strings
+        strings = self._model.targets.strings
         return self.toggle_lock(strings[-number]) if number <= len(strings) else {}
 
     def move_lock(self, steps: int = 0, octaves: int = 0) -> Changes:
@@ -87,13 +87,13 @@ class Controls:
         if (reading := model.reading) is None:
             raise UserError("No note is being heard. Play or sing an A, and try again while it shows.")
         octaves = round(math.log2(reading.hz / 424))  # the middle of the range that A4 may take
-        target = model.aim.lock or model.scale.find(f"A{4 + octaves}")
+        target = model.targets.lock or model.scale.find(f"A{4 + octaves}")
         return round(model.config.tuning.a4_hz * reading.hz / target.hz, 2)
 
     def _in_mind(self) -> Target:
         model, reading = self._model, self._model.reading
         heard = reading and (reading.fret.string if reading.fret else reading.target).setting
-        return model.aim.lock or model.scale.find(self._drone or heard or "A4")
+        return model.targets.lock or model.scale.find(self._drone or heard or "A4")
 
     # Sounds
 
@@ -118,8 +118,8 @@ class Controls:
 
     def follow_settings(self) -> None:
         model = self._model
-        if self._drone and model.aim.lock:
-            self._drone = model.aim.lock.setting
+        if self._drone and model.targets.lock:
+            self._drone = model.targets.lock.setting
         self.has_metronome &= model.is_played
         model.drone_hz = drone.hz if (drone := self.drone) else None
         cued = self._is_in_sight and model.config.tuner.cue

@@ -55,7 +55,7 @@ class Feed:
             model.interrupt()
         if start < count:
             frames = history.read(start, count)
-            model.hear(Frames(frames.rows, len(model.aim.strings), frames.voices))
+            model.hear(Frames(frames.rows, len(model.targets.strings), frames.voices))
         self._frames_read = count
         if self._session.status.state in ("reconnecting", "failed") and (model.reading or model.ensemble):
             model.interrupt()
@@ -71,7 +71,7 @@ class Feed:
             return Display(None, None, wording.Words(remark=status.message))
         if paused and not (reading or ensemble):
             return Display(None, None, wording.Words(remark="Paused"))
-        return Display(reading, ensemble, wording.words_for(reading, model.aim.lock, model.needle.decimals))
+        return Display(reading, ensemble, wording.words_for(reading, model.targets.lock, model.needle.decimals))
 
     def _recent_samples(self, seconds: float) -> tuple[NDArray[np.float32], int]:
         return self._session.recent_samples(round(seconds * self._session.recent_samples(1)[1]))

@@ -16,13 +16,13 @@ from realtime_masp.settings.analysis import MAX_VOICES
 from realtime_masp.settings.config import Config
 from realtime_masp.settings.folders import config_folder
 from realtime_masp.tuner import strum
-from realtime_masp.tuner.aim import OPEN_CENTS, Aim
 from realtime_masp.tuner.chord import LOOK_EVERY_S, ChordListener
 from realtime_masp.tuner.marks import Marks, beat_shows_s
 from realtime_masp.tuner.needle import NeedleListener
 from realtime_masp.tuner.note_table import NoteTable, tuning_name
 from realtime_masp.tuner.piano.log import PianoLog
 from realtime_masp.tuner.reading import Ensemble, Reading, judge
+from realtime_masp.tuner.targets import OPEN_CENTS, TargetChooser
 from realtime_masp.tuner.voices import Voices
 
 HISTORY_S = 8.0
@@ -63,29 +63,29 @@ class TunerModel:
     def configure(self, config: Config, scale: Scale) -> None:
         self.config, self.scale, self._kind = config, scale, chosen_instrument(config).kind
         self.piano.configure(scale)
-        self.aim = Aim(config, scale, self.piano.pitch)
-        self.needle.configure(config, scale, self.aim)
+        self.targets = TargetChooser(config, scale, self.piano.pitch)
+        self.needle.configure(config, scale, self.targets)
         self.table.configure(instrument_name(config), scale)
         self.chord_band_cents = in_tune_cents(config, in_chord=True)
-        self._is_left_over = self.aim.lock is not None and self.needle.note.hz is not None
+        self._is_left_over = self.targets.lock is not None and self.needle.note.hz is not None
         if (marks_are_for := (instrument_name(config), tuning_name(scale))) != self._marks_are_for:
             self._marks_are_for, self.marks = marks_are_for, Marks()
 
     @property
     def is_played(self) -> bool:
         """Whether the instrument's notes are made by a player. Those of a piano or a drum are set beforehand."""
-        return not self.aim.is_piano and self._kind != "kettledrum"
+        return not self.targets.is_piano and self._kind != "kettledrum"
 
     @property
     def can_show_chords(self) -> bool:
         """Plucked strings ring on while the next is tuned, and have the strum instead."""
-        return self.is_played and not (self.aim.follows_strings and self._kind == "plain")
+        return self.is_played and not (self.targets.follows_strings and self._kind == "plain")
 
     def tracker_config(self) -> Config:
         """The settings to listen with while the Tuner is in sight."""
-        config, lock = self.config, self.aim.lock
+        config, lock = self.config, self.targets.lock
         values: dict[str, float] = {"analysis.voices": MAX_VOICES if self.is_played else 1}
-        if lock and self.aim.is_piano and lock.hz >= PIANO_TOP_HZ:
+        if lock and self.targets.is_piano and lock.hz >= PIANO_TOP_HZ:
             (low_hz, high_hz), floor_hz = pitch_range_hz(config), lock.hz * 2 ** (-LOCKED_SEMITONES / 12)
             if low_hz < floor_hz < lock.hz < high_hz:
                 values["analysis.min_hz"] = floor_hz
@@ -111,19 +111,19 @@ class TunerModel:
     @property
     def ensemble(self) -> Ensemble | None:
         """Shown in place of `reading`, from a strum or a chord until one note is played."""
-        strummed = self._strums.strum(self.aim.strings, self.scale, self.needle.band_cents)
+        strummed = self._strums.strum(self.targets.strings, self.scale, self.needle.band_cents)
         is_pure = self.config.tuner.chords == "pure"
         chord = self._chords.chord(self.scale, self.chord_band_cents, pure=is_pure) if self._shows_chords else None
         if strummed and chord:  # the strings' reach is a semitone, so they also answer to some stopped notes
             sounding = [part for part in strummed.parts if part.verdict and not part.is_held]
-            is_open = self.aim.follows_strings and all(abs(part.cents) <= OPEN_CENTS for part in sounding)
+            is_open = self.targets.follows_strings and all(abs(part.cents) <= OPEN_CENTS for part in sounding)
             return strummed if is_open and (sounding or not self._chords.is_sounding) else chord
         return strummed or chord
 
     @property
     def _shows_chords(self) -> bool:
         """A lock asks for one note, unless it is there to move the drone."""
-        is_wanted = self.config.tuner.chords != "off" and (self.aim.lock is None or self.drone_hz is not None)
+        is_wanted = self.config.tuner.chords != "off" and (self.targets.lock is None or self.drone_hz is not None)
         return is_wanted and self.can_show_chords
 
     def _hear_voices(self, hz: list[float], confidence: list[float], level_db: list[float]) -> None:
@@ -136,8 +136,8 @@ class TunerModel:
     def _hear_note(self, frame: Frame, phases: NDArray[np.float64], amplitudes: NDArray[np.float64]) -> None:
         if self._chords.is_sounding and self._shows_chords:
             frame = frame._replace(steady_frequency=math.nan, is_chord=True)
-        before, cents = self.aim.target, self.needle.add(frame, phases, amplitudes)
-        if before and self.aim.target and before.index != self.aim.target.index:
+        before, cents = self.targets.target, self.needle.add(frame, phases, amplitudes)
+        if before and self.targets.target and before.index != self.targets.target.index:
             self.history_cents[-1] = math.nan
         self.history_cents.append(math.nan if cents is None else cents)
         if cents is not None and not self._is_drone(frame.steady_frequency):
@@ -145,31 +145,31 @@ class TunerModel:
 
     def _note_down(self, frame: Frame) -> None:
         """What a frame of the needle's note says about its string or key."""
-        needle, aim, hz = self.needle, self.aim, frame.steady_frequency
+        needle, targets, hz = self.needle, self.targets, frame.steady_frequency
         if needle.frames == 1:
             self._is_left_over = False
             self.piano.begin_note()
-        if aim.heard:
-            self.piano.measure(aim.heard.note, needle.stiffness)
-        target = aim.own_target(hz)
-        if target is None or aim.fret:
+        if targets.heard:
+            self.piano.measure(targets.heard.note, needle.stiffness)
+        target = targets.own_target(hz)
+        if target is None or targets.fret:
             return
         cents = self.scale.cents(hz, target)
         if self._is_left_over and abs(cents) > OPEN_CENTS:
             return  # the last note, still ringing as the lock moves on
-        wait_s = min(beat_shows_s(hz), PIANO_WAIT_S if aim.is_piano else STRING_WAIT_S)
+        wait_s = min(beat_shows_s(hz), PIANO_WAIT_S if targets.is_piano else STRING_WAIT_S)
         verdict, may_beat = needle.judge(cents, frame.doubt_cents), needle.has_beaten or frame.since_stroke_s < wait_s
         in_tune = self.marks.add(target, verdict, cents / needle.band_cents, may_beat=may_beat)
-        if aim.is_piano and aim.heard and needle.frames >= frames_in(KEY_HEARD_S):
-            self.piano.pitch.hear(aim.heard, hz)
-        if aim.is_piano and in_tune is not None:
+        if targets.is_piano and targets.heard and needle.frames >= frames_in(KEY_HEARD_S):
+            self.piano.pitch.hear(targets.heard, hz)
+        if targets.is_piano and in_tune is not None:
             self.piano.mark(target, in_tune=in_tune)
 
     def _hear_strings(self, frame: Frame) -> None:
         self._strums.add(frame)
         if not frame.is_chord:
             return
-        strings, band_cents = self.aim.strings, self.needle.band_cents
+        strings, band_cents = self.targets.strings, self.needle.band_cents
         beating = strum.beating_courses(strings, frame.string_frequency)
         for string, hz in zip(strings, frame.string_frequency, strict=False):
             if hz > 0 and abs(cents := self.scale.cents(hz, string)) <= OPEN_CENTS and not self._is_drone(hz):

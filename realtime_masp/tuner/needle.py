@@ -11,10 +11,10 @@ from realtime_masp.notes.frame import Frame, frames_in
 from realtime_masp.notes.held import HeldNote, RecentSamples
 from realtime_masp.notes.verdict import decimals_for, is_in_doubt
 from realtime_masp.settings.config import Config
-from realtime_masp.tuner.aim import Aim
 from realtime_masp.tuner.reading import Judgement, Reading, has_ended, judge, strength_after
 from realtime_masp.tuner.stiffness import Stiffness
 from realtime_masp.tuner.strobe import Strobe
+from realtime_masp.tuner.targets import TargetChooser
 
 SETTLED_S = 0.35  # also keeps a note on the edge of the band from flashing the screen more than twice a second
 
@@ -37,17 +37,17 @@ class NeedleListener:
         self._newest: deque[tuple[float, float]] = deque(maxlen=frames_in(DAMPED_S))  # doubt in cents, and Hz
         self.strobe.rest()
 
-    def configure(self, config: Config, scale: Scale, aim: Aim) -> None:
-        self._scale, self._aim, self._card_clock = scale, aim, 1 + config.tuning.clock_ppm / 1e6
+    def configure(self, config: Config, scale: Scale, targets: TargetChooser) -> None:
+        self._scale, self._targets, self._card_clock = scale, targets, 1 + config.tuning.clock_ppm / 1e6
         self.band_cents = in_tune_cents(config)
         self.decimals = decimals_for(self.band_cents)
         self._has_stiffness = chosen_instrument(config).kind == "plain"
         if self.note.hz:
-            aim.take(self.note.hz, is_onset=True)
+            targets.take(self.note.hz, is_onset=True)
 
     def add(self, frame: Frame, phases: NDArray[np.floating], amplitudes: NDArray[np.floating]) -> float | None:
         """Take the next frame, and return its cents if it has a reading."""
-        is_onset, before = self.note.add(frame), self._aim.target
+        is_onset, before = self.note.add(frame), self._targets.target
         if self.note.silent_frames or not (hz := self.note.hz):
             self.strobe.rest()
             return None
@@ -59,7 +59,7 @@ class NeedleListener:
         self._newest.append((self.note.doubt_cents, hz))
         if frame.beat_hz > 0:
             self.has_beaten, self._beat_hz, self._beat_until = True, frame.beat_hz, self.frames + frames_in(BEAT_S)
-        target = self._aim.take(hz, is_onset=is_onset)
+        target = self._targets.take(hz, is_onset=is_onset)
         if before is None or target.index != before.index:
             self.strobe.begin()
         if self._has_stiffness and not self.note.has_vibrato:
@@ -87,19 +87,19 @@ class NeedleListener:
         return judge(cents, self.band_cents, self.decimals, doubt_cents=doubt_cents, is_beating=is_beating)
 
     def reading(self, *, is_drone: bool) -> Reading | None:
-        note, aim, strength = self.note, self._aim, strength_after(self.note.silent_frames)
-        if not (note.hz and aim.target and aim.heard and strength):
+        note, targets, strength = self.note, self._targets, strength_after(self.note.silent_frames)
+        if not (note.hz and targets.target and targets.heard and strength):
             return None
         is_spoilt = note.silent_frames and is_in_doubt(note.doubt_cents, self.band_cents)
         doubt_cents, hz = min(self._newest) if is_spoilt else self._newest[-1]
-        cents = self._scale.cents(hz, aim.target)
+        cents = self._scale.cents(hz, targets.target)
         verdict = self._verdict(cents, doubt_cents)
         return Reading(
             hz,
-            aim.target,
+            targets.target,
             cents,
             verdict,
-            aim.heard,
+            targets.heard,
             is_settled=verdict == "in tune" and self._frames_in_tune >= frames_in(SETTLED_S),
             strength=strength,
             is_held=has_ended(note.silent_frames),
@@ -108,14 +108,14 @@ class NeedleListener:
             beat_hz=self.beat_hz,
             inharmonicity=self.stiffness.b if self._is_string and not note.vibrato else None,
             vibrato=note.vibrato,
-            fret=aim.fret,
+            fret=targets.fret,
         )
 
     @property
     def _is_string(self) -> bool:
         """Of an instrument that is not named, only the waveform can tell."""
-        return self._has_stiffness and (self.stiffness.is_sure or self._aim.is_piano or bool(self._aim.strings))
+        return self._has_stiffness and (self.stiffness.is_sure or self._targets.is_piano or bool(self._targets.strings))
 
     def _verdict(self, cents: float, doubt_cents: float) -> Judgement:
         """A fret is judged by its open string, and so not before that has been heard."""
-        return "unsure" if self._aim.fret and not self._aim.fret.open_hz else self.judge(cents, doubt_cents)
+        return "unsure" if self._targets.fret and not self._targets.fret.open_hz else self.judge(cents, doubt_cents)

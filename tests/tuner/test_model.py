@@ -15,7 +15,7 @@ def guitar(**tuner):
 
 
 def marked(bench):
-    return [string.name for string in bench.model.aim.strings if string.index in bench.model.marks.in_tune]
+    return [string.name for string in bench.model.targets.strings if string.index in bench.model.marks.in_tune]
 
 
 @pytest.mark.parametrize(

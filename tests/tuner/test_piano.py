@@ -89,9 +89,9 @@ def test_a_piano_60_cents_flat_is_followed_up_the_keyboard_as_each_key_is_raised
     ]
     readings = [strike(bench, note, cents, 0.45) for note, cents in [*strokes, (72, -70)]]  # and then its next string
     assert [(each.target.note, round(each.cents)) for each in readings] == [*strokes, (72, -70)]
-    sheet = bench.model.piano.sheet()
-    assert sheet.present_cents == pytest.approx({69: 0, 70: 0, 71: 0, 72: -70}, abs=0.3)
-    assert "about 64 cents flat" in sheet.advice
+    summary = bench.model.piano.summary()
+    assert summary.present_cents == pytest.approx({69: 0, 70: 0, 71: 0, 72: -70}, abs=0.3)
+    assert "about 64 cents flat" in summary.advice
 
 
 def test_one_lock_puts_right_a_piano_that_is_nearly_a_semitone_flat():
@@ -101,7 +101,7 @@ def test_one_lock_puts_right_a_piano_that_is_nearly_a_semitone_flat():
     strike(bench, 69, -88)
     bench.change({"tuner.lock": ""})
     assert [strike(bench, note, -92).target.note for note in (70, 57)] == [70, 57]
-    assert set(bench.model.piano.sheet().present_cents) == {57, 69, 70}
+    assert set(bench.model.piano.summary().present_cents) == {57, 69, 70}
 
 
 def test_a_key_that_rings_on_as_the_lock_moves_is_not_taken_for_the_next():
@@ -109,7 +109,7 @@ def test_a_key_that_rings_on_as_the_lock_moves_is_not_taken_for_the_next():
     bench.play(silence(0.1), note[: len(note) // 2])
     bench.change({"tuner.lock": "A#4"})
     bench.play(note[len(note) // 2 :])
-    assert list(bench.model.piano.sheet().present_cents) == [69]
+    assert list(bench.model.piano.summary().present_cents) == [69]
 
 
 @pytest.mark.parametrize(("note", "cents"), [(69, 25), (105, 40), (21, -30)])

@@ -30,7 +30,7 @@ def test_a_strum_shows_every_string_in_place_of_the_needle_and_marks_those_in_tu
     assert verdicts(strummed) == ["flat", "sharp", "in tune", "flat", "sharp", "in tune"]
     assert [part.cents for part in model.ensemble.parts] == pytest.approx(list(OFF_CENTS.values()), abs=1.5)
     assert (model.reading, model.ensemble.interval) == (None, None)
-    assert [string.name for string in model.aim.strings if string.index in model.marks.in_tune] == ["D3", "E4"]
+    assert [string.name for string in model.targets.strings if string.index in model.marks.in_tune] == ["D3", "E4"]
 
 
 def test_a_strum_is_held_then_goes(strummed):

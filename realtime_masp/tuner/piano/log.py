@@ -14,7 +14,7 @@ from realtime_masp.tuner.stiffness import Stiffness
 SUGGESTED_NOTES = (33, 45, 57, 69, 81)  # A1 to A5. Higher strings have too few partials to measure well
 
 
-class Sheet(NamedTuple):
+class Summary(NamedTuple):
     """All that the piano's panel shows."""
 
     curve: Piano | None
@@ -113,12 +113,12 @@ class PianoLog:
     def label(self, note: int) -> str:
         return str(self._scale.spell(note).engraved())
 
-    def sheet(self) -> Sheet:
+    def summary(self) -> Summary:
         measured, in_force = self.work.measured, self._scale.piano
         is_unsaved = bool(measured) or self.is_measuring
         curve, problem = self._fit() if is_unsaved else (in_force, "")
         stretch, present = in_force.cents_by_note() if in_force else {}, self.pitch.cents_by_note(self.pitch.present_hz)
-        return Sheet(
+        return Summary(
             curve,
             is_unsaved,
             tuple(in_force.measurements() if in_force and not is_unsaved else measured),

@@ -32,7 +32,7 @@ _HZ_TICKS = (50, 60, 70, 80, 100, 120, 140, 160, 180, 200, 225, 250, 300, 350, 4
 _PENS = (Pen("flat", 2.2), Pen("good", 3.4), Pen("sharp", 2.2), Pen("muted", 1.6))  # the last where nothing is due
 
 
-class Plot(PitchPlot):
+class PracticePlot(PitchPlot):
     def __init__(self, context: Context) -> None:
         tip = "Your pitch over the targets. A bar is as high as the band that counts as in tune"
         self.shown = Scene((55, 69))

@@ -13,7 +13,7 @@ from realtime_masp.practice.workflow.machine import Workflow
 from realtime_masp.practice.workflow.reviewing import Reviewing, ReviewingSpeech
 from realtime_masp.practice.workflow.states import Live, RangeTest, Recording, Singing
 from realtime_masp.ui.practice.headline import HeadlineDisplay, verdict_text
-from realtime_masp.ui.practice.plot import Plot
+from realtime_masp.ui.practice.plot import PracticePlot
 from realtime_masp.ui.practice.results import NotesTable, Places, SpeechTable, spoken_figures, spoken_results
 from realtime_masp.ui.practice.takes_panel import TakesPanel
 from realtime_masp.ui.practice.toolbar import Toolbar
@@ -40,7 +40,11 @@ class PracticeView(View):
         self._timer.timeout.connect(self._poll)
 
         play_note = partial(self._play, Reviewing.play_span)
-        self.toolbar, self.headline, self.plot = Toolbar(context, workflow), HeadlineDisplay(context), Plot(context)
+        self.toolbar, self.headline, self.plot = (
+            Toolbar(context, workflow),
+            HeadlineDisplay(context),
+            PracticePlot(context),
+        )
         self.notes, self.speech_table, self.takes = NotesTable(play_note), SpeechTable(), TakesPanel(context, workflow)
         self.places = Places(play_note, self._play_or_stop, workflow.loop)
         self.plot.clicked.connect(lambda time_s, _: self._play(Reviewing.play_at, time_s))

@@ -7,7 +7,7 @@ from PyQt6.QtWidgets import QSizePolicy, QWidget
 from realtime_masp.music.notes import signed
 from realtime_masp.music.pianos import MAX_NAME_LENGTH, piano_is_saved, saved_pianos
 from realtime_masp.music.stretch import KEYS
-from realtime_masp.tuner.piano.log import PianoLog, Sheet
+from realtime_masp.tuner.piano.log import PianoLog, Summary
 from realtime_masp.ui.view import Context
 from realtime_masp.ui.widgets.controls import Button, Choice, TextBox, Toggle, label, work
 from realtime_masp.ui.widgets.dialogs import ask_for_name, confirm
@@ -31,22 +31,22 @@ class CurvePlot(Plot):
         for item in (self._zero, self.curve, self._dots, self.keys):
             self.addItem(item)
 
-    def show_sheet(self, sheet: Sheet) -> None:
-        theme, present = self.context.theme, sheet.present_cents
-        cents = sheet.curve.cents_by_note() if sheet.curve else {}
-        style = Qt.PenStyle.DashLine if sheet.is_unsaved else Qt.PenStyle.SolidLine
+    def show_summary(self, summary: Summary) -> None:
+        theme, present = self.context.theme, summary.present_cents
+        cents = summary.curve.cents_by_note() if summary.curve else {}
+        style = Qt.PenStyle.DashLine if summary.is_unsaved else Qt.PenStyle.SolidLine
         self.curve.setData(
             list(cents), list(cents.values()), pen=pg.mkPen(theme.accent, width=self.em / 5, style=style)
         )
-        dots = [cents.get(note, 0) for note in sheet.measured]
-        self._dots.setData(list(sheet.measured), dots, brush=theme.accent, size=0.7 * self.em)
+        dots = [cents.get(note, 0) for note in summary.measured]
+        self._dots.setData(list(summary.measured), dots, brush=theme.accent, size=0.7 * self.em)
         self.keys.setData(list(present), list(present.values()), brush=theme.text, size=0.8 * self.em)
         self._zero.setPen(theme.faint)
         shown = [-20, 30, *cents.values(), *present.values()]
         self.setYRange(min(shown), max(shown), padding=0.06)
         self.rename_axes()
         self.set_title(
-            ("Unsaved stretch" if sheet.is_unsaved else "Stretch") + " and × keys" * bool(present) + ", cents"
+            ("Unsaved stretch" if summary.is_unsaved else "Stretch") + " and × keys" * bool(present) + ", cents"
         )
 
 
@@ -54,7 +54,7 @@ class PianoPanel(QWidget):
     def __init__(self, context: Context, log: PianoLog) -> None:
         super().__init__()
         self._context, self._log = context, log
-        self._sheet: Sheet | None = None
+        self._summary: Summary | None = None
         self._replacing = ""  # the name that the user has been warned about
 
         self.choice = Choice("Stretch curve", "The saved piano whose curve bends the targets.", (), self._use)
@@ -89,22 +89,22 @@ class PianoPanel(QWidget):
         names = dict.fromkeys(filter(None, [*saved_pianos(), in_use]))
         self.choice.set_options([("No stretch", ""), *((name, name) for name in names)])
         self.choice.show_value(in_use)
-        self.plot.show_sheet(self._log.sheet())
+        self.plot.show_summary(self._log.summary())
         self.refresh()
 
     def refresh(self) -> None:
-        log, sheet, before = self._log, self._log.sheet(), self._sheet
-        self.unmark.setEnabled(bool(log.work.ticks(log.curve_name) or sheet.present_cents))
+        log, summary, before = self._log, self._log.summary(), self._summary
+        self.unmark.setEnabled(bool(log.work.ticks(log.curve_name) or summary.present_cents))
         self.measure.show_value(log.is_measuring)
         self.overpull.show_value(log.pitch.is_overpulling)
-        if sheet == before or not self.isVisible():
+        if summary == before or not self.isVisible():
             return
-        self._sheet = sheet
-        self.advice.setText(sheet.advice)
-        self.plot.show_sheet(sheet)
+        self._summary = summary
+        self.advice.setText(summary.advice)
+        self.plot.show_summary(summary)
         self.undo.setEnabled(bool(log.work.measured))
-        self.save.setEnabled(sheet.is_unsaved and sheet.curve is not None)
-        if self.save.isEnabled() and not (before and before.measured == sheet.measured):
+        self.save.setEnabled(summary.is_unsaved and summary.curve is not None)
+        if self.save.isEnabled() and not (before and before.measured == summary.measured):
             work(self.name)  # the name comes next, and its letters must not be taken for keys
 
     def _name_button(self) -> None:

@@ -98,7 +98,7 @@ class TunerView(View):
         self.needle.show_reading(reading)
         self.strobe.show_reading(reading)
         current = reading and (reading.fret.string if reading.fret else reading.target)
-        self.strings.show_state(self.model.marks.in_tune, current, self.model.aim.lock)
+        self.strings.show_state(self.model.marks.in_tune, current, self.model.targets.lock)
         self.announcer.say(display.speech)
         try:
             self.controls.follow_display(display, paused=self.context.paused)
@@ -110,12 +110,12 @@ class TunerView(View):
     def _show_records(self, display: Display) -> None:
         """What changes slowly."""
         model, reading = self.model, display.reading
-        is_overpulling = model.aim.is_piano and model.piano.pitch.is_overpulling
+        is_overpulling = model.targets.is_piano and model.piano.pitch.is_overpulling
         tuning = wording.describe_scale(model.config, model.scale, is_overpulling=is_overpulling)
         self.captions.show_value((tuning, wording.describe_note(reading)))
-        if model.aim.is_piano:
-            current = model.aim.lock or (reading.target if reading else None)
-            measured = set(model.piano.sheet().measured)
+        if model.targets.is_piano:
+            current = model.targets.lock or (reading.target if reading else None)
+            measured = set(model.piano.summary().measured)
             self.keyboard.show_value(Keys(model.piano.tuned, measured, current.note if current else None))
         for each in (self.notes_panel, self.piano_panel):
             if each.isVisible():
@@ -126,13 +126,13 @@ class TunerView(View):
         model, controls = self.model, self.controls
         self._feed.configure(self.context.config, self.context.tuner_scale)
         controls.follow_settings()
-        self.strings.show_strings(model.aim.strings)
-        self.keyboard.setVisible(model.aim.is_piano)
+        self.strings.show_strings(model.targets.strings)
+        self.keyboard.setVisible(model.targets.is_piano)
         self.strobe.setVisible(controls.offered.strobe)
         self._side.setVisible(controls.panel is not None)
         for name, each in self._panels.items():
             each.setVisible(name == controls.panel)
-        self.toolbar.show_config(model.aim.lock)
+        self.toolbar.show_config(model.targets.lock)
         self.tuning_panel.show_config()
         self.piano_panel.show_config()
         self.notes_panel.refresh()

@@ -7,7 +7,7 @@ from realtime_masp.practice.reference import TargetNote
 from realtime_masp.practice.trace import nearest_trace
 from realtime_masp.practice.workflow.scene import Note, Scene
 from realtime_masp.ui.practice.annotations import Lyrics
-from realtime_masp.ui.practice.plot import Plot
+from realtime_masp.ui.practice.plot import PracticePlot
 from realtime_masp.ui.theme import DARK
 from tests.practice.songs import SCALE
 from tests.ui.user import pixels
@@ -27,7 +27,7 @@ def vibrato(start, stop):
 
 @pytest.mark.parametrize("is_waiting", [False, True])
 def test_scrolling_leaves_the_picture_that_is_drawn_at_once(make_context, qtbot, is_waiting):
-    plot = Plot(make_context())
+    plot = PracticePlot(make_context())
     melody = Scene((56, 64), None if is_waiting else vibrato, notes_of(["Be-", "lieve"] * 10, 1), marks=[(6, "Bar 2")])
     state = SimpleNamespace(
         scene=Scene((56, 64), vibrato) if is_waiting else melody, ahead=is_waiting and (melody, 0.0)

@@ -17,7 +17,7 @@ LEAP_CENTS = 100.0  # a peg moves a string by less from one reading to the next
 LOCKED_CENTS = (-150.0, 70.0)  # from a lock, within which a note is taken for the locked one. Strings go flat
 
 
-class Aim:
+class TargetChooser:
     """One set of settings. `take` gives it each reading of the held note."""
 
     def __init__(self, config: Config, scale: Scale, piano: PianoPitch) -> None:
