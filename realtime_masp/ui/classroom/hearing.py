@@ -47,7 +47,7 @@ class Hearing(NamedTuple):
 
     def bears_out(self, before: "Hearing") -> bool:
         """Whether both have something to name, and it is the same."""
-        then, now = (each.ensemble.tones_hz if each.ensemble else each.pitches_hz[:1] for each in (before, self))
+        then, now = (each.ensemble.tones_hz if each.ensemble else each.named_hz for each in (before, self))
         return len(then) == len(now) > 0 and np.abs(np.log2(then) - np.log2(now)).max() < SAME_PITCH_OCTAVES
 
     def with_masp(self, masp: NDArray[np.floating]) -> "Hearing":
