@@ -78,5 +78,6 @@ def test_a_saved_lesson_holds_the_sound_that_is_played(tmp_path):
 
 
 def test_a_lesson_that_cannot_be_saved_says_where(tmp_path):
+    (tmp_path / "no-such-folder").write_text("a file is in its way")
     with pytest.raises(UserError, match="no-such-folder"):
         write_wav(tmp_path / "no-such-folder" / "a.wav", DEMOS["melody"].score, 0.1)
