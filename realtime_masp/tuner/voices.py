@@ -7,6 +7,8 @@ from typing import NamedTuple
 import numpy as np
 
 from realtime_masp.live.history import History
+from realtime_masp.live.reading import Reading, voices_at
+from realtime_masp.music.notes import ratio_to_cents
 from realtime_masp.notes.centre import LOOK_BACK_FRAMES, centre_line
 from realtime_masp.notes.finder import SAME_SEMITONES
 from realtime_masp.notes.follower import LiveNote, NoteFollower
@@ -16,6 +18,7 @@ from realtime_masp.settings.analysis import MAX_VOICES
 HELD_S = 0.25  # a shorter note is passing, or is the room's echo of the last
 GAP_S = 0.15  # for so long, another's attack or consonant may hide a note
 CENTRE_S = 0.5  # a tone is its centre over so long
+LEFT_CENTS = 25.0  # a voice that is now so far from its tone is on its way to another
 SURE = 0.8  # mean confidence, below which a voice may be another's partial
 # Nearer than either, two voices are one note: a unison, or the side bands of a low vibrato.
 RESOLVED_HZ, UNISON_SHARE = 10.0, 0.03
@@ -88,6 +91,16 @@ class Voices:
         measures = frames.voice_frequency.tolist(), frames.voice_confidence.tolist(), frames.voice_level_db.tolist()
         for frame in zip(*measures, strict=True):
             self.add(*frame)
+
+    def sounding(self, history: History, end: int) -> dict[int, tuple[Reading, Tone | None]]:
+        """By column, each voice's pitch just before the frame `end`, and its tone unless it is passing or unsure."""
+        self.follow(history, end)
+        tones, found = self.tones_by_column(may_ring_on=False), {}
+        for column, now in voices_at(history, end).items():
+            tone = tones.get(column)
+            is_held = tone and tone.is_sure and abs(ratio_to_cents(now.hz / tone.hz)) < LEFT_CENTS
+            found[column] = now, tone if is_held and now.confidence >= SURE else None
+        return found
 
     def add(self, hz: list[float], confidence: list[float], level_db: list[float]) -> None:
         """Take one frame's columns."""

@@ -1,6 +1,5 @@
 """The panel beside the Monitor's plots: the note, and all that is known about it."""
 
-import numpy as np
 from PyQt6.QtWidgets import QFrame, QWidget
 
 from realtime_masp.dsp.frames import FRAME_RATE
@@ -8,7 +7,6 @@ from realtime_masp.live.history import History
 from realtime_masp.live.reading import Reading, harmonicity_at, partials_db, reading_at
 from realtime_masp.music.notes import ratio_to_cents
 from realtime_masp.music.scale import Scale, Target
-from realtime_masp.notes.centre import FEWEST_NOW_FRAMES, LOOK_BACK_FRAMES, NOW_FRAMES, centre_now
 from realtime_masp.notes.verdict import is_in_doubt
 from realtime_masp.tuner.voices import SURE, Tone, Voices
 from realtime_masp.ui.monitor import displays, listening
@@ -20,8 +18,6 @@ _DIGITS_FRAMES = FRAME_RATE // 5  # digits that change more than five times a se
 _READING_FRAMES = 8  # between two looks for a new note
 _HOLD_FRAMES = 2 * FRAME_RATE  # a note stays, dimmed, for a glance after it has ended
 _LEAP_CENTS = 70  # another note is shown at once. Any less could be a waver about the border between two
-_LEFT_CENTS = 25  # a voice that is now so far from the tone that it held is on its way to another
-_ENDED_FRAMES = 4  # a voice that has been silent so long is no part of the next chord
 
 
 class Readout(QFrame):
@@ -97,22 +93,14 @@ class Readout(QFrame):
         self.voices.setHidden(not self._has_voices)
 
     def _show_voices(self, history: History, end: int) -> None:
-        frames, scale = history.read(end - LOOK_BACK_FRAMES, end), self._context.scale
-        self._held.follow(history, end)
-        tones, voices, confidences = self._held.tones_by_column(may_ring_on=False), [], []
-        for number, track in enumerate(frames.voice_frequency.T):
-            if np.isfinite(track[-_ENDED_FRAMES:]).any() and (hz := centre_now(track)) is not None:
-                confidences.append(float(np.nanmean(frames.voice_confidence[-NOW_FRAMES:, number])))
-                voices.append(_voice(number, hz, tones.get(number), scale, is_sure=confidences[-1] >= SURE))
+        heard, scale = self._held.sounding(history, end), self._context.scale
+        voices = [_voice(number, reading, tone, scale) for number, (reading, tone) in heard.items()]
         self.reading = self.target = None
         self.voices.show_value(tuple(sorted(voices, key=lambda voice: -voice.hz)))
         self.voices.setAccessibleDescription(", ".join(voice.name for voice in self.voices.shown) or "no voices")
-        values = frames.chord_harmonicity[-NOW_FRAMES:]
-        is_known = len(voices) > 1 and np.isfinite(values).sum() >= FEWEST_NOW_FRAMES
-        harmonicity = round(float(np.nanmean(values)), 2) if is_known else None
-        self.shares.show_value(
-            displays.Shares(harmonicity, round(min(confidences), 2) if voices else None, is_of_chord=True)
-        )
+        h = harmonicity_at(history, end, of_voices=True) if len(voices) > 1 else None
+        confidence = min((round(reading.confidence, 2) for reading, _ in heard.values()), default=None)
+        self.shares.show_value(displays.Shares(h and round(h, 2), confidence, is_of_chord=True))
 
     def _follow_note(self, history: History, end: int, *, at_once: bool) -> None:
         reading = self.reading = reading_at(history, end)
@@ -155,10 +143,9 @@ class Readout(QFrame):
         self.note.setAccessibleDescription(spoken)
 
 
-def _voice(number: int, hz: float, held: Tone | None, scale: Scale, *, is_sure: bool) -> displays.Voice:
-    """It has cents only as a tone that the Tuner would judge, and only while its pitch is still there."""
-    if not (is_sure and held and held.is_sure and abs(ratio_to_cents(hz / held.hz)) < _LEFT_CENTS):
-        return displays.Voice(number, scale.nearest(hz).label, hz, is_sure)
+def _voice(number: int, now: Reading, held: Tone | None, scale: Scale) -> displays.Voice:
+    if held is None:
+        return displays.Voice(number, scale.nearest(now.hz).label, now.hz, now.confidence >= SURE)
     target = scale.nearest(held.hz)
     doubt_cents = held.doubt_cents * is_in_doubt(held.doubt_cents, displays.IN_TUNE_CENTS)
     return displays.Voice(number, target.label, held.hz, True, scale.cents(held.hz, target), doubt_cents)
