@@ -4,6 +4,7 @@ A layer is anything that can be called with a `Sheet`. It is asked for one stret
 draws at a time must not depend on where the stretch begins. Pitches are MIDI numbers, with 440 Hz at 69.
 """
 
+import bisect
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
@@ -211,12 +212,12 @@ class Bar(NamedTuple):
     kind: Literal["target", "example", "missed"] = "target"
 
 
-@dataclass
 class Bars:
     """Notes to be sung, each as high as the band that counts as in tune."""
 
-    bars: Iterable[Bar]
-    band_cents: float
+    def __init__(self, bars: Iterable[Bar], band_cents: float) -> None:
+        self.bars, self.band_cents = sorted(bars), band_cents
+        self._longest_s = max((bar.end_s - bar.start_s for bar in self.bars), default=0)
 
     def rect(self, sheet: Sheet, bar: Bar) -> QRectF:
         half_px = max(sheet.y(bar.pitch) - sheet.y(bar.pitch + self.band_cents / 100), 2)
@@ -227,8 +228,9 @@ class Bars:
         painter, theme = sheet.painter, sheet.theme
         from_s, until_s = (frame / FRAME_RATE for frame in sheet.frames(margin_px=2))
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        for bar in self.bars:
-            if bar.end_s > from_s and bar.start_s < until_s:
+        first, stop = (bisect.bisect(self.bars, (time_s,)) for time_s in (from_s - self._longest_s, until_s))
+        for bar in self.bars[first:stop]:
+            if bar.end_s > from_s:
                 style = Qt.PenStyle.SolidLine if bar.kind == "target" else Qt.PenStyle.DashLine
                 ink = colour(theme.danger if bar.kind == "missed" else theme.muted, 0.8)
                 painter.setPen(QPen(ink, _OUTLINE_PX * max(sheet.zoom, 1), style))
