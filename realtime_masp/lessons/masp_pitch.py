@@ -4,7 +4,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
-from realtime_masp.lessons.spectrum import highest_peaks_hz, vertex
+from realtime_masp.dsp.spectrum.maxima import vertex
+from realtime_masp.lessons.spectrum import highest_peaks_hz
 
 SECOND_PITCH_SHARE = 0.5  # of the highest peak
 HARMONIC_CENTS = 50  # a peak this near a multiple or a fraction of the pitch is the pitch's own echo
@@ -31,9 +32,8 @@ def pitches_hz(frequencies: Values, masp: Values) -> tuple[float, ...]:
 def contour_hz(frequencies: Values, masp: Values) -> Values:
     """Each frame's highest peak, or NaN where that does not last. REACH_FRAMES at both ends are used up."""
     logs = np.log(masp.astype(np.float64) + 1e-300)
-    starts = logs.shape[1] * np.arange(len(logs))
-    with np.errstate(invalid="ignore", divide="ignore"):  # silence has no peak
-        bins = np.nan_to_num(vertex(logs.ravel(), starts + 1 + logs[:, 1:-1].argmax(axis=1)) - starts)
+    frames, tops = np.arange(len(logs)), 1 + logs[:, 1:-1].argmax(axis=1)
+    bins = tops + vertex(logs[frames, tops - 1], logs[frames, tops], logs[frames, tops + 1])
     octaves = np.interp(bins, np.arange(len(frequencies)), np.log2(frequencies))
     around, octaves = sliding_window_view(octaves, 2 * REACH_FRAMES + 1), octaves[REACH_FRAMES:-REACH_FRAMES]
     agrees = np.abs(around - octaves[:, None]) < SAME_PITCH_OCTAVES

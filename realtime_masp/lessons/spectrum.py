@@ -5,6 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from realtime_masp.dsp.spectrum.maxima import peaks_of
+
 WINDOW_S = 0.17  # parts the harmonics of 40 Hz, and is short enough to follow a melody
 DEPTH_DB = 36  # a peak further under the strongest is not counted as a partial
 PROMINENCE_DB = 20  # over the median of the spectrum; the peaks of white noise stay under 14
@@ -31,20 +33,13 @@ def measure_partials(samples: NDArray[np.floating], rate: float) -> Peaks:
     first, last = (round(hz * size / rate) for hz in BAND_HZ)
     db = 20 * np.log10(magnitude[first:last] + 1e-12)
     floor_db = max(db.max() - DEPTH_DB, np.median(db) + PROMINENCE_DB, 20 * np.log10(QUIETEST))
-    found = 1 + np.flatnonzero((db[1:-1] > db[:-2]) & (db[1:-1] >= db[2:]) & (db[1:-1] > floor_db))
-    found = np.sort(found[np.argsort(-db[found])[:MOST_PARTIALS]])
-    return Peaks((first + vertex(db, found)) * rate / size, 10 ** (db[found] / 20))
-
-
-def vertex(values: NDArray[np.float64], peaks: NDArray[np.intp]) -> NDArray[np.float64]:
-    """Where each peak's top lies between the samples, by a parabola through three of them."""
-    left, top, right = values[peaks - 1], values[peaks], values[peaks + 1]
-    return peaks + (left - right) / (2 * (left - 2 * top + right))
+    places, heights_db = peaks_of(db)
+    highest = np.argsort(-heights_db)[:MOST_PARTIALS]
+    found = np.sort(highest[heights_db[highest] > floor_db])
+    return Peaks((first + places[found]) * rate / size, 10 ** (heights_db[found] / 20))
 
 
 def highest_peaks_hz(frequencies: NDArray[np.floating], spectrum: NDArray[np.floating]) -> NDArray[np.float64]:
     """The peaks of a spectrum on a logarithmic axis, highest first."""
-    values = np.log(spectrum.astype(np.float64) + 1e-300)
-    found = 1 + np.flatnonzero((values[1:-1] > values[:-2]) & (values[1:-1] >= values[2:]))
-    places = vertex(values, found[np.argsort(-values[found])])
-    return np.exp(np.interp(places, np.arange(len(frequencies)), np.log(frequencies)))
+    places, heights = peaks_of(np.log(spectrum.astype(np.float64) + 1e-300))
+    return np.exp(np.interp(places[np.argsort(-heights)], np.arange(len(frequencies)), np.log(frequencies)))

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from realtime_masp.dsp.frames import FRAME_RATE
+from realtime_masp.dsp.spectrum.maxima import peaks_of
 from realtime_masp.music.notes import ratio_to_cents
 from realtime_masp.notes.frame import Frame, frames_in
 from realtime_masp.notes.held import RecentSamples
@@ -19,7 +20,7 @@ REMEASURED_EVERY_S, SPAN_S = 0.4, 1.2
 MAX_DRIFT_CENTS = 1.5  # between the halves of the span. More is a turning peg, which smears the partials
 MOST_PARTIALS, FEWEST_PARTIALS = 24, 3
 HIGHEST_HZ = 8000.0
-PROMINENCE = 6.0  # of a partial over the median of the spectrum around it
+PROMINENCE_DB = 15.5  # of a partial over the median of the spectrum around it
 RANGE_DB = 60.0  # below the strongest partial
 MAX_MISFIT_CENTS = 3.0  # beyond this, the sound is no string
 _REACH = 0.12  # of the spacing, either side of where a partial is expected
@@ -57,8 +58,8 @@ class Stiffness:
 def b_in_samples(samples: NDArray[np.floating], rate: int, hz: float) -> float | None:
     """Climbs the partials of a note at about `hz`, looking for each where those below it say that it should be."""
     size = 1 << len(samples).bit_length()
-    spectrum, bin_hz = np.abs(np.fft.rfft(samples * np.hanning(len(samples)), size)) + 1e-30, rate / size
-    faintest = spectrum.max() * 10 ** (-RANGE_DB / 20)
+    db = 20 * np.log10(np.abs(np.fft.rfft(samples * np.hanning(len(samples)), size)) + 1e-30)
+    (places, heights_db), bin_hz, faintest_db = peaks_of(db), rate / size, db.max() - RANGE_DB
     found: dict[int, float] = {}
     square_hz, b = hz * hz, 0.0
     for k in range(1, MOST_PARTIALS + 1):
@@ -66,10 +67,9 @@ def b_in_samples(samples: NDArray[np.floating], rate: int, hz: float) -> float |
         if expected_hz + hz / 2 > min(HIGHEST_HZ, rate / 2):
             break
         low, start, stop, high = (round((expected_hz + hz * side) / bin_hz) for side in (-0.5, -_REACH, _REACH, 0.5))
-        peak = start + int(spectrum[start : stop + 1].argmax())
-        if start < peak < stop and spectrum[peak] > max(faintest, PROMINENCE * np.median(spectrum[low:high])):
-            below, top, above = np.log(spectrum[peak - 1 : peak + 2])
-            found[k] = (peak + (above - below) / (4 * top - 2 * below - 2 * above)) * bin_hz
+        near = slice(*np.searchsorted(places, [start, stop]))
+        if heights_db[near].max(initial=-np.inf) > max(faintest_db, np.median(db[low:high]) + PROMINENCE_DB):
+            found[k] = places[near][heights_db[near].argmax()] * bin_hz
             if len(found) > 1:
                 square_hz, b = _fit(found)
     if len(found) < FEWEST_PARTIALS:

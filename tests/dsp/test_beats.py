@@ -86,3 +86,8 @@ def test_the_beat_ends_when_one_string_is_muted():
     assert frames.beat_hz[190] > 0
     assert np.isnan(frames.beat_hz[between(frames, 2.8)]).all()
     assert frames.doubt_cents[-1] < 0.1
+
+
+def test_a_unison_that_leaps_an_octave_is_read_at_its_new_note():
+    frames = track(np.concatenate([reeds(220, 10)[0], reeds(440, 10)[0]]))
+    assert np.abs(cents(frames.steady_frequency[between(frames, 2.6)], 440)).max() < 6

@@ -122,3 +122,23 @@ def test_a_partial_that_the_body_pulls_does_not_move_the_reading(hz, pulled, by_
 def test_a_note_slurred_up_an_octave_is_read_as_itself():
     frames = track(np.concatenate([tone(sawtooth(220)), tone(sawtooth(440))]))
     assert errors_cents(frames, 440, 1.4).max() < 0.1
+
+
+@pytest.mark.parametrize("hz", [200, 240, 300])
+def test_a_faint_tone_at_a_higher_harmonic_of_the_mains_is_read_though_the_stream_begins_with_it(hz):
+    assert errors_cents(track(tone(sawtooth(hz), 2, rms=0.005)), hz, 0.5).max() < 0.1
+
+
+def test_a_note_that_rings_on_under_a_louder_remark_is_read_again_after_it():
+    sound, t = pluck(196, 3, decay=0.7), np.linspace(0, 1, RATE // 4)
+    sound[RATE : RATE + len(t)] += 2 * moving_tone(150 * 2 ** (-0.3 * t)) * np.sin(np.pi * t)
+    assert errors_cents(track(sound), 196, 2).max() < 1
+
+
+@pytest.mark.parametrize("mains_hz", [50, 60])
+@pytest.mark.parametrize("hz", [82.4, 110, 146.8, 196])
+def test_a_string_that_is_damped_in_a_buzz_is_not_read_as_the_buzz(hz, mains_hz):
+    damped = pluck(hz, 2, decay=1) * np.exp(-25 * np.clip(np.arange(2 * RATE) / RATE - 1, 0, None))
+    frames = track(np.concatenate([np.zeros(RATE), damped]) + tone(sawtooth(mains_hz), 3, rms=0.003))
+    assert errors_cents(frames, hz, 1.3, 1.9).max() < 2
+    assert not np.any(np.abs(cents(frames.steady_frequency, hz)) > 10)

@@ -6,26 +6,24 @@ dies first. It is known by the mode a fifth above it, and by having nothing stro
 
 import numpy as np
 
-from realtime_masp.dsp.native.kernels import State, inner
-from realtime_masp.dsp.tuner.peaks import TONAL, best_peak
+from realtime_masp.dsp.native.kernels import State, kernel
+from realtime_masp.dsp.spectrum.peaks import nearest_peak
+from realtime_masp.dsp.tuner.strings import nearness
 
-FIFTH_CENTS, STRAY_CENTS = 675.0, 170.0  # on real drums that mode lies a little flat
-BELOW_CENTS, BELOW_SAY = 300.0, 8.0
-LEAST_MERIT = 0.1  # two modes at 20 dB below the strongest peak
+FIFTH, STRAY = 1.48, 0.145  # on real drums that mode lies a little flat
+BELOW, BELOW_SAY = 0.84, 8.0  # from three semitones down, so many times a peak's power speaks against it
 
 
-@inner
-def find_principal(peaks: State, low_cents: float, high_cents: float) -> tuple[float, float]:
-    """Its cents above 1 Hz, as the limits are, and its power; NaN and 0 for none."""
-    for i in range(peaks.count):
-        peaks.weight[i] = np.sqrt(np.sqrt(peaks.power[i]))
-    cents, power, most, lower, below = np.nan, 0.0, LEAST_MERIT, 0, 0.0
-    for i in range(peaks.count):
-        while peaks.cents[lower] < peaks.cents[i] - BELOW_CENTS:
-            lower, below = lower + 1, max(below, peaks.power[lower] * (peaks.prominence[lower] > TONAL))
-        if low_cents < peaks.cents[i] < high_cents:
-            fifth, fit = best_peak(peaks, peaks.cents[i] + FIFTH_CENTS, STRAY_CENTS)
-            merit = peaks.weight[i] * fit / (1 + BELOW_SAY * below)
-            if merit > most and max(peaks.prominence[i], peaks.prominence[fifth]) > TONAL:
-                cents, power, most = peaks.cents[i], peaks.power[i] * peaks.strongest, merit
-    return cents, power
+@kernel
+def find_principal(peaks: State, low_hz: float, high_hz: float) -> tuple[float, float]:
+    """Its Hz and its power; NaN and 0 for none."""
+    hz, power, most = np.nan, 0.0, 0.0
+    for i in range(nearest_peak(peaks, low_hz), min(nearest_peak(peaks, high_hz) + 1, peaks.count)):
+        fifth = below = 0.0
+        for j in range(nearest_peak(peaks, (FIFTH + STRAY) * peaks.hz[i]) + 1):
+            ratio, size = peaks.hz[j] / peaks.hz[i], 2.0 ** ((peaks.height[j] - peaks.top) / 4)
+            fifth, below = max(fifth, size * nearness((ratio - FIFTH) / STRAY)), max(below, size**4 * (ratio < BELOW))
+        merit = 2.0 ** ((peaks.height[i] - peaks.top) / 4) * fifth / (1 + BELOW_SAY * below)
+        if merit > most and low_hz < peaks.hz[i] < high_hz:
+            hz, power, most = peaks.hz[i], 2.0 ** peaks.height[i], merit
+    return hz, power

@@ -13,14 +13,13 @@ from realtime_masp.dsp.native.simd import (
     largest,
     load,
     smaller,
-    splat,
     store,
     total,
     where_positive,
 )
 from realtime_masp.dsp.native.vector_math import first_lanes
-from realtime_masp.dsp.spectrum.probe import HIGHEST_HZ, probe
-from realtime_masp.dsp.tuner.onsets import TOP_HZ
+from realtime_masp.dsp.spectrum.probe import HIGHEST_HZ, PROBE, probe
+from realtime_masp.dsp.tuner.envelope import TOP_HZ
 from realtime_masp.dsp.tuner.series import VECTOR, numbers
 
 KEPT = 512  # frames
@@ -42,6 +41,7 @@ _MOST_STRAY = np.minimum(0.03 * np.arange(1, LANES + 1) ** 2, 0.35).astype(np.fl
 _MULTIPLES = np.add.outer([1, 0.5], np.arange(PARTIALS)).astype(np.float32).ravel()
 
 PHASES = layout(
+    probes=PROBE,
     # For each frame, the partials' weights times their detunings, which are Hz / (k anchor_hz) - 1; then the weights.
     detunings=("f4", (KEPT + 1, LANES)),
     powers=("f4", (KEPT, LANES)),
@@ -63,10 +63,6 @@ PHASES = layout(
     is_heard=VECTOR,
     heard=VECTOR,  # for how many frames it has been
 )
-
-
-def design(state: State) -> None:
-    state["background"][LANES:] = 1e20
 
 
 @inner
@@ -126,18 +122,16 @@ def _turn_partials(state: State, probes: State, elapsed_s: float, trough: float)
 
 
 @inner
-def follow_phases(
-    state: State, probes: State, pyramid: State, pitch_hz: float, is_new_note: bool, is_unison: bool
-) -> None:
+def follow_phases(state: State, pyramid: State, pitch_hz: float, is_new_note: bool, is_unison: bool) -> None:
     if is_new_note:
         state.unbroken, state.pitch_hz = 0, pitch_hz
         state.anchor_hz = np.rint(pitch_hz * 1024 / FRAME_RATE) * FRAME_RATE / 1024  # whose turn is exact in float32
-        store(state.strays, 0, splat(0.0))
+        state.strays[:], state.background[LANES:] = 0.0, 1e20
     # A long window lies behind the frame, and so must its pitch. A frame's jitter would leak like a new pluck's splash.
     # In a unison the tracker's pitch swings with the beat, and the tones do not.
     rate = USUAL_RATE if is_unison else 1 / (1 + max(-state.middle_s, 0.0) * FRAME_RATE)
     state.pitch_hz += (pitch_hz - state.pitch_hz) * rate
-    hz = state.pitch_hz
+    hz, probes = state.pitch_hz, state.probes
     # With four periods, the points halfway between partials hear only noise.
     periods = max(4, int(hz * SHORTEST_WINDOW_S + 0.5), min(PERIODS, int(hz * LONGEST_WINDOW_S)))
     store(probes.hz, 0, (load(_MULTIPLES, 0) + load(state.strays, 0)) * hz)

@@ -1,15 +1,19 @@
-"""What each stroke set ringing: open strings, or a kettledrum. Only an instrument that has either pays for this."""
+"""What each stroke set ringing: open strings, or a kettledrum. Only an instrument that has either pays for this.
+
+Each look is one FFT of the sound since the last attack. A second of it parts strings that the tracker hears as one.
+"""
 
 import numpy as np
 
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.dsp.native.kernels import Floats, State, inner, layout
-from realtime_masp.dsp.tuner import peaks, strings
-from realtime_masp.dsp.tuner.envelope import ENVELOPE, follow_envelope, may_be_old_hum
+from realtime_masp.dsp.native.simd import LANES
+from realtime_masp.dsp.spectrum.fft import MAX_SIZE
+from realtime_masp.dsp.spectrum.peaks import PEAKS, WORK, pick_peaks, take_spectrum
+from realtime_masp.dsp.spectrum.pyramid import RATES
+from realtime_masp.dsp.spectrum.resampler import HOP
+from realtime_masp.dsp.tuner import envelope, strings
 from realtime_masp.dsp.tuner.kettledrum import find_principal
-from realtime_masp.dsp.tuner.onsets import has_risen, is_attack, lowest_partial
-from realtime_masp.dsp.tuner.peaks import PEAKS, find_long_peaks, keep_samples
-from realtime_masp.dsp.tuner.strings import STRINGS, find_strings
 from realtime_masp.music.instruments import chosen_instrument, pitch_range_hz
 from realtime_masp.music.notes import note_to_hz, parse_note
 from realtime_masp.settings.config import Config
@@ -19,117 +23,107 @@ from realtime_masp.settings.tuning import MAX_STRINGS
 FIRST_LOOK, NEXT_LOOK, LATEST_LOOK = 28, 21, 60
 # The longest window. Bowed strings do not keep their pitch, and lie far enough apart for a short one.
 PLUCKED_FRAMES, DRUM_FRAMES, BOWED_PERIODS = 120, 60, 40
-AGREED_CENTS = 25.0  # a reading is shown once two looks running give it
+TOP_PERIOD = 12.0  # in samples, at the least, which keeps four partials of the highest note
+PROMINENCE = 4.0  # log2 of power, which hardly a peak of noise has
 TOGETHER = 0.55  # of the loudest string's amplitude, for the others to make a chord with it. A pluck stirs them less
-MEANT = 0.1  # of the strongest peak's power. Beside a fainter open string, the note played may be a stopped one
 SILENCED = 10**-2.5  # of the power over the window
 
 # A source is an open string, or the drum.
 STROKES = layout(
+    samples=("f4", 2 * MAX_SIZE),  # a ring, twice over, so that any window lies in one piece
+    work=WORK,
     peaks=PEAKS,
-    strings=STRINGS,
-    envelopes=(ENVELOPE, MAX_STRINGS),
+    strings=strings.STRINGS,
+    envelopes=(envelope.ENVELOPE, MAX_STRINGS),
     sources="i8",
     is_bowed="?",
     is_drum="?",
-    low_cents="f8",  # above 1 Hz, like all cents here
-    high_cents="f8",
+    range_hz=("f8", 2),
+    level="i8",  # of the pyramid
     longest="i8",
+    written="i8",
     since_attack="i8",
     since_look="i8",
     power="f8",  # of the whole sound, at the last look
-    last_cents=("f8", MAX_STRINGS),  # by the last look that found it
-    # The results.
+    loudest="f8",  # amplitude, of the sources of the last stroke
+    last_hz=("f8", MAX_STRINGS),  # by the last look that found it
     hz=("f8", MAX_STRINGS),
     is_chord="?",
-    lone_hz="f8",  # of the string that was struck alone; else NaN
 )
 
 
 def design(state: State, config: Config) -> None:
-    instrument, (low_hz, high_hz) = chosen_instrument(config), pitch_range_hz(config)
+    instrument, state["range_hz"], state["hz"] = chosen_instrument(config), pitch_range_hz(config), np.nan
     open_hz = np.array([note_to_hz(parse_note(note), config.tuning.a4_hz) for note in instrument.strings])
     state["is_drum"], state["is_bowed"] = instrument.kind == "kettledrum", instrument.pure_fifths and len(open_hz)
-    state["sources"] = 1 if state["is_drum"] else len(open_hz)
-    state["hz"] = state["lone_hz"] = state["last_cents"] = np.nan
-    state["low_cents"], state["high_cents"] = 1200 * np.log2([low_hz, high_hz])
-    state["longest"] = DRUM_FRAMES if state["is_drum"] else PLUCKED_FRAMES
+    state["sources"], state["longest"] = (1, DRUM_FRAMES) if state["is_drum"] else (len(open_hz), PLUCKED_FRAMES)
     if state["is_bowed"]:
         state["longest"] = min(BOWED_PERIODS * FRAME_RATE / open_hz.min(), PLUCKED_FRAMES)
-    peaks.design(state["peaks"], low_hz, max(open_hz, default=high_hz))
+    state["level"] = np.count_nonzero(TOP_PERIOD * max(open_hz, default=state["range_hz"][1]) <= RATES[1:])
     strings.design(state["strings"], open_hz)
 
 
 @inner
 def _find_sources(state: State) -> None:
-    if not state.is_drum:
-        find_strings(state.strings, state.peaks)
-        return
-    # A stroke keeps the mode that it first showed: on an uneven head the principal is a pair, which fade unequally.
-    low, high = state.low_cents, state.high_cents
-    if state.lone_hz > 0:
-        low = 1200 * np.log2(state.lone_hz) - AGREED_CENTS
-        high = low + 2 * AGREED_CENTS
-    state.strings.cents[0], state.strings.power[0] = find_principal(state.peaks, low, high)
-
-
-@inner
-def _follow_source(state: State, onsets: State, spectrum: Floats, source: int) -> bool:
-    """Set its reading, and say whether it is played and still sounds."""
-    found, envelope = state.strings, state.envelopes[source]
-    cents, power = found.cents[source], found.power[source]
-    hz = 2 ** ((cents if cents > 0 else found.open_cents[source]) / 1200)
-    _, place = lowest_partial(onsets, spectrum, hz)
-    is_new = power > 0 and has_risen(onsets, spectrum, place) and not may_be_old_hum(onsets, hz, state.power)
-    # One that this look missed may ring on, and is not struck anew when it is found again.
-    mean_square = power / 2 if power else min(envelope.mean, spectrum[place])
-    follow_envelope(envelope, hz, mean_square, is_new, state.since_look)
-    sounds = envelope.is_played and 0 < SILENCED * power < spectrum[place]
-    state.hz[source] = hz if sounds and abs(cents - state.last_cents[source]) < AGREED_CENTS else np.nan
-    if sounds and cents > 0:
-        state.last_cents[source] = cents
-    return bool(sounds)
-
-
-@inner
-def _follow_sources(state: State, onsets: State, spectrum: Floats) -> None:
-    found = state.strings
-    hardest, loudest, together, last_note = 0, 0.0, 0.0, 0.0
-    for source in found.order[: state.sources]:
-        sounds, envelope = _follow_source(state, onsets, spectrum, source), state.envelopes[source]
-        is_of_the_stroke = state.is_bowed or envelope.since_stroke <= state.since_attack
-        if sounds and is_of_the_stroke and found.open_cents[source] != last_note:  # a unison course is one note
-            amplitude = np.sqrt(found.power[source] / 2 if state.is_bowed else envelope.loudest)
-            together, last_note = together + amplitude, found.open_cents[source]
-            if amplitude > loudest:
-                hardest, loudest = source, amplitude
-    state.is_chord = together > (1 + TOGETHER) * loudest
-    for other in range(max(hardest - 1, 0), min(hardest + 2, state.sources)):  # a course is two notes, however uneven
-        is_octave = round(abs(found.open_cents[other] - found.open_cents[hardest])) == 1200
-        state.is_chord |= is_octave and loudest > 0 and state.hz[other] > 0
+    """A peak's prominence is taken clear of its own lobe, as the padding of a short window widens that."""
+    found, peaks, (low_hz, high_hz) = state.strings, state.peaks, state.range_hz
+    frames = min(max(state.since_attack, FIRST_LOOK), state.longest)
+    length = min(frames * (HOP >> state.level) // LANES * LANES, MAX_SIZE)
+    take_spectrum(peaks, state.work, state.samples[(state.written - length) % MAX_SIZE :], length, RATES[state.level])
+    pick_peaks(peaks, state.work, low_hz, PROMINENCE, max(4 * peaks.blur_hz, LANES * peaks.line_hz))
     if state.is_drum:
-        state.lone_hz = state.hz[0] if state.hz[0] > 0 else state.lone_hz
+        if state.hz[0] > 0:  # a stroke keeps its mode: on an uneven head the principal is a pair, which fade unequally
+            low_hz, high_hz = state.hz[0] - peaks.blur_hz / 2, state.hz[0] + peaks.blur_hz / 2
+        found.hz[0], found.power[0] = find_principal(peaks, low_hz, high_hz)
     else:
-        is_lone = loudest > 0 and not state.is_bowed and found.power[hardest] > MEANT * state.peaks.strongest
-        state.lone_hz = 2 ** (found.cents[hardest] / 1200) if is_lone else np.nan
+        strings.find_strings(found, peaks)
 
 
 @inner
-def follow_strokes(state: State, onsets: State, pyramid: State, spectrum: Floats, power: float) -> None:
-    keep_samples(state.peaks, pyramid)
-    state.since_attack += 1
-    state.since_look += 1
-    if is_attack(onsets) and not (state.is_bowed and state.is_chord):  # a fifth's beats pass for attacks
-        state.since_attack, state.lone_hz = 0, np.nan
-        if state.is_drum:
-            state.hz[0] = np.nan
-    if power < SILENCED * state.power:
-        state.lone_hz, state.is_chord = np.nan, False
-        for source in range(state.sources):
-            state.hz[source] = np.nan
+def _follow_source(state: State, history: State, spectrum: Floats, source: int) -> bool:
+    """Whether it is played and still sounds. It has a reading once two looks running agree."""
+    hz, power, own = state.strings.hz[source], state.strings.power[source], state.envelopes[source]
+    state.hz[source] = np.nan
+    if not hz > 0 or envelope.may_be_old_hum(history, hz, state.power):
+        return False
+    envelope.follow_envelope(own, history, spectrum, hz, power / 2, state.since_attack)
+    # It may take longer than the history lasts to part a string from those that were struck with it.
+    is_played = own.is_played or (state.loudest > 0 and not envelope.may_be_hum(hz, power))
+    if not (is_played and spectrum[envelope.lowest_partial(history, spectrum, hz)] > SILENCED * power):
+        return False
+    if abs(hz - state.last_hz[source]) < state.peaks.blur_hz:
+        state.hz[source] = hz
+    state.last_hz[source] = hz
+    return True
+
+
+@inner
+def _follow_sources(state: State, history: State, spectrum: Floats) -> None:
+    """And see whether the last stroke made a chord of them. An octave course is one, however uneven."""
+    open_hz, loudest, together, last_note, is_course = state.strings.open_hz, 0.0, 0.0, 0.0, False
+    for source in state.strings.order[: state.sources]:
+        sounds, own = _follow_source(state, history, spectrum, source), state.envelopes[source]
+        is_of_the_stroke = state.is_bowed or own.stroke >= history.frame - state.since_attack
+        if sounds and is_of_the_stroke and open_hz[source] != last_note:  # a unison course is one note
+            amplitude, last_note = np.sqrt(own.loudest), open_hz[source]
+            together, loudest = together + amplitude, max(loudest, amplitude)
+            for other in range(max(source - 1, 0), min(source + 2, state.sources)):
+                is_course |= np.rint(abs(12 * np.log2(state.hz[source] / state.hz[other]))) == 12
+    state.loudest, state.is_chord = loudest, is_course or together > (1 + TOGETHER) * loudest
+
+
+@inner
+def follow_strokes(state: State, history: State, pyramid: State, spectrum: Floats, power: float) -> None:
+    end = pyramid.end[state.level]
+    for sample in pyramid.samples[state.level, end - (HOP >> state.level) : end]:
+        state.samples[state.written] = state.samples[state.written + MAX_SIZE] = sample
+        state.written = (state.written + 1) % MAX_SIZE
+    state.since_attack, state.since_look = state.since_attack + 1, state.since_look + 1
+    if envelope.is_attack(history) and not (state.is_bowed and state.is_chord):  # a fifth's beats pass for attacks
+        state.since_attack = 0
+    if power < SILENCED * state.power or (state.is_drum and state.since_attack == 0):
+        state.hz[:], state.is_chord = np.nan, False
     if state.since_look >= (NEXT_LOOK if state.since_attack >= FIRST_LOOK else LATEST_LOOK):
-        state.power = power
-        find_long_peaks(state.peaks, min(max(state.since_attack, FIRST_LOOK), state.longest))
+        state.since_look, state.power = 0, power
         _find_sources(state)
-        _follow_sources(state, onsets, spectrum)
-        state.since_look = 0
+        _follow_sources(state, history, spectrum)

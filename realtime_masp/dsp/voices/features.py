@@ -4,8 +4,9 @@ import numpy as np
 
 from realtime_masp.dsp.native.kernels import Floats, State, inner, kernel
 from realtime_masp.dsp.native.simd import LANES, Vector, absolute, larger, load, smaller, splat, store
+from realtime_masp.dsp.spectrum.peaks import DEPTH
 from realtime_masp.dsp.voices.candidates import CANDIDATES, NONE, SAME_NOTE_OCTAVES
-from realtime_masp.dsp.voices.spectra import DEPTH, MEDIUM, SHORT_LINE_HZ, TOP_HZ, WINDOWS
+from realtime_masp.dsp.voices.spectra import MEDIUM, SHORT_LINE_HZ, TOP_HZ, WINDOWS
 
 # Where each spectrum is looked at, in multiples of the candidate: its harmonics, and those of a voice below it.
 HARMONICS = 12
