@@ -67,6 +67,22 @@ def modulated(rng: Random) -> Sound:
     return Sound(np.sin(carrier * turns + rng.uniform(0.8, 3) * np.sin(modulator * turns)), hz)
 
 
+def synthesised(rng: Random) -> Sound:
+    """A pulse, a synchronised or folded wave, ring modulation, a formant pulse or random steps. No stage has them."""
+    hz, cycle = _pitch(rng), np.arange(1024) / 1024
+    turns, (carrier, modulator) = 2 * np.pi * cycle, rng.choice([(2, 1), (3, 2), (4, 3), (5, 2), (6, 1), (5, 4)])
+    waves = (
+        cycle < rng.uniform(0.02, 0.5),
+        cycle * rng.uniform(1.3, 2.7) % 1,
+        np.sin(rng.uniform(2, 9) * np.sin(turns) + rng.choice([0, 0.5, 1])),
+        np.sin(carrier * turns) * signal.sawtooth(modulator * turns),
+        np.sin(rng.uniform(3, 9) * turns) * np.sin(turns / 2) ** 2,
+        rng.permutation([1, -1] * 8).repeat(64),
+    )
+    sizes = abs(np.fft.rfft(waves[rng.integers(len(waves))]))[1:21]
+    return Sound(_partials(rng, hz * np.arange(1, 21), sizes), hz)
+
+
 def above(rng: Random) -> Sound:
     """A whistle above the range."""
     hz = rng.uniform(4600, 9400)
@@ -113,7 +129,8 @@ KINDS: dict[str, Callable[[Random], Sound]] = {
     "pairs": lambda rng: _neighbours(rng, (2, 7), 2),
     "triples": lambda rng: _neighbours(rng, (2, 9), 3),
     "clusters": lambda rng: _neighbours(rng, (4, 13), rng.integers(5, 10)),
-    **{kind.__name__: kind for kind in (shifted, sparse, modulated, above, undertone, bagpipe, breathy, struck)},
+    **{kind.__name__: kind for kind in (shifted, sparse, modulated, synthesised)},
+    **{kind.__name__: kind for kind in (above, undertone, bagpipe, breathy, struck)},
 }
 
 

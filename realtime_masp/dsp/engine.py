@@ -113,7 +113,7 @@ def _choose_pitch(s: State, weights: Floats) -> tuple[float, float]:
         describe(s, 1 + skip.skipped)
         score(s.scorer, weights, s.features, s.pitch_memory, s.shortlist.count)
         remember(s.pitch_memory, 1 + skip.skipped)
-        choose(s.choice, s.scorer, s.pitch_memory)
+        choose(s.choice, s.scorer, s.pitch_memory, s.features)
     hz, confidence = skip.sure_hz if is_skipped else s.choice.hz, s.choice.confidence
     skip.skipped, skip.sure_hz = is_skipped, 0.0
     if s.loudness.power <= s.gate:

@@ -8,6 +8,8 @@ from hypothesis import strategies as st
 from benchmarks import generated
 from benchmarks.trackers import PRODUCT
 from realtime_masp import Config
+from realtime_masp.dsp.pitch import scorer, scorer_shape
+from realtime_masp.dsp.pitch.feature_table import ROW
 from tests.tones import RATE, assert_reads, between, cents, sawtooth, tone, track, with_noise
 
 
@@ -28,6 +30,20 @@ def test_on_a_clear_steady_sound_the_scorer_gives_the_answer_of_the_papers_rule(
     sound = tone([(k * hz, size) for k, size in enumerate(sizes, lowest)], 0.6)
     by_masp = track(sound, config=Config(analysis={"rule": "highest-peak"})).frequency[-1]
     assert_reads(track(sound), by_masp, within_cents=2, start_s=0.25)
+
+
+@pytest.mark.parametrize("numbers", [(2, 5), (3, 5, 7), (2, 5, 7)])
+def test_not_even_a_scorer_that_wants_a_mere_partial_of_a_clear_sound_overrules_masp(numbers, monkeypatch):
+    weights = scorer.read_weights(scorer.WEIGHTS_FILE)
+    for name in scorer_shape.LAYERS:
+        weights[name][:] = 0
+    weights["encoder"][0, [ROW.level, -1]] = 1, 3  # the louder a candidate's first harmonic, the higher its score
+    weights["embedding"][0, 0] = weights["hidden"][0, 0] = 1
+    weights["output"][scorer_shape.SCORE, 0], weights["masp_weight"][0] = 3, 0
+    monkeypatch.setattr(scorer, "weights", lambda: scorer.packed(weights))
+    sound = tone([(k * 200, 1) for k in numbers])
+    assert_reads(track(sound), 200, within_cents=1, start_s=0.3)
+    assert np.nanmedian(track(with_noise(sound, -5)).frequency) > 300  # where the sound is not clear, it has its way
 
 
 @pytest.mark.parametrize("hz", [4600, 5274, 7040, 9000, 9400])
