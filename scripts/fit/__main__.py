@@ -6,7 +6,7 @@ os.environ["OMP_NUM_THREADS"] = os.environ["OPENBLAS_NUM_THREADS"] = "1"  # so t
 
 import argparse
 import shutil
-from functools import cache
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,13 +14,12 @@ from platformdirs import user_cache_path
 
 from realtime_masp.dsp.pitch import scorer
 from realtime_masp.dsp.pitch.feature_table import ROW, SIGNATURE
-from scripts.fit.examples import Examples
+from scripts.fit.examples import feature_scales, new_examples
 from scripts.fit.recordings import Corpus
-from scripts.fit.scenes import FINAL, HELD_OUT, WHOLE
 from scripts.fit.training import Weights, initial_weights, train
 
-# Each stage's name, its scenes, and its steps and highest learning rate. Each goes on from the one before.
-STAGES = (("held-out", HELD_OUT, 8000, 6e-3), ("whole", WHOLE, 26000, 4e-3), ("final", FINAL, 7000, 1.2e-3))
+# Each stage's name, and its steps and highest learning rate. The second goes on from the first.
+STAGES = (("held-out", 18000, 6e-3), ("whole", 40000, 4e-3))
 
 
 def without_height(weights: Weights) -> Weights:
@@ -35,8 +34,8 @@ def parse() -> argparse.Namespace:
     add("corpus", type=Path, help="a folder laid out as docs/tracker.md says")
     add("--install", action="store_true", help="write the result into the package")
     add("--seed", type=int, default=1)
-    add("--work", type=Path, default=work, help="keeps examples, checkpoints and results; empty it after any change")
-    add("--size", type=float, default=1.0, help="this share of the examples, which take 10 GB for each stage")
+    add("--work", type=Path, default=work, help="keeps checkpoints and results; empty it after any change")
+    add("--size", type=float, default=1.0, help="this share of the examples, which take 10 GB of memory")
     add("--length", type=float, default=1.0, help="this share of the steps, for a trial")
     add("--held-out", action="store_true", help="stop after the stage that leaves recordings out")
     add("--without-height", action="store_true", help="keep MASP's height from the scorer, to see what it is worth")
@@ -52,16 +51,17 @@ def parse() -> argparse.Namespace:
 
 def main() -> None:
     options = parse()
-    examples = Examples(options.work, cache(lambda hold_out: Corpus(options.corpus, hold_out=hold_out)), options.seed)
-    weights = initial_weights(options.seed) | examples.scales
+    seed, size = options.seed, options.size
+    scales = feature_scales(Corpus(options.corpus, hold_out=True), seed)
+    weights = initial_weights(seed) | scales
     weights = without_height(weights) if options.without_height else weights
-    folder = examples.folder / f"fit-{options.size:g}-{options.length:g}{'-without-height' * options.without_height}"
-    folder.mkdir(exist_ok=True)
-    for name, scenes, steps, rate in STAGES[: 1 if options.held_out else None]:
-        parts = [examples.of_scene(scene, options.size, hold_out=hold_out) for scene, hold_out in scenes]
+    folder = options.work / f"{seed}-{size:g}-{options.length:g}{'-without-height' * options.without_height}"
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, steps, rate in STAGES[: 1 if options.held_out else None]:
+        examples = partial(new_examples, Corpus(options.corpus, hold_out=name == "held-out"), scales, seed, size)
         result = folder / f"{name}.npz"
         steps, checkpoint = max(1, round(steps * options.length)), result.with_suffix(".checkpoint")
-        weights = train(weights, parts, steps=steps, rate=rate, seed=options.seed, checkpoint=checkpoint)
+        weights = train(weights, examples, steps=steps, rate=rate, seed=seed, checkpoint=checkpoint)
         np.savez(result, **weights, signature=SIGNATURE)
         print(result, flush=True)
     if options.install:

@@ -1,12 +1,7 @@
-"""Records what the tracker's own kernels measure in each frame of the scenes, and keeps that on disk."""
+"""Records what the tracker's own kernels measure in each frame of the scenes."""
 
-import hashlib
-import itertools
-import sys
 import zlib
-from collections.abc import Callable
 from functools import cache
-from pathlib import Path
 from unittest import mock
 
 import numba
@@ -18,18 +13,18 @@ from realtime_masp.dsp.engine import describe, take_hop, take_spectra
 from realtime_masp.dsp.native.kernels import OPTIONS, Floats
 from realtime_masp.dsp.pitch import scorer
 from realtime_masp.dsp.pitch.candidates import CANDIDATES
-from realtime_masp.dsp.pitch.feature_table import CANDIDATE_FEATURES, FRAME_FEATURES, SIGNATURE
+from realtime_masp.dsp.pitch.feature_table import CANDIDATE_FEATURES, FRAME_FEATURES
 from realtime_masp.dsp.pitch.scorer_shape import FEATURE_LIMIT
 from realtime_masp.dsp.spectrum import grid
 from realtime_masp.dsp.spectrum.pyramid import LOOK_AHEAD_HOPS
 from realtime_masp.dsp.spectrum.resampler import HOP, RATE, gather
 from scripts.fit import generated
 from scripts.fit.clip import Clip, log_uniform, unit, white
-from scripts.fit.example import EXAMPLE, Rows, Scales, stored
+from scripts.fit.example import Rows, Scales, stored
 from scripts.fit.recordings import Corpus
-from scripts.fit.scenes import SCENES, drawn
+from scripts.fit.scenes import HELD_OUT, SCENES, drawn
 
-FRAMES_PER_SHARE = 30000
+FRAMES_PER_SHARE = 3750  # in one round
 OTHER_SETTINGS = 0.07  # of the clips, so that the scorer still works when a user changes them
 
 
@@ -81,7 +76,7 @@ def measured(clip: Clip, variant: int = 0) -> tuple[Floats, Floats, Floats]:
     return candidates, frames, counts
 
 
-def _scales(corpus: Corpus, seed: int) -> Scales:
+def feature_scales(corpus: Corpus, seed: int) -> Scales:
     """Of notes, singing and tones, in more or less noise."""
     rng, some = np.random.default_rng(seed), []
     for _ in range(80):
@@ -100,35 +95,16 @@ def _scales(corpus: Corpus, seed: int) -> Scales:
     return {name: values.astype(np.float32) for name, values in scales.items()}
 
 
-class Examples:
-    """The examples of one seed and one table of features, which are made when first asked for."""
-
-    def __init__(self, work: Path, corpus: Callable[[bool], Corpus], seed: int) -> None:
-        self.folder = work / f"{hashlib.sha256(repr(SIGNATURE).encode()).hexdigest()[:8]}-seed-{seed}"
-        self.folder.mkdir(parents=True, exist_ok=True)
-        self._corpus, self._seed = corpus, seed
-        if not (self.folder / "scales.npz").exists():
-            np.savez(self.folder / "scales.npz", **_scales(corpus(True), seed))
-        self.scales: Scales = dict(np.load(self.folder / "scales.npz"))
-
-    def of_scene(self, name: str, size: float, *, hold_out: bool) -> Rows:
-        """Frames of clip after clip; `first` marks where each begins."""
-        frames = int(SCENES[name].share * size * FRAMES_PER_SHARE)
-        path = self.folder / f"{'part' if hold_out else 'whole'}-{name}-{frames}.npy"
-        if not path.exists():
-            print(f"making {frames} frames of {name}", file=sys.stderr, flush=True)
-            draft = path.with_suffix(".draft")
-            rows, done = np.zeros(frames, EXAMPLE), 0
-            for number in itertools.count():
-                rng = np.random.default_rng([self._seed, hold_out, zlib.crc32(name.encode()), number])
-                clip = drawn(rng, self._corpus(hold_out), SCENES[name])
-                variant = int(rng.integers(1, 60)) if rng.random() < OTHER_SETTINGS else 0
-                new = stored(clip, *measured(clip, variant), self.scales)[: frames - done]
-                rows[done : done + len(new)] = new
-                if (done := done + len(new)) == frames:
-                    break
-            rows["voice"] = SCENES[name].voice
-            with draft.open("wb") as file:
-                np.save(file, rows)
-            draft.replace(path)
-        return np.load(path, mmap_mode="r")
+def new_examples(corpus: Corpus, scales: Scales, seed: int, size: float, number: int) -> list[Rows]:
+    """The clips of one round: each scene's share of the frames, times `size`."""
+    clips = []
+    for name, scene in SCENES.items():
+        rng = np.random.default_rng([seed, corpus.hold_out, zlib.crc32(name.encode()), number])
+        wanted = 0.0 if corpus.hold_out and name in HELD_OUT else scene.share * size * FRAMES_PER_SHARE
+        while wanted > 0:
+            clip = drawn(rng, corpus, scene)
+            variant = int(rng.integers(1, 60)) if rng.random() < OTHER_SETTINGS else 0
+            clips.append(stored(clip, *measured(clip, variant), scales))
+            clips[-1]["voice"] = scene.voice
+            wanted -= len(clips[-1])
+    return clips

@@ -2,7 +2,8 @@
 
 import pickle
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import lru_cache
 from pathlib import Path
 
 import numpy as np
@@ -20,7 +21,10 @@ Weights = dict[str, Floats]
 STREAMS, FRAMES = 96, 32  # of a batch. Each stream walks on through the examples and keeps its memory.
 STALE_SHARE = 0.25  # of clips that start with the memory of another, as a new sound does in a long session
 NEGLIGIBLE = 0.15
-WARM_UP_STEPS, CHECKPOINT_STEPS = 100, 500
+WARM_UP_STEPS = 100
+# The frames of a held note are much alike, so the scorer would learn a fixed set of clips by heart. Each round of steps
+# gets new clips, and draws on those of the last few rounds.
+ROUND_STEPS, ROUNDS_KEPT = 1000, 6
 LARGEST_NORM = 1.0
 
 
@@ -59,14 +63,9 @@ class Gradients:
         }
 
 
-def _clips(parts: Sequence[Rows]) -> list[np.ndarray]:
-    """As bytes, which NumPy copies far faster than records."""
-    rows = (np.asarray(part).view(np.uint8).reshape(len(part), -1) for part in parts)
-    return [
-        clip
-        for each, part in zip(rows, parts, strict=True)
-        for clip in np.split(each, np.flatnonzero(part["first"])[1:])
-    ]
+def _as_bytes(clip: Rows) -> np.ndarray:
+    """Which NumPy copies far faster than records."""
+    return clip.view(np.uint8).reshape(len(clip), EXAMPLE.itemsize)
 
 
 class Descent:
@@ -77,26 +76,24 @@ class Descent:
         self._rng = np.random.default_rng(seed)
         self._optimisers = {name: Soap(weights[name].shape) for name in shape.LAYERS}
         self._streams = np.zeros(STREAMS, STREAM)
-        self._order: list[int] = []  # of the clips that are yet to come in this epoch
-        self._places = [(0, sys.maxsize)] * STREAMS  # each stream's clip, and its frame in that
+        self._ahead = [_as_bytes(np.zeros(0, EXAMPLE))] * STREAMS  # what is left of each stream's clip
 
-    def _batch(self, clips: Sequence[np.ndarray]) -> Rows:
+    def _batch(self, clips: Sequence[Rows]) -> Rows:
         taken = np.empty((STREAMS, FRAMES, EXAMPLE.itemsize), np.uint8)
-        for stream, (clip, start) in enumerate(self._places):
+        for stream, ahead in enumerate(self._ahead):
             done = 0
             while done < FRAMES:
-                if start >= len(clips[clip]):
-                    self._order = self._order or self._rng.permutation(len(clips)).tolist()
-                    clip, start = self._order.pop(), 0
-                rows = clips[clip][start : start + FRAMES - done]
+                if not len(ahead):
+                    ahead = _as_bytes(clips[self._rng.integers(len(clips))])
+                rows, ahead = np.split(ahead, [FRAMES - done])
                 taken[stream, done : done + len(rows)] = rows
-                start, done = start + len(rows), done + len(rows)
-            self._places[stream] = clip, start
+                done += len(rows)
+            self._ahead[stream] = ahead
         batch = taken.view(EXAMPLE)[..., 0]
         batch["first"] &= self._rng.random(batch.shape) > STALE_SHARE
         return batch
 
-    def step(self, clips: Sequence[np.ndarray], gradients: Gradients, rate: float) -> float:
+    def step(self, clips: Sequence[Rows], gradients: Gradients, rate: float) -> float:
         cost, gradient = gradients.of(self.weights, self._streams, self._batch(clips), self._rng)
         norm = float(np.sqrt(sum(np.vdot(each, each) for each in gradient.values())))
         for name, optimiser in self._optimisers.items():
@@ -107,18 +104,18 @@ class Descent:
         return cost
 
 
-def train(weights: Weights, parts: Sequence[Rows], *, steps: int, rate: float, seed: int, checkpoint: Path) -> Weights:
-    """The rate falls along a line from `rate` to 0. If `checkpoint` exists, the fit goes on from there."""
+def train(
+    weights: Weights, examples: Callable[[int], list[Rows]], *, steps: int, rate: float, seed: int, checkpoint: Path
+) -> Weights:
+    """`examples` gives the clips of a round. The rate falls along a line to 0. The fit goes on from `checkpoint`."""
     descent = pickle.loads(checkpoint.read_bytes()) if checkpoint.exists() else Descent(weights, seed)
-    if descent.steps >= steps:
-        return descent.weights
-    clips, gradients, costs = _clips(parts), Gradients(FRAMES, NEGLIGIBLE), []
+    kept, gradients = lru_cache(ROUNDS_KEPT)(examples), Gradients(FRAMES, NEGLIGIBLE)
     while descent.steps < steps:
-        share = min((descent.steps + 1) / WARM_UP_STEPS, 1 - descent.steps / steps)
-        costs.append(descent.step(clips, gradients, rate * share))
-        if descent.steps % CHECKPOINT_STEPS == 0 or descent.steps == steps:
-            print(f"step {descent.steps} of {steps}: cost {np.mean(costs):.4f}", file=sys.stderr, flush=True)
-            costs.clear()
-            checkpoint.with_suffix(".draft").write_bytes(pickle.dumps(descent))
-            checkpoint.with_suffix(".draft").replace(checkpoint)
+        now, costs = descent.steps // ROUND_STEPS, []
+        clips = [clip for number in range(max(0, now + 1 - ROUNDS_KEPT), now + 1) for clip in kept(number)]
+        for step in range(descent.steps, min(descent.steps + ROUND_STEPS, steps)):
+            costs.append(descent.step(clips, gradients, rate * min((step + 1) / WARM_UP_STEPS, 1 - step / steps)))
+        print(f"step {descent.steps} of {steps}: cost {np.mean(costs):.4f}", file=sys.stderr, flush=True)
+        checkpoint.with_suffix(".draft").write_bytes(pickle.dumps(descent))
+        checkpoint.with_suffix(".draft").replace(checkpoint)
     return descent.weights

@@ -102,7 +102,9 @@ def test_following_small_derivatives_by_lot_leaves_the_mean_gradient_as_it_is():
 
 def test_a_fit_that_is_stopped_and_taken_up_again_gives_the_same_weights(tmp_path, monkeypatch):
     def fit(name):
-        return train(weights(), [examples()], steps=4, rate=0.01, seed=1, checkpoint=tmp_path / name)
+        return train(
+            weights(), lambda number: [examples()[number:]], steps=4, rate=0.01, seed=1, checkpoint=tmp_path / name
+        )
 
     def stop_once_saved(*arguments):
         if (tmp_path / "stopped").exists():
@@ -110,9 +112,9 @@ def test_a_fit_that_is_stopped_and_taken_up_again_gives_the_same_weights(tmp_pat
         return gradient(*arguments)
 
     monkeypatch.setattr("scripts.fit.training.STREAMS", 2)
+    monkeypatch.setattr("scripts.fit.training.ROUND_STEPS", 2)
     whole, gradient = fit("whole"), Gradients.of
     with monkeypatch.context() as patch:
-        patch.setattr("scripts.fit.training.CHECKPOINT_STEPS", 2)
         patch.setattr(Gradients, "of", stop_once_saved)
         with pytest.raises(KeyboardInterrupt):
             fit("stopped")
