@@ -26,10 +26,11 @@ def test_noise_and_the_papers_rule_are_scored_at_every_frame():
     assert not skipped_and_hz(tone(sawtooth(220), 1), rule="highest-peak")[0].any()
 
 
+@pytest.mark.parametrize("frames", [50, 51])
 @pytest.mark.parametrize("to_hz", [233, 294, 440])
-def test_the_next_note_is_read_as_soon_whether_or_not_it_falls_on_a_skipped_frame(to_hz):
-    delays = []
-    for frames in (50, 51):
-        signal = with_noise(np.concatenate([tone(sawtooth(220), frames / 100), tone(sawtooth(to_hz), 0.2)]), 50)
-        delays.append(np.argmax(np.abs(cents(skipped_and_hz(signal)[1], to_hz)) < 50) - frames)
-    assert 0 <= delays[0] == delays[1] <= 2
+def test_a_change_of_note_is_never_skipped_and_is_read_by_the_next_frame(to_hz, frames):
+    """The frame of the change holds as much of one note as of the other, and may show either."""
+    signal = with_noise(np.concatenate([tone(sawtooth(220), frames / 100), tone(sawtooth(to_hz), 0.2)]), 50)
+    skipped, hz = skipped_and_hz(signal)
+    assert not skipped[frames : frames + 2].any()
+    assert 0 <= np.argmax(np.abs(cents(hz, to_hz)) < 50) - frames <= 1
