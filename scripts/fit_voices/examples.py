@@ -13,7 +13,8 @@ from realtime_masp.dsp.voices.candidates import CANDIDATES, RELATIONS, SHORTLIST
 from realtime_masp.dsp.voices.features import FEATURES, describe
 from realtime_masp.dsp.voices.network_shape import EVERY
 from realtime_masp.dsp.voices.spectra import LEVEL, LONG_SAMPLES, MEDIUM, SPECTRA, take_spectra
-from scripts.fit_voices.part import HOP, Array
+from scripts.fit.clip import Array
+from scripts.fit_voices.part import HOP
 from scripts.fit_voices.recordings import Corpus
 from scripts.fit_voices.scenes import FRAMES, clip
 
@@ -79,11 +80,11 @@ def _label(out: Examples, pitches: Array) -> None:
     out.weight[:] = np.where(out.is_voice, 1 + is_young, is_known) * (out.features[..., -1] > 0)
 
 
-def make(corpus: Corpus, clips: int, seed: tuple[int, ...], *, residues: float) -> Examples:
+def make(corpus: Corpus, clips: int, seed: tuple[int, ...]) -> Examples:
     each = FRAMES // EVERY
     examples = empty(clips * each)
     for number in range(clips):
-        samples, pitches = clip(np.random.default_rng([*seed, number]), corpus, residues)
+        samples, pitches = clip(np.random.default_rng([*seed, number]), corpus)
         out = Examples(*(field[number * each : (number + 1) * each] for field in examples))
         analyse(samples, out)
         _label(out, pitches)

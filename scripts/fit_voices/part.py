@@ -4,14 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 import soxr
-from numpy.typing import NDArray
 from scipy import fft
 
 from realtime_masp.dsp.frames import FRAME_RATE
 from realtime_masp.dsp.voices import spectra
+from scripts.fit.clip import Array, Random, unit
 
-Array = NDArray[np.floating]
-Random = np.random.Generator
 RATE = int(spectra.RATE)
 HOP = RATE // FRAME_RATE
 
@@ -57,22 +55,6 @@ def silence(frames: int) -> Part:
 def levels(samples: Array) -> Array:
     """The RMS about each frame."""
     return np.sqrt(np.convolve(np.square(samples).reshape(-1, HOP).mean(axis=1), np.ones(5) / 5)[2:-2])
-
-
-def unit(samples: Array) -> Array:
-    return samples / np.float32(max(samples.std(), 1e-9))
-
-
-def gain(db: float) -> float:
-    return float(10 ** (db / 20))
-
-
-def hertz(midi: Array | float) -> Array:
-    return 440 * 2 ** ((midi - 69) / 12)
-
-
-def log_uniform(rng: Random, low: float, high: float) -> float:
-    return float(np.exp(rng.uniform(np.log(low), np.log(high))))
 
 
 def wander(rng: Random, frames: int, per_second: float) -> Array:

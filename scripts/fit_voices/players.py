@@ -6,7 +6,8 @@ import numpy as np
 from scipy import fft
 
 from realtime_masp.dsp.frames import FRAME_RATE
-from scripts.fit_voices.part import HOP, RATE, Array, Part, Random, hertz, log_uniform, silence, unit, wander
+from scripts.fit.clip import Array, Random, hertz, log_uniform, unit
+from scripts.fit_voices.part import HOP, RATE, Part, silence, wander
 from scripts.fit_voices.recordings import Corpus, Instrument
 
 Player = Callable[[float, int], Part]  # of a MIDI number, and the most frames that the note may last

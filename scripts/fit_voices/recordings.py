@@ -13,7 +13,9 @@ import soxr
 
 from benchmarks.corpus import is_held_out
 from realtime_masp.dsp.frames import FRAME_RATE
-from scripts.fit_voices.part import HOP, RATE, Array, Part, hertz, levels, unit
+from scripts.fit import recordings
+from scripts.fit.clip import Array, hertz, unit
+from scripts.fit_voices.part import HOP, RATE, Part, levels
 
 Instrument = list[tuple[float, Part]]  # notes, each with its MIDI number, from the lowest up
 ROUGHLY_LABELLED = ("mir-qbsh", "arctic")
@@ -24,8 +26,7 @@ SHORTEST_NOTE = 30  # frames
 class Corpus:
     def __init__(self, folder: Path, *, hold_out: bool) -> None:
         self._folder, self._hold_out = folder, hold_out
-        self.rooms = [_from_direct_sound(samples) for _, _, samples in self._read("rooms")]
-        self.noises = [each for row, _, each in self._read("noise") if float(row["praat_voiced_fraction"]) < 0.2]
+        self.surroundings = recordings.Corpus(folder, hold_out=hold_out)  # for its rooms, noises and talk
         players: dict[str, Instrument] = defaultdict(list)
         for row, _, samples in self._read("notes", "more-notes"):
             if row["instrument"] not in NOT_ONE_PITCH:
@@ -61,10 +62,6 @@ class Corpus:
 
 def _table(path: Path) -> Array:
     return np.loadtxt(path.with_suffix(".csv"), delimiter=",", skiprows=1)
-
-
-def _from_direct_sound(response: Array) -> Array:
-    return response[np.argmax(np.abs(response) > 0.3 * np.abs(response).max()) :][: 2 * RATE]
 
 
 def _labelled(samples: Array, seconds: Array, hz: Array) -> Part:

@@ -1,23 +1,12 @@
 """Clips of none to six voices, as a microphone would hear them."""
 
 import numpy as np
-from scipy import signal
+import soxr
 
-from scripts.fit_voices.part import (
-    HOP,
-    RATE,
-    Array,
-    Part,
-    Random,
-    coloured,
-    filtered,
-    gain,
-    levels,
-    log_uniform,
-    silence,
-    unit,
-    wander,
-)
+from realtime_masp.dsp.spectrum import resampler
+from scripts.fit import noises, rooms
+from scripts.fit.clip import Array, Random, gain, log_uniform, unit
+from scripts.fit_voices.part import RATE, Part, coloured, filtered, levels, silence
 from scripts.fit_voices.players import SUNG, any_player, held
 from scripts.fit_voices.recordings import Corpus
 
@@ -36,6 +25,7 @@ CHORDS = (
 )
 JUST = 12 * np.log2([1, 16 / 15, 9 / 8, 6 / 5, 5 / 4, 4 / 3, 7 / 5, 3 / 2, 8 / 5, 5 / 3, 7 / 4, 15 / 8])
 MASKED_DB = -24  # a part this far under the whole need not be heard
+RESIDUES = 0.25  # the share of lone voices that lose their first partial or two
 
 
 def _excerpt(part: Part, start: int, speed: float) -> Part:
@@ -107,45 +97,28 @@ def chords(rng: Random, corpus: Corpus) -> list[Part]:
     return parts
 
 
-def _looped(rng: Random, samples: Array) -> Array:
-    return np.resize(np.roll(samples, rng.integers(len(samples))), FRAMES * HOP)
+def _halved(samples: Array) -> Array:
+    """From the scorer's rate to that of the voices."""
+    return unit(soxr.resample(samples.astype(np.float32), resampler.RATE, RATE, quality="LQ"))
 
 
-def noise(rng: Random, corpus: Corpus) -> Array:
-    if rng.random() < 0.1:  # a crowd, in which no one voice stands out
-        talk = corpus.lines["speech"]
-        talkers = (talk[i].samples for i in rng.integers(len(talk), size=rng.integers(14, 30)))
-        return unit(_in_a_room(rng, corpus, sum(_looped(rng, each) for each in talkers)))
-    if rng.random() < 0.4:
-        return unit(coloured(rng, _looped(rng, corpus.noises[rng.integers(len(corpus.noises))]), 4))
-    samples = coloured(rng, rng.standard_normal(FRAMES * HOP, np.float32), rng.uniform(0, 9), rng.uniform(-9, 1))
-    for _ in range(rng.choice([0, 1, 1, 3])):  # a duct's or a room's resonances
-        peak = signal.iirpeak(log_uniform(rng, 50, 2000), log_uniform(rng, 2, 20), RATE)
-        samples += log_uniform(rng, 1, 12) * signal.lfilter(*peak, samples)
-    return unit(samples * np.exp(rng.choice([0, 0.3, 1]) * wander(rng, FRAMES, 8)).astype(np.float32).repeat(HOP))
+def noise(rng: Random, corpus: Corpus, *, alone: bool) -> Array:
+    count = FRAMES * resampler.HOP
+    if alone and rng.random() < 0.08:
+        return _halved(noises.chatter(rng, corpus.surroundings, count))
+    return _halved(noises.any_noise(rng, corpus.surroundings, count, alone=alone))
 
 
 def _in_a_room(rng: Random, corpus: Corpus, samples: Array) -> Array:
-    response = corpus.rooms[rng.integers(len(corpus.rooms))]
-    response = Part(response, np.zeros(1)).faster(2 ** rng.uniform(-0.4, 0.4)).samples
-    if rng.random() < 0.2 or len(response) < RATE // 50:
-        response = rng.standard_normal(RATE, np.float32) * np.logspace(
-            0, -3 / log_uniform(rng, 0.2, 2), RATE, dtype="f4"
-        )
-    response[: int(RATE * rng.uniform(0.0015, 0.005))] = 0
-    return samples + unit(signal.fftconvolve(samples, response)[: len(samples)]) * samples.std() * gain(
-        rng.uniform(-12, 2)
-    )
+    response = corpus.surroundings.room(rng) if rng.random() < 0.8 else rooms.noise_room(rng)
+    return rooms.reverberant(rng, samples, _halved(response), rng.uniform(-12, 2))
 
 
-def clip(rng: Random, corpus: Corpus, residues: float) -> tuple[Array, Array]:
-    """Samples, and the pitches of each frame as `Part.hz` has them.
-
-    `residues` is the share of lone voices that lose their first partial or two.
-    """
-    scene = rng.choice(["ensemble", "chords", "line", "lines", "noise"], p=[0.26, 0.49, 0.16, 0.03, 0.06])
+def clip(rng: Random, corpus: Corpus) -> tuple[Array, Array]:
+    """Samples, and the pitches of each frame as `Part.hz` has them."""
+    scene = rng.choice(["ensemble", "chords", "line", "lines", "noise"], p=[0.26, 0.46, 0.16, 0.03, 0.09])
     if scene == "noise":
-        return noise(rng, corpus) * gain(rng.uniform(-70, -15)), np.zeros((FRAMES, 1))
+        return noise(rng, corpus, alone=True) * gain(rng.uniform(-70, -15)), np.zeros((FRAMES, 1))
     if scene in ("line", "lines"):
         parts = lines(rng, corpus, 1 if scene == "line" else rng.integers(2, 4))
     else:
@@ -158,7 +131,7 @@ def clip(rng: Random, corpus: Corpus, residues: float) -> tuple[Array, Array]:
     samples = sum(part.samples for part in parts)
     masked = levels(samples) * gain(MASKED_DB)
     pitches = np.column_stack([np.where(levels(part.samples) < masked, -np.abs(part.hz), part.hz) for part in parts])
-    if residues and len(parts) == 1 and (pitches > 0).any() and rng.random() < residues:
+    if len(parts) == 1 and (pitches > 0).any() and rng.random() < RESIDUES:
         corner_hz = min(np.median(pitches[pitches > 0]) * rng.choice([1.8, 1.8, 2.8]), 1500)
         samples = filtered(samples, np.array([corner_hz / 1.3, corner_hz]), np.array([rng.uniform(-90, -30), 0]))
     if rng.random() < 0.36:
@@ -168,7 +141,7 @@ def clip(rng: Random, corpus: Corpus, residues: float) -> tuple[Array, Array]:
         samples = filtered(samples, np.array([corner_hz / 8, corner_hz, 3500, 4000]), np.array([-54, 0, 0, top_db]))
     samples = unit(samples)
     if rng.random() < 0.8:
-        samples += noise(rng, corpus) * gain(rng.uniform(-70, -10))
+        samples += noise(rng, corpus, alone=False) * gain(rng.uniform(-70, -10))
     if rng.random() < 0.1:  # mains hum, which may be heard in the rests
         hum = held(rng)(rng.choice([31.35, 34.5, 43.35, 46.5]), FRAMES)
         samples += hum.samples * gain(rng.uniform(-50, -26))

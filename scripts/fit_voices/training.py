@@ -16,7 +16,7 @@ from scripts.fit_voices.network import Memory, Weights, no_memory, run
 
 STREAMS, ANALYSES = 24, 12  # in one step
 MEAN_STEPS_OF_A_STREAM = 8
-CLIPS, STEPS_OF_THOSE_CLIPS = 1500, 2500  # then new ones are made
+CLIPS, STEPS_OF_THOSE_CLIPS = 1500, 750  # then new ones are made, before these are learnt by heart
 FINE_CENTS, FINE_WEIGHT = 2.0, 0.15  # errors of pitch count by their logarithm from there on
 
 
