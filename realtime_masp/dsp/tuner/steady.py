@@ -18,7 +18,8 @@ SPANS = np.array([9, 19, 39, 79, 127])  # in frames
 SIGMAS = 3.0  # a shared movement is believed beyond so many times its noise and the partials' disagreement
 EQUAL_SAY_CENTS = 0.5  # partials that are measured more finely than this count alike
 FINEST_CENTS = 0.0003  # float32 samples allow no less doubt than this
-LIKELY_STIFFNESS = 0.01  # a weak prior on B, which decides when only one partial is heard
+# A prior on B decides when only one upper partial is heard. It is weak, until this note's B has been measured.
+LIKELY_STIFFNESS, MEASURED_STIFFNESS = 0.01, 0.0005
 KNOWN_STIFFNESS = 2e-5, 0.2  # B is reported once its doubt is under the first figure, or this share of itself
 WAVER_RATE = 0.05
 
@@ -26,6 +27,7 @@ STEADY = layout(
     hz="f8",  # of the first partial; NaN if it is in too much doubt
     doubt_cents="f8",
     stiffness="f8",  # B, or NaN
+    last_stretch="f8",  # as last measured on this note; NaN until then
     drift="f8",  # running mean of the shared movement over the shortest spans,
     waver="f8",  # and its variance: a vibrato has some, and a turning peg has none
     sums=("f4", 2 * LANES),  # of the rows of `phases.detunings`, over the span in hand
@@ -83,13 +85,15 @@ def _measure_partials(state: State, phases: State, unison_cents: float) -> tuple
 def read_steady(state: State, phases: State, is_new: bool, unison_cents: float) -> None:
     """`unison_cents` is the width of a unison that beats, or 0. A movement within it is the beat's, not a peg's."""
     if is_new:
-        state.drift = state.waver = 0.0
+        state.drift, state.waver, state.last_stretch = 0.0, 0.0, np.nan
     cents, variance = _measure_partials(state, phases, unison_cents)
     power, per_cent = load(phases.usual, 0), 2 * CENT
-    first, stretch, doubt, stretch_doubt = fit_series(cents, variance, power, 0.0, LIKELY_STIFFNESS / per_cent)
+    likely, spread = (state.last_stretch, MEASURED_STIFFNESS) if state.last_stretch >= 0 else (0.0, LIKELY_STIFFNESS)
+    first, stretch, doubt, stretch_doubt = fit_series(cents, variance, power, likely, spread / per_cent)
     state.doubt_cents = np.sqrt(doubt * doubt + state.waver)
     is_sure = state.doubt_cents < MOST_DOUBT_CENTS + unison_cents
     state.hz = phases.anchor_hz * np.sqrt(1 + first * per_cent) if is_sure else np.nan
     is_known = stretch_doubt < max(KNOWN_STIFFNESS[0] / per_cent, KNOWN_STIFFNESS[1] * stretch)
     is_known &= total(where_positive(UNHEARD / 2 - variance, 1.0, 0.0)) > 2
     state.stiffness = stretch / (1 / per_cent + first - stretch) if is_known else np.nan
+    state.last_stretch = stretch if is_known else state.last_stretch
