@@ -9,7 +9,7 @@ import numpy as np
 from realtime_masp.live.history import History
 from realtime_masp.live.reading import Reading, voices_at
 from realtime_masp.music.notes import ratio_to_cents
-from realtime_masp.notes.centre import LOOK_BACK_FRAMES, centre_line
+from realtime_masp.notes.centre import LOOK_BACK_FRAMES, TAPER, smoothed, without_vibrato
 from realtime_masp.notes.finder import SAME_SEMITONES
 from realtime_masp.notes.follower import LiveNote, NoteFollower
 from realtime_masp.notes.frame import frames_in
@@ -17,7 +17,6 @@ from realtime_masp.settings.analysis import MAX_VOICES
 
 HELD_S = 0.25  # a shorter note is passing, or is the room's echo of the last
 GAP_S = 0.15  # for so long, another's attack or consonant may hide a note
-CENTRE_S = 0.5  # a tone is its centre over so long
 LEFT_CENTS = 25.0  # a voice that is now so far from its tone is on its way to another
 SURE = 0.8  # mean confidence, below which a voice may be another's partial
 # Nearer than either, two voices are one note: a unison, or the side bands of a low vibrato.
@@ -71,9 +70,13 @@ class _Voice:
         return levels_db[-1] < max(self._peak_db - RINGING_DB, max(levels_db) - FALLING_DB)
 
     def tone(self) -> Tone:
+        """Its centre over the last half second."""
         pitch, confidence, _ = np.array(self._frames).T
-        low, centre, high = np.quantile(centre_line(pitch)[-frames_in(CENTRE_S) :], (0.25, 0.5, 0.75))
-        is_sure = confidence[-frames_in(CENTRE_S) :].mean() >= SURE
+        (line, has_vibrato), last = without_vibrato(pitch), slice(-len(TAPER), None)
+        low, centre, high = np.quantile(smoothed(line)[last], (0.25, 0.5, 0.75))
+        if has_vibrato[last].sum() == len(TAPER):  # other voices disturb its turning points more than its mean
+            centre = np.average(pitch[last], weights=TAPER)
+        is_sure = confidence[last].mean() >= SURE
         return Tone(2 ** (float(centre) / 12), 100 * float(high - low) / 2 if is_sure else math.inf)
 
 
