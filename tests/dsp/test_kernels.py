@@ -5,7 +5,7 @@ import pytest
 
 from realtime_masp import Config, Tracker
 from realtime_masp.dsp.pitch import background, combs, periodicity
-from realtime_masp.dsp.spectrum import constant_q, fourier, harmonicity, masp, partials, pyramid, resampler
+from realtime_masp.dsp.spectrum import constant_q, harmonicity, masp, partials, pyramid, resampler
 from realtime_masp.dsp.spectrum.equations import masp_factors, smoothing_weights
 from tests.tones import RATE, sawtooth, tone, with_noise
 
@@ -133,13 +133,13 @@ def test_similarity_is_the_normalised_autocorrelation_of_the_band(level):
 
 def test_the_combs_add_up_what_stands_out_of_a_plain_fourier_spectrum():
     _, _, state = heard(chord(), rule="highest-peak")
-    end = state["pyramid"]["end"][fourier.LEVEL]
-    samples = state["pyramid"]["samples"][fourier.LEVEL, end - fourier.SAMPLES : end]
-    spectrum = np.fft.rfft(samples * fourier.WINDOW * 2 / fourier.WINDOW.sum(), 2 * fourier.SAMPLES)
-    roots = np.sqrt(np.abs(spectrum[: fourier.LINES]))
+    end = state["pyramid"]["end"][combs.LEVEL]
+    samples = state["pyramid"]["samples"][combs.LEVEL, end - combs.SAMPLES : end]
+    spectrum = np.fft.rfft(samples * combs.WINDOW, 2 * combs.SAMPLES)
+    roots = np.sqrt(np.abs(spectrum[: combs.LINES]))
     contrast = roots - np.convolve(np.pad(roots, 8, "edge"), np.ones(17) / 17, "valid")
     hz = 2 ** (combs.LOWEST_OCTAVE + np.arange(combs.PLACES) / combs.PER_OCTAVE)
-    contrast = np.pad(np.interp(hz / fourier.LINE_HZ, np.arange(fourier.LINES), contrast), (0, combs.SHIFTS[-1]))
+    contrast = np.pad(np.interp(hz / combs.LINE_HZ, np.arange(combs.LINES), contrast), (0, combs.SHIFTS[-1]))
     expected = combs.SIZES @ contrast[combs.SHIFTS[:, None] + np.arange(combs.PLACES)]
     ours = state["combs"]["sums"][combs.WHOLE, combs.BEFORE :][: combs.PLACES]
     np.testing.assert_allclose(ours, expected, atol=1e-3 * expected.max())

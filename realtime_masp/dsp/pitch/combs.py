@@ -21,8 +21,14 @@ from realtime_masp.dsp.native.simd import (
     total,
 )
 from realtime_masp.dsp.native.vector_math import local_mean
-from realtime_masp.dsp.spectrum import fourier
-from realtime_masp.dsp.spectrum.fourier import FOURIER, LINE_HZ, LINES, line_powers
+from realtime_masp.dsp.spectrum.fft import power_spectrum
+from realtime_masp.dsp.spectrum.pyramid import RATES
+
+# A plain spectrum of the newest 43 ms, up to 4.5 kHz. A narrow lobe matters more than low side lobes.
+LEVEL, SAMPLES, LINES = 1, 512, 384
+LINE_HZ = RATES[LEVEL] / (2 * SAMPLES)
+WINDOW = np.sin(np.pi * (np.arange(SAMPLES, dtype=np.float32) + 0.5) / SAMPLES) ** 0.8
+WINDOW *= 2 / WINDOW.sum()
 
 LOWEST_OCTAVE, PER_OCTAVE, PLACES = np.log2(55.0), 96, 38 * LANES
 TEETH = 20
@@ -39,7 +45,7 @@ BEFORE = 16 * LANES
 ROW = BEFORE + PLACES + 30 * LANES
 
 COMBS = layout(
-    fourier=FOURIER,
+    work=("f4", (3, 2 * SAMPLES)),
     roots=("f4", LINES + 4 * LANES),
     lines=("f4", LINES + 2 * LANES),
     line=("i4", PLACES),  # the line below each place, and the way on to the next
@@ -56,7 +62,6 @@ COMBS = layout(
 
 
 def design(state: State) -> None:
-    fourier.design(state["fourier"])
     state["line"], state["part"] = np.divmod(2 ** (LOWEST_OCTAVE + np.arange(PLACES) / PER_OCTAVE) / LINE_HZ, 1)
 
 
@@ -90,7 +95,9 @@ def _five_teeth(values: Floats, place: int, first: int) -> Vector:
 @kernel
 def lay_combs(state: State, pyramid: State, frames: int) -> None:
     """`frames` have passed since the last call."""
-    line_powers(state.fourier, pyramid, state.lines)
+    for i in range(0, SAMPLES, LANES):
+        store(state.work[0], i, load(pyramid.samples[LEVEL], pyramid.end[LEVEL] - SAMPLES + i) * load(WINDOW, i))
+    power_spectrum(state.work, SAMPLES, state.lines, LINES)
     _draw_contrast(state)
     path = state.sums[PATH]
     for i in range(0, PLACES, LANES):

@@ -1,4 +1,4 @@
-"""A fast Fourier transform for kernels: the log power spectrum of some samples under a Hann window.
+"""A fast Fourier transform for kernels.
 
 The samples are laid out in 16 rows. A plain DFT down each column puts 16 lines in the lanes of a vector, and radix-2
 butterflies between those vectors do the rest, so the lines come out in their order.
@@ -15,6 +15,8 @@ _MAX_COLUMNS = MAX_SIZE // LANES
 _DOWN = np.exp(-2j * np.pi * np.outer(RAMP, RAMP) / LANES)
 _ACROSS = np.exp(-2j * np.pi * np.arange(_MAX_COLUMNS // 2) / _MAX_COLUMNS)
 _DOWN_COS, _DOWN_SIN, _COS, _SIN = (part.astype("f4") for part in (_DOWN.real, _DOWN.imag, _ACROSS.real, _ACROSS.imag))
+_BETWEEN = np.exp(-2j * np.pi * np.outer(np.arange(_MAX_COLUMNS), RAMP) / MAX_SIZE)
+_BETWEEN_COS, _BETWEEN_SIN = _BETWEEN.real.astype("f4"), _BETWEEN.imag.astype("f4")
 _BIT_REVERSED = np.arange(_MAX_COLUMNS).reshape([2] * (_MAX_COLUMNS.bit_length() - 1)).T.ravel()
 
 
@@ -52,25 +54,33 @@ def butterflies(real: Floats, imag: Floats, size: int) -> None:
 
 
 @kernel
-def log_power_spectrum(samples: Floats, length: int, work: Floats, levels: Floats, lines: int) -> None:
-    """Write log2 of the power in the first `lines`. A sinusoid of amplitude A peaks at A squared.
+def power_spectrum(work: Floats, length: int, powers: Floats, lines: int) -> None:
+    """Write the power in the first `lines` of the samples in `work[0]`, which are windowed already.
 
     `length` is a multiple of 16 from 128 up. It is `padded` up to `MAX_SIZE`, and `work` has three rows of that size.
     """
     windowed, real, imag = work[0], work[1], work[2]
     size = padded(length, MAX_SIZE)
     columns = size // LANES
-    for n in range(0, length, LANES):
-        store(windowed, n, load(samples, n) * (1.0 - cosine((load(RAMP, 0) + (n + 0.5)) * (1 / length))) * (2 / length))
     for column in range(columns):
         x = y = splat(0.0)
         for row in range((length - column + columns - 1) // columns):  # the other rows are padding
             sample = windowed[row * columns + column]
             x, y = x + load(_DOWN_COS, row * LANES) * sample, y + load(_DOWN_SIN, row * LANES) * sample
-        cycles = load(RAMP, 0) * (column / size)
-        cos, sin, place = cosine(cycles), cosine(cycles + 0.25), shuffled(column, size)
+        turn, place = column * (MAX_SIZE // size) * LANES, shuffled(column, size)
+        cos, sin = load(_BETWEEN_COS, turn), load(_BETWEEN_SIN, turn)
         store(real, place, x * cos - y * sin)
         store(imag, place, x * sin + y * cos)
     butterflies(real, imag, size)
     for i in range(0, lines, LANES):
-        store(levels, i, log2(load(real, i) * load(real, i) + load(imag, i) * load(imag, i) + 1e-18))
+        store(powers, i, load(real, i) * load(real, i) + load(imag, i) * load(imag, i) + 1e-30)
+
+
+@kernel
+def log_power_spectrum(samples: Floats, length: int, work: Floats, levels: Floats, lines: int) -> None:
+    """Write log2 of the `power_spectrum` under a Hann window. A sinusoid of amplitude A peaks at A squared."""
+    for n in range(0, length, LANES):
+        store(work[0], n, load(samples, n) * (1.0 - cosine((load(RAMP, 0) + (n + 0.5)) * (1 / length))) * (2 / length))
+    power_spectrum(work, length, levels, lines)
+    for i in range(0, lines, LANES):
+        store(levels, i, log2(load(levels, i) + 1e-18))
