@@ -14,7 +14,7 @@ from realtime_masp.errors import UserError
 from realtime_masp.export.csv import STANDARD_OUTPUT, CsvSink
 from realtime_masp.live.history import History
 from realtime_masp.live.ranges import range_name
-from realtime_masp.live.reading import harmonicity_at, reading_at, voices_at
+from realtime_masp.live.reading import harmonicity_at, reading_at
 from realtime_masp.live.session import Session
 from realtime_masp.live.status import Status
 from realtime_masp.music.instruments import in_tune_cents
@@ -22,7 +22,7 @@ from realtime_masp.music.scale import Scale
 from realtime_masp.notes.frame import each_frame
 from realtime_masp.settings.config import Config
 from realtime_masp.tuner.reading import Judgement, judge
-from realtime_masp.tuner.voices import SURE
+from realtime_masp.tuner.voices import Voices
 
 POLL_S = 0.05
 READING_FRAMES = 20  # five readings a second can still be read
@@ -50,12 +50,13 @@ def readout(history: History, end: int, scale: Scale, band_cents: float) -> str:
 
 
 def chord_readout(history: History, end: int, scale: Scale, band_cents: float) -> str:
-    """H of the chord, then each voice from the lowest up. Six fit 80 columns."""
+    """H of the chord, then each voice from the lowest up, judged if it is held. Six fit 80 columns."""
     cells = []
-    for hz, confidence in sorted((voice.hz, voice.confidence) for voice in voices_at(history, end).values()):
+    for now, tone in sorted(Voices().sounding(history, end).values(), key=lambda voice: voice[0].hz):
+        hz, doubt_cents = tone or (now.hz, math.inf)
         target = scale.nearest(hz)
         cents = scale.cents(hz, target)
-        judgement = judge(cents, band_cents, DECIMALS) if confidence >= SURE else "unsure"
+        judgement = judge(cents, band_cents, DECIMALS, doubt_cents=doubt_cents)
         cells.append(f"{target.name:3}{cents:+z6.{DECIMALS}f}{MARKS[judgement]}")
     h = harmonicity_at(history, end, of_voices=True) if len(cells) > 1 else None
     return "  ".join([_h_text(h), *(cells or ["no pitch"])])

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from realtime_masp.cli.terminal import chord_readout, readout
-from realtime_masp.dsp.frames import VOICE_CONFIDENCES, VOICES
+from realtime_masp.dsp.frames import VOICE_CONFIDENCES, VOICE_LEVELS, VOICES
 from realtime_masp.live.history import History, blank_rows
 from realtime_masp.music.scale import Scale
 from realtime_masp.settings.config import Config
@@ -58,9 +58,11 @@ def test_two_reeds_that_beat_are_not_called_in_tune():
     assert line.endswith("beats 2.0 Hz")
 
 
-def test_a_voice_that_has_ended_is_no_part_of_the_next_chord():
+def test_a_voice_that_has_ended_is_no_part_of_the_next_chord_and_a_passing_one_is_not_judged():
     history, rows = History(seconds=1), blank_rows(0, 50, 0)
     rows[:40, VOICES], rows[40:, VOICES + 1], rows[:, VOICES + 2] = 220, 246.94, 329.63
     rows[:, VOICE_CONFIDENCES : VOICE_CONFIDENCES + 3] = 1
+    rows[:, VOICE_LEVELS : VOICE_LEVELS + 3] = -20
     history.append(rows, 0)
-    assert chord_readout(history, 50, Scale.from_config(Config()), 5).split()[2::2] == ["B3", "E4"]
+    cells = chord_readout(history, 50, Scale.from_config(Config()), 5).split()[2:]
+    assert cells == ["B3", "+0.0?", "E4", "+0.0O"]
