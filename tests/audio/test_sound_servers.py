@@ -6,7 +6,7 @@ import signal
 import subprocess
 import sys
 import time
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 
 import numpy as np
 import pytest
@@ -151,16 +151,21 @@ def test_a_source_is_chosen_by_its_name_and_stays_when_the_default_changes(studi
     assert listener("mic.name, mic.warning") == ["Yeti", None]
 
 
-def lasting_stream(studio):
-    """The number of our one stream, if it outlasts a second. To move one that is being replaced does nothing."""
+def move_in_the_mixer(studio, source):
+    """Until the server has our stream there. Now and then PipeWire accepts a move and does not make it."""
 
-    def ours():
-        streams = studio.pactl("list", "source-outputs").split("#")[1:]
-        return [each.split()[0] for each in streams if "realtime-masp.stream" in each]
+    def is_there():
+        number = next(line for line in studio.pactl("list", "short", "sources").split("\n") if f"\t{source}\t" in line)
+        ours = [each for each in studio.pactl("list", "source-outputs").split("#") if "realtime-masp.stream" in each]
+        if len(ours) == 1 and f"Source: {number.split()[0]}\n" in ours[0]:
+            return True
+        for each in ours:
+            with suppress(subprocess.CalledProcessError):  # it may have been replaced meanwhile
+                studio.pactl("move-source-output", each.split()[0], source)
+        time.sleep(0.5)
+        return False
 
-    before = ours()
-    time.sleep(1)
-    return len(before) == 1 and ours() == before and before[0]
+    wait_until(is_there)
 
 
 def test_a_new_default_and_a_move_in_the_mixer_are_followed_and_told(studio):
@@ -173,7 +178,7 @@ def test_a_new_default_and_a_move_in_the_mixer_are_followed_and_told(studio):
     studio.set_default("source", "headset")
     wait_until(lambda: listener("mic.warning") == 'The system has changed the input from "Laptop" to "Headset".')
     listener.hears([[4]])
-    studio.pactl("move-source-output", wait_until(lambda: lasting_stream(studio)), "webcam")
+    move_in_the_mixer(studio, "webcam")
     wait_until(lambda: listener("mic.warning") == 'The system has changed the input from "Headset" to "Webcam".')
     listener.hears([[5]])
 
