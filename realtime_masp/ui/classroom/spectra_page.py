@@ -24,8 +24,8 @@ def draw_hz_grid(pane: Pane) -> None:
 
 
 def write_beside(pane: Pane, named_hz: Sequence[float], heights: Sequence[float], ink: str) -> None:
-    """The highest frequency is written on the right of its line, and any other on the left."""
-    for hz, height in zip(named_hz, heights, strict=True):
+    """From the lowest frequency up. The highest is written on the right of its line, and any other on the left."""
+    for hz, height in sorted(zip(named_hz, heights, strict=True)):
         side, align = (1, LEFT) if hz == max(named_hz) else (-1, RIGHT)
         pane.text(octaves(hz) + side * pane.em_x / 2, height, f"{hz:.0f} Hz", ink, align=align, size=1.1, bold=True)
 

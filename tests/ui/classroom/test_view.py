@@ -11,6 +11,7 @@ from realtime_masp.lessons.mixer import Mix
 from realtime_masp.lessons.saved_sounds import SavedSounds
 from realtime_masp.lessons.spectrum import Peaks
 from realtime_masp.ui.classroom.figure import Figure
+from realtime_masp.ui.classroom.hearing import Hearing
 from realtime_masp.ui.classroom.voice_panel import FEEDBACK
 from realtime_masp.ui.shell.sources import open_file, use_demo
 from realtime_masp.ui.widgets.controls import Toggle
@@ -44,6 +45,13 @@ def test_one_key_takes_the_fundamental_out_and_puts_it_back(window, qtbot, start
         press(window, keys)
         wait_for_pitch(qtbot, window.view, 220, absent=absent)
     assert window.view.readout.lines() == ("A3", "220 Hz", "● fundamental present")
+
+
+@pytest.mark.parametrize("pitches_hz", [(185, 217), (217, 185)])
+def test_two_pitches_are_written_rising_whichever_peak_is_higher(window, pitches_hz):
+    frequencies, spectra = np.geomspace(50, 5000, 300), window.view.spectra
+    spectra.show_hearing(Hearing(pitches_hz, frequencies, *[np.ones_like(frequencies)] * 3))
+    assert [text for text in texts(spectra) if text.endswith(" Hz")][-2:] == ["185 Hz", "217 Hz"]
 
 
 def test_arrow_keys_step_through_every_lesson_and_stop_at_the_ends(window, qtbot):
