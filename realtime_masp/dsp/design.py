@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from realtime_masp.dsp.engine import ENGINE
 from realtime_masp.dsp.native.kernels import Floats, aligned_zeros
 from realtime_masp.dsp.pitch import candidates, choice, combs, features, scorer
-from realtime_masp.dsp.spectrum import constant_q, harmonicity, masp, pyramid, resampler
+from realtime_masp.dsp.spectrum import constant_q, equations, harmonicity, masp, pyramid, resampler
 from realtime_masp.dsp.tuner import reading
 from realtime_masp.dsp.voices import ensemble
 from realtime_masp.music.instruments import chosen_instrument, pitch_range_hz
@@ -29,7 +29,7 @@ def design(rate: float, config: Config, bins_hz: NDArray[np.float64]) -> tuple[N
         lowest_hz=bins_hz[0],
         bins=len(bins_hz),
         bins_per_octave=settings.bins_per_octave,
-        sigma_cents=masp.PITCH_SIGMA_CENTS,
+        sigma_cents=equations.PITCH_SIGMA_CENTS,
         harmonics=settings.harmonics,
         b=settings.b,
     )

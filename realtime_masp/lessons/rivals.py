@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from realtime_masp.dsp.spectrum.equations import PITCH_SIGMA_CENTS
 from realtime_masp.lessons.spectrum import Peaks, highest_peaks_hz
 
 LOWEST_HZ = 20.0  # no model looks under the range of hearing
@@ -14,7 +15,6 @@ HISTOGRAM_PARTIALS = 10
 HISTOGRAM_DIVISORS = 40
 HISTOGRAM_BIN_CENTS = 3
 HPS_FACTORS = 5
-HPS_SIGMA_CENTS = 30  # as wide as the tracker draws a partial for MASP, so that only the smoothing differs
 HPS_REACH_SIGMAS = 4  # beyond this there is no partial, and the spectrum is 0
 AGREEMENT_CENTS = 50  # the nearest note is the same
 
@@ -65,11 +65,11 @@ def subharmonic_histogram(peaks: Peaks) -> Estimate:
 
 
 def harmonic_product(peaks: Peaks) -> Estimate:
-    """Equation 1, unsmoothed. One missing harmonic makes a candidate's product 0."""
+    """Equation 1, unsmoothed, of partials as wide as MASP's. One missing harmonic makes a candidate's product 0."""
     candidates = LOWEST_HZ * 2 ** (np.arange(0, 9 * 1200, 20) / 1200)
     product = np.ones(len(candidates))
     for k in range(1, HPS_FACTORS + 1):
-        sigmas = 1200 * np.log2(k * candidates[:, None] / peaks.hz) / HPS_SIGMA_CENTS
+        sigmas = 1200 * np.log2(k * candidates[:, None] / peaks.hz) / PITCH_SIGMA_CENTS
         near = np.abs(sigmas) < HPS_REACH_SIGMAS
         product *= np.exp(-(sigmas**2) / 2, where=near, out=np.zeros_like(sigmas)) @ peaks.amplitude**2
     return highest_peak(candidates, product)

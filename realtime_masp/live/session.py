@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, Self
 
 import numpy as np
-from numpy.typing import NDArray
 
 from realtime_masp.audio.host import HOST
 from realtime_masp.audio.signal import Samples
@@ -195,12 +194,6 @@ class Session:
         if analyser is None:
             return np.zeros(count, np.float32), IDLE_RATE
         return analyser.recent.latest(count)[:, 0], analyser.rate
-
-    @property
-    def partial_spectrum(self) -> NDArray[np.floating[Any]]:
-        """The newest frame's redrawn spectrum, on `history.frequencies`."""
-        analyser = self._analyser
-        return np.array(analyser.tracker.partial_spectrum) if analyser else np.zeros(len(self.history.frequencies))
 
     @property
     def _analyser(self) -> Analyser | None:

@@ -5,8 +5,8 @@ import pytest
 
 from realtime_masp import Config, Tracker
 from realtime_masp.dsp.pitch import background, combs, periodicity
-from realtime_masp.dsp.spectrum import constant_q, harmonicity, masp, partials, pyramid, resampler
-from realtime_masp.dsp.spectrum.equations import masp_factors, smoothing_weights
+from realtime_masp.dsp.spectrum import constant_q, harmonicity, partials, pyramid, resampler
+from realtime_masp.dsp.spectrum.equations import masp_factors, redrawn_spectrum, smoothing_weights
 from tests.tones import RATE, sawtooth, tone, with_noise
 
 SETTINGS = [{}, {"b": 0.1, "harmonics": 40, "bins_per_octave": 96, "q": 48, "max_window_s": 2}, {"b": 2, "q": 12}]
@@ -93,8 +93,7 @@ def test_the_weights_start_at_a_half_and_fall_as_equation_2_says():
 def test_the_masp_spectrum_is_the_product_of_equation_11_scaled_by_equation_6(analysis):
     settings = Config(analysis=analysis).analysis
     tracker, frames, _ = heard(chord(), **analysis)
-    axis = len(tracker.frequencies), tracker.frequencies[0], settings.bins_per_octave
-    drawn = gaussians(tracker.partials, 1, *axis, masp.PITCH_SIGMA_CENTS)
+    drawn = redrawn_spectrum(*tracker.partials, tracker.frequencies)
     np.testing.assert_allclose(tracker.partial_spectrum, drawn / drawn.mean(), atol=0.015 * drawn.max() / drawn.mean())
 
     factors = masp_factors(

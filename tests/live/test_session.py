@@ -94,7 +94,6 @@ def test_a_filter_acts_before_the_tracker_and_on_the_recent_samples(session):
     wait_for_pitch(session, 600)
     samples, rate = session.recent_samples(480)
     assert (len(samples), rate, samples.min() >= 0) == (480, 48000, True)
-    assert len(session.partial_spectrum) == len(session.history.frequencies)
 
 
 def test_new_bins_apply_at_once_and_time_goes_on(session):

@@ -3,6 +3,14 @@
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+PITCH_SIGMA_CENTS = 30.0
+
+
+def redrawn_spectrum(hz: ArrayLike, amplitudes: ArrayLike, frequencies: ArrayLike) -> NDArray[np.float64]:
+    """F at each of the frequencies: a narrow Gaussian for each partial."""
+    sigmas = np.subtract.outer(np.log2(frequencies), np.log2(hz)) * 1200 / PITCH_SIGMA_CENTS
+    return np.exp(-(sigmas**2) / 2) @ np.asarray(amplitudes, np.float64)
+
 
 def smoothing_weights(harmonics: int, *, b: float) -> NDArray[np.float64]:
     """Weight a of each harmonic's spectrum against the mean spectrum (equation 2)."""

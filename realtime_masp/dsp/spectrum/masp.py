@@ -9,7 +9,6 @@ from realtime_masp.dsp.native.kernels import Floats, State, kernel, layout
 from realtime_masp.dsp.native.simd import LANES, load, splat, store, total
 from realtime_masp.dsp.native.vector_math import first_lanes
 
-PITCH_SIGMA_CENTS = 30.0
 MAX_FACTORS = 40
 MAX_BINS = 1024
 MARGIN = 4 * LANES  # of zeros on both sides of the redrawn spectrum

@@ -26,7 +26,6 @@ class Hearing(NamedTuple):
     pitches_hz: tuple[float, ...] = ()  # MASP's answer, and perhaps a second with as good a claim
     frequencies: NDArray[np.floating] = _NOTHING
     spectrum: NDArray[np.floating] = _NOTHING
-    redrawn: NDArray[np.floating] = _NOTHING  # the spectrum of which the product is taken
     masp: NDArray[np.floating] = _NOTHING
     peaks: Peaks = Peaks(_NOTHING, _NOTHING)
     samples: NDArray[np.floating] = _NOTHING
@@ -90,16 +89,16 @@ class Listener:
 
 def _hear(session: Session, count: int, ensemble: Ensemble | None) -> Hearing:
     history = session.history
-    frequencies, redrawn = history.frequencies, session.partial_spectrum
+    frequencies = history.frequencies
     frames = history.read(count - READING_FRAMES, count, spectra=True)
     samples, rate = session.recent_samples(round(WINDOW_S * session.status.rate))
     # The bins differ for an instant when the worker changes its tracker between those reads.
-    if not (rate and len(frequencies) == frames.spectrum.shape[1] == len(redrawn) > 0):
+    if not (rate and len(frequencies) == frames.spectrum.shape[1] > 0):
         return Hearing()
     masp, peaks = frames.masp.mean(axis=0), measure_partials(samples, rate)
     has_pitch = len(peaks.hz) and np.mean(is_pitched(session, frames)) > 0.5
     found = pitches_hz(frequencies, masp) if has_pitch else ()
-    return Hearing(found, frequencies, frames.spectrum.mean(axis=0), redrawn, masp, peaks, samples, rate, ensemble)
+    return Hearing(found, frequencies, frames.spectrum.mean(axis=0), masp, peaks, samples, rate, ensemble)
 
 
 def is_pitched(session: Session, frames: Frames) -> NDArray[np.bool_]:

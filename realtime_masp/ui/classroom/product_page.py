@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from PyQt6.QtWidgets import QWidget
 
-from realtime_masp.dsp.spectrum.equations import masp_factors
+from realtime_masp.dsp.spectrum.equations import masp_factors, redrawn_spectrum
 from realtime_masp.ui.classroom.captioned_slider import CaptionedSlider
 from realtime_masp.ui.classroom.figure import octaves, round_hz_ticks
 from realtime_masp.ui.classroom.hearing import Hearing, LiveFigure
@@ -80,9 +80,12 @@ class ProductPage(QWidget):
         """The hearing with the product of this page's factors as its MASP spectrum."""
         count, frequencies = round(self.n.number()), hearing.frequencies
         self.stack.factors = np.ones((count, len(frequencies)))
-        if hearing.redrawn.any():
+        redrawn = redrawn_spectrum(
+            *hearing.peaks, frequencies
+        )  # steadier than one frame's partials
+        if redrawn.any():
             bins_per_octave = round(1 / math.log2(frequencies[1] / frequencies[0]))
-            factors = masp_factors(hearing.redrawn, bins_per_octave, b=self.b.number(), harmonics=count)
+            factors = masp_factors(redrawn, bins_per_octave, b=self.b.number(), harmonics=count)
             self.stack.factors = factors / factors.min(axis=1, keepdims=True)
         return hearing.with_masp(running_products(self.stack.factors)[-1])
 

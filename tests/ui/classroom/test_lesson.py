@@ -131,6 +131,16 @@ def test_step_5_factors_find_the_missing_fundamental_and_b_loses_it(window, qtbo
     assert (view.readout.lines()[1], window.context.config.analysis.b) == ("220 Hz", 0.5)
 
 
+def test_step_5_the_digits_of_a_steady_sound_stand_still(window, qtbot):
+    press(window, "M P 1 2" + " B" * 30)
+    wait_to_read(qtbot, window.view.readout, "660 Hz")
+    listener, readings = window.view.listener, []
+    for _ in range(20):
+        wait_for(qtbot, lambda last=listener.hearing: listener.hearing is not last)
+        readings.append(window.view.readout.lines()[1])
+    assert set(readings[5:]) == {"660 Hz"}
+
+
 def test_step_6_each_timbre_has_its_vote_and_the_boxes_pass_the_keys_on(consonance, qtbot):
     window, chart = consonance, consonance.view.vote.chart
     choose_timbre(window, qtbot, "sawtooth")

@@ -50,7 +50,7 @@ def test_one_key_takes_the_fundamental_out_and_puts_it_back(window, qtbot, start
 @pytest.mark.parametrize("pitches_hz", [(185, 217), (217, 185)])
 def test_two_pitches_are_written_rising_whichever_peak_is_higher(window, pitches_hz):
     frequencies, spectra = np.geomspace(50, 5000, 300), window.view.spectra
-    spectra.show_hearing(Hearing(pitches_hz, frequencies, *[np.ones_like(frequencies)] * 3))
+    spectra.show_hearing(Hearing(pitches_hz, frequencies, *[np.ones_like(frequencies)] * 2))
     assert [text for text in texts(spectra) if text.endswith(" Hz")][-2:] == ["185 Hz", "217 Hz"]
 
 
