@@ -63,6 +63,31 @@ def test_a_lone_singers_vibrato_is_followed_in_every_frame():
     assert np.abs(cents(np.nanmax(shown, axis=1), hz[:: RATE // 100][30:90])).max() < 10
 
 
+def test_singers_who_waver_unevenly_are_each_followed_in_every_frame():
+    per_second = np.random.default_rng(0).uniform(3, 18, (8, 3, 1))
+    wavers_cents = 7 * np.sin(2 * np.pi * per_second * np.arange(2 * RATE) / RATE).sum(axis=0)
+    sung_hz = np.array([[196], [247], [330]]) * 2 ** (wavers_cents / 1200)
+    shown = track(with_noise(sum(map(moving_tone, sung_hz)), 40), config=voices()).voice_frequency[30:190]
+    errors = np.nanmin(np.abs(cents(shown[..., None], sung_hz.T[:: RATE // 100][30:190, None])), axis=1)
+    for every_other in (errors[::2], errors[1::2]):  # the network judges only one of the two
+        assert np.mean(every_other < 10) > 0.9
+
+
+def test_a_lone_voice_is_the_pitch_in_front_from_its_first_frame_on_in_one_column():
+    frames = track(np.r_[np.zeros(RATE // 4), chord([220], 0.5), np.zeros(RATE // 4)], config=voices())
+    is_pitched = frames.frequency > 0
+    [column] = np.flatnonzero((frames.voice_frequency > 0).any(axis=0))
+    np.testing.assert_allclose(frames.voice_frequency[is_pitched, column], frames.frequency[is_pitched])
+
+
+@given(st.floats(-12, 9.9), st.floats(21, 108))
+@settings(max_examples=15)
+def test_voices_are_numbers_at_any_level_and_pitch(log_size, key):
+    sound = chord(note_hz(np.array([key, min(key + 4, 108)])), 0.3, harmonics=[1, 2, 3])
+    frames = track(sound / np.abs(sound).max() * 10**log_size, config=voices())
+    np.testing.assert_array_equal(np.isfinite(frames.voice_frequency), np.isfinite(frames.voice_level_db))
+
+
 def test_a_triad_is_shown_within_130_ms_and_gone_soon_after_it_ends():
     sound = np.r_[np.zeros(RATE // 2), chord(CHORDS["a major triad"], 0.5), np.zeros(RATE // 2)]
     tracker = Tracker(RATE, voices())

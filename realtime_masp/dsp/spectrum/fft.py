@@ -54,8 +54,8 @@ def butterflies(real: Floats, imag: Floats, size: int) -> None:
 
 
 @kernel
-def power_spectrum(work: Floats, length: int, powers: Floats, lines: int) -> None:
-    """Write the power in the first `lines` of the samples in `work[0]`, which are windowed already.
+def fft(work: Floats, length: int) -> None:
+    """From windowed samples in `work[0]` to their spectrum's real part in `work[1]`, and imaginary in `work[2]`.
 
     `length` is a multiple of 16 from 128 up. It is `padded` up to `MAX_SIZE`, and `work` has three rows of that size.
     """
@@ -72,6 +72,13 @@ def power_spectrum(work: Floats, length: int, powers: Floats, lines: int) -> Non
         store(real, place, x * cos - y * sin)
         store(imag, place, x * sin + y * cos)
     butterflies(real, imag, size)
+
+
+@kernel
+def power_spectrum(work: Floats, length: int, powers: Floats, lines: int) -> None:
+    """Write the power in the first `lines` of the `fft`."""
+    real, imag = work[1], work[2]
+    fft(work, length)
     for i in range(0, lines, LANES):
         store(powers, i, load(real, i) * load(real, i) + load(imag, i) * load(imag, i) + 1e-30)
 

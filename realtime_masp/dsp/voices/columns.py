@@ -77,3 +77,14 @@ def assign_columns(state: State, network: State, candidates: int, front_cents: f
             state.cents[column], state.silent[column] = network.cents[state.candidate[column]], 0
         else:
             state.silent[column] += 1
+
+
+@inner
+def claim_column(state: State, cents: float) -> int:
+    """For a note that no candidate stands for, while every column is free."""
+    best = 0
+    for column in range(state.count):
+        if _cost(state, column, cents) < _cost(state, best, cents):
+            best = column
+    state.cents[best], state.silent[best] = cents, 0
+    return best

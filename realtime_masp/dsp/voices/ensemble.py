@@ -7,9 +7,10 @@ from realtime_masp.dsp import frames as column
 from realtime_masp.dsp.native.kernels import State, inner, kernel, layout, outline
 from realtime_masp.dsp.voices import candidates, columns, network
 from realtime_masp.dsp.voices.candidates import SHORTLIST, shortlist
-from realtime_masp.dsp.voices.columns import COLUMNS, assign_columns
+from realtime_masp.dsp.voices.columns import COLUMNS, SAME_NOTE_CENTS, assign_columns, claim_column
 from realtime_masp.dsp.voices.features import HARMONICS, describe
 from realtime_masp.dsp.voices.harmonicity import CHORD, chord_harmonicity
+from realtime_masp.dsp.voices.least_squares import LEAST_SQUARES, refine_together
 from realtime_masp.dsp.voices.network import NETWORK, judge
 from realtime_masp.dsp.voices.network_shape import EVERY
 from realtime_masp.dsp.voices.spectra import LEVEL, MEDIUM, SHORT_LINE_HZ, SPECTRA, TOP_HZ, take_spectra
@@ -22,6 +23,7 @@ ENSEMBLE = layout(
     shortlist=SHORTLIST,
     network=NETWORK,
     columns=COLUMNS,
+    least_squares=LEAST_SQUARES,
     chord=CHORD,
     frames="i8",
     low_hz="f8",
@@ -63,24 +65,45 @@ def _analyse(s: State, pyramid: State, is_silent: bool, front_hz: float) -> None
         if is_silent or not s.low_hz <= np.exp2(s.network.cents[i] / 1200) <= s.high_hz:
             s.network.chance[i] = 0.0
     assign_columns(s.columns, s.network, s.shortlist.count, 1200 * np.log2(front_hz))
+
+
+@kernel
+def _read_columns(s: State, is_between: bool) -> None:
+    cents = s.network.next_cents if is_between else s.network.cents
     for voice in range(MAX_VOICES):
         s.hz[voice] = s.chance[voice] = s.level_db[voice] = np.nan
         i = s.columns.candidate[voice]
         if i >= 0:
-            s.hz[voice], s.chance[voice] = np.exp2(s.network.cents[i] / 1200), s.network.chance[i]
+            s.hz[voice], s.chance[voice] = np.exp2(cents[i] / 1200), s.network.chance[i]
             s.level_db[voice] = _level_db(s.spectra.windows[MEDIUM], s.hz[voice])
+
+
+@kernel
+def _follow_the_front(s: State, front_hz: float, confidence: float) -> None:
+    """The tracker of one pitch hears a lone voice sooner and finer, and one note is to have one value."""
+    count, voice = 0, 0
+    for each in range(MAX_VOICES):
+        if not np.isnan(s.hz[each]):
+            count, voice = count + 1, each
+    if count == 0:
+        voice = claim_column(s.columns, 1200 * np.log2(front_hz))
+        s.hz[voice], s.chance[voice] = front_hz, confidence
+        s.level_db[voice] = _level_db(s.spectra.windows[MEDIUM], front_hz)
+    elif count == 1 and abs(1200 * np.log2(s.hz[voice] / front_hz)) < SAME_NOTE_CENTS:
+        s.hz[voice] = front_hz
 
 
 @outline
 def hear_voices(s: State, pyramid: State, is_silent: bool, clock: float, row: NDArray[np.float64]) -> None:
     """`clock` is true Hz per measured Hz."""
-    if s.frames % EVERY == 0:
-        _analyse(s, pyramid, is_silent, row[column.FREQUENCY] / clock)
-    else:
-        for voice in range(MAX_VOICES):
-            if s.columns.candidate[voice] >= 0:
-                s.hz[voice] = np.exp2(s.network.next_cents[s.columns.candidate[voice]] / 1200)
+    front_hz, is_between = row[column.FREQUENCY] / clock, s.frames % EVERY != 0
     s.frames += 1
+    if not is_between:
+        _analyse(s, pyramid, is_silent, front_hz)
+    _read_columns(s, is_between)
+    refine_together(s.least_squares, s.spectra.work, pyramid.samples[LEVEL], pyramid.end[LEVEL], s.hz)
+    if not np.isnan(front_hz):
+        _follow_the_front(s, front_hz, row[column.CONFIDENCE])
     for voice in range(MAX_VOICES):
         row[column.VOICES + voice] = s.hz[voice] * clock
         row[column.VOICE_CONFIDENCES + voice] = s.chance[voice]

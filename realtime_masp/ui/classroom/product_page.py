@@ -80,9 +80,7 @@ class ProductPage(QWidget):
         """The hearing with the product of this page's factors as its MASP spectrum."""
         count, frequencies = round(self.n.number()), hearing.frequencies
         self.stack.factors = np.ones((count, len(frequencies)))
-        redrawn = redrawn_spectrum(
-            *hearing.peaks, frequencies
-        )  # steadier than one frame's partials
+        redrawn = redrawn_spectrum(*hearing.peaks, frequencies)  # steadier than one frame's partials
         if redrawn.any():
             bins_per_octave = round(1 / math.log2(frequencies[1] / frequencies[0]))
             factors = masp_factors(redrawn, bins_per_octave, b=self.b.number(), harmonics=count)
