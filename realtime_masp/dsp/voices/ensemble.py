@@ -65,21 +65,25 @@ def _analyse(s: State, pyramid: State, is_silent: bool, front_hz: float) -> None
         if is_silent or not s.low_hz <= np.exp2(s.network.cents[i] / 1200) <= s.high_hz:
             s.network.chance[i] = 0.0
     assign_columns(s.columns, s.network, s.shortlist.count, 1200 * np.log2(front_hz))
-
-
-@kernel
-def _read_columns(s: State, is_between: bool) -> None:
-    cents = s.network.next_cents if is_between else s.network.cents
     for voice in range(MAX_VOICES):
         s.hz[voice] = s.chance[voice] = s.level_db[voice] = np.nan
         i = s.columns.candidate[voice]
         if i >= 0:
-            s.hz[voice], s.chance[voice] = np.exp2(cents[i] / 1200), s.network.chance[i]
+            s.hz[voice], s.chance[voice] = np.exp2(s.network.cents[i] / 1200), s.network.chance[i]
             s.level_db[voice] = _level_db(s.spectra.windows[MEDIUM], s.hz[voice])
 
 
 @kernel
-def _follow_the_front(s: State, front_hz: float, confidence: float) -> None:
+def _carry_on(s: State) -> None:
+    for voice in range(MAX_VOICES):
+        if s.columns.candidate[voice] >= 0:
+            s.hz[voice] = np.exp2(s.network.next_cents[s.columns.candidate[voice]] / 1200)
+        else:
+            s.hz[voice] = s.chance[voice] = s.level_db[voice] = np.nan
+
+
+@kernel
+def _follow_the_front(s: State, front_hz: float, confidence: float, level_db: float) -> None:
     """The tracker of one pitch hears a lone voice sooner and finer, and one note is to have one value."""
     count, voice = 0, 0
     for each in range(MAX_VOICES):
@@ -87,8 +91,7 @@ def _follow_the_front(s: State, front_hz: float, confidence: float) -> None:
             count, voice = count + 1, each
     if count == 0:
         voice = claim_column(s.columns, 1200 * np.log2(front_hz))
-        s.hz[voice], s.chance[voice] = front_hz, confidence
-        s.level_db[voice] = _level_db(s.spectra.windows[MEDIUM], front_hz)
+        s.hz[voice], s.chance[voice], s.level_db[voice] = front_hz, confidence, level_db
     elif count == 1 and abs(1200 * np.log2(s.hz[voice] / front_hz)) < SAME_NOTE_CENTS:
         s.hz[voice] = front_hz
 
@@ -96,14 +99,15 @@ def _follow_the_front(s: State, front_hz: float, confidence: float) -> None:
 @outline
 def hear_voices(s: State, pyramid: State, is_silent: bool, clock: float, row: NDArray[np.float64]) -> None:
     """`clock` is true Hz per measured Hz."""
-    front_hz, is_between = row[column.FREQUENCY] / clock, s.frames % EVERY != 0
-    s.frames += 1
-    if not is_between:
+    front_hz = row[column.FREQUENCY] / clock
+    if s.frames % EVERY == 0:
         _analyse(s, pyramid, is_silent, front_hz)
-    _read_columns(s, is_between)
+    else:
+        _carry_on(s)
+    s.frames += 1
     refine_together(s.least_squares, s.spectra.work, pyramid.samples[LEVEL], pyramid.end[LEVEL], s.hz)
     if not np.isnan(front_hz):
-        _follow_the_front(s, front_hz, row[column.CONFIDENCE])
+        _follow_the_front(s, front_hz, row[column.CONFIDENCE], row[column.LEVEL])
     for voice in range(MAX_VOICES):
         row[column.VOICES + voice] = s.hz[voice] * clock
         row[column.VOICE_CONFIDENCES + voice] = s.chance[voice]
