@@ -21,6 +21,15 @@ def play_and_leave(bench, cents):
     bench.model.interrupt()
 
 
+@pytest.mark.parametrize("hz", [146.83, 329.63, 659.26])
+@pytest.mark.parametrize("extent_cents", [60, 90])
+def test_a_note_with_a_wide_vibrato_is_counted_once(hz, extent_cents):
+    bench = Bench()
+    bench.play(vibrato(hz, 6, extent_cents), silence(0.4))
+    [row] = bench.model.table.rows()
+    assert (row.target.hz, row.times) == (pytest.approx(hz, abs=0.01), 1)
+
+
 def test_the_table_gives_each_notes_mean_error_and_spread():
     bench = Bench()
     for sound in (held(detuned(440, 4)), vibrato(detuned(329.628, -10), 6, 40), held(detuned(440, 10))):

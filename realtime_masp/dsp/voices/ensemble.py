@@ -16,7 +16,7 @@ from realtime_masp.dsp.voices.network_shape import EVERY
 from realtime_masp.dsp.voices.spectra import LEVEL, MEDIUM, SHORT_LINE_HZ, SPECTRA, TOP_HZ, take_spectra
 from realtime_masp.settings.analysis import MAX_VOICES
 
-SAME_PITCH = 2 ** (35 / 1200) - 1
+SAME_PITCH, WIDEST_STEP = (2 ** (cents / 1200) - 1 for cents in (35, 150))
 
 ENSEMBLE = layout(
     spectra=SPECTRA,
@@ -44,12 +44,14 @@ def design(state: State, voices: int, low_hz: float, high_hz: float) -> None:
 
 
 @inner
-def _level_db(spectrum: State, hz: float) -> float:
-    """A partial that voices share counts for each."""
-    power = 1e-14
+def _level_db(spectrum: State, now_hz: float, last_hz: float) -> float:
+    """A partial that voices share counts for each. The window's peaks lie where the voice was two frames ago."""
+    step = 2 * (last_hz / now_hz - 1)
+    step = step if abs(step) < WIDEST_STEP else 0.0
+    hz, reach, power = now_hz * (1 + step), SAME_PITCH + abs(step), 1e-14
     for k in range(1, min(HARMONICS, int(TOP_HZ / hz)) + 1):
         peak = spectrum.nearest[int(k * hz * (1 << MEDIUM) / SHORT_LINE_HZ + 0.5)]
-        if abs(spectrum.hz[peak] / (k * hz) - 1) < SAME_PITCH:
+        if abs(spectrum.hz[peak] / (k * hz) - 1) < reach:
             power += np.exp2(spectrum.height[peak]) / 2
     return 10 * np.log10(power)
 
@@ -66,11 +68,11 @@ def _analyse(s: State, pyramid: State, is_silent: bool, front_hz: float) -> None
             s.network.chance[i] = 0.0
     assign_columns(s.columns, s.network, s.shortlist.count, 1200 * np.log2(front_hz))
     for voice in range(MAX_VOICES):
+        i, last_hz = s.columns.candidate[voice], s.hz[voice]
         s.hz[voice] = s.chance[voice] = s.level_db[voice] = np.nan
-        i = s.columns.candidate[voice]
         if i >= 0:
             s.hz[voice], s.chance[voice] = np.exp2(s.network.cents[i] / 1200), s.network.chance[i]
-            s.level_db[voice] = _level_db(s.spectra.windows[MEDIUM], s.hz[voice])
+            s.level_db[voice] = _level_db(s.spectra.windows[MEDIUM], s.hz[voice], last_hz)
 
 
 @kernel
