@@ -33,19 +33,28 @@ def test_two_reeds_on_a4_are_in_doubt_from_their_first_third_of_a_second(apart_c
     assert not np.any(frames.doubt_cents[between(frames, 0.3)] < 0.4 * apart_cents)
 
 
-@pytest.mark.parametrize(
-    ("midi", "by_s"), [(28, 3.6), (33, 2.7), (45, 1.6), (69, 0.6), (93, 0.5), (103, 0.5), (108, 0.5)]
-)
-@pytest.mark.parametrize("seeds", [(0, 1), (1, 1)], ids=["any phase", "struck as one"])
-def test_a_piano_unison_four_cents_wide_is_known_to_beat(midi, by_s, seeds):
+def piano_unison(midi, by_s, seeds):
+    """The beats that are read from then on, as shares of the true one."""
     t, stiffness = np.arange(round((by_s + 0.3) * RATE)) / RATE, 1e-4 * 2 ** (max(midi - 45, 0) / 9)
     strings = [sawtooth(note_hz(midi + off) / np.sqrt(1 + stiffness), stiffness=stiffness) for off in (-0.02, 0.02)]
     sound = sum(tone(each, by_s + 0.3, seed=seed) for seed, each in zip(seeds, strings, strict=True)) * np.exp(
         -t * midi / 50
     )
     frames = track(with_noise(sound, 50))
-    wanted_hz = note_hz(midi + 0.02) - note_hz(midi - 0.02)
-    assert frames.beat_hz[between(frames, by_s)] == pytest.approx(wanted_hz, rel=0.2)
+    return frames.beat_hz[between(frames, by_s)] / (note_hz(midi + 0.02) - note_hz(midi - 0.02))
+
+
+@pytest.mark.parametrize(
+    ("midi", "by_s"), [(28, 3.6), (33, 2.7), (45, 1.6), (69, 0.6), (93, 0.5), (103, 0.5), (108, 0.5)]
+)
+@pytest.mark.parametrize("seeds", [(0, 1), (1, 1)], ids=["any phase", "struck as one"])
+def test_a_piano_unison_four_cents_wide_is_known_to_beat(midi, by_s, seeds):
+    assert piano_unison(midi, by_s, seeds) == pytest.approx(1, rel=0.2)
+
+
+def test_so_are_nine_in_ten_of_the_top_keys_whose_pitch_lurches_in_each_trough():
+    shares = [piano_unison(midi, 0.5, (seed, seed + 1)) for midi in range(94, 109) for seed in (10, 20)]
+    assert np.mean([each == pytest.approx(1, rel=0.2) for each in shares]) >= 0.9
 
 
 def test_neither_a_tremolo_nor_a_vibrato_nor_one_beating_partial_is_a_unison():

@@ -13,6 +13,7 @@ from realtime_masp.dsp.native.simd import LANES, Vector, larger, load, smaller, 
 from realtime_masp.dsp.native.vector_math import log2
 from realtime_masp.dsp.spectrum.fft import MAX_SIZE, butterflies, padded, shuffled
 from realtime_masp.dsp.spectrum.peaks import vertex
+from realtime_masp.dsp.tuner.note import vibrato_cents
 from realtime_masp.dsp.tuner.phases import KEPT, LONGEST_WINDOW_S, PERIODS
 from realtime_masp.dsp.tuner.series import CENT, VECTOR, numbers
 
@@ -120,7 +121,7 @@ def _choose_beat(state: State, phases: State, count: int, least_share: float, na
 
 
 @kernel
-def follow_beats(state: State, phases: State, is_new: bool, swing_cents: float) -> None:
+def follow_beats(state: State, phases: State, note: State, is_new: bool) -> None:
     """A vibrato makes partials swell too, but its pitch swings further than a unison that swelled so would be wide."""
     if is_new:
         state.hz, state.width_cents, state.looked = np.nan, 0.0, 0
@@ -135,4 +136,4 @@ def follow_beats(state: State, phases: State, is_new: bool, swing_cents: float) 
     state.looked, count = phases.filled, min(phases.filled // state.stride, _ROWS)
     _taper_levels(state, phases, count)
     if total(_heard(phases) * load(state.variance, 0)) > least_share * SHALLOW * total(_heard(phases)):
-        _choose_beat(state, phases, count, least_share, max(NARROWEST_CENTS, swing_cents))
+        _choose_beat(state, phases, count, least_share, max(NARROWEST_CENTS, vibrato_cents(note)))

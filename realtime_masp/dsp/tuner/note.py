@@ -23,6 +23,7 @@ _TAPER = (1 - np.cos(2 * np.pi * (np.arange(SPAN) + 0.5) / SPAN)) / SPAN
 NOTE = layout(
     envelope=ENVELOPE,
     track=("f8", 2 * SPAN),  # cents above 1 Hz, like the other cents here. A ring, twice over, the newest first
+    ranked=("f8", SPAN),  # the same, rising
     age="i8",  # in frames; 0 for no note
     gap="i8",
     is_held="?",
@@ -61,6 +62,24 @@ def mean_cents(state: State, newest: int, frames: int) -> float:
     for back in range(frames):
         whole += _TAPER[back * stride] * track[back]
     return whole * stride
+
+
+@inner
+def vibrato_cents(state: State) -> float:
+    """The `swing`, unless half of the frames lie closer together than a sine's would.
+
+    While a beat silences a stiff string's first partial, the pitch lurches to the sharp second. That is no vibrato.
+    """
+    track, ranked, count = state.track[-state.age % SPAN :], state.ranked, min(state.age, SPAN)
+    for back in range(count):
+        place = back
+        while place and ranked[place - 1] > track[back]:
+            ranked[place], place = ranked[place - 1], place - 1
+        ranked[place] = track[back]
+    swing = state.swing
+    for low in range(count - count // 2):
+        swing = min(swing, ranked[low + count // 2] - ranked[low])
+    return swing
 
 
 @inner

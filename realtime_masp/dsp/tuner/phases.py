@@ -30,6 +30,7 @@ FAINTEST = 1e-5  # of the strongest partial's power
 # In a trough the phase lurches away from both tones of a beat, so a frame counts less below this share of the usual
 # power. A lone note keeps more, or the reading would lean towards whatever faint sound beats with it.
 TROUGH, UNISON_TROUGH = 0.1, 1.0
+LOST = 0.5  # of the last frame's power. Probes that find less where the pitch has gone stay where they were
 FORGETTING = 0.7  # of the frames for which a partial has been heard, so many count after one in which it was not
 NOISE_RATE, USUAL_RATE, FOLLOWING_RATE = 0.1, 0.03, 0.4  # of the running means, per frame
 # A new pluck of the same note breaks the phase. It shows as a splash between the partials that is `ABOVE_NOISE`,
@@ -130,15 +131,19 @@ def follow_phases(state: State, pyramid: State, pitch_hz: float, is_new_note: bo
     # A long window lies behind the frame, and so must its pitch. A frame's jitter would leak like a new pluck's splash.
     # In a unison the tracker's pitch swings with the beat, and the tones do not.
     rate = USUAL_RATE if is_unison else 1 / (1 + max(-state.middle_s, 0.0) * FRAME_RATE)
-    state.pitch_hz += (pitch_hz - state.pitch_hz) * rate
-    hz, probes = state.pitch_hz, state.probes
-    # With four periods, the points halfway between partials hear only noise.
-    periods = max(4, int(hz * SHORTEST_WINDOW_S + 0.5), min(PERIODS, int(hz * LONGEST_WINDOW_S)))
-    store(probes.hz, 0, (load(_MULTIPLES, 0) + load(state.strays, 0)) * hz)
-    probe(probes, pyramid, hz, periods, 1)
+    probes = state.probes
+    # While a beat silences a stiff string's first partial, the pitch lurches to the sharp second, and no partial moves.
+    for hz in (state.pitch_hz + (pitch_hz - state.pitch_hz) * rate, state.pitch_hz):
+        # With four periods, the points halfway between partials hear only noise.
+        periods = max(4, int(hz * SHORTEST_WINDOW_S + 0.5), min(PERIODS, int(hz * LONGEST_WINDOW_S)))
+        store(probes.hz, 0, (load(_MULTIPLES, 0) + load(state.strays, 0)) * hz)
+        probe(probes, pyramid, hz, periods, 1)
+        state.pitch_hz, count = hz, min(PARTIALS, int(HIGHEST_HZ / hz))
+        if is_new_note or total(load(probes.later_power, 0) * first_lanes(count)) > LOST * total(load(state.power, 0)):
+            break
     elapsed_s = 1 / FRAME_RATE + (probes.middle_s - state.middle_s)
-    state.newest, state.window_s, state.middle_s = state.newest + 1, periods / hz, probes.middle_s
-    _weigh_partials(state, probes, min(PARTIALS, int(HIGHEST_HZ / hz)))
+    state.newest, state.window_s, state.middle_s = state.newest + 1, periods / state.pitch_hz, probes.middle_s
+    _weigh_partials(state, probes, count)
     _turn_partials(state, probes, elapsed_s, UNISON_TROUGH if is_unison else TROUGH)
 
 

@@ -30,7 +30,7 @@ def design(state: State, config: Config, bins_hz: NDArray[np.float64]) -> None:
 def _read_note(s: State, is_new: bool) -> tuple[float, float]:
     """Hz, or NaN, and the doubt in cents."""
     note, steady, beats, power = s.note, s.steady, s.beats, power_before(s.phases, 0)
-    follow_beats(beats, s.phases, is_new, note.swing)
+    follow_beats(beats, s.phases, note, is_new)
     read_steady(steady, s.phases, is_new, beats.width_cents if beats.hz > 0 else 0.0)
     if not beats.hz > 0:
         # High strings fall as fast by themselves, but only just after they are struck.
@@ -90,4 +90,4 @@ def read_tuner(s: State, pyramid: State, spectrum: Floats, hz: float, power: flo
     if note.age and (rings or not note.gap):
         _write_note(s, spectrum, row)
     elif note.is_held:  # the gap may be the trough of a beat that is not yet known
-        follow_beats(s.beats, s.phases, False, note.swing)
+        follow_beats(s.beats, s.phases, note, False)
