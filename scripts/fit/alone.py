@@ -6,7 +6,7 @@ import numpy as np
 
 from realtime_masp.dsp.spectrum.resampler import HOP
 from scripts.fit import generated, noises, rooms, voices
-from scripts.fit.clip import Clip, Label, Random, gain, joined, levels, log_uniform, silence, steady, white
+from scripts.fit.clip import Clip, Label, Random, gain, hertz, joined, levels, log_uniform, silence, steady, white
 from scripts.fit.noises import any_noise
 from scripts.fit.players import breathy, in_a_room, player, singer
 from scripts.fit.recordings import Corpus
@@ -32,6 +32,15 @@ def low_notes(rng: Random, corpus: Corpus) -> Clip:
     """Those that a small microphone or speaker robs of their lowest partials."""
     clip = corpus.any_note(rng, low=True) if rng.random() < 0.6 else generated.modelled(rng)
     return joined([silence(int(rng.choice([0, 0, 5, 30]))), clip])
+
+
+def bass_line(rng: Random, _corpus: Corpus) -> Clip:
+    """Short notes in the lowest octaves. Elsewhere such notes are long, so their starts are too few to learn from."""
+    midi, clips = rng.uniform(21, 40), []
+    for _ in range(8):
+        hz, frames = hertz(max(20.7, midi + rng.uniform(-6, 6))), int(rng.integers(15, 35))
+        clips += [generated.held(rng, hz, frames, bright=rng.random() < 0.5), silence(int(rng.choice([0, 8])))]
+    return joined(clips)
 
 
 def singing(rng: Random, corpus: Corpus) -> Clip:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from realtime_masp.dsp.spectrum.resampler import HOP
-from scripts.fit import alone, generated, noises, rooms, together
+from scripts.fit import alone, generated, noises, rooms, together, voices
 from scripts.fit.clip import Array, Clip, Random, gain, joined, log_uniform, silence, unit, white
 from scripts.fit.players import in_a_room
 from scripts.fit.recordings import Corpus
@@ -27,9 +27,11 @@ class Scene(NamedTuple):
 SCENES = {
     "notes": Scene(alone.notes, 24, 0.5, 0.12, 0.25, 0.45, 0.15),
     "low-notes": Scene(alone.low_notes, 15, 0.6, 0.12, 0.6, 0.35, 0.1),
+    "bass-line": Scene(alone.bass_line, 9, 0.2, 0, 0.05, 0.1, 0.1),
     "singing": Scene(alone.singing, 15, 0.4, 0.05, 0.1, 0.75, 1),
     "close": Scene(alone.singing, 12, 0.2, 0, 0.03, 0.05, 1),  # or notes are held on past their end, as in a room
-    "breath": Scene(alone.breath, 4, 0.2, 0.05, 0.05, 0.03, 1),
+    "breath": Scene(alone.breath, 6, 0.2, 0.05, 0.05, 0.03, 1),
+    "held-breath": Scene(alone.in_turn(voices.held_breathy), 4, 0.2, 0.05, 0.05, 0.03, 1),
     "speech": Scene(alone.speech, 16, 0.4, 0.04, 0.08, 0.55, 1),
     "lines": Scene(alone.lines, 7, 0.4, 0.05, 0.1, 0.55, 0.15),
     "vowels": Scene(alone.vowels, 3, 0.2, 0.1, 0.12, 0.5, 1),
@@ -61,8 +63,8 @@ SCENES = {
     "keynote": Scene(alone.after_a_pause(partial(together.pipes, at_once=True)), 2.5, 0.1, 0.1, 0, 0.05, 0.1),
     "even-chord": Scene(alone.after_a_pause(partial(together.chord, even=True)), 4, 0.2, 0.1, 0, 0.05, 0.3),
 }
-# The first stage of the fit has none of these, to show what is read of a kind of clear sound that was never met.
-HELD_OUT = ("sparse",)
+# The first stage of the fit has none of these, to show what is read of a kind of sound that was never met.
+HELD_OUT = ("sparse", "held-breath")
 
 
 def _masking(rng: Random, corpus: Corpus, clip: Clip) -> Array:

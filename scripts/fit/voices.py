@@ -33,6 +33,16 @@ def _voiced(rng: Random, hz: Array, breath_db: float | None) -> Array:
     return tone + shaped(breath, lambda at_hz: tract(at_hz) * source(at_hz) ** dullness) * gain(breath_db)
 
 
+def held_breathy(rng: Random) -> Clip:
+    """One note, held as for tuning. With no scoop or swell, little but its formants tells it from a fan's hum."""
+    t = np.arange(int(rng.integers(60, 160)) * HOP) / RATE
+    cents = rng.uniform(0, 30) * np.sin(2 * np.pi * rng.uniform(4.5, 7) * t) + wander(rng, len(t), 6) * rng.uniform(
+        0, 4
+    )
+    hz = log_uniform(rng, 100, 700) * np.exp2(cents / 1200)
+    return Clip(_voiced(rng, hz, rng.uniform(-5, 2.5)), hz[::HOP], np.full(len(t) // HOP, Label.PITCHED))
+
+
 def _sung(rng: Random, count: int) -> Array:
     """Octaves from the middle of the voice: a few notes, joined by slides, with a vibrato."""
     lengths = (RATE * rng.uniform(0.15, 0.8, count * 7 // RATE + 2)).astype(int)
