@@ -39,6 +39,7 @@ from benchmarks.scenes import RATE, Corpus, gain, in_room, instruments, lines, n
 from benchmarks.trackers import PRODUCT, STREAMING, cents, track
 from realtime_masp import Config, Tracker
 from realtime_masp.dsp.frames import Frames
+from realtime_masp.dsp.pitch import scorer
 from realtime_masp.dsp.voices import network
 
 Pitches = list[np.ndarray]  # Hz, for each frame
@@ -218,8 +219,9 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", metavar="MEASURE", default=[""])
     parser.add_argument("--held-out", action="store_true", help="score only what the fit's first stage leaves out")
     parser.add_argument("--weights", type=Path, default=network.WEIGHTS_FILE, help="made by scripts.fit_voices")
+    parser.add_argument("--scorer", type=Path, default=scorer.WEIGHTS_FILE, help="made by scripts.fit")
     options = parser.parse_args()
-    network.WEIGHTS_FILE = options.weights
+    network.WEIGHTS_FILE, scorer.WEIGHTS_FILE = options.weights, options.scorer
     corpus, hear = Corpus(options.corpus, options.held_out), product if options.tracker == PRODUCT else basic_pitch
     measures |= {name: partial(measure, corpus) for name, measure in own.items() if options.tracker == PRODUCT}
     for name, measure in measures.items():
